@@ -9,11 +9,11 @@ from typing import Any
 from . import limits
 from .case.base import Case
 from .case.fields import as_list
-from .case.slips import likely_slips
-from .case.strips import as_solved
 from .compare import compare
 from .errors import CaseError, shown
+from .geometry.body import body_of
 from .linear.threads import using_threads
+from .preview import input_warnings
 from .result.assembly import assemble
 from .result.result import Result
 from .solver.refinement import Step
@@ -64,7 +64,8 @@ def solve(
         check_count(name, count)
     try:
         with using_threads(threads):
-            meshed = as_solved(case)
+            body = body_of(case)
+            meshed = body.case
             solution = (
                 solve_on_grid(meshed, tuple(map(int, counts)), tol)
                 if counts
@@ -74,5 +75,5 @@ def solve(
             comparisons = compare(result, fin_2d)
     except CaseError as error:
         raise case._origin.locate(error) from None
-    warnings = (*result.warnings, *likely_slips(case, meshed, solution.problem.mesh.regions_present))
+    warnings = (*result.warnings, *input_warnings(case, body, solution.problem.mesh))
     return replace(result, comparisons=comparisons, warnings=warnings, seconds=time.perf_counter() - started)

@@ -32,3 +32,13 @@ def gauss(points: int, panels: int = 1) -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(points)
     starts = np.arange(panels)[:, None]
     return ((starts + (nodes + 1) / 2) / panels).ravel(), np.tile(weights / (2 * panels), panels)
+
+
+def before(axis: int) -> tuple[slice, ...]:
+    """The index of all but the last layer of an array along an axis."""
+    return (*[slice(None)] * axis, slice(None, -1))
+
+
+def after(axis: int) -> tuple[slice, ...]:
+    """The index of all but the first layer of an array along an axis."""
+    return (*[slice(None)] * axis, slice(1, None))

@@ -69,7 +69,7 @@ def test_bad_input_gets_one_message(arguments, message, tmp_path):
 
 def test_check_shows_the_surface_that_each_boundary_took(tmp_path):
     done = run("check", "wall-corner", "--plot", "check.png")
-    assert "(320, 320) mm to (1500, 1500) mm" in done.stdout
+    assert "(0.32, 0.32) m to (1.5, 1.5) m" in done.stdout
     assert (tmp_path / "check.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -11,11 +11,11 @@ from helpers import ROOT
 from scipy.sparse.csgraph import connected_components
 
 import fdheat
+from fdheat.geometry.connectivity import components
 from fdheat.linear import cg, coarsening, sparse, stencils, threads
 from fdheat.linear.multigrid import Multigrid
 from fdheat.linear.tridiagonal import solve_chain
 from fdheat.mesh import first_mesh, sharpening, triangle_kernels
-from fdheat.mesh.connectivity import components
 from fdheat.network import network
 from fdheat.network.links import GridLinks
 

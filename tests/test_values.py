@@ -8,14 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fdheat.case import units
-from fdheat.case.values import Rule, Scope, read_value
+from fdheat.case.parameters import Parameter
+from fdheat.case.rules import Rule
+from fdheat.case.values import Scope, read_parameter, read_value
 from fdheat.estimate import Estimate
 
 BTU_K = 1.730734666371391
 
 
-def read(text, kind, **scope):
-    return read_value(text, Rule(kind), Scope(**scope))
+def read(text, kind, parameters=(), **scope):
+    scope = Scope(parameters={name: Parameter(value) for name, value in dict(parameters).items()}, **scope)
+    return read_value(text, Rule(kind), scope) if kind else read_parameter(text, scope, rule=Rule(None)).value
 
 
 @pytest.mark.parametrize(

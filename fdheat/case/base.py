@@ -12,10 +12,12 @@ from .. import limits
 from ..errors import CaseError, Place
 from .boundaries import Boundary
 from .fields import VALUE_SCHEMA, Part, as_list, checked, list_schema, quantity, read_point
+from .functions import Value
 from .locate import located
 from .materials import Law, Material, Medium
+from .parameters import Parameter
 from .units import TEMPERATURE, Units
-from .values import Scope, Value
+from .values import Scope
 
 FORMAT = 1
 COORDINATES = {
@@ -50,6 +52,10 @@ def _read_probe(raw: Any, scope: Scope) -> tuple[float, ...]:
     return read_point(raw, scope, 2 if in_strips else len(scope.coordinates))
 
 
+def _parameter_values(raw: Any, scope: Scope) -> dict[str, float]:
+    return {name: parameter.value for name, parameter in scope.parameters.items()}
+
+
 _UNITS_SCHEMA = {
     "type": "object",
     "properties": {"length": {"type": "string"}, "temperature": {"type": "string"}},
@@ -61,7 +67,7 @@ _Model = Annotated[str, *checked(lambda raw, scope: scope.model, {"enum": list(C
 _Units = Annotated[Units, *checked(lambda raw, scope: scope.units, _UNITS_SCHEMA)]
 _Parameters = Annotated[
     dict[str, float],
-    *checked(lambda raw, scope: scope.parameters, {"type": "object", "additionalProperties": VALUE_SCHEMA}),
+    *checked(_parameter_values, {"type": "object", "additionalProperties": VALUE_SCHEMA}),
 ]
 
 
@@ -78,6 +84,11 @@ class Case(Part):
     probes: dict[str, _Probe] = Field(default_factory=dict, max_length=limits.PROBES)
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _parameter_units: dict[str, str] = PrivateAttr(default_factory=dict)
+    _parameters: dict[str, Parameter] = PrivateAttr(default_factory=dict)
+    # Warnings of values that could be read in two ways.
+    _doubts: tuple[str, ...] = PrivateAttr(default=())
+    # The call that makes this case, if it was restated from another and not read.
+    _recipe: tuple[Any, ...] | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
     def _check_anchored(self) -> Self:
@@ -98,7 +109,7 @@ class Case(Part):
     def __reduce__(self) -> tuple[Any, ...]:
         from .reader import build
 
-        return build, (self._origin,)
+        return self._recipe or (build, (self._origin,))
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -108,9 +119,16 @@ class Case(Part):
 
     __str__ = __repr__
 
+    def _changed(self, **fields: Any) -> Self:
+        """A copy with other values, in SI and unchecked. What was derived from the old ones is dropped."""
+        copy = self.model_copy(update=fields)
+        for name in copy.__dict__.keys() - type(self).model_fields.keys() - {"media"}:
+            del copy.__dict__[name]
+        return copy
+
     def _with_probes(self, probes: dict[str, tuple[float, ...]]) -> Self:
         """The same case with other probes, given in metres."""
-        return self.model_copy(update={"probes": probes})
+        return self._changed(probes=probes)
 
     @property
     def coordinates(self) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from .fields import (
     SEGMENT_SCHEMA,
     VALUE_SCHEMA,
     Part,
+    Segment,
     as_list,
     checked,
     keyword,
@@ -21,7 +22,8 @@ from .fields import (
     read_range,
     read_segment,
 )
-from .values import Function, Scope, Value
+from .functions import Function, Value
+from .values import Scope
 
 STEFAN_BOLTZMANN = 5.670374419e-8
 
@@ -39,7 +41,14 @@ class Box:
 
 @dataclass(frozen=True)
 class Line:
-    ends: tuple[tuple[float, ...], ...]
+    """A `segment`. Once it has been snapped to a surface, `snapped` has the straight parts that it follows."""
+
+    ends: Segment
+    snapped: tuple[Segment, ...] = ()
+
+    @property
+    def parts(self) -> tuple[Segment, ...]:
+        return self.snapped or (self.ends,)
 
 
 # The words are "far", "rest" and a fin's "side".

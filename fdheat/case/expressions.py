@@ -8,6 +8,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping
+from copy import copy
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -105,17 +106,28 @@ def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
 class Expression:
     def __init__(self, text: str, known: list[str]) -> None:
         self.text = text
-        self._tree, used = _parse(text)
-        available = {_escaped(name): name for name in [*CONSTANTS, *known]}
+        self.tree, used = _parse(text)
+        self._available = available = {_escaped(name): name for name in [*CONSTANTS, *known]}
         if unknown := sorted(used - available.keys()):
             name = unknown[0].removeprefix(_ESCAPE)
             raise ValueError(f"unknown name {name!r} in {shown(text)}{suggestion(name, ['pi', *known])}")
         self.names = {available[name] for name in used}
 
+    def name_of(self, node: ast.Name) -> str:
+        return self._available[node.id]
+
+    def with_tree(self, tree: ast.expr) -> "Expression":
+        """The same text, standing for a part of its tree, or for one with factors put in."""
+        changed = copy(self)
+        changed.tree = tree
+        called = {node.func for node in ast.walk(tree) if isinstance(node, ast.Call)}
+        changed.names = {self.name_of(n) for n in ast.walk(tree) if isinstance(n, ast.Name) and n not in called}
+        return changed
+
     def __call__(self, values: Mapping[str, Any]) -> Any:
         names = {_escaped(name): values[name] if name in values else CONSTANTS[name] for name in self.names}
         try:
             with np.errstate(all="ignore"):
-                return SimpleEval(_OPERATORS, FUNCTIONS, names).eval(self.text, self._tree)
+                return SimpleEval(_OPERATORS, FUNCTIONS, names).eval(self.text, self.tree)
         except InvalidExpression as error:
             raise ValueError(f"{shown(self.text)} cannot be evaluated: {error}") from None

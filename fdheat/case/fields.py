@@ -11,7 +11,9 @@ from pydantic_core import PydanticCustomError
 from .. import limits
 from ..errors import shown, suggestion
 from . import units
-from .values import Rule, Scope, Value, constant, read_value
+from .functions import Value, constant
+from .rules import Rule
+from .values import Scope, read_value
 
 VALUE_SCHEMA = {"type": ["number", "string"]}
 
@@ -23,6 +25,7 @@ def list_schema(items: dict[str, Any], least: int = 1, most: int | None = None) 
 def checked(read: Callable[[Any, Scope], Any], schema: dict[str, Any]) -> tuple[Any, Any]:
     def validate(raw: Any, info: ValidationInfo) -> Any:
         assert isinstance(info.context, Scope)
+        info.context.key = info.field_name or ""
         return read(raw, info.context)
 
     return PlainValidator(validate), WithJsonSchema(schema)

@@ -1,18 +1,23 @@
 """Fins: a rod whose section may vary, losing heat along its side."""
 
 import math
+import re
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+import numpy as np
+from pydantic import ValidationInfo, field_validator, model_validator
 
+from .. import limits
 from ..errors import CaseError, shown
 from . import units
 from .base import LineCase
-from .fields import MaterialName, Part, Polygon, Resistance, Size, Source, checked, one_of, quantity
+from .fields import MaterialName, Part, Polygon, Resistance, Size, Source, checked, keyword, one_of, quantity
+from .functions import Function, Value, sample
+from .hints import WINDOWS_PATH, profile_suggestion
 from .materials import Conductivity, Medium
 from .tables import FinTable, read_fin_table
-from .values import Function, Scope, Value
+from .values import Scope
 
 # The thickness or diameter goes as (1 - x/length) to this power.
 TAPERS = {
@@ -25,6 +30,8 @@ TAPERS = {
     "pin-parabolic": 2.0,
     "pin-parabolic-blunt": 0.5,
 }
+# A perimeter may be only the part that is wetted, so a smaller excess of area is warned of and not refused.
+_MOST_OVERFULL = 100.0
 _NEEDS = {
     "straight": ["thickness"],
     "annular": ["thickness", "inner_radius"],
@@ -36,6 +43,8 @@ _NEEDS = {
 def _read_table(raw: Any, scope: Scope) -> FinTable:
     if not isinstance(raw, str) and not hasattr(raw, "__fspath__"):
         raise ValueError(f"needs the name of a CSV file, not {shown(raw)}")
+    if re.search(r"[\b\t\n\f\r]", str(raw)) and not (scope.folder / raw).exists():
+        raise ValueError(f"there is no file {shown(raw)}; {WINDOWS_PATH}")
     if str(raw) not in scope.tables:
         scope.tables[str(raw)] = read_fin_table(scope.folder / raw, scope.units)
     return scope.tables[str(raw)]
@@ -51,7 +60,6 @@ class Fin(Part):
     source: Source = 0.0
     contact_resistance: Resistance = 0.0
     surface: Annotated[str, *one_of("slant", "slender")] = "slant"
-    profile: Annotated[str, *one_of(*TAPERS)] | None = None
     thickness: Size | None = None
     width: Size = 1.0
     inner_radius: Size | None = None
@@ -61,6 +69,17 @@ class Fin(Part):
     area: Annotated[Value, *quantity(units.AREA, "not negative", "position")] | None = None
     perimeter: _VaryingLength | None = None
     table: Annotated[FinTable, *checked(_read_table, {"type": "string"})] | None = None
+    # Last, since the keys above tell which profile a misspelt one means.
+    profile: Annotated[str, *one_of(*TAPERS)] | None = None
+
+    @field_validator("profile", mode="before")
+    @classmethod
+    def _suggest_profile(cls, raw: Any, info: ValidationInfo) -> Any:
+        try:
+            return keyword(raw, TAPERS)
+        except ValueError:
+            given = [key for key, value in info.data.items() if value is not None]
+            raise ValueError(f"{shown(raw)} is not known here{profile_suggestion(str(raw), given, TAPERS)}") from None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -81,7 +100,33 @@ class Fin(Part):
             raise CaseError("only a fin of uniform section can be endless", ("length",))
         if self.area == 0 or self.radius == 0:
             raise CaseError("must be positive", (shape,))
+        if self.overfull > _MOST_OVERFULL:
+            raise CaseError(self.overfull_remark, (shape,))
         return self
+
+    @cached_property
+    def _largest_section(self) -> tuple[float, float]:
+        """The largest area and the largest perimeter, where the two are given apart."""
+        if self.table:
+            return max(self.table.area), max(self.table.perimeter)
+        if self.area is None or self.perimeter is None:
+            return 0.0, 0.0
+        x = np.linspace(0.01, 0.99, 50)[:, None] * min(self.extent, limits.LARGEST)
+        return float(sample(self.area, x, ("area",)).max()), float(sample(self.perimeter, x, ("perimeter",)).max())
+
+    @property
+    def overfull(self) -> float:
+        """The area over the most that the perimeter can enclose, which is a circle's: 4π A / p²."""
+        area, perimeter = self._largest_section
+        return 4 * math.pi * area / perimeter / perimeter if perimeter else 0.0
+
+    @property
+    def overfull_remark(self) -> str:
+        area, perimeter = self._largest_section
+        return (
+            f"no perimeter of {perimeter:.4g} m can enclose an area of {area:.4g} m². A bare area is in m², whatever"
+            ' units.length is; give it a unit, as in "35 mm2", or give one to the parameters that it is made of'
+        )
 
     @property
     def family(self) -> str:

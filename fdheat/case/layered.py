@@ -58,7 +58,7 @@ class LayeredCase(LineCase):
             if self.model != "wall":
                 raise CaseError("only a wall can have strips", ("layers", index, "strips"))
             if not math.isclose(width, striped[0][1], rel_tol=1e-10):
-                here, there = (self.units.position([total]) for total in (width, striped[0][1]))
+                here, there = (self.units.distance(total) for total in (width, striped[0][1]))
                 cause = f"the widths add up to {here}, but those of layer {striped[0][0] + 1} to {there}"
                 raise CaseError(cause, ("layers", index, "strips"))
         if striped and self.isotherms:

@@ -9,7 +9,9 @@ from ..arrays import Array
 from ..errors import Place
 from . import units
 from .fields import VALUE_SCHEMA, Part, as_list, checked, list_schema, read_constant, with_known_spelling
-from .values import Function, Rule, Scope, Value, read_value
+from .functions import Function, Value
+from .rules import Rule
+from .values import Scope, read_value
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,14 @@ from ..errors import CaseError, Fault, Place, shown, suggestion
 from ..files import read_text
 from .base import COORDINATES, FORMAT, Case, Origin
 from .expressions import CONSTANTS
-from .fields import as_list, keyword, read_constant, with_known_spelling
+from .fields import as_list, keyword, with_known_spelling
 from .fin import FinCase
+from .hints import model_suggestion, syntax_hint
 from .layered import CylinderCase, SphereCase, WallCase
+from .parameters import Parameter
 from .section import PlanarCase, SectionCase
-from .units import LENGTH, TEMPERATURE, Units, read_unit
-from .values import Rule, Scope
+from .units import CELSIUS, LENGTH, METRE, TEMPERATURE, Units, read_unit
+from .values import Scope, read_parameter
 
 MODELS: dict[str, type[Case]] = {
     "wall": WallCase,
@@ -60,8 +62,8 @@ def _read_units(document: Mapping[str, Any], faults: list[Fault]) -> Units:
             name = keyword(key, kinds)
             if not isinstance(text, str):
                 raise ValueError(f"needs a unit in quotes, not {shown(text)}")
-            found[name] = read_unit(text, kinds[name])[0]
-    return Units(**found)
+            found[name] = read_unit(text, kinds[name])
+    return Units(found.get("length", METRE), found.get("temperature", CELSIUS))
 
 
 def _read_parameters(
@@ -72,12 +74,33 @@ def _read_parameters(
     for name in overrides.keys() - declared.keys():
         faults.append(Fault(f"there is no parameter {shown(name)} to set{suggestion(name, declared)}", ("parameters",)))
     for name, raw in declared.items():
-        value = 1.0  # stands in for a faulty one, so that its uses raise no further faults
+        scope.key = name
+        parameter = Parameter(1.0)  # stands in for a faulty one, so that its uses raise no further faults
         with _noting(faults, "parameters", name):
             if not name.isidentifier() or name in CONSTANTS:
                 raise ValueError("a parameter's name is a word of letters, digits and _, other than pi and inf")
-            value = read_constant(overrides.get(name, raw), Rule(None, endless=True), scope)
-        scope.parameters[name] = value
+            if name in overrides:
+                parameter = read_parameter(overrides[name], scope, _as_declared(raw, scope))
+            else:
+                parameter = read_parameter(raw, scope)
+        scope.parameters[name] = parameter
+
+
+def _as_declared(raw: Any, scope: Scope) -> Parameter | None:
+    """A parameter as it would be if it were not set. Only its dimension counts, so nothing is noted."""
+    with suppress(ValueError):
+        return read_parameter(raw, Scope(scope.units, scope.parameters))
+    return None
+
+
+def _as_used(scope: Scope) -> dict[str, Parameter]:
+    """The parameters, with those that only ever served as differences of temperature made so."""
+    return {
+        name: Parameter(p.as_difference, p.term, only_difference=True)
+        if scope.differences.get(name) and p.as_difference is not None
+        else p
+        for name, p in scope.parameters.items()
+    }
 
 
 def _explained(error: ValidationError) -> Iterator[Fault]:
@@ -114,8 +137,9 @@ def _checked(origin: Origin) -> Case:
         raise CaseError(f"is missing; it is one of {', '.join(MODELS)}, and stands above the first [table]", ("model",))
     try:
         model = keyword(document["model"], MODELS)
-    except ValueError as error:
-        raise CaseError(str(error), ("model",)) from None
+    except ValueError:
+        cause = f"{shown(document['model'])} is not known here{model_suggestion(document['model'], MODELS)}"
+        raise CaseError(cause, ("model",)) from None
     for key in ("units", "parameters"):
         if not isinstance(document.get(key, {}), dict):
             faults.append(Fault("needs a table", (key,)))
@@ -144,6 +168,8 @@ def _checked(origin: Origin) -> Case:
         if isinstance(raw, str) and name in scope.parameter_units:
             scope.note_unit(raw, scope.parameter_units[name])
     case._origin, case._parameter_units = origin, scope.parameter_units
+    case._parameters, case._doubts = _as_used(scope), tuple(dict.fromkeys(scope.doubts))
+    case.parameters.update({name: parameter.value for name, parameter in case._parameters.items()})
     return case
 
 
@@ -174,14 +200,7 @@ def _syntax_fault(error: Exception, text: str, file: str) -> Fault:
     if not match:
         return Fault(f"is not valid TOML: {str(error)[:200]}", file=file)
     line = text.split("\n")[int(match[2]) - 1].strip()
-    hints = {
-        "[“”‘’„]": "use straight quotes",
-        r"=\s*[-+]?\d+,\d": "write a decimal point, or put the value in quotes",
-        r"=\s*[-+]?\.\d": "write a 0 before the decimal point",
-        r"=\s*(?:[-+]?[\d.]+\s*[^\W\deE_]|[^\W\d])": "put words, units and expressions in quotes",
-    }
-    hint = next((f"; {hint}" for pattern, hint in hints.items() if re.search(pattern, line)), "")
-    return Fault(f"is not valid TOML ({match[1]}): {shown(line)}{hint}", file=file, line=int(match[2]))
+    return Fault(f"is not valid TOML ({match[1]}): {shown(line)}{syntax_hint(line)}", file=file, line=int(match[2]))
 
 
 def load(path: str | os.PathLike[str], /, **parameters: float | str) -> Case:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
+from pydantic import Field, PrivateAttr, StrictBool, StrictStr, ValidationInfo, model_validator
 
 from .. import limits
 from ..arrays import Array
@@ -120,6 +120,9 @@ class Psi(Part):
 class SectionCase(Case):
     regions: tuple[Region, ...] = Field(min_length=1, max_length=limits.REGIONS)
     contacts: tuple[Contact, ...] = Field(default=(), max_length=limits.REGIONS)
+    snap: Radius | None = None
+    # Shapes that close gaps, each with the index of the region that it extends.
+    _patches: tuple[tuple[Region, int], ...] = PrivateAttr(default=())
 
     @model_validator(mode="after")
     def _check_section(self) -> Self:
@@ -149,18 +152,38 @@ class SectionCase(Case):
         )
 
     @cached_property
+    def painting(self) -> list[tuple[Region, int]]:
+        """The shapes in the order of painting, each with its region's index. Patches lie under all else."""
+        return [*self._patches, *((region, index) for index, region in enumerate(self.regions))]
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The segments that boundaries are on."""
+        return [on for boundary in self.boundaries.values() for on in boundary.on if isinstance(on, Line)]
+
+    def region_at(self, points: Array) -> Array:
+        """The index of the last region painted over each of (n, axes) points, or -1."""
+        owner = np.full(len(points), -1)
+        for shape, index in self.painting:
+            low, high = np.transpose(shape.bounds)
+            near = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
+            if near.size:
+                owner[near[shape.contains(points[near])]] = index
+        return owner
+
+    @cached_property
     def landmarks(self) -> list[Array]:
         """For each axis, the finite coordinates at which the case says that something begins or ends."""
         found: list[list[float]] = [[] for _ in self.coordinates]
         selectors = [selector for boundary in self.boundaries.values() for selector in boundary.on]
         for axis, values in enumerate(found):
-            for region in self.regions:
+            for region, _ in self.painting:
                 values += [point[axis] for point in region.polygon] if region.polygon else region.bounds[axis]
             for selector in selectors:
                 if isinstance(selector, Box):
                     values += selector.ranges[axis]
                 elif isinstance(selector, Line):
-                    values += [end[axis] for end in selector.ends]
+                    values += [end[axis] for part in selector.parts for end in part]
         if self.model == "axisymmetric":
             found[0] = [max(r, 0.0) for r in found[0]]
         return [np.array(sorted({value for value in values if math.isfinite(value)})) for values in found]
@@ -168,7 +191,7 @@ class SectionCase(Case):
     @cached_property
     def solid_bounds(self) -> Array:
         """(axes, 2): the box round the solid regions, before later ones cut into them."""
-        bounds = np.array([region.bounds for region in self.regions if region.solid])
+        bounds = np.array([region.bounds for region, _ in self.painting if region.solid])
         box = np.stack([bounds[..., 0].min(axis=0), bounds[..., 1].max(axis=0)], axis=1)
         if self.model == "axisymmetric":
             box[0, 0] = max(box[0, 0], 0.0)

@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..errors import place_name
 from .base import Case
 from .fin import FinCase
-from .layered import LayeredCase
+from .layered import LayeredCase, WallCase
 from .section import SectionCase
 from .units import KELVIN
 
@@ -14,7 +14,9 @@ from .units import KELVIN
 _THICKEST_WALL = 10.0
 _LONGEST_FIN = 10.0
 _HIGHEST_K = 5000.0
-_HAIRLINE = 1e-6
+_LARGEST_WALL = 2000.0  # m²
+# The area over the most that a perimeter can enclose, for a circle whose figures are rounded to two digits.
+_ROUNDED_CIRCLE = 1.1
 
 
 def _sizes(case: Case) -> list[str]:
@@ -56,19 +58,17 @@ def _values(case: Case) -> list[str]:
     return found
 
 
+def _areas(case: Case) -> list[str]:
+    if isinstance(case, FinCase) and case.fin.overfull > _ROUNDED_CIRCLE:
+        return [f"Unless the fin is cooled on only a part of its outline, {case.fin.overfull_remark}."]
+    if isinstance(case, WallCase) and case.units.length.scale < 1 and case.area > _LARGEST_WALL:
+        return [f"The wall's area is {case.area:g} m². A bare area is in m², whatever units.length is."]
+    return []
+
+
 def _regions(case: SectionCase, visible: Array) -> list[str]:
     hidden = [m for index, m in enumerate(case.media) if m and index not in visible]
-    found = [f"{place_name(m.place)} ({m.label}) is wholly painted over by later regions." for m in hidden[:10]]
-    size = max(np.ptp(marks) if marks.size else 0.0 for marks in case.landmarks)
-    if not any(region.polygon or region.circle for region in case.regions):
-        for axis, (name, marks) in enumerate(zip(case.coordinates, case.landmarks, strict=True)):
-            widths = {region.bounds[axis] for region in case.regions}
-            gaps = np.diff(marks)
-            for index in np.flatnonzero((gaps > 1e-10 * size) & (gaps < _HAIRLINE * size))[:3]:
-                if (marks[index], marks[index + 1]) not in widths:
-                    apart, near = case.units.position([gaps[index]]), case.units.position([marks[index]])
-                    found.append(f"Two edges near {name} = {near} are only {apart} apart, and are not joined.")
-    return found
+    return [f"{place_name(m.place)} ({m.label}) is wholly painted over by later regions." for m in hidden[:10]]
 
 
 def _strips(case: LayeredCase) -> list[str]:
@@ -86,7 +86,7 @@ def _strips(case: LayeredCase) -> list[str]:
 
 def likely_slips(case: Case, meshed: Case, visible: Array) -> list[str]:
     """`meshed` is the case as it is solved, and `visible` the regions that its mesh has."""
-    found = _sizes(case) + _values(meshed)
+    found = _sizes(case) + _areas(case) + _values(meshed)
     if isinstance(case, LayeredCase):
         found += _strips(case)
     if isinstance(case, SectionCase):

@@ -10,9 +10,10 @@ from pathlib import Path
 from .. import limits
 from ..errors import CaseError, Fault, shown, suggestion
 from ..files import read_text
+from .measures import WITH_UNIT
 from .numerals import could_be_thousands, read_number
+from .rules import Rule
 from .units import AREA, LENGTH, Unit, Units, read_unit
-from .values import WITH_UNIT, Rule
 
 _COLUMNS = {"x": LENGTH, "area": AREA, "perimeter": LENGTH}
 _HEADING = re.compile(r"#?\s*(x|area|perimeter)(?:\s*[(\[](.*)[)\]]|(?:\s*[/,_]\s*|\s+in\s+|\s+)(.+))?", re.IGNORECASE)
@@ -85,7 +86,7 @@ def _columns(sheet: _Sheet, units: Units) -> dict[str, tuple[int, Unit]]:
             raise sheet.refusal(f"the column {name} stands twice", sheet.header[0])
         text = match[2] or match[3] or below
         try:
-            columns[name] = index, read_unit(text, _COLUMNS[name])[0] if text else units.of(_COLUMNS[name])
+            columns[name] = index, read_unit(text, _COLUMNS[name]) if text else units.of(_COLUMNS[name])
         except ValueError as error:
             raise sheet.refusal(f"column {name}: {error}", under[0] if text == below else sheet.header[0]) from None
     return columns
@@ -126,7 +127,7 @@ def read_fin_table(path: Path, units: Units) -> FinTable:
                     )
                 typed = WITH_UNIT.fullmatch(cells[index])
                 if typed and typed["unit"]:
-                    unit = read_unit(typed["unit"], _COLUMNS[name])[0]
+                    unit = read_unit(typed["unit"], _COLUMNS[name])
                 row.append(unit.to_si(read_number(typed["number"] if typed else cells[index], decimal)))
                 if fault := Rule(_COLUMNS[name], "not negative").fault(row[-1], row[-1]):
                     raise ValueError(f"{fault}, but is {cells[index]}")

@@ -1,16 +1,20 @@
 """Units as engineers write them, converted to SI.
 
-The text is split into symbols here and pint only looks each one up: its own parser would read W/mK as watts
-per millikelvin, and W/m K as watt-kelvins per metre.
+The text is split into symbols here, and each is looked up alone: pint's own parser would read W/mK as watts per
+millikelvin, and W/m K as watt-kelvins per metre.
 """
 
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..errors import shown, suggestion
+import numpy as np
+
+from ..errors import shown
+from .dimensions import NUMBER, Dimension
+from .unit_names import LENGTHS, Factor, listed_factor, usual_factor
 
 ZERO_CELSIUS = 273.15
 
@@ -31,19 +35,23 @@ class Unit(NamedTuple):
 
 class Kind(NamedTuple):
     description: str
-    si: str
+    dimension: Dimension
+
+    @property
+    def si(self) -> str:
+        return str(self.dimension)
 
 
-LENGTH = Kind("a length", "m")
-TEMPERATURE = Kind("a temperature", "K")
-AREA = Kind("an area", "m^2")
-CONDUCTIVITY = Kind("a conductivity", "W/(m K)")
-FILM = Kind("a heat transfer coefficient", "W/(m^2 K)")
-RESISTANCE = Kind("a resistance of unit area", "m^2 K/W")
-FLUX = Kind("a heat flux", "W/m^2")
-POWER = Kind("a heat rate", "W")
-SOURCE = Kind("a source per volume", "W/m^3")
-RATIO = Kind("a plain number", "1")
+LENGTH = Kind("a length", Dimension(length=1))
+TEMPERATURE = Kind("a temperature", Dimension(temperature=1))
+AREA = Kind("an area", Dimension(length=2))
+CONDUCTIVITY = Kind("a conductivity", Dimension(length=-1, temperature=-1, power=1))
+FILM = Kind("a heat transfer coefficient", Dimension(length=-2, temperature=-1, power=1))
+RESISTANCE = Kind("a resistance of unit area", Dimension(length=2, temperature=1, power=-1))
+FLUX = Kind("a heat flux", Dimension(length=-2, power=1))
+POWER = Kind("a heat rate", Dimension(power=1))
+SOURCE = Kind("a source per volume", Dimension(length=-3, power=1))
+RATIO = Kind("a plain number", NUMBER)
 
 METRE, KELVIN, CELSIUS = Unit("m", 1.0), Unit("K", 1.0), Unit("degC", 1.0, ZERO_CELSIUS)
 _FAHRENHEIT, _RANKINE = Unit("degF", 5 / 9, 459.67 * 5 / 9), Unit("degR", 5 / 9)
@@ -53,23 +61,11 @@ _TEMPERATURES = {
     **dict.fromkeys(["f", "°f", "degf", "fahrenheit"], _FAHRENHEIT),
     **dict.fromkeys(["r", "°r", "degr", "rankine"], _RANKINE),
 }
-# The usual lengths need no pint, which takes longer to load than most cases take to solve.
-_LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
-# Heat transfer tables use the international calorie and Btu; pint's defaults are other ones.
-_PINT_NAMES = {
-    **{"w": "watt", "kw": "kilowatt", "j": "joule", "kj": "kilojoule", "watt": "watt", "watts": "watt"},
-    **{"h": "hour", "hr": "hour", "s": "second", "btu": "Btu_it", "cal": "cal_it", "kcal": "kilocal_it"},
-}
+_SMALL_KELVINS = {"mK": 1e-3, "millikelvin": 1e-3, "uK": 1e-6, "microkelvin": 1e-6}
+_DIFFERENCE = re.compile(r"(?:[Δ∆]|delta[ _]*)(.+)", re.IGNORECASE)
 _TOKEN = re.compile(
     r"\s*(?:(?P<symbol>°?[^\W\d]+|%|1(?!\d))|(?P<sign>[()/*·.∙⋅•-]))(?:\s*\^\s*\(([+-]?\d)\)|\s*\^\s*([+-]?\d)|(-?\d))?"
 )
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
 
 
 def _tidy(text: str) -> str:
@@ -79,35 +75,33 @@ def _tidy(text: str) -> str:
 
 
 def _length_scale(symbol: str) -> float | None:
-    return None if symbol == "Mm" else _LENGTHS.get(symbol.lower())
+    return None if symbol == "Mm" else LENGTHS.get(symbol.lower())
 
 
-def _look_up(symbol: str) -> list[Any]:
+def _degree(symbol: str) -> Unit | None:
+    return _TEMPERATURES.get(symbol.lower()) or _TEMPERATURES.get(symbol.lower().removeprefix("°"))
+
+
+def _look_up(symbol: str) -> list[Factor]:
     """The units that a run of letters stands for: mK is a metre and a kelvin."""
-    registry, lower = _registry(), symbol.lower()
-    if degree := _TEMPERATURES.get(lower) or _TEMPERATURES.get(lower.removeprefix("°")):
-        return [degree.scale * registry.kelvin]
+    lower = symbol.lower()
+    if degree := _degree(symbol):
+        return [Factor(degree.scale, TEMPERATURE.dimension)]
     if scale := _length_scale(symbol):
-        return [scale * registry.metre]
-    if lower in _PINT_NAMES:
-        return [1.0 * registry.Unit(_PINT_NAMES[lower])]
+        return [Factor(scale, LENGTH.dimension)]
+    if factor := usual_factor(symbol):
+        return [factor]
     if lower[-1] in "kcf" and (_length_scale(symbol[:-1]) or lower[:-1] in ("h", "hr")):
         return _look_up(symbol[:-1]) + _look_up(symbol[-1])
     if lower[0] == "h" and lower[1:].removeprefix("r")[:2] in ("m", "mk", "mc", "ft"):
         cut = 2 if lower.startswith("hr") else 1
         return _look_up(symbol[:cut]) + _look_up(symbol[cut:])
-    if symbol == "1":
-        return [registry.Quantity(1.0)]
-    try:
-        return [registry.Quantity(1.0, registry.get_name("percent" if symbol == "%" else symbol)).to_base_units()]
-    except (AttributeError, TypeError, ValueError):
-        usual = [*_LENGTHS, "W", "kW", "K", "degC", "degF", "Btu", "hr"]
-        raise ValueError(f"unknown unit {shown(symbol)}{suggestion(symbol, usual)}") from None
+    return [listed_factor(symbol)]
 
 
-def _product(text: str) -> Any:
+def _product(text: str) -> Factor:
     """All that follows a slash divides, up to the closing bracket."""
-    groups: list[list[Any]] = [[_registry().Quantity(1.0), 1]]  # each: the product so far, and the sign of powers
+    products, signs = [Factor(1.0, NUMBER)], [1]  # for each open bracket: the product so far, and the sign of powers
     position = 0
     while position < len(text):
         token = _TOKEN.match(text, position)
@@ -119,49 +113,54 @@ def _product(text: str) -> Any:
             # The K of "m2K" is a symbol of its own, and a power belongs to the last symbol before it.
             factors = _look_up(token["symbol"])
         elif token["sign"] == "(":
-            groups.append([_registry().Quantity(1.0), 1])
+            products.append(Factor(1.0, NUMBER))
+            signs.append(1)
         elif token["sign"] == ")":
-            if len(groups) == 1:
+            if len(products) == 1:
                 raise ValueError(f"the brackets of the unit {shown(text)} do not match")
-            factors = [groups.pop()[0]]
+            factors = [products.pop()]
+            signs.pop()
         elif token["sign"] == "/":
-            groups[-1][1] = -1
+            signs[-1] = -1
         for index, factor in enumerate(factors, start=1):
-            groups[-1][0] = groups[-1][0] * factor ** (
-                groups[-1][1] * (power if power and index == len(factors) else 1)
-            )
-    if len(groups) > 1:
+            products[-1] = products[-1].times(factor, signs[-1] * (power if power and index == len(factors) else 1))
+    if len(products) > 1:
         raise ValueError(f"the brackets of the unit {shown(text)} do not match")
-    return groups[0][0]
+    return products[0]
 
 
 @lru_cache(maxsize=512)
-def read_unit(text: str, kind: Kind | None) -> tuple[Unit, Kind | None]:
-    """The unit that `text` names, which must be of `kind` if one is given.
-
-    With no `kind`, the second result tells a length or a temperature from the rest.
-    """
+def any_unit(text: str) -> tuple[Unit, Dimension]:
+    """The unit that `text` names. That of a difference of temperatures has a name that starts with Δ."""
     tidy = _tidy(text)
-    if kind in (TEMPERATURE, None) and (
-        degree := _TEMPERATURES.get(tidy.lower()) or _TEMPERATURES.get(tidy.lower().removeprefix("°"))
-    ):
-        return degree, TEMPERATURE
-    if kind == TEMPERATURE:
-        raise ValueError(f"{shown(text)} is not a unit of temperature; use degC, K or degF")
-    if kind in (LENGTH, None) and (scale := _length_scale(tidy)):
-        return Unit(tidy.lower(), scale), LENGTH
+    if degree := _degree(tidy):
+        return degree, TEMPERATURE.dimension
+    if tidy in _SMALL_KELVINS:
+        return Unit(tidy, _SMALL_KELVINS[tidy]), TEMPERATURE.dimension
+    if (marked := _DIFFERENCE.fullmatch(tidy)) and (degree := _degree(marked[1])):
+        return Unit("Δ" + degree.name, degree.scale), TEMPERATURE.dimension
+    if scale := _length_scale(tidy):
+        return Unit(tidy.lower(), scale), LENGTH.dimension
     if not 0 < len(tidy) <= 60:
         raise ValueError(f"cannot read the unit {shown(text)}")
-    # In a compound unit, Km is kelvin-metre (Km2/W), not a slip for kilometre.
     try:
-        found = _product(re.sub(r"(?<![A-Za-z])Km(?![A-Za-z])", "K m", tidy)).to_base_units()
+        # In a compound unit, Km is kelvin-metre (Km2/W), not a slip for kilometre.
+        scale, dimension = _product(re.sub(r"(?<![A-Za-z])Km(?![A-Za-z])", "K m", tidy))
     except ArithmeticError:
         raise ValueError(f"cannot read the unit {shown(text)}") from None
-    if kind is None:
-        return Unit(tidy, float(found.magnitude)), LENGTH if found.check("[length]") else None
-    if found.dimensionality != _product(kind.si).dimensionality:
-        raise ValueError(f"{shown(text)} is not a unit of {kind.description.split(' ', 1)[1]}, such as {kind.si}")
-    return Unit(tidy, float(found.magnitude)), kind
+    return Unit("Δ" * (dimension == TEMPERATURE.dimension) + tidy, scale), dimension
+
+
+def read_unit(text: str, kind: Kind) -> Unit:
+    """The unit that `text` names, which must be of `kind`."""
+    if kind == TEMPERATURE and not (_degree(_tidy(text)) or _tidy(text) in _SMALL_KELVINS):
+        raise ValueError(f"{shown(text)} is not a unit of temperature; use degC, K or degF")
+    unit, dimension = any_unit(text)
+    if dimension != kind.dimension:
+        raise ValueError(
+            f"{shown(text)} is not a unit of {kind.description.split(' ', 1)[1]}, such as {kind.si or '%'}"
+        )
+    return unit
 
 
 @dataclass(frozen=True)
@@ -170,13 +169,24 @@ class Units:
 
     length: Unit = METRE
     temperature: Unit = CELSIUS
+    # Where the user's coordinates put the point 0, if the body has been moved there to be solved.
+    origin: tuple[float, ...] = ()
 
     def of(self, kind: Kind | None) -> Unit:
         return self.length if kind == LENGTH else self.temperature if kind == TEMPERATURE else Unit("", 1.0)
 
+    def as_given(self, points: Any) -> Any:
+        """Points of the body as it is solved, in the user's coordinates and in metres."""
+        return np.add(points, self.origin) if self.origin else points
+
     def position(self, point: Any) -> str:
-        numbers = ", ".join(f"{self.length.from_si(coordinate) + 0:.6g}" for coordinate in point)
+        given = self.length.from_si(np.asarray(self.as_given(point), float))
+        digits = 13 if self.origin else 6
+        numbers = ", ".join(f"{coordinate + 0:.{digits}g}" for coordinate in given)
         return f"({numbers}) {self.length.name}" if len(point) > 1 else f"{numbers} {self.length.name}"
+
+    def distance(self, metres: float, digits: int = 6) -> str:
+        return f"{float(f'{self.length.from_si(metres):.{digits}g}'):.10g} {self.length.name}"
 
     def degrees(self, kelvin: float) -> str:
         return f"{self.temperature.from_si(kelvin):.6g} {self.temperature.name}"

@@ -1,170 +1,219 @@
 """From what a case file holds (a number, a number with a unit, an expression) to SI."""
 
-import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-import numpy as np
-
-from .. import limits
-from ..arrays import Array
-from ..errors import CaseError, Place, shown
+from ..errors import shown
+from .analysis import Reading, analysed
+from .differences import Roles, roles_in, values_for
 from .expressions import Expression
-from .numerals import NUMBER, plain_signs, read_number
-from .units import LENGTH, TEMPERATURE, Kind, Units, read_unit
+from .functions import Function, Value, matched
+from .measures import WITH_UNIT, Measure, read_measure
+from .numerals import plain_signs
+from .parameters import Parameter, Term
+from .rules import Rule
+from .units import CONDUCTIVITY, TEMPERATURE, Kind, Units, any_unit, read_unit
 
-Sign = Literal["any", "positive", "not negative", "fraction"]
-WITH_UNIT = re.compile(rf"(?P<number>(?>{NUMBER}))\s*(?P<unit>(?:[^\W\d]|[°˚℃℉%\[(]).*)?", re.DOTALL)
+# Where an expression in the coordinates or in T is tried. No round number, at which a term might vanish.
+_TRIAL_POINT = 0.37
+_RESISTIVITY = CONDUCTIVITY.dimension**-1
+_ANY_NUMBER = Rule(None, endless=True)
 
 
 @dataclass
 class Scope:
-    """What values in one case may refer to."""
+    """What values in one case may refer to, and what is noticed as they are read."""
 
     units: Units = field(default_factory=Units)
-    parameters: dict[str, float] = field(default_factory=dict)
+    parameters: dict[str, Parameter] = field(default_factory=dict)
     coordinates: tuple[str, ...] = ()
     model: str = ""
     folder: Path = Path()
     tables: dict[str, Any] = field(default_factory=dict)
     names: dict[str, list[str]] = field(default_factory=dict)
+    key: str = ""  # the one that is being read
     # The unit of each parameter that fills a key, alone or in a sum, which is how a sweep labels its axes.
     parameter_units: dict[str, str] = field(default_factory=dict)
+    # For each parameter in degrees, whether every use so far took it as a difference.
+    differences: dict[str, bool] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
 
     def note_unit(self, expression: str, unit: str) -> None:
         for term in re.split("[-+]", expression) if "(" not in expression else ():
             if term.strip() in self.parameters:
                 self.parameter_units.setdefault(term.strip(), unit)
 
-
-@dataclass(frozen=True)
-class Rule:
-    """What one key accepts."""
-
-    kind: Kind | None
-    sign: Sign = "any"
-    varies_with: Literal["nothing", "position", "temperature"] = "nothing"
-    endless: bool = False
-
-    def fault(self, lowest: float, highest: float) -> str | None:
-        """What is wrong with values in this SI range, if anything."""
-        if math.isnan(lowest) or math.isnan(highest):
-            return "must be a real number"
-        if self.kind == TEMPERATURE and lowest < -1e-9:
-            return "must not be below absolute zero"
-        if self.sign == "positive" and lowest <= 0:
-            return "must be positive"
-        if self.sign == "not negative" and lowest < 0:
-            return "must not be negative"
-        if self.sign == "fraction" and not 0 <= lowest <= highest <= 1:
-            return "must lie between 0 and 1"
-        size = max(abs(lowest), abs(highest))
-        if size > limits.LARGEST and not (self.endless and math.isinf(size)):
-            return f"must be finite and within the limit of {limits.LARGEST:g} in SI"
-        if 0 < size < limits.SMALLEST and self.sign != "any" and self.varies_with == "nothing":
-            return f"is smaller than the limit of {limits.SMALLEST:g} in SI"
-        return None
-
-
-@dataclass(frozen=True)
-class Function:
-    """A value that varies with position or temperature. It takes SI and returns SI."""
-
-    formula: Expression | Callable[..., Any]
-    variables: tuple[str, ...]
-    rule: Rule
-    units: Units
-    parameters: dict[str, float]
-
-    def __call__(self, *arguments: Array) -> Array:
-        unit = self.units.of(TEMPERATURE if self.rule.varies_with == "temperature" else LENGTH)
-        bare = [unit.from_si(argument) for argument in arguments]
-        if isinstance(self.formula, Expression):
-            found = self.formula(self.parameters | dict(zip(self.variables, bare, strict=True)))
-        else:
-            with np.errstate(all="ignore"):
-                try:
-                    found = self.formula(*bare)
-                except (TypeError, ValueError):  # written for single numbers
-                    found = np.vectorize(self.formula, otypes=[float])(*bare)
-        with np.errstate(over="ignore"):
-            return self.units.of(self.rule.kind).to_si(np.asarray(found, float)) + np.zeros(arguments[0].shape)
-
-
-Value = float | Function
-
-
-def constant(value: object) -> float:
-    """A value that the caller knows not to vary."""
-    assert isinstance(value, float)
-    return value
-
-
-def sample(value: Value, points: Array, place: Place) -> Array:
-    """A value at `points` (coordinates on the last axis), checked as a constant would have been."""
-    if not isinstance(value, Function):
-        return np.full(points.shape[:-1], value)
-    found = value(*np.moveaxis(points, -1, 0))
-    if found.size and (fault := value.rule.fault(found.min(), found.max())):
-        index = found.argmin() if value.rule.fault(found.min(), found.min()) else found.argmax()
-        there = value.units.position(points.reshape(-1, points.shape[-1])[index])
-        raise CaseError(
-            f"{fault}, but is {value.units.of(value.rule.kind).from_si(found.flat[index]):g} at {there}", place
-        )
-    return found
-
-
-def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
-    """A rule with no kind, a parameter's, gives a bare number in the case's units."""
-    if len(text) <= limits.EXPRESSION_CHARACTERS and (match := WITH_UNIT.fullmatch(plain_signs(text))):
-        number = read_number(match["number"])
-        if not match["unit"]:
-            return scope.units.of(rule.kind).to_si(number)
-        try:
-            unit, kind = read_unit(match["unit"], rule.kind)
-        except ValueError as error:
-            meant_product = match["unit"] in scope.parameters or match["unit"] in (*scope.coordinates, "T", "pi")
-            raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
-        return unit.to_si(number) if rule.kind else scope.units.of(kind).from_si(unit.to_si(number))
-    variables = _variables(rule, scope)
-    expression = Expression(plain_signs(text), [*scope.parameters, *variables])
-    if rule.kind:
-        scope.note_unit(text, scope.units.of(rule.kind).name or rule.kind.si)
-    used = expression.names.intersection(variables)
-    if clash := sorted(used & scope.parameters.keys()):
-        raise ValueError(f"{clash[0]!r} is both a parameter and a variable here; rename the parameter")
-    if used:
-        return Function(expression, variables, rule, scope.units, scope.parameters)
-    return scope.units.of(rule.kind).to_si(float(expression(scope.parameters)))
+    def doubt(self, expression: Expression, remark: str) -> None:
+        self.doubts.append(f"{self.key} = {shown(expression.text)} {remark}.".strip())
 
 
 def _variables(rule: Rule, scope: Scope) -> tuple[str, ...]:
     return {"nothing": (), "position": scope.coordinates, "temperature": ("T",)}[rule.varies_with]
 
 
+def _note_other_readings(reading: Reading, roles: Roles, unit: str, point: dict[str, float], scope: Scope) -> None:
+    """Say both readings, and how to choose."""
+    chosen = reading.expression
+    where = "".join(f" at {name} = {value:g}" for name, value in point.items() if name in chosen.names)
+
+    def value(expression: Expression, differences: frozenset[str]) -> str:
+        return f"{float(expression(values_for(scope.parameters, differences) | point)):.6g} {unit}".strip()
+
+    taken = value(chosen, roles.differences)
+    if reading.remark:
+        scope.doubt(chosen, reading.remark)
+    if reading.other and (other := value(reading.other, roles.differences)) != taken:
+        scope.doubt(
+            chosen,
+            f"is read as {taken}{where}, but could mean {other}: it is unclear which units its bare numbers have. To"
+            " choose, make each number that has a unit a parameter with that unit, and leave conversions out; or give"
+            " the parameters as bare numbers, and convert them yourself",
+        )
+    if roles.other is not None:
+        name = min(
+            roles.differences ^ roles.other, key=lambda name: (scope.parameters[name].as_difference is None, name)
+        )
+        role, other_role = ("a difference", "a temperature")[:: 1 if name in roles.differences else -1]
+        degree = scope.units.temperature.name
+        scope.doubt(
+            chosen,
+            f"is read as {taken}{where}, with {name} as {role}. With {name} as {other_role} it would be"
+            f" {value(chosen, roles.other)}. To choose, write a difference as in '10 delta_K', and a temperature"
+            f" in {degree}",
+        )
+
+
+def _understood(
+    expression: Expression, kind: Kind | None, variables: tuple[str, ...], scope: Scope
+) -> tuple[Reading, dict[str, float]]:
+    """The expression with the units of its parameters allowed for, and the numbers that those stand for in it."""
+    used = {name: parameter for name, parameter in scope.parameters.items() if name in expression.names}
+    if not any(parameter.term.has_units for parameter in used.values()):
+        return Reading(expression, Term()), values_for(used, frozenset())
+    try:
+        reading = analysed(expression, kind, used, scope.units)
+    except ValueError as error:
+        raise ValueError(f"{shown(expression.text)} {error}") from None
+    in_degrees = kind is None and reading.term.dimension == TEMPERATURE.dimension
+    gives = "temperature" if kind == TEMPERATURE else "either" if in_degrees else "other"
+    point = dict.fromkeys(variables, _TRIAL_POINT)
+    roles = roles_in(reading.expression, used, point, gives)
+    for name in (name for name, parameter in used.items() if parameter.as_difference is not None):
+        scope.differences[name] = scope.differences.get(name, True) and name in roles.differences
+    _note_other_readings(reading, roles, (scope.units.of(kind).name or kind.si) if kind else "", point, scope)
+    return reading, values_for(used, roles.differences)
+
+
+def _measure_in(text: str, variables: tuple[str, ...], scope: Scope) -> Measure | None:
+    names = {*scope.parameters, *variables}
+    measure = read_measure(text, names)
+    if measure and measure.unit:
+        try:
+            any_unit(measure.unit)
+        except ValueError as error:
+            meant_product = measure.unit in {*names, *scope.coordinates, "T", "pi"}
+            raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
+    return measure
+
+
+def _inverse(resistivity: float) -> float:
+    if resistivity <= 0:
+        raise ValueError("a resistivity must be positive")
+    return 1 / resistivity
+
+
+def _measured(measure: Measure, kind: Kind, scope: Scope) -> float:
+    if not measure.unit:
+        return scope.units.of(kind).to_si(measure.number)
+    unit, dimension = any_unit(measure.unit)
+    if kind == CONDUCTIVITY and dimension == _RESISTIVITY:
+        return _inverse(unit.to_si(measure.number))
+    try:
+        return read_unit(measure.unit, kind).to_si(measure.number)
+    except ValueError as error:
+        meant_product = measure.unit in {*scope.parameters, *scope.coordinates, "T"}
+        raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
+
+
+def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
+    kind, variables = rule.kind, _variables(rule, scope)
+    assert kind is not None
+    if measure := _measure_in(text, variables, scope):
+        return _measured(measure, kind, scope)
+    expression = Expression(plain_signs(text), [*scope.parameters, *variables])
+    varying = expression.names.intersection(variables)
+    if clash := sorted(varying & scope.parameters.keys()):
+        raise ValueError(f"{clash[0]!r} is both a parameter and a variable here; rename the parameter")
+    alone = scope.parameters.get(expression.text)
+    if alone and kind == CONDUCTIVITY and alone.term == Term.of(_RESISTIVITY):
+        return _inverse(alone.value)
+    if alone and kind == TEMPERATURE and alone.only_difference:
+        raise ValueError(f"{shown(text)} is a difference of temperatures, but this needs a temperature")
+    scope.note_unit(text, scope.units.of(kind).name or kind.si or "1")
+    reading, values = _understood(expression, kind, variables, scope)
+    if varying:
+        return Function(reading.expression, variables, rule, scope.units, values)
+    return scope.units.of(kind).to_si(float(reading.expression(values)))
+
+
+def _number(raw: Any, wanted: str) -> float:
+    if not isinstance(raw, Real) or isinstance(raw, bool):
+        raise ValueError(f"needs {wanted}, not {shown(raw)}")
+    too_large_for_a_float = isinstance(raw, int) and raw.bit_length() > 900
+    return 1e270 if too_large_for_a_float else float(raw)
+
+
+def _check(value: float, raw: Any, rule: Rule, units: Units) -> None:
+    if fault := Rule(rule.kind, rule.sign, endless=rule.endless).fault(value, value):
+        worked_out = isinstance(raw, str) and not WITH_UNIT.fullmatch(raw)
+        result = f" = {units.of(rule.kind).from_si(value):g}" if worked_out else ""
+        raise ValueError(f"{fault}, but is {shown(raw)}{result}")
+
+
 def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
+    """The value of a key, in SI."""
+    assert rule.kind is not None
     if callable(raw) and rule.varies_with != "nothing":
-        return Function(raw, _variables(rule, scope), rule, scope.units, {})
+        variables = _variables(rule, scope)
+        return Function(matched(raw, variables), variables, rule, scope.units, {})
     if isinstance(raw, str):
         value = _read_text(raw, rule, scope)
-    elif isinstance(raw, Real) and not isinstance(raw, bool):
-        too_large = isinstance(raw, int) and raw.bit_length() > 900
-        value = scope.units.of(rule.kind).to_si(1e270 if too_large else float(raw))
     else:
-        raise ValueError(f"needs {rule.kind.description if rule.kind else 'a number'}, not {shown(raw)}")
+        value = scope.units.of(rule.kind).to_si(_number(raw, rule.kind.description))
     if isinstance(value, Function):
         return value
-    if fault := Rule(rule.kind, rule.sign, endless=rule.endless).fault(value, value):
-        raise ValueError(
-            f"{fault}, but is {shown(raw)}"
-            + (
-                f" = {scope.units.of(rule.kind).from_si(value):g}"
-                if isinstance(raw, str) and not WITH_UNIT.fullmatch(raw)
-                else ""
-            )
-        )
+    _check(value, raw, rule, scope.units)
     return max(value, 0.0) if rule.kind == TEMPERATURE else value
+
+
+def _parameter(raw: Any, scope: Scope) -> Parameter:
+    if not isinstance(raw, str):
+        return Parameter(_number(raw, "a number"))
+    if measure := _measure_in(raw, (), scope):
+        return (
+            Parameter.measured(measure.number, *any_unit(measure.unit), scope.units)
+            if measure.unit
+            else Parameter(measure.number)
+        )
+    expression = Expression(plain_signs(raw), list(scope.parameters))
+    if expression.text in scope.parameters:
+        return scope.parameters[expression.text]
+    reading, values = _understood(expression, None, (), scope)
+    return Parameter(float(reading.expression(values)), reading.term)
+
+
+def read_parameter(raw: Any, scope: Scope, declared: Parameter | None = None, rule: Rule = _ANY_NUMBER) -> Parameter:
+    """A parameter, with its value in the case's units. One that replaces a `declared` one keeps its dimension."""
+    found = _parameter(raw, scope)
+    _check(found.value, raw, rule, scope.units)
+    if declared is None or not declared.term.has_units:
+        return found
+    dimension = declared.term.dimension
+    if not found.term.has_units:
+        return replace(found, term=replace(Term.of(dimension), loose=declared.term.loose))
+    if found.term.dimension not in (dimension, dimension**-1) and not (found.term.loose or declared.term.loose):
+        raise ValueError(f"is a value in {dimension}, and cannot be set to {shown(raw)}")
+    return found

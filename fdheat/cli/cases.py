@@ -76,14 +76,18 @@ def check(case: CaseFile, settings: Settings = None, plot: PlotFile = None) -> N
     from ..preview import preview
 
     check_destination(plot, PLOT_SUFFIXES)
-    meshed, mesh, warnings = preview(loaded)
+    seen = preview(loaded)
     lead = f"{loaded.model}: no faults found. Surface that no boundary took is adiabatic."
-    console.show(Document(loaded.title or "Untitled case", lead, [*input_tables(meshed, mesh)], warnings))
+    console.show(
+        Document(
+            loaded.title or "Untitled case", lead, [*input_tables(loaded, seen.body.case, seen.mesh)], seen.warnings
+        )
+    )
     if plot:
         from ..output.figures import saved
         from ..output.geometry import geometry_figure
 
-        saved(geometry_figure(meshed, mesh), plot)
+        saved(geometry_figure(seen.body, seen.mesh), plot)
 
 
 def examples(

@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Array
 from ..case.boundaries import Boundary
 from ..case.fin import FinCase
+from ..case.functions import Function
 from ..case.reader import from_dict
-from ..case.values import Function
 from ..errors import CaseError
 from ..mesh.line import LineMesh
 from ..result.assembly import assemble

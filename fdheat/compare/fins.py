@@ -6,7 +6,7 @@ from typing import Any
 from .. import formulas
 from ..case.boundaries import Boundary
 from ..case.fin import FinCase
-from ..case.values import constant
+from ..case.functions import constant
 from ..estimate import Estimate
 from ..mesh.line import LineMesh
 from ..result.result import Comparison, Result

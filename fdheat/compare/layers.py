@@ -6,8 +6,8 @@ import numpy as np
 
 from .. import formulas
 from ..case.boundaries import Boundary
+from ..case.functions import constant
 from ..case.layered import CylinderCase, LayeredCase, WallCase
-from ..case.values import constant
 from ..estimate import Estimate
 from ..mesh.line import LineMesh
 from ..result.result import Comparison, Result

@@ -1,26 +1,22 @@
 """Meshes. Each kind turns a case into the same thing: networks of conductances."""
 
-from math import isinf, prod
+from math import isinf
 
 import numpy as np
 
-from .. import limits
 from ..case.base import Case
 from ..case.fin import FinCase
+from ..case.functions import Function
 from ..case.layered import LayeredCase
 from ..case.section import PlanarCase, SectionCase
-from ..case.values import Function
 from ..errors import CaseError
+from ..geometry.blocks import grid_lines, paint_blocks
+from ..geometry.frame import Frame
+from ..geometry.rod import fin_rod, layered_rod
 from .base import Mesh
-from .blocks import block_lines, is_rectilinear, paint_blocks
-from .frame import Frame
 from .grading import Division
 from .line import LineMesh
-from .rod import fin_rod, layered_rod
 from .tensor import TensorMesh
-
-# Regions whose edges do not line up make a grid that grows as the square of their number. Triangles do not.
-_MOST_BLOCKS_2D = 250_000
 
 
 def is_endless(case: Case) -> bool:
@@ -50,20 +46,14 @@ def first_mesh(case: Case, reach: float = 32.0, triangles: bool = False) -> Mesh
     assert isinstance(case, SectionCase)
     frame = Frame.of(case, reach)
     radial, depth = case.model == "axisymmetric", case.depth if isinstance(case, PlanarCase) else 1.0
-    if case.model == "solid" or (not triangles and is_rectilinear(case, frame)):
-        lines = block_lines(case, frame)
-        count = prod(len(axis) - 1 for axis in lines)
-        if case.model == "solid" and count > limits.REFINED_CELLS["boxes"]:
-            cause = f"their edges make a grid of {count} cells; the limit is {limits.REFINED_CELLS['boxes']}"
-            raise CaseError(cause, ("regions",))
-        if case.model == "solid" or count <= _MOST_BLOCKS_2D:
-            blocks = paint_blocks(case, frame, lines)
-            divisions = [Division.of(axis, frame.size) for axis in blocks.lines]
-            # Cut each block up at once: the first levels would cost more in overhead than these cells do.
-            wanted = 12 if len(lines) == 2 else 6
-            divisions = [d.regraded(np.where(d.divisible, np.ceil(wanted / len(d)), 1.0)) for d in divisions]
-            return TensorMesh(blocks, divisions, radial, depth)
-    from .outline import trace_outline
-    from .triangles import TriangleMesh
+    lines = None if triangles and case.model != "solid" else grid_lines(case, frame)
+    if lines is not None:
+        blocks = paint_blocks(case, frame, lines)
+        divisions = [Division.of(axis, frame.size) for axis in blocks.lines]
+        # Cut each block up at once: the first levels would cost more in overhead than these cells do.
+        wanted = 12 if len(lines) == 2 else 6
+        divisions = [d.regraded(np.where(d.divisible, np.ceil(wanted / len(d)), 1.0)) for d in divisions]
+        return TensorMesh(blocks, divisions, radial, depth)
+    from .triangles import first_triangles
 
-    return TriangleMesh(trace_outline(case, frame), radial, depth).checked(case)
+    return first_triangles(case, frame, radial, depth)

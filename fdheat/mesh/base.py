@@ -161,6 +161,11 @@ class Mesh(ABC):
         return np.ascontiguousarray(table[:, self.region])
 
     @property
+    def warnings(self) -> list[str]:
+        """What was noticed as the body's surfaces were assigned."""
+        return []
+
+    @property
     def regions_present(self) -> Array:
         return np.flatnonzero(np.bincount(self.region[self.region >= 0]))
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Array, ratio
-from ..network.links import GridLinks, after, before
+from ..arrays import Array, after, before, ratio
+from ..network.links import GridLinks
 from .axis import on_axis, outer_product, strides_of
 from .base import FluxScheme, Parts
 

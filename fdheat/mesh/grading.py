@@ -5,7 +5,7 @@ from math import prod
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, counting, ratio
+from ..arrays import Array, counting
 
 _MOST_SPLITS = 16.0
 _STEEPEST_GRADING = 6.0
@@ -109,13 +109,3 @@ def refine(divisions: list[Division], blames: list[Array], reduction: float, mos
         if prod(map(len, finer)) <= most_cells:
             return finer if prod(map(len, finer)) > prod(map(len, divisions)) else None
     return None
-
-
-def ladder(start: float, stop: float, factor: float) -> Array:
-    """The points strictly between two positive numbers that keep each step within `factor`."""
-    return np.geomspace(start, stop, max(int(np.ceil(np.log(stop / start) / np.log(factor))), 1) + 1)[1:-1]
-
-
-def round_off(lines: Array) -> float:
-    """The largest relative error of a width that is the difference of two rounded coordinates."""
-    return float(ratio(2 * EPSILON * np.maximum(np.abs(lines[1:]), np.abs(lines[:-1])), np.diff(lines)).max())

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import counting
+from ..geometry.blocks import BlockFaces
 from .axis import strides_of
 from .base import corner_offsets
-from .blocks import BlockFaces
 
 if TYPE_CHECKING:
     from .tensor import TensorMesh

@@ -8,11 +8,11 @@ from numpy.polynomial import legendre
 
 from ..arrays import Array, gauss, ratio, scatter
 from ..errors import CaseError
+from ..geometry.frame import OUTER_ZONE
+from ..geometry.rod import Rod
 from ..network.links import GridLinks
 from .base import Faces, FluxScheme, Mesh, Parts, Rule, Spot, segment_modes
-from .frame import OUTER_ZONE
 from .grading import Division, refine
-from .rod import Rod
 
 _POINTS = 8
 

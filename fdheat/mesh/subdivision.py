@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, counting
-from .outline import Outline
+from ..geometry.outline import Outline
 
 _MOST_SPLITS = 4
 # Barycentric points inside a triangle whose sides are cut in three, and in four.

@@ -5,15 +5,15 @@ from math import prod
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, after, before, ratio
+from ..geometry.blocks import Blocks
+from ..geometry.connectivity import components
 from ..linear.jit import kernel
 from ..linear.threads import share
-from ..network.links import GridLinks, after, before
+from ..network.links import GridLinks
 from .axis import Axis, RadialAxis, on_axis, outer_product, strides_of
 from .base import Faces, FluxScheme, Joints, Mesh, Parts, Rule, Spot, box_rule, corner_offsets
-from .blocks import Blocks
 from .cell_centred import CellCentred
-from .connectivity import components
 from .grading import Division, refine
 from .grid_faces import GridFaces
 
@@ -78,6 +78,10 @@ class TensorMesh(Mesh):
 
     def by_region(self, table: Array) -> Array:
         return self._on_cells(table[:, self.blocks.region])
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.blocks.warnings
 
     @property
     def regions_present(self) -> Array:
@@ -182,9 +186,9 @@ class TensorMesh(Mesh):
         return CellCentred(self, k)
 
     def locate(self, point: Array) -> Spot | None:
-        snap = 2 * self.blocks.frame.snap
+        resolution = 2 * self.blocks.frame.resolution
         near = [
-            np.flatnonzero((axis.lines[:-1] <= x + snap) & (axis.lines[1:] >= x - snap))
+            np.flatnonzero((axis.lines[:-1] <= x + resolution) & (axis.lines[1:] >= x - resolution))
             for axis, x in zip(self.grid, point, strict=True)
         ]
         index = np.stack(np.meshgrid(*near, indexing="ij")).reshape(self.axes, -1)

@@ -8,20 +8,26 @@ import numpy as np
 from ..arrays import Array, gauss, ratio, scatter
 from ..case.section import SectionCase
 from ..errors import CaseError
+from ..geometry.arrangement import STRAIGHT
+from ..geometry.connectivity import components
+from ..geometry.delaunay import Triangulation, triangulate, well_shaped
+from ..geometry.frame import Frame
+from ..geometry.outline import Outline, trace_outline
+from ..geometry.paths import check_paths
+from ..geometry.plane import cross
+from ..geometry.surfaces import NONE
 from ..network.links import PairLinks
-from .arrangement import STRAIGHT, cross
 from .base import Faces, FluxScheme, Joints, Mesh, Parts, Rule, Sharpener, Spot, segment_modes, weighted_moments
-from .connectivity import components
-from .delaunay import triangulate
 from .edge_centred import EdgeCentred
-from .outline import Outline
 from .sharpening import TriangleSharpener
 from .subdivision import adapted, splits_for
-from .surfaces import NONE, check_anchored
+from .thin_layers import lined_up
 from .triangle_kernels import NEXT, vertex_conductances
 
 # A probe typed to six or seven digits may fall this far, in sizes of the body, outside a slanted or round edge.
 _PROBE_REACH = 1e-6
+# Each lining up of thin layers reaches one layer deeper into a stack of them, and costs a triangulation.
+_MOST_LININGS = 4
 
 
 def _orbit(a: float) -> Array:
@@ -41,17 +47,27 @@ def _following(sides: Array) -> Array:
     return sides + np.where(sides % 3 == 2, -2, 1)
 
 
+def _triangulated(outline: Outline) -> tuple[Outline, Triangulation, Array]:
+    """The outline with its thin layers lined up, its triangles, and their regions."""
+    for remaining in reversed(range(_MOST_LININGS + 1)):
+        triangles = triangulate(outline.curves, outline.inner_points)
+        region = triangles.spread(outline.sides)
+        if not remaining or (curves := lined_up(outline.curves, triangles, region >= 0)) is None:
+            break
+        outline = outline.with_points(curves, outline.inner_points)
+    return outline, triangles, region
+
+
 class TriangleMesh(Mesh):
     kind = "triangles"
 
     def __init__(self, outline: Outline, radial: bool, depth: float) -> None:
+        outline, whole, region = _triangulated(outline)
         self.outline, self.radial, self.depth = outline, radial, depth
         self.uneven_sources = radial  # the flux there spreads a source evenly over the area, not the volume
         self.centre, self.size = outline.frame.core.mean(axis=1), outline.frame.size
-        self.round_off = 10 * outline.frame.snap / self.size
+        self.round_off = 10 * outline.frame.resolution / self.size
         self.rule_points = (_DEGREE_5 if radial else _DEGREE_2)[0]
-        whole = triangulate(outline.curves, outline.inner_points)
-        region = whole.spread(outline.sides)
         solid = region >= 0
         self.region, self.points, self.vertices = region[solid], whole.points, whole.vertices[solid]
         self.edge, self._reversed = whole.edge[solid].ravel(), whole.reversed[solid].ravel()
@@ -144,11 +160,14 @@ class TriangleMesh(Mesh):
         gained = scatter(sides // 3, np.where(self._reversed[sides], -sliver, sliver), len(self.areas))
         self._volumes = self.meshed_volumes + gained  # in a cusp it can be negative, and the sum is still right
 
-    def checked(self, case: SectionCase) -> "TriangleMesh":
+    def pieces(self) -> Array:
+        """For each triangle, the connected piece of solid that it belongs to."""
         touching = np.concatenate([self._joined, self.joint_sides])
-        piece = components(len(self.region), touching // 3, self.facing[touching] // 3)
-        check_anchored(case, piece, self.region, self.faces.cell, self.faces.boundary)
-        return self
+        return components(len(self.region), touching // 3, self.facing[touching] // 3)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.outline.warnings
 
     @property
     def volumes(self) -> Array:
@@ -290,3 +309,12 @@ class TriangleMesh(Mesh):
                 break
             mesh = finer
         return mesh
+
+
+def first_triangles(case: SectionCase, frame: Frame, radial: bool, depth: float) -> TriangleMesh:
+    outline = trace_outline(case, frame)
+    smallest_region = min(max(high - low for low, high in region.bounds) for region in case.regions)
+    shortest = min(frame.size / 300, smallest_region / 16)
+    mesh = TriangleMesh(outline.with_points(*well_shaped(outline.curves, outline.sides, shortest)), radial, depth)
+    outline.warnings.extend(check_paths(case, mesh.pieces(), mesh.region, mesh.faces.cell, mesh.faces.boundary))
+    return mesh

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, ratio
 from ..case.base import Case
 from ..case.boundaries import STEFAN_BOLTZMANN, Boundary
-from ..case.values import constant, sample
+from ..case.functions import constant, sample
 from ..errors import CaseError
 from ..mesh.base import Mesh
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array, gauss
 from ..case.base import Case
+from ..case.functions import Function
 from ..case.materials import Medium, Table
-from ..case.values import Function
 from ..errors import CaseError
 from ..mesh.base import Mesh
 

@@ -38,14 +38,6 @@ class Links(Protocol):
         """
 
 
-def before(axis: int) -> tuple[slice, ...]:
-    return (*[slice(None)] * axis, slice(None, -1))
-
-
-def after(axis: int) -> tuple[slice, ...]:
-    return (*[slice(None)] * axis, slice(1, None))
-
-
 @kernel
 def add_flows(start: int, stop: int, stride: int, conductance: Array, temperature: Array, flows: Array) -> None:
     links, here, beyond, out = (

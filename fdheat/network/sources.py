@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, scatter
 from ..case.base import Case
-from ..case.values import Function, sample
+from ..case.functions import Function, sample
 from ..mesh.base import Mesh
 
 # For all sources together, by the number of dimensions.

@@ -8,8 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from .. import limits
 from ..arrays import Array
 from ..case.base import Case
+from ..case.section import Region
+from ..geometry.body import Body
+from ..geometry.gaps import Gap
 from ..mesh.base import Mesh
 from ..mesh.line import LineMesh
 from .figures import add_legend, new_figure, plain
@@ -41,7 +45,9 @@ class Drawing:
             )
 
     def label(self, axis: int) -> str:
-        return f"{self.case.coordinates[axis]} [{self.case.units.length.name}]"
+        origin = self.case.units.origin[axis] * self.scale if self.case.units.origin else 0.0
+        measured_from = f" {'−' if origin > 0 else '+'} {abs(origin):.13g}" if origin else ""
+        return f"{self.case.coordinates[axis]}{measured_from} [{self.case.units.length.name}]"
 
     def _boundary_colour(self, index: int) -> str:
         return _BOUNDARIES[index % len(_BOUNDARIES)]
@@ -73,12 +79,11 @@ class Drawing:
         else:
             panel.set_aspect("equal")
         panel.spines[:].set_visible(False)
-        cut = (
-            f" at {self.case.coordinates[sheet.cut[0]]} ="
-            f" {self.case.units.position([float(format(sheet.cut[1], '.3g'))])}"
-            if sheet.cut
-            else ""
-        )
+        cut = ""
+        if sheet.cut:
+            axis, at = sheet.cut
+            given = self.case.units.as_given(np.full(3, float(f"{at:.3g}")))[axis]
+            cut = f" at {self.case.coordinates[axis]} = {self.case.units.distance(given, 10)}"
         panel.set_title(title + cut + " (not to scale)" * stretched, fontsize=10)
 
     def edges(self, panel: Any, sheet: Sheet, colour: str) -> None:
@@ -131,6 +136,23 @@ class Drawing:
         for name, point in self.case.probes.items() if not sheet.cut else ():
             self.mark(panel, np.array(point) * self.scale, name if len(self.case.probes) <= 30 else "")
 
+    def gaps(self, panel: Any, sheet: Sheet, gaps: list[Gap]) -> None:
+        """They are too narrow to see, so each is ringed. A solid's are projected onto the slice."""
+        for closed, colour, label in ((True, "#00794c", "gap that was closed"), (False, "#d0021b", "gap left open")):
+            chosen = [gap for gap in gaps if bool(gap.patch) == closed]
+            if not chosen:
+                continue
+            if not sheet.cut:
+                outlines = [_outline_of(gap.patch[0]) * self.scale for gap in chosen if gap.patch]
+                panel.add_collection(
+                    PolyCollection(outlines, facecolors=colour, edgecolors=colour, linewidths=1.5, zorder=5)
+                )
+            points = np.array([gap.at for gap in chosen])[:, list(sheet.axes)] * self.scale
+            style = {"markerfacecolor": "none", "markeredgecolor": colour, "markeredgewidth": 1.8, "markersize": 12}
+            (rings,) = panel.plot(*points.T, "o", zorder=6, clip_on=False, **style)
+            if label not in [text for _, text in self.entries]:
+                self.entries.append((rings, label))
+
     def mark(self, panel: Any, point: Array, name: str) -> None:
         panel.plot(*point, "o", color="black", markeredgecolor="white", markersize=5, zorder=6, clip_on=False)
         backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.8}
@@ -182,6 +204,13 @@ class Drawing:
         panel.set(ylabel="area of section [m²]", ylim=(0, 1.15 * area.max()), xlabel=self.label(0))
 
 
+def _outline_of(patch: Region) -> Array:
+    if patch.polygon:
+        return np.array(patch.polygon)
+    (left, right), (bottom, top) = np.clip(patch.bounds, -limits.LARGEST, limits.LARGEST)
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+
+
 def shape_of(sheet: Sheet) -> float:
     """Height over width, as drawn."""
     width, height = np.ptp(sheet.window, axis=1)
@@ -206,7 +235,8 @@ def panels_for(sheets: list[Sheet], views: int, title: str) -> tuple[Figure, Arr
     return figure, figure.subplots(1, views, squeeze=False).T
 
 
-def geometry_figure(case: Case, mesh: Mesh) -> Figure:
+def geometry_figure(body: Body, mesh: Mesh) -> Figure:
+    case = body.case
     drawing = Drawing(case, mesh)
     if isinstance(mesh, LineMesh):
         figure = new_figure(8, 4, case.title)
@@ -223,5 +253,6 @@ def geometry_figure(case: Case, mesh: Mesh) -> Figure:
     figure, panels = panels_for(sheets, 1, case.title)
     for panel, sheet in zip(panels[0], sheets, strict=True):
         drawing.materials(panel, sheet)
+        drawing.gaps(panel, sheet, body.gaps)
         drawing.frame(panel, sheet, "Materials and boundaries" if not sheet.cut else "Materials")
     return drawing.finish(figure)

@@ -1,63 +1,215 @@
-"""A case's inputs as tables."""
+"""A case's inputs as tables: each as it was understood, in SI and with its unit."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from ..case.base import Case
+from ..case import units
+from ..case.base import Case, LineCase
 from ..case.boundaries import Boundary
 from ..case.expressions import Expression
+from ..case.fin import FinCase
+from ..case.functions import Function
+from ..case.layered import LayeredCase
 from ..case.materials import Table as KTable
-from ..case.values import Function
+from ..case.parameters import Parameter, scale_of
+from ..case.section import PlanarCase, Region, SectionCase
 from ..errors import place_name
 from ..mesh.base import Mesh
+from ..result.walls import flanks_of
 from .document import Table
 
-_UNITS = {"h": "W/(m² K)", "resistance": "m² K/W", "emissivity": "", "heat_flux": "W/m²", "heat_rate": "W"}
+_SI = {
+    **dict.fromkeys(
+        ["thickness", "width", "length", "depth", "inner_radius", "diameter", "radius", "perimeter", "snap"], "m"
+    ),
+    **dict.fromkeys(["resistance", "contact_resistance"], units.RESISTANCE.si),
+    "area": units.AREA.si,
+    "k": units.CONDUCTIVITY.si,
+    "source": units.SOURCE.si,
+    "h": units.FILM.si,
+    "heat_flux": units.FLUX.si,
+    "heat_rate": units.POWER.si,
+    "emissivity": "",
+}
+_MOST_ROWS = 200
 
 
-def _value(value: object, unit: str = "") -> str:
+def _temperature(case: Case, kelvin: float) -> str:
+    in_kelvin = f"{kelvin:.6g} K"
+    return in_kelvin if case.units.temperature == units.KELVIN else f"{case.units.degrees(kelvin)} ({in_kelvin})"
+
+
+def _function(value: Function) -> str:
+    text = value.formula.text if isinstance(value.formula, Expression) else "a Python function"
+    assert value.rule.kind is not None
+    unit = value.units.of(value.rule.kind).name or value.rule.kind.si
+    of_variables = value.units.temperature if value.rule.varies_with == "temperature" else value.units.length
+    return f"{text}{f' [{unit}]' * bool(unit)}, with {', '.join(value.variables)} in {of_variables.name}"
+
+
+def _value(case: Case, key: str, value: Any) -> str:
     if isinstance(value, Function):
-        return value.formula.text if isinstance(value.formula, Expression) else "a Python function"
+        return _function(value)
     if isinstance(value, KTable):
-        return f"table, {min(value.values):g} to {max(value.values):g}"
-    return f"{value:.6g} {unit}".rstrip()
+        low, high = (_temperature(case, value.temperatures[end]) for end in (0, -1))
+        return f"a table from {low} to {high}: {min(value.values):g} to {max(value.values):g} {_SI[key]}"
+    if isinstance(value, tuple):
+        return ", ".join(_value(case, key, item) for item in value)
+    if isinstance(value, str):
+        return value
+    return f"{value:.6g} {_SI[key]}".rstrip() if key in _SI else _temperature(case, value)
+
+
+def _point(point: Any) -> str:
+    numbers = ", ".join(f"{coordinate + 0:.12g}" for coordinate in np.round(point, 12))
+    return f"({numbers}) m" if len(point) > 1 else f"{numbers} m"
+
+
+def _table(title: str, headings: list[str], rows: Iterable[list[str]], numeric: tuple[int, ...] = ()) -> list[Table]:
+    """No table if there are no rows. Columns that are empty throughout are left out."""
+    rows = list(rows)
+    kept = [column for column in range(len(headings)) if any(row[column] for row in rows)]
+    notes = [f"And {len(rows) - _MOST_ROWS} more."] * (len(rows) > _MOST_ROWS)
+    shown = [[row[column] for column in kept] for row in rows[:_MOST_ROWS]]
+    numeric = tuple(kept.index(column) for column in numeric if column in kept)
+    return [Table(title, [headings[column] for column in kept], shown, numeric, notes)] if rows else []
+
+
+def _parameter(case: Case, parameter: Parameter) -> str:
+    term = parameter.term
+    if not term.has_units:
+        return ""
+    if term.dimension == units.TEMPERATURE.dimension and not parameter.only_difference:
+        return f"{case.units.temperature.to_si(parameter.value):.8g} K" if not term.loose else ""
+    in_si = f"{parameter.value * scale_of(term.holds, case.units):.8g} {term.dimension}".rstrip()
+    # A bare factor that is no round number may have a unit of its own, or convert one.
+    unsure = term.loose and any(not 0.1 <= literal <= 10 for literal in term.literals)
+    return "" if unsure else in_si + ", a difference" * parameter.only_difference
+
+
+def _sizes(case: Case) -> list[Table]:
+    keys = [key for key in ("area", "length", "inner_radius", "depth", "snap") if getattr(case, key, None) is not None]
+    rows = [[key, _value(case, key, getattr(case, key))] for key in keys]
+    if isinstance(case, FinCase):
+        fin = case.fin
+        keys = fin.given("profile", "thickness", "inner_radius", "diameter", "radius", "area", "perimeter")
+        keys += ["width"] * (fin.family == "straight") + ["surface", *fin.given("contact_resistance", "source")]
+        rows = [["length", _value(case, "length", fin.extent)], ["k", _value(case, "k", case.solids[0].k)]]
+        rows += [[key, _value(case, key, getattr(fin, key))] for key in keys]
+        if fin.section:
+            rows.append(["section", ", ".join(map(_point, fin.section[:_MOST_ROWS]))])
+        for key in ("area", "perimeter") if fin.table else ():
+            ends = (_value(case, key, getattr(fin.table, key)[end]) for end in (0, -1))
+            rows.append([key, "from the table: {} at the base, {} in its last row".format(*ends)])
+    return _table("Fin" if isinstance(case, FinCase) else "Body", ["input", "value"], rows)
+
+
+def _layers(case: LayeredCase) -> list[Table]:
+    rows = []
+    for index, (layer, medium) in enumerate(zip(case.layers, case.media, strict=True)):
+        place, name = place_name(("layers", index)), layer.name or layer.material or ""
+        sizes = [
+            _value(case, key, value) if (value := getattr(layer, key)) else ""
+            for key in ("thickness", "resistance", "source")
+        ]
+        rows.append([place, name, sizes[0], "", _value(case, "k", medium.k) if medium else "", *sizes[1:]])
+        for number, strip in enumerate(layer.strips or (), start=1):
+            k = strip.k or case.materials[strip.material or ""].k
+            rows.append(
+                [
+                    f"  strips[{number}]",
+                    strip.material or "",
+                    "",
+                    _value(case, "width", strip.width),
+                    _value(case, "k", k),
+                    "",
+                    "",
+                ]
+            )
+    return _table("Layers", ["layer", "name", "thickness", "width", "k", "resistance", "source"], rows)
+
+
+def _shape(case: Case, region: Region) -> str:
+    if region.circle:
+        return f"circle at {_point(region.circle.center)}, radius {_value(case, 'radius', region.circle.radius)}"
+    spans = (
+        f"{axis} {low:.12g} to {high:.12g}"
+        for axis, (low, high) in zip(case.coordinates, np.round(region.bounds, 12), strict=True)
+    )
+    return (f"polygon of {len(region.polygon)} points within " if region.polygon else "") + ", ".join(spans) + " m"
+
+
+def _section(case: SectionCase, solved: Case, mesh: Mesh) -> list[Table]:
+    regions = [
+        [
+            place_name(("regions", index)),
+            ", ".join(
+                filter(
+                    None,
+                    [
+                        region.name,
+                        region.material,
+                        region.boundary and f"boundary {region.boundary}",
+                        "void" * region.void,
+                    ],
+                )
+            ),
+            _shape(case, region),
+            _value(case, "k", medium.k) if medium else "",
+            _value(case, "source", region.source) if region.source else "",
+        ]
+        for index, (region, medium) in enumerate(zip(case.regions, case.media, strict=True))
+    ]
+    contacts = [[" and ".join(c.between), _value(case, "resistance", c.resistance)] for c in case.contacts]
+    given = case.psi.flanks if isinstance(case, PlanarCase) and case.psi else ()
+    flanks = [
+        [
+            place_name(("flanks", index)),
+            _value(case, "length", length),
+            _value(case, "h", u),
+            "computed from {} to {}".format(*map(_point, flank.along)) if flank.along else "given",
+        ]
+        for index, (flank, (length, u)) in enumerate(zip(given, flanks_of(solved, mesh), strict=True))
+    ]
+    return [
+        *_table("Regions", ["region", "content", "shape", "k", "source"], regions),
+        *_table("Contacts", ["between", "resistance"], contacts),
+        *_table("Flanks of psi", ["flank", "length", "U", "U is"], flanks, (1, 2)),
+    ]
 
 
 def _condition(case: Case, boundary: Boundary) -> str:
-    def text(key: str, value: float | Function) -> str:
-        if key in _UNITS or isinstance(value, Function):
-            return _value(value, _UNITS.get(key, ""))
-        return case.units.degrees(value)
-
-    return ", ".join(f"{key} = {text(key, value)}" for key, value in boundary if key != "on" and value is not None)
+    return ", ".join(
+        f"{key} = {_value(case, key, value)}" for key, value in boundary if key != "on" and value is not None
+    )
 
 
-def input_tables(case: Case, mesh: Mesh) -> list[Table]:
-    """`case` is the one that `mesh` was made for."""
-    tables = []
-    if case.parameters:
-        tables.append(
-            Table(
-                "Parameters",
-                ["name", "value"],
-                [[name, f"{value:.8g}"] for name, value in case.parameters.items()],
-                (1,),
-            )
-        )
-    places: dict[tuple[str, str, str], list[str]] = {}
-    for medium in case.solids:
-        key = medium.label, ", ".join(map(_value, medium.k)), _value(medium.source) if medium.source else ""
-        places.setdefault(key, []).append(place_name(medium.place))
-    rows = [
-        [*key, ", ".join(where[:4]) + f" and {len(where) - 4} more" * (len(where) > 4)] for key, where in places.items()
-    ]
-    tables.append(Table("Solids", ["material", "k [W/(m K)]", "source [W/m³]", "in"], rows))
+def _boundaries(case: Case, solved: Case, mesh: Mesh) -> list[Table]:
     rows, faces = [], mesh.faces
     for index, (name, boundary) in enumerate(case.boundaries.items()):
         own = faces.of(index)
         endless = mesh.reaches_infinity(own)
-        low, high = (case.units.position(end(faces.corners[own], axis=(0, 1))) for end in (np.min, np.max))
+        corners = solved.units.as_given(faces.corners[own])
+        low, high = (_point(np.round(end(corners, axis=(0, 1)), 9)) for end in (np.min, np.max))
         extent = "reaches infinity" if endless else f"at {low}" if low == high else f"{low} to {high}"
-        rows.append(
-            [name, _condition(case, boundary), extent, "endless" if endless else f"{faces.area[own].sum():.5g}"]
-        )
-    return [*tables, Table("Boundaries", ["name", "condition", "surface taken", "area [m²]"], rows, (3,))]
+        area = "endless" if endless else f"{faces.area[own].sum():.5g} m²"
+        rows.append([name, _condition(case, boundary), extent, area])
+    return _table("Boundaries", ["name", "condition", "surface taken", "area"], rows, (3,))
+
+
+def input_tables(case: Case, solved: Case, mesh: Mesh) -> list[Table]:
+    """`case` is the user's, and `solved` the one that `mesh` was made for."""
+    parameters = [[name, f"{p.value:.8g}", _parameter(case, p)] for name, p in case._parameters.items()]
+    points = [[f"probe {name}", _point(solved.units.as_given(point))] for name, point in solved.probes.items()]
+    if isinstance(case, LineCase):
+        points += [[f"isotherm {name}", _temperature(case, kelvin)] for name, kelvin in case.isotherms.items()]
+    return [
+        *_table("Parameters", ["name", "as a bare number", "in SI"], parameters, (1,)),
+        *_sizes(case),
+        *(_layers(case) if isinstance(case, LayeredCase) else []),
+        *(_section(case, solved, mesh) if isinstance(case, SectionCase) else []),
+        *_boundaries(case, solved, mesh),
+        *_table("Asked for", ["name", "at"], points),
+    ]

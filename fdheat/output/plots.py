@@ -116,7 +116,7 @@ def field_figure(result: Result) -> Figure:
         panels[0, 0].add_collection(LineCollection(lines, colors="#333333", linewidths=0.6, zorder=3))
     if result.coldest_point and len(sheets) == 1:
         panels[1, 0].plot(
-            *np.array(result.coldest_point) * drawing.scale,
+            *np.subtract(result.coldest_point, problem.case.units.origin or 0.0) * drawing.scale,
             "o",
             color="#00c2ff",
             markeredgecolor="black",

@@ -63,7 +63,7 @@ def write_solve_report(result: "Result", path: Path) -> None:
         Picture("The body and its temperature field.", as_png(field_figure(result)))
     ]
     parts += [replace(table, title=titles[table.headings[0]]) for table in summary.parts if isinstance(table, Table)]
-    parts += input_tables(problem.case, problem.mesh)
+    parts += input_tables(result.case, problem.case, problem.mesh)
     if result.history:
         rows = [[f"{step.cells:,}", f"{step.excess:.3g}"] for step in result.history]
         note = (

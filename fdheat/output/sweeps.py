@@ -102,7 +102,7 @@ def varied_axes(axes: dict[str, list[float]]) -> dict[str, list[float]]:
 
 def _parameter_label(sweep: Sweep, name: str) -> str:
     unit = sweep.case._parameter_units.get(name, "1")
-    return name if unit == "1" else f"{name} [{unit.replace('^2', '²').replace('^3', '³')}]"
+    return name if unit == "1" else f"{name} [{unit}]"
 
 
 def sweep_figure(sweep: Sweep, names: Sequence[str]) -> "Figure":
@@ -155,10 +155,13 @@ def write_sweep_report(sweep: Sweep, names: Sequence[str], path: Path) -> None:
     parts += [replace(table, title="Results") for table in summary.parts if isinstance(table, Table)]
     if solved:
         parameters = solved[len(solved) // 2].parameters
-        meshed, mesh, _ = preview(sweep.case.with_parameters(**parameters))
+        shown = sweep.case.with_parameters(**parameters)
+        seen = preview(shown)
         at = ", ".join(f"{name} = {value:g}" for name, value in parameters.items())
         parts += [
-            Picture(f"The body at {at}. The inputs below are for that point.", as_png(geometry_figure(meshed, mesh))),
-            *input_tables(meshed, mesh),
+            Picture(
+                f"The body at {at}. The inputs below are for that point.", as_png(geometry_figure(seen.body, seen.mesh))
+            ),
+            *input_tables(shown, seen.body.case, seen.mesh),
         ]
     write_report(replace(summary, parts=[*parts, *case_listing(sweep.case)]), path)

@@ -74,7 +74,7 @@ def assemble(case: Case, solution: Solution, tol: float | None) -> Result:
         f_rsi = (solution.temperatures[COLDEST] - cold) / (warm - cold)
         node = special_spots(problem.case, problem.mesh, solution.temperature)[COLDEST].nodes[0]
         faces = problem.mesh.faces
-        coldest_point = tuple(faces.corners[faces.nodes == node][0].tolist())
+        coldest_point = tuple(problem.case.units.as_given(faces.corners[faces.nodes == node][0]).tolist())
     if (lowest := float(solution.temperature.min()) + problem.datum) < -1e-3 * problem.span(solution.temperature):
         warnings.append(
             f"The solid falls below absolute zero, to {case.units.degrees(lowest)}: more heat is drawn than can"
@@ -103,7 +103,7 @@ def assemble(case: Case, solution: Solution, tol: float | None) -> Result:
         conductance=conductance,
         shape_factor=_shape_factor(solution, conductance) if conductance else None,
         u_value=(conductance / wall[1]).labelled("W/(m² K)") if conductance and wall else None,
-        psi=psi(problem, conductance) if conductance else None,
+        psi=psi(problem.case, problem.mesh, conductance) if conductance else None,
         f_rsi=f_rsi,
         coldest_point=coldest_point,
         fin=fin_figures(solution) if case.model == "fin" else None,

@@ -32,7 +32,7 @@ class Field:
     @cached_property
     def points(self) -> Array:
         """(points, dimensions)."""
-        return self._mesh.node_points[self._numbering[0]]
+        return self._solution.problem.case.units.as_given(self._mesh.node_points[self._numbering[0]])
 
     @cached_property
     def temperature(self) -> Array:
@@ -69,6 +69,7 @@ class Field:
         points = np.asarray(points, float)
         if dimensions > 1 and points.shape[-1:] != (dimensions,):
             raise CaseError(f"points need {dimensions} coordinates each, but have the shape {points.shape}")
+        points = points - (self._solution.problem.case.units.origin or 0.0)
         spots = (
             self._mesh.locate(point) if np.isfinite(point).all() else None for point in points.reshape(-1, dimensions)
         )

@@ -5,14 +5,25 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Array
+from ..case.base import Case
+from ..case.functions import constant
 from ..case.layered import WallCase
 from ..case.section import PlanarCase, SectionCase
-from ..case.values import constant
 from ..errors import CaseError, Place
 from ..estimate import Estimate
+from ..geometry.frame import Frame
 from ..mesh.base import Mesh
 from ..network.nonlinear import Problem
 from ..solver.level import warm_faces
+
+# Parts of the body's size. A length in inches, centimetres or metres among millimetres falls outside these.
+_SHORTEST_FLANK, _LONGEST_FLANK = 1 / 20, 4.0
+
+
+def _driven_sides(case: Case, mesh: Mesh) -> tuple[Array, Array]:
+    """The faces at the warmer and at the colder of two driving temperatures."""
+    warm = warm_faces(case, mesh)
+    return warm, ~warm & np.array([boundary.anchors for boundary in case.boundaries.values()])[mesh.faces.boundary]
 
 
 def opposite_faces(problem: Problem) -> tuple[int, float] | None:
@@ -22,8 +33,7 @@ def opposite_faces(problem: Problem) -> tuple[int, float] | None:
         return 0, case.area
     if not isinstance(case, SectionCase) or case.model == "axisymmetric" or mesh.outer is not None:
         return None
-    faces, warm = mesh.faces, warm_faces(case, mesh)
-    cold = ~warm & (problem.conditions.linear.h[:, 0] > 0)
+    faces, (warm, cold) = mesh.faces, _driven_sides(case, mesh)
     low, high = faces.corners[warm | cold].min(axis=(0, 1)), faces.corners[warm | cold].max(axis=(0, 1))
     for axis in range(len(low)):
         area = float(np.delete(high - low, axis).prod()) * getattr(case, "depth", 1.0)
@@ -38,7 +48,7 @@ def _crossings(case: PlanarCase, start: Array, step: Array) -> Array:
     """The fractions of a cut at which it may pass from one region to another."""
     found = [0.0, 1.0]
     with np.errstate(divide="ignore", invalid="ignore"):
-        for region in case.regions:
+        for region, _ in case.painting:
             if region.circle:
                 offset = start - region.circle.center
                 roots = np.roots([step @ step, 2 * step @ offset, offset @ offset - region.circle.radius**2])
@@ -66,7 +76,9 @@ def _surface_resistance(case: PlanarCase, mesh: Mesh, point: Array, place: Place
         else 0.05 * np.linalg.norm(step[nearest]) * bool(mesh.cell_doubt[faces.cell[nearest]])
     )
     boundary = boundaries[faces.boundary[nearest]]
-    if distance[nearest] > 1e-6 * mesh.size + bulge or not boundary.uniform:
+    frame = Frame.of(case, 1.0)
+    snap = frame.snap if frame.snaps_along_axes or frame.is_slanted(step[nearest]) else 0.0
+    if distance[nearest] > max(snap, 1e-6 * mesh.size) + bulge or not boundary.uniform:
         raise CaseError(
             f"must run from one surface to the other, but at {case.units.position(point)} it meets no uniform"
             " film or temperature",
@@ -80,7 +92,7 @@ def _u_along(case: PlanarCase, mesh: Mesh, cut: tuple[tuple[float, ...], ...], p
     fractions = _crossings(case, start, step)
     middles = start + np.outer((fractions[1:] + fractions[:-1]) / 2, step)
     owner = np.full(len(middles), -1)
-    for index, region in enumerate(case.regions):
+    for region, index in case.painting:
         inside = region.contains(middles)
         if not region.solid:  # a cut may run along the solid's edge
             inside &= [
@@ -114,18 +126,35 @@ def _u_along(case: PlanarCase, mesh: Mesh, cut: tuple[tuple[float, ...], ...], p
     return float(1 / (resistance + ends[0][0] + ends[1][0]))
 
 
-def flank_conductance(problem: Problem) -> float | None:
-    """The sum of U times length that psi leaves out, in W/(m K). None if the case asks for no psi."""
-    case = problem.case
+def flanks_of(case: Case, mesh: Mesh) -> list[tuple[float, float]]:
+    """The length and the U-value of each flank that psi leaves out."""
     if not isinstance(case, PlanarCase) or case.psi is None:
+        return []
+    return [
+        (
+            flank.length,
+            _u_along(case, mesh, flank.along, ("psi", "flanks", index, "along")) if flank.along else flank.u or 0.0,
+        )
+        for index, flank in enumerate(case.psi.flanks)
+    ]
+
+
+def flank_warnings(case: Case, mesh: Mesh) -> list[str]:
+    """A flank's length in the wrong unit is far from that of the surface it stands for."""
+    if not isinstance(case, PlanarCase) or case.psi is None:
+        return []
+    extents = [float(np.ptp(mesh.faces.corners[side], axis=(0, 1)).max()) for side in _driven_sides(case, mesh)]
+    size = min(*extents, mesh.size)
+    return [
+        f"The flank psi.flanks[{index + 1}] is {case.units.distance(flank.length)} long, but the body is"
+        f" {case.units.distance(mesh.size)} across. Bare lengths are in {case.units.length.name}."
+        for index, flank in enumerate(case.psi.flanks)
+        if flank.length and not _SHORTEST_FLANK * size <= flank.length <= _LONGEST_FLANK * mesh.size
+    ]
+
+
+def psi(case: Case, mesh: Mesh, conductance: Estimate) -> Estimate | None:
+    """The conductance per depth, less the sum of U times length."""
+    if not (flanks := flanks_of(case, mesh)):
         return None
-    total = 0.0
-    for index, flank in enumerate(case.psi.flanks):
-        u = _u_along(case, problem.mesh, flank.along, ("psi", "flanks", index, "along")) if flank.along else flank.u
-        total += (u or 0.0) * flank.length
-    return total
-
-
-def psi(problem: Problem, conductance: Estimate) -> Estimate | None:
-    flanks = flank_conductance(problem)
-    return None if flanks is None else (conductance / getattr(problem.case, "depth", 1.0) - flanks).labelled("W/(m K)")
+    return (conductance / getattr(case, "depth", 1.0) - sum(length * u for length, u in flanks)).labelled("W/(m K)")

@@ -6,20 +6,30 @@ import numpy as np
 
 from .. import limits
 from ..case.base import Case
-from ..case.fields import as_list, read_constant
-from ..case.values import Rule, Scope
+from ..case.fields import as_list
+from ..case.rules import Rule
+from ..case.values import Scope, read_parameter
 from ..errors import CaseError, shown, suggestion
 
 _FORMS = "a list such as 1,2,5; FROM:TO:COUNT; or FROM:TO:COUNT:log"
 
 
-def _spaced(text: str, scope: Scope) -> list[float]:
+def _bare(raw: Any, case: Case, name: str) -> float:
+    """A value of a parameter, as a bare number in the case's units."""
+    declared = case._parameters[name]
+    found = read_parameter(raw, Scope(case.units, case._parameters), declared, Rule(None))
+    if found.term.dimension != declared.term.dimension and found.term.dimension == declared.term.dimension**-1:
+        return 1 / found.value  # a resistivity for a conductivity
+    return found.as_difference if declared.only_difference and found.as_difference is not None else found.value
+
+
+def _spaced(text: str, case: Case, name: str) -> list[float]:
     parts = [part.strip().lower() if index > 1 else part for index, part in enumerate(text.split(":"))]
     if len(parts) not in (3, 4) or parts[3:] not in ([], ["log"], ["lin"]) or not parts[2].isdecimal():
         raise ValueError(f"{shown(text)} is no range; write {_FORMS}")
     if len(parts[2]) > 9 or not 2 <= int(parts[2]) <= limits.SWEEP_POINTS:
         raise ValueError(f"a range's count must be from 2 to the limit of {limits.SWEEP_POINTS}")
-    start, stop = (read_constant(part, Rule(None), scope) for part in parts[:2])
+    start, stop = (_bare(part, case, name) for part in parts[:2])
     if parts[3:] == ["log"] and start * stop <= 0:
         raise ValueError("the ends of a logarithmic range must have the same sign, and not be zero")
     spacing = np.geomspace if parts[3:] == ["log"] else np.linspace
@@ -32,15 +42,14 @@ def read_values(case: Case, name: str, raw: Any) -> list[float]:
         raise CaseError(
             f"there is no parameter {shown(name)} to vary{suggestion(name, case.parameters)}", ("parameters",)
         )
-    scope = Scope(case.units, dict(case.parameters))
     try:
         if isinstance(raw, str) and ":" in raw:
-            return _spaced(raw, scope)
+            return _spaced(raw, case, name)
         items = raw.split(";" if ";" in raw else ",") if isinstance(raw, str) else as_list(raw)
         if items is None:
             items = list(raw) if hasattr(raw, "__iter__") else [raw]
         if not items:
             raise ValueError(f"needs values: {_FORMS}")
-        return [read_constant(item, Rule(None), scope) for item in items]
+        return [_bare(item, case, name) for item in items]
     except ValueError as error:
         raise CaseError(f"cannot vary {name}: {error}") from None

@@ -15,8 +15,8 @@ import numpy as np
 from simpleeval import simple_eval
 
 from fdheat.case.boundaries import Box, Side
+from fdheat.case.functions import Function
 from fdheat.case.section import SectionCase
-from fdheat.case.values import Function
 
 from .trial import Truth, truth_of_two
 

@@ -10,10 +10,10 @@ import numpy as np
 from ..arrays import Array
 from ..case.boundaries import Side
 from ..case.fin import TAPERS, Fin, FinCase
+from ..case.functions import Function, Value, sample
 from ..case.layered import CylinderCase, LayeredCase, WallCase
-from ..case.values import Function, Value, sample
 from ..errors import CaseError, Fault
-from .grading import ladder, round_off
+from .spacing import ladder, round_off
 from .surfaces import describe
 
 Profile = Callable[[Array], Array]
@@ -76,13 +76,15 @@ def _owners(case: LayeredCase | FinCase, missing: dict[int, str]) -> tuple[list[
     return owners
 
 
-def _blocks(spans: list[tuple[float, float, int, float]], marks: Array, snap: float) -> tuple[Array, Array, Array]:
+def _blocks(
+    spans: list[tuple[float, float, int, float]], marks: Array, resolution: float
+) -> tuple[Array, Array, Array]:
     """Lines, regions and resistances of (start, stop, region, resistance) spans, cut at the marks."""
     lines, region, resistance = [spans[0][0]], [], []
     marks = np.sort(marks)
-    marks = marks[np.diff(marks, prepend=-inf) > snap]
+    marks = marks[np.diff(marks, prepend=-inf) > resolution]
     for start, stop, index, contact in spans:
-        ends = [*marks[np.searchsorted(marks, start + snap) : np.searchsorted(marks, stop - snap)], stop]
+        ends = [*marks[np.searchsorted(marks, start + resolution) : np.searchsorted(marks, stop - resolution)], stop]
         lines += ends
         region += [index] * len(ends)
         resistance += [contact] * len(ends)

@@ -8,13 +8,13 @@ from typing import Any
 
 from .. import limits
 from ..arrays import Array
+from ..case.base import Case
+from ..case.boundaries import Side
+from ..case.functions import Function
+from ..case.layered import WallCase
+from ..case.materials import Medium
+from ..case.section import Contact, PlanarCase, Region
 from ..errors import CaseError
-from .base import Case
-from .boundaries import Side
-from .layered import WallCase
-from .materials import Medium
-from .section import Contact, PlanarCase, Region
-from .values import Function
 
 # A resistance on an outer face becomes a thin layer that conducts across, and next to nothing along.
 _SKIN_THICKNESS = 1e-3
@@ -33,15 +33,8 @@ def _of_x_alone(value: Any) -> Any:
     )
 
 
-class _RepeatingCell(PlanarCase):
-    _wall: WallCase
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return as_solved, (self._wall,)
-
-
-def as_solved(case: Case) -> Case:
-    """The case that the mesh is made for: the same one, unless it is a wall with strips."""
+def as_section(case: Case) -> Case:
+    """The same case, unless it is a wall with strips."""
     striped = [layer.strips for layer in case.layers if layer.strips] if isinstance(case, WallCase) else []
     if not striped:
         return case
@@ -93,10 +86,9 @@ def as_solved(case: Case) -> Case:
         )
         for name, boundary in case.boundaries.items()
     }
-    section = _RepeatingCell.model_construct(
+    section = PlanarCase.model_construct(
         model="planar", title=case.title, units=case.units, boundaries=boundaries, probes=case.probes,
-        regions=tuple(regions), contacts=tuple(contacts), depth=case.area / width,
+        regions=tuple(regions), contacts=tuple(contacts), depth=case.area / width, snap=0.0,
     )  # fmt: skip
-    section._wall = case
     section.__dict__["media"] = tuple(media)  # these name the layers, where messages should point
     return section

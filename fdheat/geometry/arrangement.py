@@ -1,4 +1,4 @@
-"""Segments and circles, cut at every point where they meet. Points closer than the snap distance are one."""
+"""Segments and circles, cut at every point where they meet. Points closer than the resolution are one."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -10,14 +10,11 @@ from scipy.spatial import KDTree
 from ..arrays import Array, counting
 from ..errors import CaseError
 from .connectivity import components
+from .plane import cross
 
 STRAIGHT = -1
 _WIDEST_ARC = np.pi / 8
 _MOST_POINTS = 400_000
-
-
-def cross(first: Array, second: Array) -> Array:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
 @dataclass(frozen=True)
@@ -105,19 +102,20 @@ class Curves:
         raise CaseError("a circle runs too close to another edge to be meshed; widen the gap or close it", ("regions",))
 
 
-def _near_pairs(first: Array, second: Array, snap: float) -> Array:
+def near_pairs(first: Array, second: Array, distance: float, most: int | None = 4 * _MOST_POINTS) -> Array:
+    """(2, pairs): the indices of shapes within `distance` of each other."""
     tree, found, count = shapely.STRtree(second), [np.zeros((2, 0), int)], 0
     for start in range(0, len(first), 256):
-        found.append(
-            tree.query(first[start : start + 256], predicate="dwithin", distance=snap) + np.array([[start], [0]])
-        )
-        if (count := count + found[-1].shape[1]) > 4 * _MOST_POINTS:
+        pairs = tree.query(first[start : start + 256], predicate="dwithin", distance=distance)
+        found.append(pairs + np.array([[start], [0]]))
+        count += pairs.shape[1]
+        if most and count > most:
             raise CaseError(f"their edges cross at more than the limit of {_MOST_POINTS} points", ("regions",))
     return np.concatenate(found, axis=1)
 
 
-def _segment_crossings(segments: Array, lines: Array, snap: float) -> Array:
-    one, other = _near_pairs(lines, lines, snap)
+def _segment_crossings(segments: Array, lines: Array, resolution: float) -> Array:
+    one, other = near_pairs(lines, lines, resolution)
     one, other = segments[one[one < other]], segments[other[one < other]]
     # Step along the shorter one: the longer may start at a far cut-off, where coordinates are coarse.
     swap = (np.ptp(one, axis=1).max(axis=1) > np.ptp(other, axis=1).max(axis=1))[:, None, None]
@@ -131,37 +129,44 @@ def _segment_crossings(segments: Array, lines: Array, snap: float) -> Array:
     crossing = (
         (mine.prod(axis=1) < 0)
         & (theirs.prod(axis=1) < 0)
-        & (np.minimum(np.abs(mine), np.abs(theirs)).min(axis=1) > snap)
+        & (np.minimum(np.abs(mine), np.abs(theirs)).min(axis=1) > resolution)
     )
     one, other, mine = one[crossing], other[crossing], mine[crossing]
     found = one[:, 0] + (mine[:, :1] / (mine[:, :1] - mine[:, 1:])) * (one[:, 1] - one[:, 0])
     return np.where(other[:, 0] == other[:, 1], other[:, 0], found)
 
 
-def _both_sides(foot: Array, direction: Array, distance: Array, radius: Array, snap: float) -> tuple[Array, Array]:
+def _both_sides(
+    foot: Array, direction: Array, distance: Array, radius: Array, resolution: float
+) -> tuple[Array, Array]:
     """Where lines through `foot`, at `distance` from a circle's centre, meet it; and which do. A near miss touches."""
-    half = np.where(distance < radius - snap, np.sqrt(np.abs(radius**2 - distance**2)), 0.0)[:, None]
-    return np.stack([foot - half * direction, foot + half * direction]), distance <= radius + snap
+    half = np.where(distance < radius - resolution, np.sqrt(np.abs(radius**2 - distance**2)), 0.0)[:, None]
+    return np.stack([foot - half * direction, foot + half * direction]), distance <= radius + resolution
 
 
-def _circle_crossings(segments: Array, lines: Array, circles: Array, snap: float) -> Array:
+def _circle_crossings(segments: Array, lines: Array, circles: Array, resolution: float) -> Array:
     boxes = shapely.box(*(circles[:, :2] - circles[:, 2:]).T, *(circles[:, :2] + circles[:, 2:]).T)
-    index, segment = _near_pairs(boxes, lines, snap)
+    index, segment = near_pairs(boxes, lines, resolution)
     centre, (start, end) = circles[index, :2], segments[segment].transpose(1, 0, 2)
     direction = (end - start) / np.linalg.norm(end - start, axis=1, keepdims=True)
     offset = cross(direction, start - centre)
     foot = centre + offset[:, None] * direction[:, ::-1] * [-1, 1]
-    points, meet = _both_sides(foot, direction, np.abs(offset), circles[index, 2], snap)
+    points, meet = _both_sides(foot, direction, np.abs(offset), circles[index, 2], resolution)
     with_lines = points[
         meet & (((points - start) * direction).sum(axis=2) >= 0) & (((points - end) * direction).sum(axis=2) <= 0)
     ]
 
-    one, other = _near_pairs(boxes, boxes, snap)
+    one, other = near_pairs(boxes, boxes, resolution)
     one, other = circles[one[one < other]], circles[other[one < other]]
     apart = np.linalg.norm(other[:, :2] - one[:, :2], axis=1)
     outer_gap, inner_gap = apart - one[:, 2] - other[:, 2], np.abs(one[:, 2] - other[:, 2]) - apart
-    meet = (np.maximum(outer_gap, inner_gap) <= snap) & (apart > snap)
-    one, other, apart, touch = one[meet], other[meet], apart[meet], (np.maximum(outer_gap, inner_gap) >= -snap)[meet]
+    meet = (np.maximum(outer_gap, inner_gap) <= resolution) & (apart > resolution)
+    one, other, apart, touch = (
+        one[meet],
+        other[meet],
+        apart[meet],
+        (np.maximum(outer_gap, inner_gap) >= -resolution)[meet],
+    )
     toward = (other[:, :2] - one[:, :2]) / apart[:, None]
     along = (apart**2 + one[:, 2] ** 2 - other[:, 2] ** 2) / (2 * apart)
     along = np.where(touch, np.sign(along) * one[:, 2], along)
@@ -171,19 +176,19 @@ def _circle_crossings(segments: Array, lines: Array, circles: Array, snap: float
     return np.concatenate([with_lines, points.reshape(-1, 2)])
 
 
-def _merged(rows: Array, snap: float) -> tuple[Array, Array]:
+def _merged(rows: Array, resolution: float) -> tuple[Array, Array]:
     """The first of each cluster of rows, and the cluster of each row."""
     rows, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     order = np.argsort(first)
-    pairs = KDTree(rows[order]).query_pairs(snap, output_type="ndarray")
+    pairs = KDTree(rows[order]).query_pairs(resolution, output_type="ndarray")
     _, leader, cluster = np.unique(
         components(len(rows), pairs[:, 0], pairs[:, 1]), return_index=True, return_inverse=True
     )
     return rows[order][leader], cluster[np.argsort(order)][inverse.ravel()]
 
 
-def _straight_edges(segments: Array, lines: Array, points: Array, snap: float) -> Array:
-    segment, point = _near_pairs(lines, shapely.points(points), 2 * snap)
+def _straight_edges(segments: Array, lines: Array, points: Array, resolution: float) -> Array:
+    segment, point = near_pairs(lines, shapely.points(points), 2 * resolution)
     # Sorted by the coordinate in which each segment runs farthest.
     axis = np.ptp(segments, axis=1).argmax(axis=1)[segment]
     order = np.lexsort((points[point, axis], segment))
@@ -191,27 +196,27 @@ def _straight_edges(segments: Array, lines: Array, points: Array, snap: float) -
     return np.sort(np.stack([point[:-1], point[1:]], axis=1)[segment[1:] == segment[:-1]], axis=1)
 
 
-def arrange(segments: Array, circles: Array, marks: Array, snap: float) -> tuple[Curves, Array]:
+def arrange(segments: Array, circles: Array, marks: Array, resolution: float) -> tuple[Curves, Array]:
     """Cut (n, 2, 2) segments and (m, 3) circles where they meet, and at any of `marks` that lie on them.
 
     Also returns, for each given circle, its index in the result: equal circles are merged.
     """
-    segments = segments[np.ptp(segments, axis=1).max(axis=1) > snap]
+    segments = segments[np.ptp(segments, axis=1).max(axis=1) > resolution]
     lines = shapely.linestrings(segments) if len(segments) else np.empty(0, object)
-    circles, merged_into = _merged(circles, snap) if len(circles) else (circles, np.zeros(0, int))
+    circles, merged_into = _merged(circles, resolution) if len(circles) else (circles, np.zeros(0, int))
     compass = (circles[:, None, :2] + circles[:, None, 2:] * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])).reshape(
         -1, 2
     )
-    crossings = _segment_crossings(segments, lines, snap), _circle_crossings(segments, lines, circles, snap)
-    points, _ = _merged(np.concatenate([segments.reshape(-1, 2), *crossings, compass, marks]), 2 * snap)
+    crossings = _segment_crossings(segments, lines, resolution), _circle_crossings(segments, lines, circles, resolution)
+    points, _ = _merged(np.concatenate([segments.reshape(-1, 2), *crossings, compass, marks]), 2 * resolution)
 
-    edges = [_straight_edges(segments, lines, points, snap)]
+    edges = [_straight_edges(segments, lines, points, resolution)]
     circle = [np.full(len(edges[0]), STRAIGHT)]
     tree = KDTree(points)
     for index, (*centre, radius) in enumerate(circles):
-        near = np.array(tree.query_ball_point(centre, radius + 3 * snap))
+        near = np.array(tree.query_ball_point(centre, radius + 3 * resolution))
         radial = points[near] - centre
-        on_circle = np.linalg.norm(radial, axis=1) >= radius - 3 * snap
+        on_circle = np.linalg.norm(radial, axis=1) >= radius - 3 * resolution
         ring = near[on_circle][np.argsort(np.arctan2(radial[on_circle, 1], radial[on_circle, 0]))]
         edges.append(np.stack([ring, np.roll(ring, -1)], axis=1))
         circle.append(np.full(len(ring), index))
@@ -219,7 +224,7 @@ def arrange(segments: Array, circles: Array, marks: Array, snap: float) -> tuple
     arcs = np.flatnonzero(curves.circle != STRAIGHT)
     angle, counts = curves.angles(arcs), np.ones(len(curves.edges), int)
     # At least two chords, or an arc and a straight edge between the same points would fall together.
-    bulges = circles[curves.circle[arcs], 2] * angle**2 / 8 > snap
+    bulges = circles[curves.circle[arcs], 2] * angle**2 / 8 > resolution
     counts[arcs] = np.maximum(np.ceil(angle / _WIDEST_ARC - 1e-9), 1 + bulges)
     curves = curves.divided(counts)
     kept = np.zeros(len(curves.edges), bool)

@@ -11,14 +11,18 @@ from math import prod
 
 import numpy as np
 
-from ..arrays import Array
-from ..case.boundaries import Line
+from .. import limits
+from ..arrays import Array, after, before
 from ..case.section import SectionCase
-from ..network.links import after, before
+from ..errors import CaseError
 from .connectivity import components
 from .frame import Frame
-from .grading import round_off
-from .surfaces import NONE, Pieces, assign, check_anchored, solidity
+from .paths import check_paths
+from .spacing import round_off
+from .surfaces import NONE, Pieces, assign, solidity
+
+# Regions whose edges do not line up make a grid that grows as the square of their number. Triangles do not.
+_MOST_BLOCKS_2D = 250_000
 
 
 @dataclass(frozen=True)
@@ -36,28 +40,41 @@ class Blocks:
     region: Array
     faces: BlockFaces
     joints: BlockFaces
+    warnings: list[str]
 
     @cached_property
     def round_off(self) -> float:
         return max(map(round_off, self.lines))
 
 
-def _segments(case: SectionCase) -> list[Line]:
-    return [on for boundary in case.boundaries.values() for on in boundary.on if isinstance(on, Line)]
-
-
 def is_rectilinear(case: SectionCase, frame: Frame) -> bool:
+    """Whether every edge of a 2D section runs along an axis."""
     if any(region.circle for region in case.regions):
         return False
-    outlines = [region.polygon for region in case.regions if region.polygon] + [line.ends for line in _segments(case)]
-    return all(np.abs(np.roll(points, 1, axis=0) - points).min(axis=1).max() <= frame.snap for points in outlines)
+    outlines = [shape.polygon for shape, _ in case.painting if shape.polygon]
+    outlines += [part for line in case.lines for part in line.parts]
+    return not any(frame.is_slanted(np.roll(points, 1, axis=0) - points).any() for points in outlines)
 
 
-def block_lines(case: SectionCase, frame: Frame) -> list[Array]:
+def grid_lines(case: SectionCase, frame: Frame) -> list[Array] | None:
+    """The edges of the blocks along each axis, or None if the section needs triangles."""
+    if case.model != "solid" and not is_rectilinear(case, frame):
+        return None
+    lines = _block_lines(case, frame)
+    count = prod(len(axis) - 1 for axis in lines)
+    if case.model != "solid":
+        return lines if count <= _MOST_BLOCKS_2D else None
+    if count > limits.REFINED_CELLS["boxes"]:
+        cause = f"their edges make a grid of {count} cells; the limit is {limits.REFINED_CELLS['boxes']}"
+        raise CaseError(cause, ("regions",))
+    return lines
+
+
+def _block_lines(case: SectionCase, frame: Frame) -> list[Array]:
     lines = []
     for marks, core, bounds in zip(case.landmarks, frame.core, frame.bounds, strict=True):
         marks = np.concatenate([core[:1], marks[(marks > core[0]) & (marks < core[1])], core[1:]])
-        marks = marks[np.append(True, np.diff(marks) > frame.snap)]
+        marks = marks[np.append(True, np.diff(marks) > frame.resolution)]
         reach = np.abs(bounds - core).max()
         steps = reach / 2.0 ** np.arange(int(np.log2(2 * reach / frame.size)) + 1) if reach else np.zeros(0)
         below, above = core[0] - steps, core[1] + steps[::-1]
@@ -69,15 +86,15 @@ def block_lines(case: SectionCase, frame: Frame) -> list[Array]:
     return lines
 
 
-def _paint(case: SectionCase, frame: Frame, lines: list[Array]) -> Array:
+def block_owners(case: SectionCase, frame: Frame, lines: list[Array]) -> Array:
     """The last region over each block, in an array with one more block all round."""
-    margin = [3 * frame.snap + 1e-12 * np.abs(axis[[0, -1]]) for axis in lines]
+    margin = [3 * frame.resolution + 1e-12 * np.abs(axis[[0, -1]]) for axis in lines]
     centres = [
         np.concatenate([[axis[0] - out[0]], (axis[1:] + axis[:-1]) / 2, [axis[-1] + out[1]]])
         for axis, out in zip(lines, margin, strict=True)
     ]
     owner = np.full([len(axis) for axis in centres], -1, np.int32)
-    for index, region in enumerate(case.regions):
+    for region, index in case.painting:
         box = tuple(
             slice(*np.clip(np.searchsorted(axis, span), int(region.solid), len(axis) - int(region.solid)))
             for axis, span in zip(centres, region.bounds, strict=True)
@@ -124,7 +141,7 @@ def _pieces_of_solid(region: Array, joints: BlockFaces) -> Array:
 def paint_blocks(case: SectionCase, frame: Frame, lines: list[Array]) -> Blocks:
     dimensions = len(lines)
     step = np.eye(dimensions, dtype=int)
-    owner = _paint(case, frame, lines)
+    owner = block_owners(case, frame, lines)
     solid = solidity(case)[owner]
     whole = np.count_nonzero(solid) == prod(len(axis) - 1 for axis in lines)
 
@@ -135,8 +152,8 @@ def paint_blocks(case: SectionCase, frame: Frame, lines: list[Array]) -> Blocks:
         wanted = solid[low] != solid[high]
         if case.contacts:
             wanted |= solid[low] & (owner[low] != owner[high])
-        for segment in _segments(case):
-            on_line = np.flatnonzero(np.abs(lines[normal] - segment.ends[0][normal]) <= 2 * frame.snap)
+        for start, _ in (part for line in case.lines for part in line.parts):
+            on_line = np.flatnonzero(np.abs(lines[normal] - start[normal]) <= 2 * frame.resolution)
             wanted.swapaxes(0, normal)[on_line] |= solid.swapaxes(0, normal)[on_line]
         found.append(np.argwhere(wanted))
     below, axis = np.concatenate(found), np.repeat(np.arange(dimensions), [len(blocks) for blocks in found])
@@ -145,7 +162,8 @@ def paint_blocks(case: SectionCase, frame: Frame, lines: list[Array]) -> Blocks:
         np.stack([lines[a][index[:, a]] for a in range(dimensions)], axis=1) for index in (above - 1, below)
     )
     regions = np.stack([owner[tuple(below.T)], owner[tuple(above.T)]])
-    boundary, resistance = assign(case, frame, Pieces(first, second, np.zeros(len(axis), bool), regions))
+    pieces = Pieces(first, second, np.zeros(len(axis), bool), regions, step[axis])
+    boundary, resistance, warnings = assign(case, frame, pieces)
 
     solid_below, solid_above = solidity(case)[regions]
     parted = solid_below & solid_above & ((boundary != NONE) | (resistance > 0))
@@ -181,7 +199,12 @@ def paint_blocks(case: SectionCase, frame: Frame, lines: list[Array]) -> Blocks:
 
     if not whole:  # otherwise it is one piece, or strips of fixed temperature part it
         face_cell = np.ravel_multi_index(tuple(faces.block.T), region.shape)
-        check_anchored(case, _pieces_of_solid(region, joints), region.ravel(), face_cell, faces.value)
+        warnings += check_paths(case, _pieces_of_solid(region, joints), region.ravel(), face_cell, faces.value)
     return Blocks(
-        frame, [np.repeat(a, 1 + twice) for a, twice in zip(lines, doubled, strict=True)], region, faces, joints
+        frame,
+        [np.repeat(a, 1 + twice) for a, twice in zip(lines, doubled, strict=True)],
+        region,
+        faces,
+        joints,
+        warnings,
     )

@@ -11,8 +11,12 @@ from ..case.boundaries import SURFACES, Box, Line, Selector, Side
 from ..case.section import SectionCase
 from ..errors import CaseError, Fault
 from .frame import Frame
+from .gaps import SLENDERNESS
+from .plane import distance_to
 
 NONE = -1
+# The cosine between two normals above which their surfaces face the same way.
+_SAME_DIRECTION = 0.999
 
 
 @dataclass(frozen=True)
@@ -23,17 +27,11 @@ class Pieces:
     second: Array  # the other end, or the opposite corner
     curved: Array
     regions: Array  # (2, pieces)
+    across: Array  # the unit vector from the first region to the second
 
 
 def solidity(case: SectionCase) -> Array:
     return np.array([region.solid for region in case.regions] + [False])
-
-
-def along(line: Line, points: Array, snap: float) -> Array:
-    """Which points lie on the segment."""
-    start, end = np.array(line.ends)
-    fraction = np.clip((points - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)
-    return np.linalg.norm(points - start - fraction[:, None] * (end - start), axis=1) <= 4 * snap
 
 
 def describe(selector: Selector, case: Case) -> str:
@@ -57,8 +55,12 @@ class _Survey:
             self.exposed &= ~self._in_plane(0, 0.0)
 
     def _in_plane(self, axis: int, position: float) -> Array:
-        snap = 2 * self.frame.snap + 1e-14 * abs(position)
-        return (self.low[:, axis] >= position - snap) & (self.high[:, axis] <= position + snap) & ~self.pieces.curved
+        resolution = 2 * self.frame.resolution + 1e-14 * abs(position)
+        return (
+            (self.low[:, axis] >= position - resolution)
+            & (self.high[:, axis] <= position + resolution)
+            & ~self.pieces.curved
+        )
 
     @cached_property
     def box(self) -> Array:
@@ -67,9 +69,37 @@ class _Survey:
     def where(self, piece: int) -> str:
         return self.case.units.position((self.low[piece] + self.high[piece]) / 2)
 
+    def distance(self, selector: Side | Box | Line, points: Array) -> Array:
+        """From each point to a selector."""
+        if isinstance(selector, Side):
+            return np.abs(points[:, selector.axis] - self.box[selector.axis, int(selector.high)])
+        if isinstance(selector, Box):
+            return np.linalg.norm(points - np.clip(points, *np.transpose(selector.ranges)), axis=1)
+        return np.min([distance_to(np.array(part), points) for part in selector.parts], axis=0)
+
+    def _miss(self, selector: Box | Line) -> str:
+        """The end of a message: how far a selector is from the surface."""
+        if not self.exposed.any():
+            return ""
+        if isinstance(selector, Box):
+            low, high = np.transpose(selector.ranges)
+            apart = np.maximum(np.maximum(self.low - high, low - self.high), 0.0)
+            miss = np.linalg.norm(apart[self.exposed], axis=1).min()
+        else:
+            start, end = np.array(selector.ends)
+            surface = np.stack([self.pieces.first, self.pieces.second], axis=1)[self.exposed]
+            miss = max(distance_to(surface, point).min() for point in (start, (start + end) / 2, end))
+        if miss <= 4 * self.frame.resolution:
+            return ""
+        units = self.case.units
+        if isinstance(selector, Box):
+            return f"; it misses the nearest by {units.distance(miss, 2)}"
+        remedy = f', which snap = "{units.distance(2 * miss, 1)}" would allow' * bool(miss < 10 * self.frame.hairline)
+        return f"; it misses the surface by up to {units.distance(miss, 2)}{remedy}"
+
     def select(self, selector: Selector, fixed: bool) -> Array:
         """Raises ValueError with the cause if the selector takes nothing."""
-        snap, pieces, reason = self.frame.snap, self.pieces, ""
+        resolution, pieces, reason = self.frame.resolution, self.pieces, ""
         if isinstance(selector, Side):
             plane = self._in_plane(selector.axis, self.box[selector.axis, int(selector.high)])
             taken = self.exposed & plane
@@ -81,20 +111,46 @@ class _Survey:
                 reason = ": the solid's bounding box meets it only at a point; select the surface with a box"
         elif isinstance(selector, Box):
             low, high = np.transpose(selector.ranges)
-            taken = self.exposed & ((self.low >= low - 2 * snap) & (self.high <= high + 2 * snap)).all(axis=1)
+            taken = self.exposed & ((self.low >= low - 2 * resolution) & (self.high <= high + 2 * resolution)).all(
+                axis=1
+            )
         elif isinstance(selector, Line):
-            on_line = along(selector, pieces.first, snap) & along(selector, pieces.second, snap) & ~pieces.curved
+            points = pieces.first, (pieces.first + pieces.second) / 2, pieces.second
+            on_line = np.all([self.distance(selector, point) <= 4 * resolution for point in points], axis=0)
+            on_line &= ~pieces.curved
             if not fixed and (on_line & self.inside).any():
-                raise ValueError("the segment runs inside the solid, where only a temperature can be set")
+                cause = "the segment runs inside the solid, where only a temperature can be set"
+                raise ValueError(cause + self._miss(selector))
             taken = on_line & (self.exposed | self.inside)
         else:
             taken, reason = self.cut, ": the solid does not reach infinity"
         if not taken.any():
+            reason = self._miss(selector) if isinstance(selector, Box | Line) else reason
             raise ValueError(f"{describe(selector, self.case)} touches no exposed surface{reason}")
         return taken
 
+    def near_miss(self, name: str, selector: Side | Box | Line, taken: Array, free: Array) -> list[str]:
+        """A warning if `free` surface faces the same way as what a selector has `taken`, and lies just beside it."""
+        pieces, candidates = self.pieces, np.flatnonzero(free & ~self.pieces.curved)
+        if not candidates.size or not (taken & self.exposed).any():
+            return []
+        ends = [self.distance(selector, points[candidates]) for points in (pieces.first, pieces.second)]
+        miss, length = np.maximum(*ends), (self.high - self.low)[candidates].max(axis=1)
+        close = (miss <= self.frame.hairline) & (length > SLENDERNESS * miss)
+        if not close.any():
+            return []
+        outward = pieces.across * np.where(self.solid[0], 1, -1)[:, None]
+        model = np.flatnonzero(taken & self.exposed)[0]
+        close &= outward[candidates] @ outward[model] > _SAME_DIRECTION
+        close &= np.abs((pieces.first[candidates] - pieces.first[model]) @ outward[model]) > 4 * self.frame.resolution
+        return [
+            f"{name!r} leaves out the surface near {self.where(candidates[index])}, which"
+            f" {describe(selector, self.case)} misses by only {self.case.units.distance(miss[index], 2)}."
+            for index in np.flatnonzero(close)[:1]
+        ]
 
-def _boundaries(survey: _Survey, faults: list[Fault]) -> Array:
+
+def _boundaries(survey: _Survey, faults: list[Fault], warnings: list[str]) -> Array:
     case, names = survey.case, list(survey.case.boundaries)
     owner = np.full(len(survey.low), NONE)
 
@@ -104,17 +160,22 @@ def _boundaries(survey: _Survey, faults: list[Fault]) -> Array:
             faults.append(Fault(cause, ("boundaries", names[index], "on")))
         owner[taken] = index
 
+    selected = []
     for index, (name, boundary) in enumerate(case.boundaries.items()):
         for selector in boundary.on:
             try:
                 if selector != "rest":
-                    take(index, survey.select(selector, boundary.fixed is not None))
+                    take(index, taken := survey.select(selector, boundary.fixed is not None))
+                    selected.append((name, selector, taken))
             except ValueError as error:
                 faults.append(Fault(str(error), ("boundaries", name, "on")))
     painted = np.array([NONE if r.boundary is None else names.index(r.boundary) for r in case.regions] + [NONE])
     free = survey.exposed & (owner == NONE)
     owner[free] = painted[survey.pieces.regions[:, free]].max(axis=0)
     rest = survey.exposed & (owner == NONE)
+    for name, selector, taken in selected:
+        if not isinstance(selector, str) and "rest" not in case.boundaries[name].on:
+            warnings += survey.near_miss(name, selector, taken, rest)
     for index, boundary in enumerate(case.boundaries.values()):
         if "rest" in boundary.on:
             take(index, rest)
@@ -145,24 +206,14 @@ def _contacts(survey: _Survey, faults: list[Fault]) -> Array:
     return resistance
 
 
-def assign(case: SectionCase, frame: Frame, pieces: Pieces) -> tuple[Array, Array]:
-    """Each piece's boundary, or NONE; and its contact resistance, or zero."""
+def assign(case: SectionCase, frame: Frame, pieces: Pieces) -> tuple[Array, Array, list[str]]:
+    """Each piece's boundary, or NONE; its contact resistance, or zero; and warnings."""
     survey = _Survey(case, frame, pieces)
     if not survey.outline.any():
         raise CaseError("no solid is left: later regions paint over all of it", ("regions",))
     faults: list[Fault] = []
-    boundary, resistance = _boundaries(survey, faults), _contacts(survey, faults)
+    warnings: list[str] = []
+    boundary, resistance = _boundaries(survey, faults, warnings), _contacts(survey, faults)
     if faults:
         raise CaseError(faults)
-    return boundary, np.where(boundary == NONE, resistance, 0.0)
-
-
-def check_anchored(
-    case: SectionCase, piece_of_cell: Array, region: Array, face_cell: Array, face_boundary: Array
-) -> None:
-    """Refuse a connected piece of solid that no boundary gives a temperature."""
-    anchors = np.array([boundary.anchors for boundary in case.boundaries.values()])
-    loose = (region >= 0) & ~np.isin(piece_of_cell, piece_of_cell[face_cell[anchors[face_boundary]]])
-    cause = "this region, or a part of it, touches no boundary or other solid that could fix its temperature"
-    if places := [medium.place for index in np.unique(region[loose])[:10] if (medium := case.media[index])]:
-        raise CaseError(Fault(cause, place) for place in places)
+    return boundary, np.where(boundary == NONE, resistance, 0.0), warnings

@@ -1,0 +1,1 @@
+"""The body: regions painted, gaps closed and surfaces assigned. Nothing here knows of cells."""

@@ -1,0 +1,87 @@
+"""Finding the gaps in a body whose edges all run along the axes, in 2D or 3D."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.section import SectionCase
+from .blocks import block_owners
+from .frame import Frame
+from .gaps import SLENDERNESS, Gap, as_point, filler, patch_of
+from .surfaces import solidity
+
+# More open gaps than this tell the user nothing new.
+_MOST_OPEN = 1000
+
+
+def _runs(owner: Array, lines: Array, widest: float) -> tuple[Array, Array]:
+    """Runs of unpainted blocks along the last axis, with paint at both ends and no wider than `widest`.
+
+    Returns the index of the painted block before each, and the last index of the painted one after it.
+    """
+    painted = owner >= 0
+    place = np.where(painted, np.arange(owner.shape[-1]), owner.shape[-1])
+    next_painted = np.minimum.accumulate(place[..., ::-1], axis=-1)[..., ::-1]
+    first = np.argwhere(painted[..., :-1] & ~painted[..., 1:] & (next_painted[..., 1:] < owner.shape[-1]))
+    last = next_painted[..., 1:][tuple(first.T)]
+    narrow = lines[last] - lines[first[:, -1] + 1] <= widest
+    return first[narrow], last[narrow]
+
+
+def _length(case: SectionCase, between: tuple[int, int], axis: int) -> float:
+    """How far two regions run side by side, at most, across an axis."""
+    bounds = np.delete(np.array([case.regions[index].bounds for index in between]), axis, axis=1)
+    return float((bounds[..., 1].min(axis=0) - bounds[..., 0].max(axis=0)).max())
+
+
+def _gaps_across(
+    case: SectionCase, frame: Frame, lines: list[Array], owner: Array, axis: int, close: bool
+) -> list[Gap]:
+    """Those that can be closed, which are then painted into `owner`; or else all the others."""
+    along, solid, found = np.moveaxis(owner, axis, -1), solidity(case), []
+    first, last = _runs(along, lines[axis], frame.snap if close else frame.hairline)
+    for (*across, start), stop in zip(first.tolist(), last.tolist(), strict=True):
+        between = int(along[(*across, start)]), int(along[(*across, stop)])
+        blocks = [(block, block + 1) for block in across]
+        blocks.insert(axis, (start + 1, stop))
+        box = np.array([axis_lines[list(ends)] for axis_lines, ends in zip(lines, blocks, strict=True)])
+        width, middle = float(np.ptp(box[axis])), as_point(box.mean(axis=1))
+        if not solid[list(between)].any() or any(case.regions[index].void for index in between):
+            continue
+        if close:
+            along[(*across, slice(start + 1, stop))] = index = filler(case, between)
+            # A patch that reaches a cut-off goes on to infinity.
+            box = np.where(frame.endless & (box == frame.bounds), [-np.inf, np.inf], box)
+            ranges = dict(zip(case.coordinates, map(as_point, box), strict=True))
+            found.append(Gap(between, width, middle, patch_of(case, index, **ranges)))
+        elif _length(case, between, axis) > SLENDERNESS * width:
+            found.append(Gap(between, width, middle))
+            if len(found) == _MOST_OPEN:
+                break
+    return found
+
+
+def _with_surroundings(lines: Array, marks: Array, frame: Frame, endless: Array) -> Array:
+    """The lines carried a little beyond the solid, where a boundary region may stop short of it."""
+    low, high = lines[0] - 2 * frame.hairline, lines[-1] + 2 * frame.hairline
+    below = [low, *marks[(marks > low) & (marks < lines[0] - frame.resolution)]]
+    above = [*marks[(marks < high) & (marks > lines[-1] + frame.resolution)], high]
+    return np.concatenate([[] if endless[0] else below, lines, [] if endless[1] else above])
+
+
+def block_gaps(case: SectionCase, frame: Frame, lines: list[Array]) -> list[Gap]:
+    """`lines` are the edges of the solid's blocks along each axis."""
+    narrow_axes = [axis for axis, marks in enumerate(case.landmarks) if (np.diff(marks) <= frame.hairline).any()]
+    if not narrow_axes:
+        return []
+    lines = [
+        _with_surroundings(edges, marks, frame, endless)
+        for edges, marks, endless in zip(lines, case.landmarks, frame.endless, strict=True)
+    ]
+    owner = block_owners(case, frame, lines)[(slice(1, -1),) * len(lines)]
+    found = []
+    # Where two gaps cross, closing one makes the other's last block a gap; so the axes are gone through twice.
+    for axis in 2 * narrow_axes if frame.snaps_along_axes else ():
+        found += _gaps_across(case, frame, lines, owner, axis, close=True)
+    for axis in narrow_axes:
+        found += _gaps_across(case, frame, lines, owner, axis, close=False)
+    return found

@@ -1,0 +1,110 @@
+"""From the case that the user wrote to the one that is solved."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..case.base import Case
+from ..case.boundaries import Line
+from ..case.section import SectionCase
+from .block_gaps import block_gaps
+from .blocks import grid_lines
+from .frame import Frame
+from .gaps import Gap, as_point, gap_warnings
+from .recentring import recentred
+from .strips import as_section
+from .surfaces import solidity
+
+# Gaps are looked for among the finite features, so any cut-off will do.
+_REACH = 32.0
+
+
+@dataclass(frozen=True)
+class Body:
+    """A case as it is solved: strips as a section, near the origin, and with its gaps closed."""
+
+    case: Case
+    gaps: list[Gap] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _with_patches(case: SectionCase, gaps: list[Gap]) -> SectionCase:
+    if not (patches := tuple(gap.patch for gap in gaps if gap.patch)):
+        return case
+    case = case._changed()
+    case._patches = patches
+    return case
+
+
+def _stray_probes(case: SectionCase) -> list[str]:
+    """Those that lie outside the solid, or on its very edge."""
+    points = np.array(list(case.probes.values())).reshape(-1, len(case.coordinates))
+    in_solid = solidity(case)[case.region_at(points)]
+    return [name for name, inside in zip(case.probes, in_solid, strict=True) if not inside]
+
+
+def _mended_boxes(case: SectionCase, frame: Frame, gaps: list[Gap]) -> Body:
+    case = _with_patches(case, gaps)
+    if frame.snaps_along_axes and frame.snap and case.probes:
+        from .snapping import snapped_to_boxes
+
+        moved = {name: snapped_to_boxes(case, frame, np.array(case.probes[name])) for name in _stray_probes(case)}
+        case = case._with_probes(case.probes | {name: as_point(at) for name, at in moved.items() if at is not None})
+    return Body(case, gaps)
+
+
+def _mended_section(case: SectionCase, frame: Frame, gaps: list[Gap] | None) -> Body:
+    """`gaps` are given if they were found on a grid."""
+    from .painting import NO_EDGES, NO_POINTS, paint
+    from .slivers import NearMisses, bridges, painted_sliver_warnings, sliver_gaps
+    from .snapping import Surface, snapped_line
+
+    cuts, warnings = NO_EDGES, []
+    if gaps is None:
+        near = NearMisses.of(case, frame)
+        cuts, warnings = bridges(case, frame, near), painted_sliver_warnings(case, frame, near)
+    case = _with_patches(case, gaps or [])
+    strays = _stray_probes(case)
+    if not (len(cuts) or (frame.snap and (strays or case.lines))):
+        return Body(case, gaps or [], warnings)
+    painted = paint(case, frame, cuts, NO_POINTS)
+    if gaps is None:
+        gaps = sliver_gaps(case, frame, painted) if len(cuts) else []
+        case = _with_patches(case, gaps)
+    if frame.snap:
+        surface = Surface.of(case, frame, painted)
+        moved = {
+            name: surface.nearest(np.array(case.probes[name]), arcs=True, any_edge=False)
+            for name in _stray_probes(case)
+        }
+        boundaries = {
+            name: boundary.model_copy(
+                update={"on": tuple(snapped_line(on, surface) if isinstance(on, Line) else on for on in boundary.on)}
+            )
+            for name, boundary in case.boundaries.items()
+        }
+        probes = case.probes | {name: as_point(at) for name, at in moved.items() if at is not None}
+        case = case._changed(probes=probes, boundaries=boundaries)
+    return Body(case, gaps, warnings)
+
+
+def _mended(case: SectionCase) -> Body:
+    frame = Frame.of(case, _REACH)
+    lines = grid_lines(case, frame)
+    gaps = None if lines is None else block_gaps(case, frame, lines)
+    if gaps is not None and (case.model == "solid" or not case.snap):
+        body = _mended_boxes(case, frame, gaps)
+    else:
+        body = _mended_section(case, frame, gaps)
+    return Body(body.case, body.gaps, gap_warnings(case, body.gaps) + body.warnings)
+
+
+def _solved_case(case: Case) -> Case:
+    return body_of(case).case
+
+
+def body_of(case: Case) -> Body:
+    body = _mended(recentred(case)) if isinstance(case, SectionCase) else Body(as_section(case))
+    if body.case is not case:
+        body.case._recipe = _solved_case, (case,)
+    return body
