@@ -7,7 +7,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "validation"))
 
-SECTIONS = ("grids", "scaling", "accuracy", "fins", "process", "kernels", "regions")
+SECTIONS = ("memory", "grids", "scaling", "accuracy", "fins", "process", "kernels", "regions")
 
 if __name__ == "__main__":
     from common import Page, machine

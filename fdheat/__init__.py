@@ -1,15 +1,17 @@
 """Steady heat conduction with error bars that hold, beside the textbook formulas."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+# Not from `typing`: Ctrl-C prints a traceback until the command has started, so nothing is imported before that.
+TYPE_CHECKING = False
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Axisymmetric", "Case", "CaseError", "Cylinder", "Estimate", "Film", "Fin", "Fixed", "Layer", "Planar", "Region",
     "Result", "Solid", "Sphere", "Wall", "formulas", "from_dict", "load", "solve", "solve_fins", "sweep",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from . import formulas
     from .api import solve
     from .batch import solve_fins
@@ -35,7 +37,9 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
     if name not in __all__:
         raise AttributeError(f"module 'fdheat' has no attribute {name!r}")
     if name == "formulas":

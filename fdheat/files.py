@@ -4,13 +4,15 @@ import codecs
 import os
 import re
 import shutil
+import stat
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from . import limits
 from .errors import CaseError, Fault
+from .signals import on_stop, stop_at_once
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -75,16 +77,26 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only once it is completely written."""
     target = path.resolve()
     scratch = target.with_name(f".{os.urandom(6).hex()}{path.suffix}")
+
+    def discard() -> None:
+        with suppress(OSError):
+            scratch.chmod(stat.S_IWRITE)  # Windows deletes no read-only file
+            scratch.unlink()
+
+    def stop(number: int) -> None:
+        discard()
+        stop_at_once(number)
+
     try:
-        yield scratch
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+        with on_stop(stop):
+            yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
     except OSError as error:
         raise CaseError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:
-        if scratch.exists():
-            scratch.unlink()
+        discard()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -36,7 +36,7 @@ def test_solve_prints_only_json_with_the_keys_of_format_1():
 
 def test_the_table_rounds_to_the_known_digits_even_in_ascii():
     done = run("solve", "brick-wall", env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert (done.returncode, "4.35567 ? 0.000" in done.stdout) == (0, True)
+    assert (done.returncode, "4.35567 +/- 0.000" in done.stdout) == (0, True)
 
 
 @pytest.mark.parametrize(

@@ -180,6 +180,14 @@ def test_sparse_multiply():
     assert out == pytest.approx(sparse.assemble(*operator) @ x)
 
 
+def test_substitution_with_the_copied_factors():
+    random = np.random.default_rng(0)
+    first, second = random.permutation(60), random.permutation(60)
+    matrix = sparse.assemble(first, second, random.uniform(1, 9, 60) * (first != second), random.uniform(0, 1, 60))
+    load = random.normal(size=60)
+    assert sparse.Factorisation(matrix)(load) == pytest.approx(np.linalg.solve(matrix.toarray(), load), rel=1e-10)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_components(seed):
     first, second = np.random.default_rng(seed).integers(0, 300, (2, 100 + 50 * seed))

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from .. import limits
 from ..arrays import Array
 from ..errors import Place
 from . import units
@@ -33,6 +34,8 @@ def _read_table(raw: dict[str, Any], scope: Scope) -> Table:
     temperatures, values = as_list(raw.get("T")) or [], as_list(raw.get("k")) or []
     if raw.keys() != {"T", "k"} or len(temperatures) != len(values) or len(values) < 2:
         raise ValueError("a table needs two lists of the same length, two or more: { T = [...], k = [...] }")
+    if len(values) > limits.TABLE_ROWS:
+        raise ValueError(f"the table has {len(values)} rows; the limit is {limits.TABLE_ROWS}")
     rows = sorted(
         (
             read_constant(t, Rule(units.TEMPERATURE), scope),

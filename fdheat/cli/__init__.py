@@ -1,6 +1,6 @@
 """The command line. Each command imports what it needs when it runs."""
 
-import io
+import errno
 import sys
 
 import typer
@@ -8,7 +8,7 @@ import typer
 from .. import __version__
 from ..errors import CaseError
 from . import cases, studies
-from .console import BAD_INPUT, say
+from .console import BAD_INPUT, drop_output, emit, say
 
 app = typer.Typer(
     help="Steady heat conduction with error bars that hold, beside the textbook formulas.",
@@ -23,7 +23,7 @@ for command in (cases.solve, cases.check, studies.sweep, studies.validate, studi
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"fdheat {__version__}")
+        emit(f"fdheat {__version__}\n")
         raise typer.Exit
 
 
@@ -35,8 +35,6 @@ def _options(
 
 
 def run() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="fdheat")
     except CaseError as error:
@@ -44,4 +42,10 @@ def run() -> None:
         sys.exit(BAD_INPUT)
     except MemoryError:
         say("There is not enough memory for this solve; lower --max-cells or --grid.")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        drop_output(sys.stdout)
+        say(f"Cannot write: {error.strerror}.")
         sys.exit(BAD_INPUT)

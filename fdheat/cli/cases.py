@@ -54,17 +54,21 @@ def solve(
                 f"{step.cells:,} cells: the error is {step.excess:.3g} times what is allowed"
             ),
         )
-    if as_json:
-        console.show_json(result.to_dict())
-        for warning in result.warnings:
-            console.say(f"Warning: {warning}")
-    else:
-        from ..output.summary import summarise
 
-        console.show(summarise(result))
-    for path, write in ((plot, result.plot), (report, result.report), (export, result.export)):
-        if path:
-            write(path)
+    def show_result() -> None:
+        if as_json:
+            console.show_json(result.to_dict())
+            for warning in result.warnings:
+                console.say(f"Warning: {warning}")
+        else:
+            from ..output.summary import summarise
+
+            console.show(summarise(result))
+
+    with console.then(show_result):
+        for path, write in ((plot, result.plot), (report, result.report), (export, result.export)):
+            if path:
+                write(path)
     if result.field._solution.failed:
         raise typer.Exit(console.NOT_CONVERGED)
 
@@ -78,16 +82,13 @@ def check(case: CaseFile, settings: Settings = None, plot: PlotFile = None) -> N
     check_destination(plot, PLOT_SUFFIXES)
     seen = preview(loaded)
     lead = f"{loaded.model}: no faults found. Surface that no boundary took is adiabatic."
-    console.show(
-        Document(
-            loaded.title or "Untitled case", lead, [*input_tables(loaded, seen.body.case, seen.mesh)], seen.warnings
-        )
-    )
-    if plot:
-        from ..output.figures import saved
-        from ..output.geometry import geometry_figure
+    tables = input_tables(loaded, seen.body.case, seen.mesh)
+    with console.then(lambda: console.show(Document(loaded.title or "Untitled case", lead, [*tables], seen.warnings))):
+        if plot:
+            from ..output.figures import saved
+            from ..output.geometry import geometry_figure
 
-        saved(geometry_figure(seen.body, seen.mesh), plot)
+            saved(geometry_figure(seen.body, seen.mesh), plot)
 
 
 def examples(
@@ -118,7 +119,7 @@ def examples(
     console.make_folder(to)
     for path, text in files.items():
         write_text(path, text)
-        print(path)
+    console.emit("".join(f"{path}\n" for path in files))
 
 
 def schema() -> None:

@@ -1,25 +1,26 @@
 """What the commands share: options, exit statuses, and talk on standard error."""
 
-import signal
+import errno
+import os
 import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
 from ..errors import CaseError, shown
 from ..output.document import Document
 from ..output.formats import as_json
-from ..text import harmless
+from ..text import encodable, harmless
 
 if TYPE_CHECKING:
     from ..case.base import Case
 
-CHECK_FAILED, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
+CHECK_FAILED, BAD_INPUT, NOT_CONVERGED = 1, 2, 3
+SIGNALLED = 128  # plus the number of the signal
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, or the name of a shipped example.")]
 Tol = Annotated[
@@ -36,8 +37,48 @@ MaxCells = Annotated[int | None, typer.Option(help="Stop refining at this many c
 Fin2d = Annotated[bool, typer.Option("--fin-2d", help="Also solve a fin in two dimensions, to compare.")]
 
 
-def say(text: str) -> None:
-    print(harmless(text), file=sys.stderr, flush=True)
+def _write(stream: TextIO | None, content: str | bytes) -> None:
+    """Raises OSError once if the stream fails. What is written to it after that is dropped."""
+    if stream is None:
+        return
+    try:
+        if isinstance(content, bytes):
+            stream.flush()
+            stream.buffer.write(content)
+        else:
+            stream.write(encodable(content, stream.encoding or "utf-8"))
+        stream.flush()
+    except OSError:
+        drop_output(stream)
+        raise
+
+
+def drop_output(stream: TextIO) -> None:
+    """Otherwise Python would fail again as it flushed the stream at exit."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def reader_has_left(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL)
+
+
+def emit(content: str | bytes) -> None:
+    """Write to standard output. A reader that stops early, as `head` does, is no fault."""
+    try:
+        _write(sys.stdout, content)
+    except OSError as error:
+        if not reader_has_left(error):
+            raise CaseError(f"standard output cannot be written: {error.strerror}") from None
+
+
+def say(text: str, end: str = "\n") -> None:
+    with suppress(OSError):
+        _write(sys.stderr, harmless(text) + end)
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
 
 
 def show(document: Document) -> None:
@@ -45,12 +86,34 @@ def show(document: Document) -> None:
 
     from ..output import terminal
 
-    terminal.show(document, Console(highlight=False, width=None if sys.stdout.isatty() else 110))
+    screen = Console(highlight=False, width=None if _is_terminal(sys.stdout) else 110)
+    if screen.legacy_windows and _is_terminal(sys.stdout):  # it takes its colours by calls, not as text
+        terminal.show(document, screen)
+        return
+    with screen.capture() as captured:
+        terminal.show(document, screen)
+    emit(captured.get())
+
+
+def show_data(text: str) -> None:
+    """For another program, so in UTF-8 whatever the console's code page."""
+    emit(text if _is_terminal(sys.stdout) else text.encode("utf-8", "backslashreplace"))
 
 
 def show_json(data: Any) -> None:
-    sys.stdout.write(as_json(data))
-    sys.stdout.flush()
+    show_data(as_json(data))
+
+
+@contextmanager
+def then(show_result: Callable[[], None]) -> Iterator[None]:
+    """Files are written within this, before anything is printed. If one fails, the result is printed all the same."""
+    try:
+        yield
+    except CaseError:
+        with suppress(CaseError):  # on a full disk, one message is enough
+            show_result()
+        raise
+    show_result()
 
 
 def assignments(option: str, items: list[str] | None) -> dict[str, str]:
@@ -74,29 +137,31 @@ class Progress:
     """One line, rewritten in a terminal; a line every few seconds elsewhere. A quick job shows nothing."""
 
     def __init__(self) -> None:
-        self._terminal, self._next, self._width = sys.stderr.isatty(), time.monotonic() + 1.0, 0
+        self._terminal, self._next, self._width = _is_terminal(sys.stderr), time.monotonic() + 1.0, 0
 
     def __call__(self, text: str) -> None:
         if time.monotonic() < self._next:
             return
         self._next = time.monotonic() + (0.1 if self._terminal else 3.0)
         if self._terminal:
-            print("\r" + text.ljust(self._width), end="", file=sys.stderr, flush=True)
+            self._rewrite(text.ljust(self._width))
             self._width = len(text)
         else:
             say(text)
 
     def clear(self) -> None:
         if self._width:
-            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
+            self._rewrite(" " * self._width + "\r")
+
+    @staticmethod
+    def _rewrite(line: str) -> None:
+        with suppress(OSError):
+            _write(sys.stderr, "\r" + line)
 
 
 @contextmanager
-def working(abrupt: bool = True) -> Iterator[Progress]:
-    """Report progress and compiling. If `abrupt`, Ctrl-C ends the process at once, so nothing may be written inside.
-
-    Python's own handler would wait for a factorisation to finish, and can be swallowed by the compiler.
-    """
+def working() -> Iterator[Progress]:
+    """Report progress and compiling."""
     from numba.core import event
 
     class Notice(event.Listener):
@@ -111,20 +176,11 @@ def working(abrupt: bool = True) -> Iterator[Progress]:
             pass
 
     progress = Progress()
-    abrupt = (
-        abrupt
-        and threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if abrupt:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
         with event.install_listener("numba:compile", Notice()):
             yield progress
     finally:
         progress.clear()
-        if abrupt:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def make_folder(folder: Path) -> None:

@@ -1,7 +1,8 @@
 """The commands that solve many cases."""
 
 import os
-import sys
+import signal
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +13,7 @@ from ..errors import CaseError
 from ..files import check_destination
 from ..output.document import Document, Table
 from ..output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES, SWEEP_SUFFIXES
+from ..signals import on_stop
 from . import console
 from .console import AsJson, CaseFile, Fin2d, MaxCells, PlotFile, ReportFile, Settings, Tol
 
@@ -68,8 +70,15 @@ def sweep(
     if plot:
         varied_axes(axes)
     journal = _journal_path(out, fingerprint(loaded, list(axes), {"tol": tol, "axes": axes}))
+    received = [int(signal.SIGINT)]
+
+    def interrupt(number: int) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
     try:
-        with console.working(abrupt=False) as progress:
+        with on_stop(interrupt), console.working() as progress, warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: console.say(str(message))
             result = run.sweep(
                 loaded,
                 axes,
@@ -83,7 +92,7 @@ def sweep(
             )
     except KeyboardInterrupt:
         console.say("Interrupted." + " Run the same command again to resume." * bool(journal))
-        raise typer.Exit(console.INTERRUPTED) from None
+        raise typer.Exit(console.SIGNALLED + received[-1]) from None
     statuses, names = result.statuses, show or []
     if result.resumed:
         console.say(f"Resumed: {result.resumed} points were already solved.")
@@ -91,20 +100,24 @@ def sweep(
         if journal:
             journal.unlink(missing_ok=True)
         raise CaseError(f"every point failed; the first with: {result.points[0].message}")
-    if out:
-        result.save(out)
-    if as_json:
-        console.show_json(result.to_dict())
-    elif as_csv:
-        sys.stdout.write(result.to_csv())
-    else:
-        console.show(summarise_sweep(result, names))
-    if (as_json or as_csv) and statuses[FAILED]:
-        console.say(f"Warning: {statuses[FAILED]} of {len(result.points)} points failed.")
-    if plot:
-        result.plot(*names, path=plot)
-    if report:
-        result.report(report, *names)
+
+    def show_result() -> None:
+        if as_json:
+            console.show_json(result.to_dict())
+        elif as_csv:
+            console.show_data(result.to_csv())
+        else:
+            console.show(summarise_sweep(result, names))
+        if (as_json or as_csv) and statuses[FAILED]:
+            console.say(f"Warning: {statuses[FAILED]} of {len(result.points)} points failed.")
+
+    with console.then(show_result):
+        if out:
+            result.save(out)
+        if plot:
+            result.plot(*names, path=plot)
+        if report:
+            result.report(report, *names)
     if journal:  # only now: a misspelt --show must not cost the solves
         journal.unlink(missing_ok=True)
     if statuses[NOT_CONVERGED]:
@@ -124,15 +137,19 @@ def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None
             progress(f"{number} of {len(checks)}: {check.id}")
             outcomes.append(runner.run(check))
     document, failed = summarise_checks(outcomes), sum(bool(outcome.faults) for outcome in outcomes)
-    if as_json:
-        console.show_json({"passed": not failed, "checks": [outcome.to_dict() for outcome in outcomes]})
-    else:
-        console.show(document)
-        print(f"\n{len(outcomes) - failed} passed, {failed} failed")
-    if report:
-        from ..output.reports import write_report
 
-        write_report(document, report)
+    def show_result() -> None:
+        if as_json:
+            console.show_json({"passed": not failed, "checks": [outcome.to_dict() for outcome in outcomes]})
+        else:
+            console.show(document)
+            console.emit(f"\n{len(outcomes) - failed} passed, {failed} failed\n")
+
+    with console.then(show_result):
+        if report:
+            from ..output.reports import write_report
+
+            write_report(document, report)
     if failed:
         raise typer.Exit(console.CHECK_FAILED)
 
@@ -149,7 +166,7 @@ def maps(
     studies, found = select(suite().studies, ids or []), []
     if out:
         console.make_folder(out / "maps")
-    with console.working(abrupt=False) as progress:
+    with console.working() as progress:
         for number, study in enumerate(studies, start=1):
             progress(f"{number} of {len(studies)}: {study.id}")
             found.append(run_study(study))
@@ -162,8 +179,7 @@ def maps(
         )
         for m in found
     ]
-    console.show(
-        Document("Where the formulas hold", "Each range holds for all studied values of the other groups.", [*tables])
-    )
-    if out:
-        validity.write_validity_page(found, out)
+    lead = "Each range holds for all studied values of the other groups."
+    with console.then(lambda: console.show(Document("Where the formulas hold", lead, [*tables]))):
+        if out:
+            validity.write_validity_page(found, out)

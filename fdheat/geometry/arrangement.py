@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from .. import limits
 from ..arrays import Array, counting
 from ..errors import CaseError
 from .connectivity import components
@@ -14,7 +15,8 @@ from .plane import cross
 
 STRAIGHT = -1
 _WIDEST_ARC = np.pi / 8
-_MOST_POINTS = 400_000
+# Each crossing makes two pairs of edges, and so does each corner. Far beyond that, the search is given up.
+_MOST_PAIRS = 4 * limits.CROSSINGS
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class Curves:
             arcs = np.flatnonzero(curves.circle != STRAIGHT)
             if not arcs.size:
                 return curves
-            if len(curves.points) > 4 * _MOST_POINTS:
+            if len(curves.points) > limits.MOST_CELLS["triangles"] // 2:
                 break
             points, ends = np.concatenate([curves.points, others]), curves.points[curves.edges[arcs]]
             chord = ends[:, 1] - ends[:, 0]
@@ -102,7 +104,11 @@ class Curves:
         raise CaseError("a circle runs too close to another edge to be meshed; widen the gap or close it", ("regions",))
 
 
-def near_pairs(first: Array, second: Array, distance: float, most: int | None = 4 * _MOST_POINTS) -> Array:
+def _too_many_crossings() -> CaseError:
+    return CaseError(f"their edges cross at more than the limit of {limits.CROSSINGS} points", ("regions",))
+
+
+def near_pairs(first: Array, second: Array, distance: float, most: int | None = _MOST_PAIRS) -> Array:
     """(2, pairs): the indices of shapes within `distance` of each other."""
     tree, found, count = shapely.STRtree(second), [np.zeros((2, 0), int)], 0
     for start in range(0, len(first), 256):
@@ -110,7 +116,7 @@ def near_pairs(first: Array, second: Array, distance: float, most: int | None = 
         found.append(pairs + np.array([[start], [0]]))
         count += pairs.shape[1]
         if most and count > most:
-            raise CaseError(f"their edges cross at more than the limit of {_MOST_POINTS} points", ("regions",))
+            raise _too_many_crossings()
     return np.concatenate(found, axis=1)
 
 
@@ -208,6 +214,8 @@ def arrange(segments: Array, circles: Array, marks: Array, resolution: float) ->
         -1, 2
     )
     crossings = _segment_crossings(segments, lines, resolution), _circle_crossings(segments, lines, circles, resolution)
+    if sum(map(len, crossings)) > limits.CROSSINGS:
+        raise _too_many_crossings()
     points, _ = _merged(np.concatenate([segments.reshape(-1, 2), *crossings, compass, marks]), 2 * resolution)
 
     edges = [_straight_edges(segments, lines, points, resolution)]

@@ -38,11 +38,43 @@ def assemble(first: Array, second: Array, conductance: Array, anchor: Array) -> 
     return scipy.sparse.csr_array((np.concatenate([-conductance, -conductance, diagonal]), (rows, columns)))
 
 
-def _factorisation(matrix: Any) -> Callable[[Array], Array]:
-    from scipy.sparse.linalg import splu
+@kernel
+def substitute(starts: Array, rows: Array, lower: Array, pivots: Array, x: Array) -> None:
+    """Overwrite x with the solution of L D Lᵀ y = x. L is stored by columns, without its diagonal of ones."""
+    for column in range(x.size):
+        value = x[column]
+        for entry in range(starts[column], starts[column + 1]):
+            x[rows[entry]] -= lower[entry] * value
+    for column in range(x.size - 1, -1, -1):
+        value = x[column] / pivots[column]
+        for entry in range(starts[column], starts[column + 1]):
+            value -= lower[entry] * x[rows[entry]]
+        x[column] = value
 
-    options = {"SymmetricMode": True}
-    return splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=2, options=options).solve
+
+class Factorisation:
+    """The factors of a symmetric positive definite matrix.
+
+    They are copied out of SuperLU at once: SciPy frees its memory only in the thread that asked for it, and a
+    factor that was dropped in another would be lost for good.
+    """
+
+    def __init__(self, matrix: Any) -> None:
+        from scipy.sparse.linalg import splu
+
+        options = {"SymmetricMode": True}
+        factors = splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=2, options=options)
+        lower = factors.L
+        self._order, pivots = factors.perm_c.copy(), factors.U.diagonal()
+        below = lower.indices != np.repeat(np.arange(len(pivots), dtype=np.int32), np.diff(lower.indptr))
+        starts = lower.indptr - np.arange(len(pivots) + 1)
+        self._factors = starts.astype(np.uint64), lower.indices[below].astype(np.uint32), lower.data[below], pivots
+
+    def __call__(self, load: Array) -> Array:
+        x = np.empty(load.size)
+        x[self._order] = load.ravel()
+        substitute(*self._factors, x)
+        return x[self._order]
 
 
 def _algebraic_multigrid(matrix: Any) -> Callable[[Array], Array]:
@@ -55,8 +87,9 @@ def _algebraic_multigrid(matrix: Any) -> Callable[[Array], Array]:
         presmoother=("gauss_seidel", {"sweep": "forward"}),
         postsmoother=("gauss_seidel", {"sweep": "backward"}),
         max_coarse=500,
-        coarse_solver="splu",
     )
+    coarsest = Factorisation(scipy.sparse.csr_array(hierarchy.levels[-1].A))
+    hierarchy.coarse_solver = pyamg.coarse_grid_solver(lambda _, load: coarsest(load))
     return hierarchy.aspreconditioner().matvec
 
 
@@ -75,7 +108,7 @@ class Sparse:
         if isinstance(similar, Sparse) and similar._serves(conductance, anchor):
             self._inverse, self._made_for = similar._inverse, similar._made_for
         else:
-            self._inverse = (_factorisation if direct else _algebraic_multigrid)(assemble(*self._operator))
+            self._inverse = (Factorisation if direct else _algebraic_multigrid)(assemble(*self._operator))
             self._made_for = conductance, anchor
 
     def _serves(self, conductance: Array, anchor: Array) -> bool:

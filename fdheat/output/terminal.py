@@ -7,37 +7,40 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from ..text import harmless
+from ..text import encodable, harmless
 from .document import Document, Table
 
 
 def show(document: Document, console: Console) -> None:
-    console.print(Text(harmless(document.title), "bold"))
-    console.print(Text(harmless(document.lead)))
+    def plain(text: str) -> str:
+        return encodable(harmless(text), console.encoding)
+
+    console.print(Text(plain(document.title), "bold"))
+    console.print(Text(plain(document.lead)))
     for part in document.parts:
         if not isinstance(part, Table):
             continue
         console.print()
         if part.title:
-            console.print(Text(harmless(part.title), "bold"))
+            console.print(Text(plain(part.title), "bold"))
         table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=False)
         for index, heading in enumerate(part.headings):
             numeric = index in part.numeric
-            widest = max((len(row[index]) for row in part.rows), default=0)
+            widest = max((len(plain(row[index])) for row in part.rows), default=0)
             table.add_column(
-                Text(harmless(heading)),
+                Text(plain(heading)),
                 justify="right" if numeric else "left",
                 min_width=widest if numeric else None,
                 overflow="fold",
             )
         for row in part.rows:
-            table.add_row(*(Text(harmless(cell)) for cell in row))
+            table.add_row(*(Text(plain(cell)) for cell in row))
         if part.rows:
             console.print(table, crop=False)
         for note in part.notes:
-            console.print(Text(harmless(note)))
+            console.print(Text(plain(note)))
     for warning in document.warnings:
-        console.print(Text("\nWarning: " + harmless(warning), "yellow"))
+        console.print(Text("\nWarning: " + plain(warning), "yellow"))
 
 
 def as_text(document: Document) -> str:

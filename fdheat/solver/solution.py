@@ -70,6 +70,8 @@ def solve_to_tolerance(
     level = outcome.level
     settled = level.frozen.settled
     warnings = _warnings(case, level.junctions, level.endless, level.frozen)
+    if most_cells and most_cells > (limit := limits.MOST_CELLS[level.mesh.kind]):
+        warnings.append(f"max_cells is {most_cells}, past the limit of {limit} for this case, which was used instead.")
     if settled and not outcome.converged:
         warnings.append(
             f"The tolerance {tol:g} was not reached: refinement stopped at {level.mesh.cell_count} cells, at the size"

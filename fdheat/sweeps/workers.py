@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..case.base import Case
@@ -14,19 +15,48 @@ from .points import FAILED, Point, solve_points
 
 Batch = list[dict[str, float]]
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_MOST_ON_WINDOWS = 60  # it cannot wait on more processes at once
 _DIED = "the worker process died, perhaps for lack of memory"
 
 
 def _start_worker(parent: int) -> None:
+    import psutil
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
 
     def leave_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # Not by os.getppid, which on Windows goes on naming a parent that has died.
+        with suppress(psutil.Error):
+            watched = psutil.Process(parent)
+            while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
         os._exit(1)
 
-    if os.getppid() == parent:
-        threading.Thread(target=leave_with_parent, daemon=True).start()
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Workers that start within this are deaf to Ctrl-C from their first moment, and none is left half made."""
+    if not hasattr(signal, "pthread_sigmask") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # it would lift the mask as it started
+    received: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda n, _: received.append(n)) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for caught in received[:1]:
+            signal.raise_signal(caught)
 
 
 def _until_a_worker_dies(
@@ -34,12 +64,14 @@ def _until_a_worker_dies(
 ) -> Iterator[list[Point]]:
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
+    workers = min(workers, _MOST_ON_WINDOWS) if os.name == "nt" else workers
     pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     running: dict[Any, Batch] = {}
     try:
         while waiting or running:
             while waiting and len(running) < 2 * workers - 1:
-                running[pool.submit(solve_points, case, waiting[-1], options)] = waiting[-1]
+                with _signals_deferred():
+                    running[pool.submit(solve_points, case, waiting[-1], options)] = waiting[-1]
                 waiting.pop()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 points = future.result()
