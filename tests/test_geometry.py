@@ -211,3 +211,28 @@ def test_a_flank_far_from_the_size_of_the_body_is_warned_of(length, warned):
 def test_no_example_is_warned_of(name):
     stated = {"iso-10211-case-1": "are infinite", "series-parallel-wall": "not symmetric"}
     assert all(name in stated and stated[name] in warning for warning in preview(example(name)).warnings)
+
+
+def test_a_buried_strip_is_not_moved_to_the_surface():
+    def heat(tilt):
+        sides = {"strip": Fixed(1, on={"segment": [[0, -0.01], [1, -0.01 - tilt]]}), "air": Film(10, 0, on="top")}
+        return fdheat.solve(Planar([{"k": 1, "x": [-15, 15], "y": [-5, 0]}], sides), 1e-3).conductance.value
+
+    assert heat(1e-4) == pytest.approx(heat(0), rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("top", "x", "warned"), [(0.9999, [0.4, 0.6], True), (1, [0.4, 0.6], False), (0.9999, [0, 1], False)]
+)
+def test_a_break_that_stops_short_is_warned_of_but_not_a_coating(top, x, warned):
+    regions = [{"k": 160, "x": [0, 1], "y": [0, 1]}, {"k": 0.25, "x": x, "y": [0, top]}]
+    found = preview(Planar(regions, HOT_COLD)).warnings
+    assert ["regions[2] stops 0.0001 m short of the edge of regions[1]" in warning for warning in found] == [
+        True
+    ] * warned
+
+
+def test_an_oblique_cut_through_a_flank_is_warned_of():
+    psi = {"flanks": [{"length": 1, "along": [[0, 0.2], [0.3, 0.5]]}]}
+    (warning,) = preview(Planar([{"k": 1, "x": [0, 0.3], "y": [0, 1]}], HOT_COLD, psi=psi)).warnings
+    assert "45 degrees from square" in warning

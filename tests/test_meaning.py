@@ -54,6 +54,7 @@ def read(text, kind, length="mm", temperature="degC", varies_with="nothing"):
         ("h*rise", FLUX, 240),
         ("T1 + P*R0/w/w", TEMPERATURE, 10293.15),
         ("rho", CONDUCTIVITY, 0.25),
+        ("rho*1.25", CONDUCTIVITY, 0.2),
     ],
 )
 def test_an_expression_of_parameters_with_units_means_the_same_in_any_units(text, kind, si, length, temperature):
@@ -77,6 +78,7 @@ def test_an_expression_of_parameters_with_units_means_the_same_in_any_units(text
         ("5 + 0.1*t", FILM, 5.2),
         ("T0 + 30", TEMPERATURE, 330),
         ("Tn + 5", TEMPERATURE, 82),
+        ("T0 - Tn", TEMPERATURE, 273.15 + 223),
         ("25*(T0 - 20)", FLUX, 171.25),
         ("20 + 0.1*w", TEMPERATURE, 298.15),
     ],
@@ -93,7 +95,11 @@ def test_bare_numbers_and_conversions_by_hand_keep_their_meaning(text, kind, si)
         ("w*n", AREA, 1e-4, ["0.0001 m²", "100 m²"]),
         ("w*t*2e-6", AREA, 2e-4, ["0.0002 m²", "2e-10 m²"]),
         ("w*t + 5", AREA, 1.05e-4, ["0.000105 m²", "5.0001 m²"]),
-        ("5.67e-8*T0^4", FLUX, 5.67e-8 * 26.85**4, ["459.27 W/m²"]),
+        ("5.67e-8*T0^4", FLUX, 459.27, ["459.27 W/m²", "0.0294686 W/m²"]),
+        ("k*293/T0", CONDUCTIVITY, 0.04 * 293 / 300, ["0.436499"]),
+        ("n*k", LENGTH, 0.08, ["80 mm", "0.08 mm"]),
+        ("w*sin(radians(tilt))", LENGTH, 0.05 * np.sin(np.radians(pi / 6)), ["seems to convert tilt"]),
+        ("T0 - 273.15", TEMPERATURE, 26.85, ["seems to convert T0"]),
     ],
 )
 def test_where_two_readings_differ_both_are_given(text, kind, si, both):
@@ -250,6 +256,7 @@ def test_functions_are_matched_by_the_names_of_their_arguments():
     [
         ({"k": 1, "source": lambda T: T}, r"layers\[1\].source: cannot depend on the temperature T, only on r"),
         ({"k": 1, "source": lambda r, T: T}, "cannot depend on the temperature"),
+        ({"k": 1, "source": lambda dT: dT}, "cannot depend on the temperature dT"),
         ({"k": lambda r: r}, "cannot depend on the position r"),
         ({"k": 1, "source": lambda a, b: a}, r"takes \(a, b\), but here it can take r"),
     ],
@@ -300,3 +307,20 @@ def test_check_shows_every_input_in_si(tmp_path):
         f"0.5 m {u:.6g} W/(m² K) computed",
     ]:
         assert words in shown
+
+
+def test_doubtful_functions_and_settings_are_warned_of():
+    wall = fdheat.Wall([Layer(1, k=lambda x: 1 + x), {"resistance": "R"}], left=Fixed(1), parameters={"R": "R-13"})
+    set_bare, function = fdheat.solve(wall.with_parameters(R=19)).warnings
+    assert "a bare number that replaces it is in m² K/W" in set_bare
+    assert "x is given the temperature" in function
+    assert sourced(np.vectorize(lambda y: y)) == 3
+
+
+def test_a_table_takes_fractions_and_warns_of_units_given_in_part(tmp_path):
+    (tmp_path / "t.csv").write_text('x [in];area [mm2];perimeter\n0;4;0.05\n1 1/2;1/4 in2;2"\n')
+    fin = fdheat.Fin(table="t.csv", k=1, base=Fixed(1))
+    assert [fin.fin.table.x[1], fin.fin.table.area[1], fin.fin.table.perimeter[1]] == pytest.approx(
+        [0.0381, 1.6129e-4, 0.0508]
+    )
+    assert "has values in in, but those with no unit are read in m" in fdheat.solve(fin).warnings[0]

@@ -13,7 +13,7 @@ from functools import reduce
 from .dimensions import NUMBER, Dimension
 from .expressions import Expression
 from .parameters import Parameter, Term, scale_of, usually_held
-from .units import AREA, CONDUCTIVITY, LENGTH, POWER, TEMPERATURE, Kind, Units
+from .units import AREA, CONDUCTIVITY, FILM, LENGTH, POWER, RESISTANCE, TEMPERATURE, Kind, Units
 
 # A typed conversion such as 39.37 has four digits or so.
 _SAME_NUMBER = 2e-3
@@ -24,7 +24,7 @@ _NEAR_AN_END = 0.3
 _ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3}
 _KEEP_DIMENSION = ("abs", "floor", "ceil", "min", "max", "hypot")
 # What a bare factor most likely is, if it has to make up one of these dimensions: as in t/0.04, or 60/(pi*r^2).
-_FAMILIAR = (CONDUCTIVITY.dimension, CONDUCTIVITY.dimension**-1, POWER.dimension)
+_FAMILIAR = (CONDUCTIVITY.dimension, CONDUCTIVITY.dimension**-1, RESISTANCE.dimension, FILM.dimension, POWER.dimension)
 
 _Part = tuple[ast.expr, Term]
 
@@ -183,6 +183,8 @@ class _Analysis:
 
     def whole(self, kind: Kind) -> ast.expr:
         """The expression as a bare number for a key of this kind."""
+        if kind == CONDUCTIVITY and (part := self.part(self._expression.tree))[1].dimension == kind.dimension**-1:
+            return ast.BinOp(ast.Constant(1.0), ast.Div(), self.fitted(part, kind.dimension**-1))  # a resistivity
         summands = [(sign, self.part(node)) for sign, node in _summands(self._expression.tree)]
         for _, (_, term) in summands:
             self._check(term, kind, alone=len(summands) == 1)

@@ -91,14 +91,24 @@ def roles_in(
     in_degrees = [name for name, p in parameters.items() if p.term.dimension == TEMPERATURE.dimension]
     beside_bare = gives != "other" and trial.without(in_degrees) != 0
     if gives != "other" and not beside_bare:
-        choices = [choice for choice in choices if any(trial.moves_by(choice, s) for s in shifts)] or choices
+        # A difference of two temperatures may also stand for a temperature, where another boundary is at 0.
+        fitting = [
+            choice for choice in choices if any(trial.moves_by(choice, s) for s in (shifts if choice else [0, 1]))
+        ]
+        choices = fitting or choices
 
     # A difference is added to what stands before it, or is a factor of a heat flow.
     leading = re.search(r"[\w.]+", expression.text)
     placed = {
-        name: trial.without([name]) == 0 if gives == "other" else bool(leading and leading[0] != name) for name in names
+        name: not 0 < abs(trial.without([name])) < math.inf
+        if gives == "other"
+        else bool(leading and leading[0] != name)
+        for name in names
     }
     odds = {name: _odds_of_difference(name, parameters[name], placed[name]) for name in names}
+    # A factor that is given in kelvin, as in T/T0, is meant in kelvin.
+    in_kelvin = [n for n in names if gives == "other" and placed[n] and parameters[n].kelvin is not None]
+    odds |= {name: max(odds[name], 0.5) for name in in_kelvin}
     best, *others = sorted(choices, key=lambda choice: -sum(odds[name] for name in choice))
     others = [choice for choice in others if not math.isclose(trial.value(choice), trial.value(best), rel_tol=1e-9)]
     if not others:

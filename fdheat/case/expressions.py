@@ -113,6 +113,10 @@ class Expression:
             raise ValueError(f"unknown name {name!r} in {shown(text)}{suggestion(name, ['pi', *known])}")
         self.names = {available[name] for name in used}
 
+    @property
+    def numbers(self) -> list[Any]:
+        return [node.value for node in ast.walk(self.tree) if isinstance(node, ast.Constant)]
+
     def name_of(self, node: ast.Name) -> str:
         return self._available[node.id]
 

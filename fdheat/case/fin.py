@@ -47,6 +47,7 @@ def _read_table(raw: Any, scope: Scope) -> FinTable:
         raise ValueError(f"there is no file {shown(raw)}; {WINDOWS_PATH}")
     if str(raw) not in scope.tables:
         scope.tables[str(raw)] = read_fin_table(scope.folder / raw, scope.units)
+    scope.doubts += filter(None, [scope.tables[str(raw)].doubt])
     return scope.tables[str(raw)]
 
 

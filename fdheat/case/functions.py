@@ -1,6 +1,7 @@
 """Values that vary with position or temperature."""
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +16,7 @@ from .rules import Rule
 from .units import LENGTH, TEMPERATURE, Units
 
 _COORDINATES = ("x", "y", "z", "r")
-_TEMPERATURES = ("T", "temp", "temperature")
+_TEMPERATURE = re.compile(r"d?T|temp|theta|delta_?[Tt]")
 
 
 @dataclass(frozen=True)
@@ -46,37 +47,41 @@ def _arguments(function: Callable[..., Any], count: int) -> list[inspect.Paramet
     return required + optional
 
 
-def matched(function: Callable[..., Any], variables: tuple[str, ...]) -> Callable[..., Any]:
-    """A function of all the `variables`. Arguments are matched by name where they have one of theirs, else in order."""
-    arguments = _arguments(function, len(variables))
+def _check_names(function: Callable[..., Any], names: list[str], variables: tuple[str, ...]) -> list[str]:
+    """Refuse an argument that names what is not offered. Returns doubts."""
+    if variables != ("T",):
+        if wanted := list(filter(_TEMPERATURE.match, names)):
+            raise ValueError(f"cannot depend on the temperature {wanted[0]}, only on {' and '.join(variables)}")
+        return []
+    # Interpolators and polynomials call their argument x, whatever it stands for; and so do some people.
+    if not (inspect.isfunction(function) or inspect.ismethod(function) or isinstance(function, partial)):
+        return []
+    if names == ["x"]:
+        return ["cannot depend on position, so its function's x is given the temperature; call it T to say so"]
+    if wanted := [name for name in names if name in _COORDINATES]:
+        raise ValueError(f"cannot depend on the position {wanted[0]}; if that is the temperature, call it T")
+    return []
+
+
+def matched(function: Callable[..., Any], variables: tuple[str, ...]) -> tuple[Callable[..., Any], list[str]]:
+    """A function of all the `variables`, and doubts. Arguments that do not name a variable are filled in order."""
+    own = function.pyfunc if isinstance(function, np.vectorize) else function
+    arguments = _arguments(own, len(variables))
     if arguments is None:
-        return function
-    offered = " and ".join(variables)
-    by_name = (
-        all(a.name in variables for a in arguments if a.default is a.empty)
-        and arguments[:1] != []
-        and arguments[0].name in variables
-    )
-    arguments = [a for a in arguments if a.default is a.empty or a.name in variables or not by_name]
-    # Interpolators and polynomials call their argument x, whatever it stands for.
-    chose_its_names = inspect.isfunction(function) or inspect.ismethod(function) or isinstance(function, partial)
-    for argument in arguments:
-        if variables != ("T",) and argument.name in _TEMPERATURES:
-            raise ValueError(f"cannot depend on the temperature {argument.name}, only on {offered}")
-        if variables == ("T",) and argument.name in _COORDINATES and chose_its_names:
-            raise ValueError(f"cannot depend on the position {argument.name}; if that is the temperature, call it T")
-    unnamed = [argument.name for argument in arguments if argument.name not in variables]
-    left = [index for index, name in enumerate(variables) if name not in {argument.name for argument in arguments}]
+        return function, []
+    required = [a for a in arguments if a.default is a.empty]
+    if all(a.name in variables for a in required or arguments[:1]):
+        arguments = required + [a for a in arguments[len(required) :] if a.name in variables]
+    names = [argument.name for argument in arguments]
+    doubts = _check_names(own, names, variables)
+    unnamed = [name for name in names if name not in variables]
+    left = [index for index, name in enumerate(variables) if name not in names]
     if unnamed and len(unnamed) != len(left):
-        names = ", ".join(argument.name for argument in arguments)
-        raise ValueError(f"the function takes ({names}), but here it can take {offered}")
+        raise ValueError(f"the function takes ({', '.join(names)}), but here it can take {' and '.join(variables)}")
     index = dict(zip(unnamed, left, strict=False)) | {name: index for index, name in enumerate(variables)}
-    positional = tuple(
-        index[a.name]
-        for a in arguments
-        if a.kind == a.POSITIONAL_ONLY or (a.kind != a.KEYWORD_ONLY and a.default is a.empty)
-    )
-    return ByName(function, positional, {a.name: index[a.name] for a in arguments[len(positional) :]})
+    in_order = [a for a in arguments if a.kind == a.POSITIONAL_ONLY or (a in required and a.kind != a.KEYWORD_ONLY)]
+    keywords = {a.name: index[a.name] for a in arguments if a not in in_order}
+    return ByName(function, tuple(index[a.name] for a in in_order), keywords), doubts
 
 
 @dataclass(frozen=True)

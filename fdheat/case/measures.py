@@ -8,7 +8,7 @@ from .. import limits
 from ..errors import shown
 from .numerals import NUMBER, plain_signs, read_number
 
-WITH_UNIT = re.compile(rf"(?P<number>(?>{NUMBER}))\s*(?P<unit>(?:[^\W\d]|[°˚℃℉%∆\[(]|(?<=\s)1/).*)?", re.DOTALL)
+WITH_UNIT = re.compile(rf"(?P<number>(?>{NUMBER}))\s*(?P<unit>(?:[^\W\d]|[°˚℃℉%∆\[(]|(?<=\s)1/(?!\d)).*)?", re.DOTALL)
 _FRACTION = re.compile(
     r"(?P<sign>[+-]?)(?:(?P<whole>\d+)(?:\s+|-))?(?P<top>\d+)\s*/\s*(?P<bottom>\d+)\s*(?P<unit>[^\W\d].*)"
 )

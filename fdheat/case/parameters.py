@@ -63,18 +63,20 @@ class Parameter:
     as_difference: float | None = None
     kelvin: float | None = None  # if it was given on a scale that starts at absolute zero
     only_difference: bool = False
+    converted_from: Unit | None = None  # the unit it was typed in, as a multiple of the one it is held in
 
     @classmethod
     def measured(cls, number: float, unit: Unit, dimension: Dimension, units: Units) -> "Parameter":
         term = Term.of(dimension)
+        held = {LENGTH.dimension: units.length, TEMPERATURE.dimension: units.temperature}.get(dimension, Unit("", 1.0))
+        conversion = Unit(unit.name, unit.scale / held.scale, held.from_si(unit.offset))
+        converted_from = None if (conversion.scale, conversion.offset) == (1, 0) else conversion
         if dimension != TEMPERATURE.dimension:
-            return cls(
-                (units.length if dimension == LENGTH.dimension else Unit("", 1.0)).from_si(unit.to_si(number)), term
-            )
+            return cls(held.from_si(unit.to_si(number)), term, converted_from=converted_from)
         difference = number * unit.scale / units.temperature.scale
         if unit.name.startswith("Δ"):
             return cls(difference, term, only_difference=True)
         value = units.temperature.from_si(unit.to_si(number))
         if unit == units.temperature:
             return cls(value, term)
-        return cls(value, term, difference, None if unit.offset else unit.to_si(number))
+        return cls(value, term, difference, None if unit.offset else unit.to_si(number), False, converted_from)

@@ -3,17 +3,17 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
 from .. import limits
 from ..errors import CaseError, Fault, shown, suggestion
 from ..files import read_text
-from .measures import WITH_UNIT
+from .measures import WITH_UNIT, read_measure
 from .numerals import could_be_thousands, read_number
 from .rules import Rule
-from .units import AREA, LENGTH, Unit, Units, read_unit
+from .units import AREA, LENGTH, Kind, Unit, Units, read_unit
 
 _COLUMNS = {"x": LENGTH, "area": AREA, "perimeter": LENGTH}
 _HEADING = re.compile(r"#?\s*(x|area|perimeter)(?:\s*[(\[](.*)[)\]]|(?:\s*[/,_]\s*|\s+in\s+|\s+)(.+))?", re.IGNORECASE)
@@ -29,6 +29,7 @@ class FinTable:
     x: tuple[float, ...]
     area: tuple[float, ...]
     perimeter: tuple[float, ...]
+    doubt: str = field(default="", repr=False)
 
 
 class _Sheet:
@@ -102,6 +103,28 @@ def _decimal_mark(cells: list[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def _cell(text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
+    """The value in SI, and its unit: its own, or else the column's."""
+    if re.search(r"""\d/\d|["″¼-¾⅐-⅞]""", text):  # a fraction, or an inch mark
+        measure = read_measure(text, set()) or read_measure(f"{text} in", set())
+        if measure and measure.unit:
+            unit = read_unit(measure.unit, kind) if re.search(r"""[a-zA-Z"″']""", text) else unit
+            return unit.to_si(measure.number), unit
+    typed = WITH_UNIT.fullmatch(text)
+    if typed and typed["unit"]:
+        unit = read_unit(typed["unit"], kind)
+    return unit.to_si(read_number(typed["number"] if typed else text, decimal)), unit
+
+
+def _partly_bare(found: dict[Kind, set[Unit]], units: Units, file: str) -> str:
+    """A doubt if some values have a unit, and those without are taken in another."""
+    for kind, used in found.items():
+        bare = units.of(kind)
+        if bare in used and (others := [u.name for u in used if u.scale != bare.scale]):
+            return f"{file} has values in {others[0]}, but those with no unit are read in {bare.name or kind.si}."
+    return ""
+
+
 def read_fin_table(path: Path, units: Units) -> FinTable:
     sheet = _Sheet(path)
     columns = _columns(sheet, units)
@@ -111,6 +134,7 @@ def read_fin_table(path: Path, units: Units) -> FinTable:
         raise sheet.refusal(f"has {len(rows)} rows; the limit is {limits.TABLE_ROWS}")
     decimal = _decimal_mark([cells[index] for _, cells in rows for index, _ in columns.values()])
     faults, values = [], []
+    found_units: dict[Kind, set[Unit]] = {LENGTH: set(), AREA: set()}
     for line, cells in rows:
         if any(cells[width:]):
             cause = "has more fields than the header; with decimal commas, separate the columns by semicolons"
@@ -125,10 +149,9 @@ def read_fin_table(path: Path, units: Units) -> FinTable:
                         f"{shown(cells[index])} is ambiguous: the point may mark decimals or thousands; add a"
                         " digit or drop the point"
                     )
-                typed = WITH_UNIT.fullmatch(cells[index])
-                if typed and typed["unit"]:
-                    unit = read_unit(typed["unit"], _COLUMNS[name])
-                row.append(unit.to_si(read_number(typed["number"] if typed else cells[index], decimal)))
+                value, unit = _cell(cells[index], decimal, _COLUMNS[name], unit)
+                row.append(value)
+                found_units[_COLUMNS[name]].add(unit)
                 if fault := Rule(_COLUMNS[name], "not negative").fault(row[-1], row[-1]):
                     raise ValueError(f"{fault}, but is {cells[index]}")
             except ValueError as error:
@@ -149,4 +172,5 @@ def read_fin_table(path: Path, units: Units) -> FinTable:
             raise sheet.refusal("the area can be zero only at the tip", int(before[3]))
     if values[0][0] != 0 or values[-1][0] == 0:
         raise sheet.refusal("x must run from 0, the base, to the tip", int(values[0][3]))
-    return FinTable(*list(zip(*values, strict=True))[:3])
+    x, area, perimeter, _ = zip(*values, strict=True)
+    return FinTable(x, area, perimeter, _partly_bare(found_units, units, path.name))

@@ -40,6 +40,7 @@ _USUAL = {
     "kbtu": Factor(1e3 * _BTU, _JOULE),
     "mmbtu": Factor(1e6 * _BTU, _JOULE),
     "btuh": Factor(_BTU / 3600, Dimension(power=1)),
+    "kbtuh": Factor(_BTU / 3.6, Dimension(power=1)),
     "cal": Factor(_CALORIE, _JOULE),
     "kcal": Factor(1e3 * _CALORIE, _JOULE),
     "1": Factor(1.0, NUMBER),
@@ -101,7 +102,11 @@ def listed_factor(symbol: str) -> Factor:
     registry = _registry()
     prefix, name, _ = next(iter(registry.parse_unit_name(symbol)), ("", "", ""))
     if name not in _METRIC.split() and not (name in _OTHERS.split() and prefix in ("", "kilo", "micro")):
-        usual = [*LENGTHS, "W", "kW", "K", "degC", "degF", "Btu", "hr"]
+        if symbol.lower() == "mw":
+            raise ValueError(f"unknown unit {shown(symbol)}; write mW for milliwatts, or MW for megawatts")
+        usual = [*LENGTHS, "W", "kW", "K", "degC", "degF", "celsius", "fahrenheit", "kelvin", "Btu", "kBtu", "hr"]
+        if len(symbol) <= 2:  # its nearest spelling is as likely a thousand times off
+            raise ValueError(f"unknown unit {shown(symbol)}; the usual ones are {', '.join(usual)}")
         raise ValueError(f"unknown unit {shown(symbol)}{suggestion(symbol, usual)}")
     if "_th" not in symbol and "thermochemical" not in symbol and "_iso" not in symbol:
         name = _INTERNATIONAL.get(name, name)

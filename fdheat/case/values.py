@@ -1,5 +1,6 @@
 """From what a case file holds (a number, a number with a unit, an expression) to SI."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -9,13 +10,14 @@ from typing import Any
 from ..errors import shown
 from .analysis import Reading, analysed
 from .differences import Roles, roles_in, values_for
+from .dimensions import NUMBER
 from .expressions import Expression
 from .functions import Function, Value, matched
 from .measures import WITH_UNIT, Measure, read_measure
 from .numerals import plain_signs
-from .parameters import Parameter, Term
+from .parameters import Parameter, Term, usually_held
 from .rules import Rule
-from .units import CONDUCTIVITY, TEMPERATURE, Kind, Units, any_unit, read_unit
+from .units import CONDUCTIVITY, LENGTH, TEMPERATURE, Kind, Units, any_unit, read_unit
 
 # Where an expression in the coordinates or in T is tried. No round number, at which a term might vanish.
 _TRIAL_POINT = 0.37
@@ -86,11 +88,32 @@ def _note_other_readings(reading: Reading, roles: Roles, unit: str, point: dict[
         )
 
 
+def _note_second_conversion(expression: Expression, used: dict[str, Parameter], scope: Scope) -> None:
+    """A parameter with a unit has been converted already, so "t*25.4" converts it twice."""
+    numbers = expression.numbers
+    for name, parameter in used.items():
+        if not (unit := parameter.converted_from):
+            continue
+        offsets = [] if "T" in expression.names else [abs(unit.offset), abs(unit.offset / unit.scale)]
+        telling = [unit.scale, 1 / unit.scale, *offsets]
+        # A power of ten is as likely a coefficient.
+        telling = [
+            number for number in telling if number and abs(math.log10(number) - round(math.log10(number))) > 1e-9
+        ]
+        angle = math.isclose(unit.scale, math.pi / 180) and ("radians" in expression.text or 180 in numbers)
+        if angle or any(math.isclose(number, typed, rel_tol=1e-3) for number in telling for typed in numbers):
+            scope.doubt(
+                expression,
+                f"seems to convert {name} from {unit.name}, but it already stands for {parameter.value:.6g}",
+            )
+
+
 def _understood(
     expression: Expression, kind: Kind | None, variables: tuple[str, ...], scope: Scope
 ) -> tuple[Reading, dict[str, float]]:
     """The expression with the units of its parameters allowed for, and the numbers that those stand for in it."""
     used = {name: parameter for name, parameter in scope.parameters.items() if name in expression.names}
+    _note_second_conversion(expression, used, scope)
     if not any(parameter.term.has_units for parameter in used.values()):
         return Reading(expression, Term()), values_for(used, frozenset())
     try:
@@ -144,12 +167,12 @@ def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
     if measure := _measure_in(text, variables, scope):
         return _measured(measure, kind, scope)
     expression = Expression(plain_signs(text), [*scope.parameters, *variables])
+    if kind == LENGTH and re.fullmatch(r"\d+-\d+/\d+", expression.text):
+        scope.doubt(expression, "is read as a subtraction; for a whole number and a fraction, add the unit")
     varying = expression.names.intersection(variables)
     if clash := sorted(varying & scope.parameters.keys()):
         raise ValueError(f"{clash[0]!r} is both a parameter and a variable here; rename the parameter")
     alone = scope.parameters.get(expression.text)
-    if alone and kind == CONDUCTIVITY and alone.term == Term.of(_RESISTIVITY):
-        return _inverse(alone.value)
     if alone and kind == TEMPERATURE and alone.only_difference:
         raise ValueError(f"{shown(text)} is a difference of temperatures, but this needs a temperature")
     scope.note_unit(text, scope.units.of(kind).name or kind.si or "1")
@@ -178,7 +201,9 @@ def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
     assert rule.kind is not None
     if callable(raw) and rule.varies_with != "nothing":
         variables = _variables(rule, scope)
-        return Function(matched(raw, variables), variables, rule, scope.units, {})
+        function, doubts = matched(raw, variables)
+        scope.doubts += [f"{scope.key} {doubt}." for doubt in doubts]
+        return Function(function, variables, rule, scope.units, {})
     if isinstance(raw, str):
         value = _read_text(raw, rule, scope)
     else:
@@ -209,6 +234,10 @@ def read_parameter(raw: Any, scope: Scope, declared: Parameter | None = None, ru
     """A parameter, with its value in the case's units. One that replaces a `declared` one keeps its dimension."""
     found = _parameter(raw, scope)
     _check(found.value, raw, rule, scope.units)
+    unit = declared and declared.converted_from
+    if declared and unit and found == Parameter(found.value) and usually_held(declared.term.dimension) == NUMBER:
+        si = str(declared.term.dimension) or "SI"
+        scope.doubts.append(f"{scope.key} was given in {unit.name}, but a bare number that replaces it is in {si}.")
     if declared is None or not declared.term.has_units:
         return found
     dimension = declared.term.dimension

@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..case.section import SectionCase
 from .blocks import block_owners
 from .frame import Frame
-from .gaps import SLENDERNESS, Gap, as_point, filler, patch_of
+from .gaps import SLENDERNESS, Gap, Sliver, as_point, filler, patch_of
 from .surfaces import solidity
 
 # More open gaps than this tell the user nothing new.
@@ -85,3 +85,28 @@ def block_gaps(case: SectionCase, frame: Frame, lines: list[Array]) -> list[Gap]
     for axis in narrow_axes:
         found += _gaps_across(case, frame, lines, owner, axis, close=False)
     return found
+
+
+def stopped_short(case: SectionCase, frame: Frame) -> list[str]:
+    """A warning if a box cuts through an earlier one from its very edge, but stops a hair short of the other edge."""
+    if not any((np.diff(marks) <= frame.snap).any() for marks in case.landmarks):
+        return []
+    boxes = [index for index, region in enumerate(case.regions) if not (region.polygon or region.circle)]
+    bounds = np.clip(
+        np.array([case.regions[index].bounds for index in boxes]).reshape(-1, *frame.bounds.shape),
+        *frame.bounds.T[..., None],
+    )
+    for place, under in enumerate(boxes):
+        inset = (bounds[place + 1 :] - bounds[place]) * [1, -1]  # of each later box, from each face
+        width, flush = inset.max(axis=2), inset.min(axis=2) <= frame.resolution
+        overlaps = (inset < np.ptp(bounds[place], axis=1)[:, None]).all(axis=(1, 2))
+        partial = (width > frame.hairline).any(axis=1)  # a box that covers all the rest leaves a coating
+        slivers = flush & (width > frame.resolution) & (width <= frame.snap) & (overlaps & partial)[:, None]
+        for later, axis in np.argwhere(slivers).tolist():
+            over, end = boxes[place + 1 + later], int(inset[later, axis].argmax())
+            at = np.clip(bounds[place + 1 + later], *bounds[place].T[..., None]).mean(axis=1)
+            at[axis] = (bounds[place, axis, end] + bounds[place + 1 + later, axis, end]) / 2
+            sliver = Sliver(under, over, float(width[later, axis]), as_point(at))
+            if sliver.matters(case) and case.region_at(at[None])[0] == under:
+                return [sliver.warning(case)]
+    return []

@@ -1,20 +1,27 @@
 """From the case that the user wrote to the one that is solved."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..case.base import Case
 from ..case.boundaries import Line
 from ..case.section import SectionCase
-from .block_gaps import block_gaps
+from .block_gaps import block_gaps, stopped_short
 from .blocks import grid_lines
 from .frame import Frame
 from .gaps import Gap, as_point, gap_warnings
+from .plane import distance_to
 from .recentring import recentred
 from .strips import as_section
 from .surfaces import solidity
 
+if TYPE_CHECKING:
+    from .snapping import Surface
+
+# As a part of a segment's length: four digits of rounding on a segment a tenth as long as the body.
+_DEEPEST_SNAPPED = 2e-3
 # Gaps are looked for among the finite features, so any cut-off will do.
 _REACH = 32.0
 
@@ -53,11 +60,30 @@ def _mended_boxes(case: SectionCase, frame: Frame, gaps: list[Gap]) -> Body:
     return Body(case, gaps)
 
 
+def _snapped(case: SectionCase, name: str, line: Line, surface: "Surface", warnings: list[str]) -> Line:
+    """A temperature may be meant to lie just inside the solid, so it is moved only by a small part of its length."""
+    from .snapping import snapped_line
+
+    snapped, ends = snapped_line(line, surface), np.array(line.ends)
+    buried = solidity(case)[case.region_at(np.array([ends[0], ends.mean(axis=0), ends[1]]))].all()
+    if not (snapped.snapped and buried and case.boundaries[name].fixed is not None):
+        return snapped
+    depth = float(distance_to(np.array(snapped.parts), ends.mean(axis=0)).min())
+    slope = depth / float(np.linalg.norm(ends[1] - ends[0]))
+    if slope > _DEEPEST_SNAPPED and case.snap is None:
+        return line
+    if slope > _DEEPEST_SNAPPED / 4:
+        warnings.append(
+            f"The segment of {name!r} lay {case.units.distance(depth, 2)} deep, and was moved to the surface."
+        )
+    return snapped
+
+
 def _mended_section(case: SectionCase, frame: Frame, gaps: list[Gap] | None) -> Body:
     """`gaps` are given if they were found on a grid."""
     from .painting import NO_EDGES, NO_POINTS, paint
     from .slivers import NearMisses, bridges, painted_sliver_warnings, sliver_gaps
-    from .snapping import Surface, snapped_line
+    from .snapping import Surface
 
     cuts, warnings = NO_EDGES, []
     if gaps is None:
@@ -77,12 +103,10 @@ def _mended_section(case: SectionCase, frame: Frame, gaps: list[Gap] | None) -> 
             name: surface.nearest(np.array(case.probes[name]), arcs=True, any_edge=False)
             for name in _stray_probes(case)
         }
-        boundaries = {
-            name: boundary.model_copy(
-                update={"on": tuple(snapped_line(on, surface) if isinstance(on, Line) else on for on in boundary.on)}
-            )
-            for name, boundary in case.boundaries.items()
-        }
+        boundaries = {}
+        for name, boundary in case.boundaries.items():
+            on = [_snapped(case, name, on, surface, warnings) if isinstance(on, Line) else on for on in boundary.on]
+            boundaries[name] = boundary.model_copy(update={"on": tuple(on)})
         probes = case.probes | {name: as_point(at) for name, at in moved.items() if at is not None}
         case = case._changed(probes=probes, boundaries=boundaries)
     return Body(case, gaps, warnings)
@@ -96,7 +120,7 @@ def _mended(case: SectionCase) -> Body:
         body = _mended_boxes(case, frame, gaps)
     else:
         body = _mended_section(case, frame, gaps)
-    return Body(body.case, body.gaps, gap_warnings(case, body.gaps) + body.warnings)
+    return Body(body.case, body.gaps, gap_warnings(case, body.gaps) + body.warnings + stopped_short(case, frame))
 
 
 def _solved_case(case: Case) -> Case:

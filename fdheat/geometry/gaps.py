@@ -11,6 +11,8 @@ from ..errors import place_name
 # A gap that is not this many times as long as it is wide is a notch or a hole, and is not warned of.
 SLENDERNESS = 4.0
 _MOST_LISTED = 3
+# A painted sliver is warned of if it can change the heat through its neighbour by this part.
+_NOTICEABLE = 0.01
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,36 @@ class Gap:
     at: tuple[float, ...]
     # If the gap is closed: the shape that fills it, and the index of the region that it extends.
     patch: tuple[Region, int] | None = None
+
+
+@dataclass(frozen=True)
+class Sliver:
+    """What is left of the region `under` where a later one, `over`, stops just short of its edge."""
+
+    under: int
+    over: int
+    width: float
+    at: tuple[float, ...]
+
+    def effect(self, case: SectionCase) -> float:
+        """Roughly the part by which it changes the heat through the later region, as a bypass or as a barrier."""
+        earlier, later = case.media[self.under], case.media[self.over]
+        if earlier is None or later is None:
+            return 0.0 if earlier is None else np.inf
+        laws = [law for law in (*earlier.k, *later.k) if isinstance(law, float)]
+        reach = max(high - low for low, high in case.regions[self.over].bounds)
+        return self.width / reach * max(laws, default=1.0) / min(laws, default=1.0)
+
+    def matters(self, case: SectionCase) -> bool:
+        return self.effect(case) > _NOTICEABLE
+
+    def warning(self, case: SectionCase) -> str:
+        return (
+            f"{region_name(case, self.over)} stops {case.units.distance(self.width, 2)} short of the edge of"
+            f" {region_name(case, self.under)} near {case.units.position(self.at)}. The sliver between them is"
+            " painted, so it stays, and it may change the answer. If it is not meant, let the later region reach"
+            " the edge."
+        )
 
 
 def filler(case: SectionCase, neighbours: tuple[int, int]) -> int:

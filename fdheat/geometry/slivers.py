@@ -13,16 +13,15 @@ from ..arrays import Array
 from ..case.section import SectionCase
 from .arrangement import STRAIGHT, near_pairs
 from .frame import Frame
-from .gaps import SLENDERNESS, Gap, as_point, filler, patch_of, region_name
+from .gaps import SLENDERNESS, Gap, Sliver, as_point, filler, patch_of
 from .painting import NO_EDGES, UNPAINTED, Painted, circles_of, edges_of
 from .plane import directions, distance_to, nearest_on, to_the_right
 
 # Two edges face each other if the cosine between their normals is below this. At 0, every inner corner would count.
 _FACING = -0.5
-# A painted sliver is warned of if it can change the heat through its neighbour by this part.
-_NOTICEABLE = 0.01
 # Edges whose distance varies by less than this part were drawn parallel, so the film between them is meant.
 _PARALLEL = 1e-3
+_MOST_EXAMINED = 200
 
 
 @dataclass(frozen=True)
@@ -137,13 +136,6 @@ def sliver_gaps(case: SectionCase, frame: Frame, painted: Painted) -> list[Gap]:
     return [gap for _, gap in found]
 
 
-def _contrast(case: SectionCase, first: int, second: int) -> float:
-    """The ratio of two regions' conductivities, from 1 up."""
-    media = case.media[first], case.media[second]
-    laws = [law for medium in media if medium for law in medium.k if isinstance(law, float)]
-    return np.inf if None in media else max(laws, default=1.0) / min(laws, default=1.0)
-
-
 def painted_sliver_warnings(case: SectionCase, frame: Frame, near: NearMisses) -> list[str]:
     """Where a later region stops just short of an earlier one's slanted edge, a sliver of the earlier one is left."""
     normals, under, over = near.normals, near.region[near.other], near.region[near.own]
@@ -151,20 +143,15 @@ def painted_sliver_warnings(case: SectionCase, frame: Frame, near: NearMisses) -
     same_way = (normals[near.own] * normals[near.other]).sum(axis=1) > -_FACING
     slanted = frame.is_slanted(np.diff(near.edges[near.other], axis=1)[:, 0])
     candidates = (over > under) & same_way & slanted & (depth > 4 * frame.resolution) & (depth <= frame.snap)
-    for row in np.flatnonzero(candidates)[:100]:
-        edge, region = near.edges[near.own[row]], case.regions[over[row]]
+    found: dict[tuple[int, int], Sliver] = {}
+    for row in np.flatnonzero(candidates)[:_MOST_EXAMINED]:
+        edge = near.edges[near.own[row]]
         widths = distance_to(near.edges[near.other[row]], edge)
         if np.ptp(widths) <= _PARALLEL * widths.max() or widths.max() > frame.snap:
             continue
-        reach = max(high - low for low, high in region.bounds)
-        if depth[row] * _contrast(case, under[row], over[row]) < _NOTICEABLE * reach:
-            continue
         inside = (near.corner[row] + near.foot[row]) / 2 + 1e-3 * (edge.mean(axis=0) - near.corner[row])
-        if case.regions[under[row]].solid and case.region_at(inside[None])[0] == under[row]:
-            earlier, later = region_name(case, under[row]), region_name(case, over[row])
-            return [
-                f"{later} stops {case.units.distance(depth[row], 2)} short of the edge of {earlier} near"
-                f" {case.units.position(near.corner[row])}. The sliver between them is painted, so it stays, and it"
-                " may change the answer. If rounding made it, give the two regions the same corners."
-            ]
-    return []
+        sliver = Sliver(int(under[row]), int(over[row]), float(depth[row]), as_point(near.corner[row]))
+        if sliver.matters(case) and case.region_at(inside[None])[0] == sliver.under:
+            found[sliver.under, sliver.over] = sliver
+    worst = sorted(found.values(), key=lambda sliver: -sliver.effect(case))
+    return [sliver.warning(case) for sliver in worst[:3]]

@@ -12,12 +12,15 @@ from ..case.section import PlanarCase, SectionCase
 from ..errors import CaseError, Place
 from ..estimate import Estimate
 from ..geometry.frame import Frame
+from ..geometry.plane import directions, distance_to
 from ..mesh.base import Mesh
 from ..network.nonlinear import Problem
 from ..solver.level import warm_faces
 
 # Parts of the body's size. A length in inches, centimetres or metres among millimetres falls outside these.
 _SHORTEST_FLANK, _LONGEST_FLANK = 1 / 20, 4.0
+# Degrees. A cut so tilted is 0.4 % too long.
+_MOST_TILT = 5.0
 
 
 def _driven_sides(case: Case, mesh: Mesh) -> tuple[Array, Array]:
@@ -139,18 +142,32 @@ def flanks_of(case: Case, mesh: Mesh) -> list[tuple[float, float]]:
     ]
 
 
+def _tilt(mesh: Mesh, cut: Array) -> float:
+    """The angle in degrees between a cut and the normal of the surface nearest to its start."""
+    corners = mesh.faces.corners
+    surface = corners[distance_to(corners, cut[0]).argmin()]
+    return float(np.degrees(np.arcsin(np.clip(np.abs(directions(surface) @ directions(cut)), 0, 1))))
+
+
 def flank_warnings(case: Case, mesh: Mesh) -> list[str]:
     """A flank's length in the wrong unit is far from that of the surface it stands for."""
     if not isinstance(case, PlanarCase) or case.psi is None:
         return []
     extents = [float(np.ptp(mesh.faces.corners[side], axis=(0, 1)).max()) for side in _driven_sides(case, mesh)]
     size = min(*extents, mesh.size)
-    return [
-        f"The flank psi.flanks[{index + 1}] is {case.units.distance(flank.length)} long, but the body is"
-        f" {case.units.distance(mesh.size)} across. Bare lengths are in {case.units.length.name}."
-        for index, flank in enumerate(case.psi.flanks)
-        if flank.length and not _SHORTEST_FLANK * size <= flank.length <= _LONGEST_FLANK * mesh.size
-    ]
+    found = []
+    for index, flank in enumerate(case.psi.flanks):
+        name = f"psi.flanks[{index + 1}]"
+        if flank.length and not _SHORTEST_FLANK * size <= flank.length <= _LONGEST_FLANK * mesh.size:
+            found.append(
+                f"The flank {name} is {case.units.distance(flank.length)} long, but the body is"
+                f" {case.units.distance(mesh.size)} across. Bare lengths are in {case.units.length.name}."
+            )
+        if flank.along and mesh.cell_doubt is None and (tilt := _tilt(mesh, np.array(flank.along))) > _MOST_TILT:
+            found.append(
+                f"The cut of the flank {name} is {tilt:.0f} degrees from square to the surface, which lowers its U."
+            )
+    return found
 
 
 def psi(case: Case, mesh: Mesh, conductance: Estimate) -> Estimate | None:
