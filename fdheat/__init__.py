@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .case.reader import from_dict, load
     from .errors import CaseError
     from .estimate import Estimate
-    from .result.result import Result
+    from .solved import Result
     from .sweeps.run import sweep
 
 # Names are imported when first used, so that the formulas load no solver and `--help` loads no compiler.
@@ -33,7 +33,7 @@ _HOMES = {
     "Case": "case.base",
     "CaseError": "errors",
     "Estimate": "estimate",
-    "Result": "result.result",
+    "Result": "solved",
 }
 
 

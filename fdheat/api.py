@@ -2,22 +2,23 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
 from . import limits
+from .adapt import constants
+from .adapt.solution import solve_on_grid, solve_to_tolerance
+from .adapt.targets import Targets
 from .case.base import Case
 from .case.fields import as_list
 from .compare import compare
 from .errors import CaseError, shown
+from .figures.assembly import assemble
 from .geometry.body import body_of
 from .linear.threads import using_threads
 from .preview import input_warnings
-from .result.assembly import assemble
-from .result.result import Result
-from .solver.refinement import Step
-from .solver.solution import solve_on_grid, solve_to_tolerance
+from .result.parts import Step
+from .solved import Result
 
 
 def check_count(name: str, count: Any) -> None:
@@ -39,6 +40,17 @@ def check_tolerance(tol: float) -> float:
     return float(tol)
 
 
+def targets_for(case: Case, tol: float | None, only: str | None, degree: int | None, max_cells: int | None) -> Targets:
+    checked = tolerance(case, tol)
+    check_count("degree", degree)
+    check_count("max_cells", max_cells)
+    if only not in (None, "heat"):
+        raise CaseError(f"only can be 'heat', not {shown(only)}")
+    by_default = tol is None and case.model == "solid"
+    temperature_tol = constants.SOLID_TEMPERATURE_TOL if by_default else constants.TEMPERATURE_SLACK * checked
+    return Targets(checked, temperature_tol, only == "heat", degree, max_cells)
+
+
 def solve(
     case: Case,
     tol: float | None = None,
@@ -48,32 +60,38 @@ def solve(
     threads: int | None = None,
     fin_2d: bool = False,
     progress: Callable[[Step], None] | None = None,
+    only: str | None = None,
+    degree: int | None = None,
 ) -> Result:
     """Solve a case, refining until every heat rate is known to `tol` times the largest one.
 
     `tol` defaults to 1e-4, or 1e-2 for a solid. If it is not reached within `max_cells`, the result has its true
     errors, `converged` false and a warning. With `grid`, one solve is made on about that many cells, with no
     error bars. `fin_2d` also solves a fin in two dimensions, to compare. `progress` is called after each level.
+    With `only="heat"`, temperatures other than probes get no bars. `degree` caps the polynomial degree.
     """
     started = time.perf_counter()
-    tol = tolerance(case, tol)
+    targets = targets_for(case, tol, only, degree, max_cells)
     counts: tuple[Any, ...] | None = None if grid is None else tuple(as_list(grid) or [grid])
     if counts is not None and not 1 <= len(counts) <= 3:
         raise CaseError(f"grid needs one count for each axis, not {shown(grid)}")
-    for name, count in [("max_cells", max_cells), ("threads", threads), *(("grid", count) for count in counts or ())]:
+    for name, count in [("threads", threads), *(("grid", count) for count in counts or ())]:
         check_count(name, count)
     try:
         with using_threads(threads):
             body = body_of(case)
-            meshed = body.case
-            solution = (
-                solve_on_grid(meshed, tuple(map(int, counts)), tol)
-                if counts
-                else solve_to_tolerance(meshed, tol, max_cells, progress)
-            )
-            result = assemble(case, solution, None if counts else tol)
-            comparisons = compare(result, fin_2d)
+            if counts:
+                solution = solve_on_grid(body.case, tuple(map(int, counts)), targets.tol)
+            else:
+                solution = solve_to_tolerance(body.case, targets, progress)
+            data = assemble(case, solution)
+            comparisons = compare(data, solution, fin_2d)
     except CaseError as error:
         raise case._origin.locate(error) from None
-    warnings = (*result.warnings, *input_warnings(case, body, solution.problem.mesh))
-    return replace(result, comparisons=comparisons, warnings=warnings, seconds=time.perf_counter() - started)
+    warnings = (*data.warnings, *input_warnings(case, body, solution.problem.mesh))
+    finished: dict[str, Any] = {
+        "comparisons": comparisons,
+        "warnings": warnings,
+        "seconds": time.perf_counter() - started,
+    }
+    return Result(**vars(data) | finished, _solution=solution)

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 EPSILON = float(np.finfo(float).eps)
+# Added to a divisor that may be zero. It is far below any value in a case, and its inverse is still finite.
+TINY = 1e-290
 
 
 def scatter(index: Array, values: Array, size: int) -> Array:

@@ -13,7 +13,7 @@ class Estimate:
 
     `value` is None when it is infinite; `error` is None after a solve on a fixed grid.
     `guaranteed` is true where `lower` and `upper` are proven bounds, and not an estimate.
-    Arithmetic widens the bar as intervals do, so a derived quantity keeps the promise.
+    Arithmetic widens the bar as intervals do, so a derived quantity keeps the promise, and the proof.
     """
 
     value: float | None
@@ -58,9 +58,8 @@ class Estimate:
         other = _as_estimate(other)
         if self.value is None or other.value is None:
             return Estimate(None, None)
-        return Estimate(
-            self.value + other.value, None if self.error is None or other.error is None else self.error + other.error
-        )
+        error = None if self.error is None or other.error is None else self.error + other.error
+        return Estimate(self.value + other.value, error, "", self.guaranteed and other.guaranteed)
 
     def __mul__(self, other: Estimate | float) -> Estimate:
         other = _as_estimate(other)
@@ -69,18 +68,21 @@ class Estimate:
         if self.error is None or other.error is None:
             return Estimate(self.value * other.value, None)
         spread = abs(self.value) * other.error + (abs(other.value) + other.error) * self.error
-        return Estimate(self.value * other.value, spread)
+        return Estimate(self.value * other.value, spread, "", self.guaranteed and other.guaranteed)
 
     def __rtruediv__(self, other: Estimate | float) -> Estimate:
         if self.value is None or abs(self.value) <= (self.error or 0):
             return Estimate(None, None)
         size = abs(self.value)
-        return Estimate(1 / self.value, None if self.error is None else self.error / size / (size - self.error)) * other
+        error = None if self.error is None else self.error / size / (size - self.error)
+        return Estimate(1 / self.value, error, "", self.guaranteed) * other
 
     def __truediv__(self, other: Estimate | float) -> Estimate:
         if isinstance(other, Estimate) or self.value is None:
             return _as_estimate(other).__rtruediv__(self)
-        return Estimate(self.value / other, None if self.error is None else self.error / abs(other))
+        return Estimate(
+            self.value / other, None if self.error is None else self.error / abs(other), "", self.guaranteed
+        )
 
     def __sub__(self, other: Estimate | float) -> Estimate:
         return self + -other
@@ -93,7 +95,7 @@ class Estimate:
 
 
 def _as_estimate(number: Estimate | float) -> Estimate:
-    return number if isinstance(number, Estimate) else Estimate(float(number), 0.0)
+    return number if isinstance(number, Estimate) else Estimate(float(number), 0.0, guaranteed=True)
 
 
 def _known_digits(value: float, error: float | None) -> str:

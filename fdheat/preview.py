@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .case.base import Case
 from .case.slips import likely_slips
 from .errors import CaseError
+from .fields.problem import Problem
+from .figures.walls import flank_warnings, flanks_of
 from .geometry.body import Body, body_of
+from .goals.points import refuse_stray_probes
 from .mesh import first_mesh
 from .mesh.base import Mesh
-from .network.nonlinear import Problem
-from .result.walls import flank_warnings, flanks_of
-from .solver.junctions import find_junctions
-from .solver.level import locate_probes
+
+# With this many triangles, the chords of a circle look round.
+_CELLS_ON_ARCS = 4000
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,11 @@ def preview(case: Case) -> Preview:
     try:
         body = body_of(case)
         mesh = first_mesh(body.case)
-        locate_probes(body.case, mesh)
+        mesh = mesh.even((_CELLS_ON_ARCS,)) if mesh.kind == "triangles" and mesh.volume_error is not None else mesh
+        stray = [name for name, point in body.case.probes.items() if mesh.locate(np.array(point)) is None]
+        refuse_stray_probes(body.case, stray)
         problem = Problem(body.case, mesh)
         flanks_of(body.case, mesh)
     except CaseError as error:
         raise case._origin.locate(error) from None
-    return Preview(body, mesh, [*find_junctions(problem).warnings, *input_warnings(case, body, mesh)])
+    return Preview(body, mesh, [*problem.junctions.warnings, *input_warnings(case, body, mesh)])

@@ -9,9 +9,12 @@ from helpers import HOT_COLD, assert_holds, example, overlap
 
 import fdheat
 from fdheat import Fixed, Planar
+from fdheat.adapt.level import Level
+from fdheat.adapt.refinement import first_space
+from fdheat.adapt.targets import Targets
+from fdheat.fields.volumes.network import Network
+from fdheat.goals.heat import HeatRate
 from fdheat.mesh import first_mesh
-from fdheat.network.network import Network
-from fdheat.solver.level import WARM_SIDE, Level
 
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
 
@@ -37,41 +40,54 @@ def random_document(seed, model="planar"):
     return {"model": model, "regions": regions, "boundaries": boundaries, "contacts": contacts}
 
 
-def levels(case, mesh, count):
+WARM, COLD = HeatRate((0,)), HeatRate((1,))
+
+
+def levels(case, mesh, count, degree):
+    """Each asks for a third of the last one's error, so that many are needed."""
+    targets = Targets(1e-8, 1e-7, only_heat=True, degree=degree)
+    space = first_space(case, mesh, replace(targets, tol=1e-2))
     for _ in range(count):
-        yield (level := Level(case, mesh, 1e-8))
-        mesh = mesh.refined(level.heat.blame, 0.3, 10**6)
+        yield (level := Level(case, space, targets))
+        marks = level.marks(optional=False)
+        marks.indicator, marks.excess = marks.indicator * (3 / marks.indicator.sum()), 3.0
+        space = space.refined(marks, 10**6)
 
 
 def bar(answer):
-    return fdheat.Estimate(answer.value, answer.error)
+    return fdheat.Estimate(answer.value, answer.budget.error)
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("model", ["planar", "axisymmetric", "solid"])
-def test_the_brackets_of_all_levels_overlap_and_heat_balances(model, seed):
+@pytest.mark.parametrize(
+    ("model", "degree"), [("planar", 1), ("planar", 9), ("axisymmetric", 1), ("axisymmetric", 9), ("solid", 1)]
+)
+def test_the_brackets_of_all_levels_overlap_and_heat_balances(model, degree, seed):
     case = fdheat.from_dict(random_document(seed, model))
-    found = [level.heat.answers for level in levels(case, first_mesh(case), 3 if model == "solid" else 6)]
-    assert overlap(*(bar(answers[WARM_SIDE]) for answers in found))
-    assert found[-1][WARM_SIDE].error < found[0][WARM_SIDE].error / 2
-    assert all(answers[WARM_SIDE].proven for answers in found)
-    assert all(answers["warm"].value == pytest.approx(-answers["cold"].value, rel=1e-8) for answers in found)
+    found = [level.heat for level in levels(case, first_mesh(case), 3 if model == "solid" else 5, degree)]
+    assert overlap(*(bar(answers[WARM]) for answers in found))
+    assert bar(found[-1][WARM]).error < bar(found[0][WARM]).error / 2
+    assert all(answers[WARM].proven for answers in found)
+    assert all(answers[WARM].value == pytest.approx(-answers[COLD].value, rel=1e-8) for answers in found)
 
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("model", ["planar", "axisymmetric"])
-def test_with_sources_and_three_temperatures_both_meshes_overlap(model, seed):
+def test_with_sources_and_three_temperatures_all_meshes_and_degrees_overlap(model, seed):
     document = random_document(seed, model)
     document["regions"][-1]["source"] = 300
     document["boundaries"]["side"] = {"on": "right", "h": 3, "ambient": 50, "heat_flux": 20}
     case = fdheat.from_dict(document)
-    found = [level for triangles in (False, True) for level in levels(case, first_mesh(case, triangles=triangles), 4)]
-    for name in case.boundaries:
-        assert overlap(*(bar(level.heat.answers[name]) for level in found))
+    found = [
+        level
+        for triangles in (False, True)
+        for degree in (1, 8)
+        for level in levels(case, first_mesh(case, triangles=triangles), 4, degree)
+    ]
+    for goal in found[0].heat:
+        assert overlap(*(bar(level.heat[goal]) for level in found))
     for level in found:
-        assert sum(answer.value for answer in level.heat.answers.values()) == pytest.approx(
-            -level.problem.sources.total, rel=1e-7
-        )
+        assert sum(answer.value for answer in level.heat.values()) == pytest.approx(-level.fields.watts.sum(), rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -85,12 +101,13 @@ def test_a_case_turned_through_30_degrees_overlaps_the_grid(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_proof_holds_on_triangles_round_an_axis(seed):
+@pytest.mark.parametrize("degree", [1, 3, 6])
+def test_the_proof_holds_on_triangles_round_an_axis(seed, degree):
     case = fdheat.from_dict(random_document(seed, "axisymmetric"))
-    truth = bar(next(reversed(list(levels(case, first_mesh(case), 7)))).heat.answers[WARM_SIDE])
-    for level in levels(case, first_mesh(case, triangles=True), 4):
-        assert level.heat.answers[WARM_SIDE].proven
-        assert overlap(bar(level.heat.answers[WARM_SIDE]), truth)
+    truth = fdheat.solve(case, 1e-5, only="heat").heat_rate("warm")
+    for level in levels(case, first_mesh(case, triangles=True), 4, degree):
+        assert level.heat[WARM].proven
+        assert overlap(bar(level.heat[WARM]), truth)
 
 
 def test_the_bounds_survive_a_sloppy_linear_solve(monkeypatch):
@@ -98,7 +115,7 @@ def test_the_bounds_survive_a_sloppy_linear_solve(monkeypatch):
     monkeypatch.setattr(
         Network, "settle", lambda self, reference, flux, load, *_: settle(self, reference, flux, load, 10.0, None, 1e-2)
     )
-    result = fdheat.solve(example("wall-corner"), max_cells=3000)
+    result = fdheat.solve(example("wall-corner"), max_cells=3000, degree=1)
     monkeypatch.undo()
     assert not result.converged
     assert overlap(result.conductance, replace(fdheat.solve(example("wall-corner"), 1e-6).conductance))

@@ -5,8 +5,9 @@ import pytest
 from helpers import assert_holds, example
 
 import fdheat
+from fdheat.fields.problem import Problem
+from fdheat.fields.volumes.fields import VolumeFields
 from fdheat.mesh import first_mesh
-from fdheat.solver.level import Level
 
 # T, and the source that it needs with k = (2, 3).
 PLANAR = "sin(2*x)*exp(y) + 20", "5*sin(2*x)*exp(y)"
@@ -41,13 +42,13 @@ def test_both_schemes_are_second_order(model, counts):
     case, at_vertices, in_cells = manufactured(model), [], []
     for count in counts:
         mesh = first_mesh(case).even((count,) * len(case.coordinates))
-        level = Level(case, mesh, 1e-8)
-        shift = level.problem.datum - 273.15
-        at_vertices.append(np.abs(level.temperature + shift - exact(model, mesh.node_points)).max())
+        fields = VolumeFields(Problem(case, mesh), 1e-10, 1e-10)
+        shift = fields.problem.datum - 273.15
+        at_vertices.append(np.abs(fields.primal.temperature.nodal + shift - exact(model, mesh.node_points)).max())
         centres = mesh.cell_corners(mesh.cells).mean(axis=1)
         in_cells.append(
             np.sqrt(
-                np.average((level.pair.cell.temperature + shift - exact(model, centres)) ** 2, weights=mesh.volumes)
+                np.average((fields._solved.cell.temperature + shift - exact(model, centres)) ** 2, weights=mesh.volumes)
             )
         )
     assert orders(at_vertices) == pytest.approx(2, abs=0.25)

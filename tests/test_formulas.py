@@ -179,5 +179,5 @@ def test_the_formulas_and_the_solver_never_import_each_other():
         return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
 
     assert all(name.startswith("fdheat.formulas") for name in loaded("fdheat.formulas") if name.startswith("fdheat."))
-    solver = loaded("fdheat.result.assembly, fdheat.mesh.triangles, fdheat.linear.sparse")
+    solver = loaded("fdheat.figures.assembly, fdheat.mesh.triangles.mesh, fdheat.linear.sparse")
     assert not [name for name in solver if name.startswith(("fdheat.formulas", "fdheat.output", "matplotlib"))]

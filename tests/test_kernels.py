@@ -11,13 +11,14 @@ from helpers import ROOT
 from scipy.sparse.csgraph import connected_components
 
 import fdheat
+from fdheat.fields.volumes import network, triangle_kernels
+from fdheat.fields.volumes.grid import GridScheme
+from fdheat.fields.volumes.links import GridLinks
 from fdheat.geometry.connectivity import components
 from fdheat.linear import cg, coarsening, sparse, stencils, threads
 from fdheat.linear.multigrid import Multigrid
 from fdheat.linear.tridiagonal import solve_chain
-from fdheat.mesh import first_mesh, sharpening, triangle_kernels
-from fdheat.network import network
-from fdheat.network.links import GridLinks
+from fdheat.mesh import first_mesh
 
 SHAPES = [(1, 1), (1, 7), (7, 1), (2, 2), (5, 6), (12, 5), (19, 4)]
 
@@ -144,7 +145,7 @@ def test_edge_conductances_in_2d_equal_those_of_any_dimension():
         (5, 3)
     )
     k = np.random.default_rng(8).uniform(size=(2, 15))
-    assert mesh.vertex_links(k).conductance == pytest.approx(mesh._edge_conductances(k))
+    assert GridScheme(mesh).vertex_links(k).conductance == pytest.approx(GridScheme(mesh)._edge_conductances(k))
 
 
 def test_chain():
@@ -228,18 +229,6 @@ def test_edge_conductances_pass_an_even_axial_flow_exactly():
     assert np.roll(flows, 1) - flows == pytest.approx(K[1, 0] * (r_next**2 - r**2) / 2)
 
 
-def test_sharpening_kernels():
-    rng = np.random.default_rng(5)
-    slopes, points, scale = rng.normal(size=(4, 2, 3, 6)), rng.uniform(size=(7, 3)), rng.uniform(size=(2, 7, 4))
-    matrices, values = np.zeros((4, 6, 6)), np.einsum("aqt,qp,tapi->taqi", scale, points, slopes)
-    sharpening.local_matrices(slopes, points, scale, matrices)
-    assert matrices == pytest.approx(np.einsum("taqi,taqj->tij", values, values))
-    unknowns, (x, weights), out = rng.integers(0, 9, (4, 6)).astype(np.uint32), rng.normal(size=(2, 9)), np.zeros(9)
-    expected = np.bincount(unknowns.ravel(), np.einsum("tij,tj->ti", matrices, x[unknowns]).ravel(), 9)
-    assert sharpening.multiply(matrices, unknowns, weights, x, out) == pytest.approx(x @ expected)
-    assert out == pytest.approx(weights * expected)
-
-
 @pytest.mark.skipif("NUMBA_DISABLE_JIT" in os.environ, reason="already uncompiled")
 def test_the_kernels_pass_uncompiled_too():
     """Uncompiled, an index out of bounds raises."""
@@ -251,6 +240,7 @@ def test_the_kernels_pass_uncompiled_too():
         "-p",
         "no:cacheprovider",
         __file__,
+        f"{ROOT}/tests/test_polynomial_kernels.py",
         f"{ROOT}/tests/test_fins.py::test_a_batch_agrees_with_single_solves",
     ]
     done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)

@@ -6,10 +6,12 @@ import pytest
 from helpers import HOT_COLD, example
 
 import fdheat
+from fdheat.adapt.refinement import refine
+from fdheat.adapt.targets import Targets
+from fdheat.fields.problem import Problem
+from fdheat.fields.volumes.vertex import VertexProblem
 from fdheat.linear.multigrid import Multigrid
 from fdheat.mesh import first_mesh
-from fdheat.network.nonlinear import Problem
-from fdheat.solver.refinement import refine
 
 FILMS = {"hot": {"on": "left", "h": 10, "ambient": 1}, "cold": {"on": "right", "h": 10, "ambient": 0}}
 SQUARE = {"k": 1, "name": "bulk", "x": [0, 1], "y": [0, 1]}
@@ -34,18 +36,16 @@ AWKWARD = {
 
 
 def iterations(case, mesh):
-    problem = Problem(case, mesh)
-    frozen = problem.freeze(1e-9)
-    return problem.settle_vertices(
-        problem.vertex_network(frozen.k, frozen.films), frozen.films, None, 1.0, None, 1e-8
-    ).iterations
+    vertex = VertexProblem(Problem(case, mesh))
+    frozen = vertex.freeze(1e-9)
+    return vertex.solve(vertex.network(frozen.k, frozen.films), frozen.films, None, 1.0, None, 1e-8).iterations
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_at_most_fifteen_iterations_on_even_and_graded_grids(name):
     case = AWKWARD[name]
     even = [first_mesh(case).even(counts) for counts in [(32, 32), (5, 400), (400, 5), (300, 300)]]
-    graded = refine(case, 1e-9, 60_000).level.mesh
+    graded = refine(case, Targets(1e-9, 1e-8, only_heat=True, degree=1, most_cells=60_000)).level.mesh
     assert 0 < max(iterations(case, mesh) for mesh in [*even, graded]) <= 15
 
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 import fdheat
 from fdheat import formulas
-from fdheat.network import conductivity
+from fdheat.fields import conductivity
 from fdheat.output.validity import range_rows
 from fdheat.shipped import examples
 from fdheat.validation.checks import Runner

@@ -1,6 +1,6 @@
 """What every case has, whatever its model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -33,8 +33,9 @@ COORDINATES = {
 
 @dataclass(frozen=True)
 class Origin:
-    """The input that a case was made from."""
+    """The input that a case was made from, and the function that made it."""
 
+    build: Callable[["Origin"], "Case"] | None = None
     document: Mapping[str, Any] = field(default_factory=dict)
     overrides: Mapping[str, Any] = field(default_factory=dict)
     folder: Path = Path()
@@ -101,15 +102,12 @@ class Case(Part):
 
     def with_parameters(self, /, **values: float | str) -> "Case":
         """A new case with some parameters changed."""
-        from .reader import build
-
         origin = self._origin
-        return build(replace(origin, overrides={**origin.overrides, **values}))
+        assert origin.build is not None
+        return origin.build(replace(origin, overrides={**origin.overrides, **values}))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from .reader import build
-
-        return self._recipe or (build, (self._origin,))
+        return self._recipe or (self._origin.build, (self._origin,))
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -140,6 +138,15 @@ class Case(Part):
         raise NotImplementedError
 
     @cached_property
+    def named_regions(self) -> dict[str, list[int]]:
+        """The indices into `media` of the solid layers or regions that have each name."""
+        found: dict[str, list[int]] = {}
+        for index, medium in enumerate(self.media):
+            if medium and medium.name is not None:
+                found.setdefault(medium.name, []).append(index)
+        return found
+
+    @cached_property
     def solids(self) -> list[Medium]:
         return [medium for medium in self.media if medium]
 
@@ -164,12 +171,12 @@ class Case(Part):
         return None
 
     def _medium(
-        self, material: str | None, k: tuple[Law, ...] | None, source: Value, place: Place, name: str
+        self, material: str | None, k: tuple[Law, ...] | None, source: Value, place: Place, label: str, name: str | None
     ) -> Medium:
         if material is not None:
-            return Medium(self.materials[material].k, source, material, place, ("materials", material, "k"))
+            return Medium(self.materials[material].k, source, material, place, ("materials", material, "k"), name)
         assert k is not None
-        return Medium(k, source, name, place, (*place, "k"))
+        return Medium(k, source, name or label, place, (*place, "k"), name)
 
 
 class LineCase(Case):

@@ -150,4 +150,4 @@ class FinCase(LineCase):
 
     @cached_property
     def media(self) -> tuple[Medium | None, ...]:
-        return (self._medium(self.fin.material, self.fin.k, self.fin.source, ("fin",), "fin"),)
+        return (self._medium(self.fin.material, self.fin.k, self.fin.source, ("fin",), "fin", None),)

@@ -80,7 +80,7 @@ class LayeredCase(LineCase):
     @cached_property
     def media(self) -> tuple[Medium | None, ...]:
         return tuple(
-            self._medium(layer.material, layer.k, layer.source, ("layers", index), layer.name or f"layer {index + 1}")
+            self._medium(layer.material, layer.k, layer.source, ("layers", index), f"layer {index + 1}", layer.name)
             if layer.material is not None or layer.k
             else None
             for index, layer in enumerate(self.layers)

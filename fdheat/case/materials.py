@@ -85,6 +85,7 @@ class Medium:
     label: str
     place: Place  # of the layer, region or fin
     k_place: Place
+    name: str | None = None  # of the layer or region
 
     def law(self, axis: int) -> Law:
         return self.k[axis if len(self.k) > 1 else 0]

@@ -192,7 +192,7 @@ def from_dict(document: Mapping[str, Any], /, **parameters: float | str) -> Case
     """A case from a dictionary with the keys of a case file. Keyword arguments set its parameters."""
     if not isinstance(document, Mapping):
         raise CaseError(f"a case needs a dictionary of keys, not {shown(document)}")
-    return build(Origin(_copied(document), parameters, Path.cwd()))
+    return build(Origin(build, _copied(document), parameters, Path.cwd()))
 
 
 def _syntax_fault(error: Exception, text: str, file: str) -> Fault:
@@ -213,4 +213,4 @@ def load(path: str | os.PathLike[str], /, **parameters: float | str) -> Case:
         raise CaseError([Fault("nests lists or tables too deeply", file=str(path))]) from None
     except ValueError as error:
         raise CaseError([_syntax_fault(error, text, str(path))]) from None
-    return build(Origin(document, parameters, path.absolute().parent, str(path), text))
+    return build(Origin(build, document, parameters, path.absolute().parent, str(path), text))

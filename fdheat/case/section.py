@@ -144,7 +144,7 @@ class SectionCase(Case):
     def media(self) -> tuple[Medium | None, ...]:
         return tuple(
             self._medium(
-                region.material, region.k, region.source, ("regions", index), region.name or f"region {index + 1}"
+                region.material, region.k, region.source, ("regions", index), f"region {index + 1}", region.name
             )
             if region.solid
             else None

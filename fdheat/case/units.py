@@ -181,7 +181,8 @@ class Units:
 
     def position(self, point: Any) -> str:
         given = self.length.from_si(np.asarray(self.as_given(point), float))
-        digits = 13 if self.origin else 6
+        # Survey coordinates need all of their digits.
+        digits = 13 if self.origin or np.abs(given).max() >= 1e5 else 6
         numbers = ", ".join(f"{coordinate + 0:.{digits}g}" for coordinate in given)
         return f"({numbers}) {self.length.name}" if len(point) > 1 else f"{numbers} {self.length.name}"
 

@@ -11,7 +11,7 @@ from ..files import check_destination, write_text
 from ..output.document import Document, Table
 from ..output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES
 from . import console
-from .console import AsJson, CaseFile, Fin2d, MaxCells, PlotFile, ReportFile, Settings, Tol
+from .console import AsJson, CaseFile, Degree, Fin2d, MaxCells, Only, PlotFile, ReportFile, Settings, Tol
 
 
 def solve(
@@ -30,6 +30,8 @@ def solve(
     ] = None,
     fin_2d: Fin2d = False,
     max_cells: MaxCells = None,
+    only: Only = None,
+    degree: Degree = None,
     threads: Annotated[int | None, typer.Option(help="Threads to use on large meshes.")] = None,
 ) -> None:
     """Solve a case to a tolerance, and compare with the hand formulas that apply."""
@@ -50,6 +52,8 @@ def solve(
             max_cells=max_cells,
             threads=threads,
             fin_2d=fin_2d,
+            only=only,
+            degree=degree,
             progress=lambda step: progress(
                 f"{step.cells:,} cells: the error is {step.excess:.3g} times what is allowed"
             ),
@@ -69,7 +73,7 @@ def solve(
         for path, write in ((plot, result.plot), (report, result.report), (export, result.export)):
             if path:
                 write(path)
-    if result.field._solution.failed:
+    if result._solution.failed:
         raise typer.Exit(console.NOT_CONVERGED)
 
 

@@ -34,6 +34,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PlotFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw to a .png, .svg or .pdf file.")]
 ReportFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one offline .html file.")]
 MaxCells = Annotated[int | None, typer.Option(help="Stop refining at this many cells.")]
+Only = Annotated[
+    str | None, typer.Option(metavar="heat", help="Give error bars only to heat rates, conductances and probes.")
+]
+Degree = Annotated[int | None, typer.Option(help="The highest polynomial degree. 1 is plain finite volumes.")]
 Fin2d = Annotated[bool, typer.Option("--fin-2d", help="Also solve a fin in two dimensions, to compare.")]
 
 

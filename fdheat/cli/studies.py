@@ -15,7 +15,7 @@ from ..output.document import Document, Table
 from ..output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES, SWEEP_SUFFIXES
 from ..signals import on_stop
 from . import console
-from .console import AsJson, CaseFile, Fin2d, MaxCells, PlotFile, ReportFile, Settings, Tol
+from .console import AsJson, CaseFile, Degree, Fin2d, MaxCells, Only, PlotFile, ReportFile, Settings, Tol
 
 Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="Ids, or groups such as `fin`. Default: all.")]
 
@@ -50,13 +50,15 @@ def sweep(
     report: ReportFile = None,
     fin_2d: Fin2d = False,
     max_cells: MaxCells = None,
+    only: Only = None,
+    degree: Degree = None,
     workers: Annotated[int | None, typer.Option(help="Processes to use. Default: one for each core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> None:
     """Solve a case over ranges of its parameters. Run an interrupted sweep again to resume it."""
     loaded = console.open_case(case, settings)
-    from ..output.sweeps import summarise_sweep, varied_axes
     from ..sweeps import run
+    from ..sweeps.display import summarise_sweep, varied_axes
     from ..sweeps.journal import fingerprint
     from ..sweeps.points import FAILED, NOT_CONVERGED
     from ..sweeps.ranges import read_values
@@ -85,6 +87,8 @@ def sweep(
                 tol,
                 max_cells=max_cells,
                 fin_2d=fin_2d,
+                only=only,
+                degree=degree,
                 workers=workers,
                 scheduler=scheduler,
                 journal=journal,

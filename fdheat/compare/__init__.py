@@ -1,21 +1,22 @@
 """The textbook answers that apply to a case, beside the solved one. This stands above both formulas and solver."""
 
+from ..adapt.solution import Solution
 from ..case.fin import FinCase
 from ..case.layered import LayeredCase
 from ..case.section import SectionCase
 from ..errors import CaseError
 from ..formulas._checks import unstated
+from ..mesh.grid.tensor import TensorMesh
 from ..mesh.line import LineMesh
-from ..mesh.tensor import TensorMesh
-from ..result.result import Comparison, Result
+from ..result.data import ResultData
+from ..result.parts import Comparison
 from .composite import compare_composite
 from .fins import compare_fin
 from .layers import compare_layers
 from .shapes import compare_shape
 
 
-def compare(result: Result, fin_2d: bool) -> dict[str, Comparison]:
-    solution = result.field._solution
+def compare(result: ResultData, solution: Solution, fin_2d: bool) -> dict[str, Comparison]:
     case, mesh = solution.problem.case, solution.problem.mesh
     if fin_2d and not isinstance(case, FinCase):
         raise CaseError("only a fin can be solved again in 2D", ("model",))
@@ -25,7 +26,7 @@ def compare(result: Result, fin_2d: bool) -> dict[str, Comparison]:
             if fin_2d:
                 from .fin_2d import compare_fin_2d
 
-                found |= compare_fin_2d(result, case, mesh)
+                found |= compare_fin_2d(result, case, solution, mesh)
             return found
         if isinstance(case, LayeredCase) and isinstance(mesh, LineMesh):
             return compare_layers(result, case, mesh)

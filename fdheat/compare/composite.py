@@ -4,11 +4,12 @@ import numpy as np
 
 from .. import formulas
 from ..arrays import Array
-from ..mesh.axis import outer_product
-from ..mesh.tensor import TensorMesh
-from ..network.nonlinear import Problem
-from ..result.result import Comparison, Result
-from ..result.walls import opposite_faces
+from ..fields.problem import Problem
+from ..figures.walls import opposite_faces
+from ..mesh.grid.axis import outer_product
+from ..mesh.grid.tensor import TensorMesh
+from ..result.data import ResultData
+from ..result.parts import Comparison
 from .verdicts import compared
 
 
@@ -36,7 +37,7 @@ def _ladder(problem: Problem, mesh: TensorMesh, axis: int) -> tuple[Array, Array
     return ladder[:, areas > 0], areas[areas > 0]
 
 
-def compare_composite(result: Result, problem: Problem, mesh: TensorMesh) -> dict[str, Comparison]:
+def compare_composite(result: ResultData, problem: Problem, mesh: TensorMesh) -> dict[str, Comparison]:
     if not result.conductance or not all(boundary.uniform for boundary in problem.case.boundaries.values()):
         return {}
     wall = opposite_faces(problem)

@@ -5,16 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from ..adapt.solution import Solution, solve_to_tolerance
+from ..adapt.targets import Targets
 from ..arrays import Array
 from ..case.boundaries import Boundary
 from ..case.fin import FinCase
 from ..case.functions import Function
 from ..case.reader import from_dict
 from ..errors import CaseError
+from ..estimate import Estimate
+from ..goals.heat import HeatRate
+from ..goals.means import FinBase, SurfaceMean
 from ..mesh.line import LineMesh
-from ..result.assembly import assemble
-from ..result.result import Comparison, Result
-from ..solver.solution import solve_to_tolerance
+from ..result.data import ResultData
+from ..result.parts import Comparison
 from .fins import mean_ambient
 from .verdicts import compared, percent
 
@@ -87,28 +91,44 @@ def _section(case: FinCase, mesh: LineMesh, chords: int) -> dict[str, Any]:
     } | ({"depth": fin.width} if fin.family == "straight" else {})
 
 
-def compare_fin_2d(result: Result, case: FinCase, mesh: LineMesh) -> dict[str, Comparison]:
+def compare_fin_2d(result: ResultData, case: FinCase, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
+    """The heat at the base; or, where that is given, the rise of the base's mean temperature over the fluid's."""
     if case.fin.family not in ("straight", "annular", "pin", "radius") or mesh.rod.endless or not mesh.rod.owners[0]:
         raise CaseError("a 2D solve needs a finite fin with a base, given by `profile` or `radius`", ("fin",))
-    tol = result.tol or 1e-4
+    index = mesh.rod.owners[0][0]
+    name, base = list(case.boundaries.items())[index]
+    conditions, targets = solution.problem.conditions, replace(Targets.of(result.tol or 1e-4), only_heat=base.anchors)
+    fluid = (
+        conditions.datum + conditions.at_rest(mesh.faces.area * (mesh.faces.boundary != index))
+        if not base.anchors
+        else 0.0
+    )
 
-    def base_heat(chords: int) -> Any:
-        section = from_dict(_section(case, mesh, chords))
-        return assemble(section, solve_to_tolerance(section, tol, None), tol).heat_rate("base")
+    def in_2d(chords: int) -> Estimate:
+        found = solve_to_tolerance(from_dict(_section(case, mesh, chords)), targets)
+        if base.anchors:
+            return found.estimate(HeatRate((0,)))
+        across_contact = found.estimate(HeatRate((0,))) * (case.fin.contact_resistance / mesh.rod.end_areas[0])
+        return found.estimate(SurfaceMean(0)) + across_contact + (found.problem.datum - fluid)
 
-    heat = base_heat(_CHORDS)
-    if heat.value is None or heat.error is None:
+    true = in_2d(_CHORDS)
+    if true.value is None or true.error is None:
         raise CaseError("in 2D this fin has no finite heat rate at its base", ("fin",))
-    error = heat.error
+    error = true.error
     if (
         len(_outline(case, mesh, _CHORDS)[0]) > 2
     ):  # a quarter as many chords shows what they cost, at worst to first order
-        error += abs(base_heat(_CHORDS // 4).value - heat.value) / 3
-    name = list(case.boundaries)[mesh.rod.owners[0][0]]
-    solved = result.heat_rate(name)
-    off = (solved / heat.value - 1).value
+        error += abs(float(in_2d(_CHORDS // 4)) - true.value) / 3
+    quantity, unit, solved = f"heat rate of {name}", "W", result.heat_rate(name)
+    if not base.anchors:
+        quantity, unit, solved = (
+            f"temperature rise of {name}",
+            "K",
+            solution.estimate(FinBase(index)) + (conditions.datum - fluid),
+        )
+    off = (solved / true.value - 1).value
     note = "The same fin solved in 2D" + (
         "." if off is None else f": against it, the fin model is off by {percent(off)}."
     )
-    found = compared(f"heat rate of {name}", heat.value, solved, note, "W", error)
+    found = compared(quantity, true.value, solved, note, unit, error)
     return {"fin_2d": replace(found, verdict=note) if found.resolved else found}

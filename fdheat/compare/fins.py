@@ -3,16 +3,20 @@
 from math import isinf
 from typing import Any
 
+import numpy as np
+
 from .. import formulas
+from ..adapt.solution import Solution
 from ..case.boundaries import Boundary
 from ..case.fin import FinCase
 from ..case.functions import constant
-from ..estimate import Estimate
+from ..goals.means import FinBase
 from ..mesh.line import LineMesh
-from ..result.result import Comparison, Result
-from ..solver.level import FIN_BASE
-from ..solver.solution import Solution
+from ..result.data import ResultData
+from ..result.parts import Comparison
 from .verdicts import compared
+
+_SAME_EQUATION = "It solves the same fin equation."
 
 
 def mean_ambient(films: list[Boundary]) -> float:
@@ -22,13 +26,21 @@ def mean_ambient(films: list[Boundary]) -> float:
     return level + sum(other.film / h * (constant(other.reference) - level) for other in others)
 
 
-def _biot(case: FinCase, mesh: LineMesh, h: float, k: float) -> Comparison:
-    """Taken where the fin is thickest."""
+def _biot(result: ResultData, case: FinCase, mesh: LineMesh, sides: list[Boundary]) -> Comparison:
+    """At its largest: where the fin is thickest, with the lowest k across it, and radiation at its hottest."""
+    kelvins = case.units.temperature.to_si(np.linspace(float(result.coldest), float(result.hottest), 33)).clip(0)
+    across = case.solids[0].k[1:] or case.solids[0].k
+    k = min(law if isinstance(law, float) else float(law(kelvins).min()) for law in across)
+    h = sum(side.film for side in sides)
+    for side in (side for side in sides if side.radiates):
+        h += formulas.radiation_coefficient(
+            emissivity=side.emissivity, surface=kelvins[-1], surroundings=side.radiates_to
+        )
     wet = mesh.side > 0
     depth = float(((mesh.area * mesh.division.widths[:, None])[wet] / mesh.side[wet]).max())
     if case.fin.profile:
         depth = (case.fin.thickness or 0.0) / 2 or (case.fin.diameter or 0.0) / 4
-    biot = formulas.fin_biot(h=h, perimeter=1.0, k=k, area=depth)
+    biot = formulas.fin_biot(h=h, perimeter=1.0, k=k, area=depth) if h and k > 0 else 0.0
     verdict = (
         "Small: the fin model holds well."
         if biot <= 0.01
@@ -56,7 +68,7 @@ def _uniform_answers(
     def answer(kind: str, assumption: str, **more: Any) -> tuple[float, float, str]:
         return formulas.fin_heat_rate(**fin, tip=kind, tip_h=more.get("tip_h")), more.get("offset", 0.0), assumption
 
-    exact = "Solves the same fin equation."
+    exact = _SAME_EQUATION
     if isinf(reach):
         return {"closed_form": answer("infinite", exact)}
     found = {}
@@ -88,22 +100,22 @@ def _profile_answers(case: FinCase, h: float, k: float, tip: Boundary | None) ->
         name, assumption = (
             ("corrected_length", "Spreads the rim's area over the faces, with Lc = L + t/2.")
             if tip
-            else (name, "Solves the same fin equation.")
+            else (name, _SAME_EQUATION)
         )
     efficiency, area = rule(h=h, k=k, length=fin.extent, **sizes)
     return {name: (efficiency * h * area, 0.0, assumption)}
 
 
-def compare_fin(result: Result, case: FinCase, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
+def compare_fin(result: ResultData, case: FinCase, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
     boundaries = list(case.boundaries.items())
     bases, tips, sides = ([boundaries[index][1] for index in owners] for owners in mesh.rod.owners)
     h = sum(side.film for side in sides)
-    if not h or not all(side.uniform for side in sides):
+    if not any(side.anchors for side in sides) or not all(side.uniform for side in sides):
         return {}
     k = case.solids[0].law(0)
-    found = {"biot_number": _biot(case, mesh, h, float(solution.frozen.k[0, mesh.cells].min()))}
+    found = {"biot_number": _biot(result, case, mesh, sides)}
     plain = case.linear and not case.fin.source and all(b.uniform and not b.pumps for b in (*sides, *tips))
-    if not plain or not isinstance(k, float) or FIN_BASE not in solution.temperatures:
+    if not plain or not isinstance(k, float) or not bases:
         return found
     ambient = mean_ambient(sides)
     tip = tips[0] if tips and tips[0].anchors else None
@@ -112,7 +124,7 @@ def compare_fin(result: Result, case: FinCase, solution: Solution, mesh: LineMes
     else:
         answers = _profile_answers(case, h, k, tip) if case.fin.profile else {}
     name = boundaries[mesh.rod.owners[0][0]][0]
-    base = Estimate(bases[0].fixed, 0.0) if isinstance(bases[0].fixed, float) else solution.temperatures[FIN_BASE]
+    base = solution.estimate(FinBase(mesh.rod.owners[0][0])) + solution.problem.datum
     contact = case.fin.contact_resistance / mesh.rod.end_areas[0]
     if bases[0] in sides or bases[0] is tip:
         return found
@@ -120,6 +132,8 @@ def compare_fin(result: Result, case: FinCase, solution: Solution, mesh: LineMes
         key: (((base - ambient) * g + offset) / (1 + g * contact), note) for key, (g, offset, note) in answers.items()
     }
     return {
-        key: compared(f"heat rate of {name}", float(q), result.heat_rate(name), note, "W", q.error or 0.0)
+        key: compared(
+            f"heat rate of {name}", float(q), result.heat_rate(name), note, "W", q.error or 0.0, note == _SAME_EQUATION
+        )
         for key, (q, note) in heats.items()
     } | found

@@ -10,8 +10,12 @@ from ..case.functions import constant
 from ..case.layered import CylinderCase, LayeredCase, WallCase
 from ..estimate import Estimate
 from ..mesh.line import LineMesh
-from ..result.result import Comparison, Result
+from ..result.data import ResultData
+from ..result.parts import Comparison
 from .verdicts import compared
+
+# Each trial halves the error or better, unless k is so steep that the hand method has no answer.
+_MOST_TRIALS = 200
 
 
 def _area(case: LayeredCase, r: float) -> float:
@@ -24,23 +28,39 @@ def _area(case: LayeredCase, r: float) -> float:
     )
 
 
-def _conduction(case: LayeredCase, kelvin: float) -> float | None:
-    """The layers' resistance, with any k(T) taken at one temperature."""
-    total, at = 0.0, case.interfaces
-    for layer, medium, inner, outer in zip(case.layers, case.media, at, at[1:], strict=False):
+def _resistances(case: LayeredCase, kelvins: list[float]) -> list[float] | None:
+    """Of each layer, with any k(T) taken at that layer's temperature. None if such a k is not positive."""
+    found, at = [], case.interfaces
+    for layer, medium, inner, outer, kelvin in zip(case.layers, case.media, at, at[1:], kelvins, strict=False):
         if medium is None:
-            total += (layer.resistance or 0.0) / _area(case, inner)
+            found.append((layer.resistance or 0.0) / _area(case, inner))
             continue
         k = law if isinstance(law := medium.law(0), float) else float(law(np.array([kelvin]))[0])
         if not 0 < k < inf:
             return None
         if isinstance(case, WallCase):
-            total += formulas.plane_resistance(thickness=layer.thickness, k=k, area=case.area)
+            found.append(formulas.plane_resistance(thickness=layer.thickness, k=k, area=case.area))
         elif isinstance(case, CylinderCase):
-            total += formulas.cylinder_resistance(inner_radius=inner, outer_radius=outer, k=k, length=case.length)
+            found.append(formulas.cylinder_resistance(inner_radius=inner, outer_radius=outer, k=k, length=case.length))
         else:
-            total += formulas.sphere_resistance(inner_radius=inner, outer_radius=outer, k=k)
-    return total
+            found.append(formulas.sphere_resistance(inner_radius=inner, outer_radius=outer, k=k))
+    return found
+
+
+def _conduction(case: LayeredCase, films: tuple[float, float], first: float, last: float) -> float | None:
+    """The layers' resistance between two films. Each k(T) is taken at its layer's mean temperature, by trial."""
+    kelvins = np.full(len(case.layers), (first + last) / 2)
+    for _ in range(_MOST_TRIALS):
+        if (layers := _resistances(case, kelvins.tolist())) is None:
+            return None
+        if all(medium.linear for medium in case.solids):
+            return sum(layers)
+        passed = np.cumsum([films[0], *layers]) / (sum(layers) + sum(films))
+        means = first + (last - first) * (passed[1:] + passed[:-1]) / 2
+        if np.abs(means - kelvins).max() <= 1e-12 * abs(first - last):
+            return sum(layers)
+        kelvins = (kelvins + means) / 2
+    return None
 
 
 def _branch(boundary: Boundary, area: float, surface: float | None) -> tuple[float, float]:
@@ -59,23 +79,24 @@ def _branch(boundary: Boundary, area: float, surface: float | None) -> tuple[flo
     )
 
 
-def _between_fluids(result: Result, case: LayeredCase, ends: list[tuple[str, Boundary]]) -> dict[str, Comparison]:
+def _between_fluids(result: ResultData, case: LayeredCase, ends: list[tuple[str, Boundary]]) -> dict[str, Comparison]:
     areas = _area(case, case.interfaces[0]), _area(case, case.interfaces[-1])
     mean = sum(constant(boundary.reference) for _, boundary in ends) / 2
-    if (conduction := _conduction(case, mean)) is None:
-        return {}
 
     def network(surfaces: list[float | None]) -> tuple[list[float], float, float]:
         (first, t1), (last, t2) = (
             _branch(b, area, surface) for (_, b), area, surface in zip(ends, areas, surfaces, strict=True)
         )
-        return [first, conduction, last], t1, t2
+        conduction = _conduction(case, (first, last), t1, t2) if first + last < inf else inf
+        return [first, inf if conduction is None else conduction, last], t1, t2
 
     resistances, t1, t2 = network([None, None])
     if result.conductance:
-        assumption = "The series network is exact for layers with constant k."
+        assumption = "It puts layers with constant k in series."
         return {
-            "network": compared("conductance", 1 / formulas.series(*resistances), result.conductance, assumption, "W/K")
+            "network": compared(
+                "conductance", 1 / formulas.series(*resistances), result.conductance, assumption, "W/K", exact=True
+            )
         }
     name, notes = "network", []
     if any(boundary.radiates for _, boundary in ends):
@@ -85,7 +106,9 @@ def _between_fluids(result: Result, case: LayeredCase, ends: list[tuple[str, Bou
         basis = "the surface temperature without radiation" if convects else "the mean of the two driving temperatures"
         name, notes = "linearised_radiation", [f"Takes h_rad at {basis}, and does not iterate."]
     if not all(medium.linear for medium in case.solids):
-        notes.append(f"Takes k at {case.units.degrees(mean)}, the mean of the two driving temperatures.")
+        notes.append("Takes each layer's k at its own mean temperature, which is exact where k is linear in T.")
+    if sum(resistances) == inf:
+        return {}
     heat = (t1 - t2) / formulas.series(*resistances)
     return (
         {name: compared(f"heat rate of {ends[0][0]}", heat, result.heat_rate(ends[0][0]), " ".join(notes), "W")}
@@ -94,11 +117,11 @@ def _between_fluids(result: Result, case: LayeredCase, ends: list[tuple[str, Bou
     )
 
 
-def _heated(result: Result, case: LayeredCase, ends: list[tuple[str, Boundary]]) -> dict[str, Comparison]:
+def _heated(result: ResultData, case: LayeredCase, ends: list[tuple[str, Boundary]]) -> dict[str, Comparison]:
     """A given heat enters one end, and the other is cooled: the network gives the rise in temperature."""
     cooled = int(ends[1][1].anchors)
     (name, _), (_, sink) = ends[1 - cooled], ends[cooled]
-    conduction = _conduction(case, 0.0) if case.linear and not sink.pumps else None
+    conduction = _conduction(case, (0.0, 0.0), 0.0, 0.0) if case.linear and not sink.pumps else None
     if conduction is None:
         return {}
     film, reference = _branch(sink, _area(case, case.interfaces[-cooled]), None)
@@ -108,7 +131,7 @@ def _heated(result: Result, case: LayeredCase, ends: list[tuple[str, Boundary]])
     value = float(result.heat_rate(name)) * formulas.series(conduction, film)
     return {
         "network": compared(
-            f"temperature rise of {name}", value, rise, "The series network is exact for layers with constant k.", "K"
+            f"temperature rise of {name}", value, rise, "It puts layers with constant k in series.", "K", exact=True
         )
     }
 
@@ -136,7 +159,7 @@ def _critical_radius(case: LayeredCase, outside: Boundary) -> dict[str, Comparis
     }
 
 
-def compare_layers(result: Result, case: LayeredCase, mesh: LineMesh) -> dict[str, Comparison]:
+def compare_layers(result: ResultData, case: LayeredCase, mesh: LineMesh) -> dict[str, Comparison]:
     boundaries = list(case.boundaries.items())
     if not all(boundary.uniform for _, boundary in boundaries):
         return {}

@@ -6,7 +6,8 @@ from typing import Any
 from .. import formulas
 from ..case.boundaries import Side
 from ..case.section import Circle, Region, SectionCase
-from ..result.result import Comparison, Result
+from ..result.data import ResultData
+from ..result.parts import Comparison
 from .verdicts import compared
 
 _LEFT, _RIGHT, _BOTTOM, _TOP = Side(0, False), Side(0, True), Side(1, False), Side(1, True)
@@ -59,6 +60,10 @@ def _recognise(case: SectionCase) -> _Match:
         return None
     levels = [case.boundaries[hole.boundary or ""].fixed for hole in holes]
     others = [boundary for boundary in case.boundaries.values() if boundary.on and boundary.anchors]
+    # A side that a boundary makes adiabatic is no part of "rest", so the formula's sides would differ.
+    shut = any(set(b.on) - {"far"} for b in case.boundaries.values() if not b.anchors)
+    if shut and any("rest" in boundary.on for boundary in others):
+        return None
     if len(holes) == 1 and all(boundary.fixed != levels[0] for boundary in others):
         cold = {selector for boundary in others for selector in boundary.on}
         return (_planar if case.model == "planar" else _axisymmetric)(body, circles[0], cold)
@@ -72,21 +77,22 @@ def _recognise(case: SectionCase) -> _Match:
     return None
 
 
-def compare_shape(result: Result, case: SectionCase) -> dict[str, Comparison]:
+def compare_shape(result: ResultData, case: SectionCase) -> dict[str, Comparison]:
     match = _recognise(case) if result.shape_factor else None
     if match is None or result.shape_factor is None:
         return {}
     name, sizes = match
-    forms = {name: "Exact in 2D."}
+    forms = {name: "It takes the body as long."}
     if hasattr(formulas, name + "_exact"):
         forms = {
             name: "The printed form takes the body as small beside its distance to the surface.",
-            name + "_exact": "The exact form.",
+            name + "_exact": "It holds at any distance.",
         }
     try:
         values = {form: getattr(formulas, form)(**sizes) * getattr(case, "depth", 1.0) for form in forms}
     except ValueError:  # the circle cuts the surface, so this is some other shape
         return {}
     return {
-        form: compared("shape factor", values[form], result.shape_factor, note, "m") for form, note in forms.items()
+        form: compared("shape factor", values[form], result.shape_factor, note, "m", exact=form == list(forms)[-1])
+        for form, note in forms.items()
     }

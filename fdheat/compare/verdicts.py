@@ -1,7 +1,7 @@
 """Putting a deviation into plain words."""
 
 from ..estimate import Estimate
-from ..result.result import Comparison
+from ..result.parts import Comparison
 
 # Below this relative size a deviation is round-off in the formula.
 _ROUND_OFF = 1e-13
@@ -14,15 +14,17 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:+.2f} %" if size >= 0.1 else f"{100 * fraction:+.2g} %"
 
 
-def _judged(deviation: Estimate) -> str:
+def _judged(deviation: Estimate, exact: bool) -> str:
     if deviation.value is None:
         return "Nothing to compare with: the solved value is zero or infinite."
     if deviation.error is None:
-        return "Unresolved: a fixed grid has no error bar."
+        return "Exact: the deviation is the fixed grid's." if exact else "Unresolved: a fixed grid has no error bar."
     size, error = abs(deviation.value), deviation.error
+    if size <= error and exact:
+        return "Exact, and the solver agrees" + ("." if error < 1e-9 else f" within its error of {100 * error:.2g} %.")
     if size <= error:
-        return "Unresolved: " + (
-            "equal to round-off." if error < 1e-9 else f"within the solver's error of {100 * error:.2g} %."
+        return (
+            "Equal to round-off." if error < 1e-9 else f"Unresolved: within the solver's error of {100 * error:.2g} %."
         )
     side = "high" if deviation.value > 0 else "low"
     if size + error <= 0.01:
@@ -33,8 +35,11 @@ def _judged(deviation: Estimate) -> str:
 
 
 def compared(
-    quantity: str, value: float, solved: Estimate, assumption: str, unit: str, error: float = 0.0
+    quantity: str, value: float, solved: Estimate, assumption: str, unit: str, error: float = 0.0, exact: bool = False
 ) -> Comparison:
-    """`assumption` is a sentence on what the formula takes for granted; `error` is the value's own."""
+    """`assumption` is a sentence on what the formula takes for granted; `error` is the value's own.
+
+    `exact` says that the formula solves this very case.
+    """
     deviation = Estimate(float(value), error + _ROUND_OFF * abs(value)) / solved - 1
-    return Comparison(quantity, float(value), unit, deviation, f"{_judged(deviation)} {assumption}")
+    return Comparison(quantity, float(value), unit, deviation, f"{_judged(deviation, exact)} {assumption}")

@@ -11,10 +11,11 @@ from .. import limits
 from ..arrays import Array, counting
 from ..errors import CaseError
 from .connectivity import components
-from .plane import cross
+from .plane import cross, directions
 
 STRAIGHT = -1
-_WIDEST_ARC = np.pi / 8
+# A wider arc would bend its triangles so far that many had to be cut again.
+_WIDEST_ARC = np.pi / 4
 # Each crossing makes two pairs of edges, and so does each corner. Far beyond that, the search is given up.
 _MOST_PAIRS = 4 * limits.CROSSINGS
 
@@ -193,19 +194,22 @@ def _merged(rows: Array, resolution: float) -> tuple[Array, Array]:
     return rows[order][leader], cluster[np.argsort(order)][inverse.ravel()]
 
 
-def _straight_edges(segments: Array, lines: Array, points: Array, resolution: float) -> Array:
+def _straight_edges(segments: Array, lines: Array, points: Array, resolution: float) -> tuple[Array, float]:
+    """The edges between the points on each segment, and the farthest that such a point lies off its segment."""
     segment, point = near_pairs(lines, shapely.points(points), 2 * resolution)
+    off = np.abs(cross(directions(segments[segment]), points[point] - segments[segment, 0])).max(initial=0.0)
     # Sorted by the coordinate in which each segment runs farthest.
     axis = np.ptp(segments, axis=1).argmax(axis=1)[segment]
     order = np.lexsort((points[point, axis], segment))
     segment, point = segment[order], point[order]
-    return np.sort(np.stack([point[:-1], point[1:]], axis=1)[segment[1:] == segment[:-1]], axis=1)
+    return np.sort(np.stack([point[:-1], point[1:]], axis=1)[segment[1:] == segment[:-1]], axis=1), float(off)
 
 
-def arrange(segments: Array, circles: Array, marks: Array, resolution: float) -> tuple[Curves, Array]:
+def arrange(segments: Array, circles: Array, marks: Array, resolution: float) -> tuple[Curves, Array, float]:
     """Cut (n, 2, 2) segments and (m, 3) circles where they meet, and at any of `marks` that lie on them.
 
     Also returns, for each given circle, its index in the result: equal circles are merged.
+    And the farthest that a segment was moved sideways to pass through a point.
     """
     segments = segments[np.ptp(segments, axis=1).max(axis=1) > resolution]
     lines = shapely.linestrings(segments) if len(segments) else np.empty(0, object)
@@ -218,7 +222,8 @@ def arrange(segments: Array, circles: Array, marks: Array, resolution: float) ->
         raise _too_many_crossings()
     points, _ = _merged(np.concatenate([segments.reshape(-1, 2), *crossings, compass, marks]), 2 * resolution)
 
-    edges = [_straight_edges(segments, lines, points, resolution)]
+    straight, moved = _straight_edges(segments, lines, points, resolution)
+    edges = [straight]
     circle = [np.full(len(edges[0]), STRAIGHT)]
     tree = KDTree(points)
     for index, (*centre, radius) in enumerate(circles):
@@ -237,4 +242,4 @@ def arrange(segments: Array, circles: Array, marks: Array, resolution: float) ->
     curves = curves.divided(counts)
     kept = np.zeros(len(curves.edges), bool)
     kept[np.unique(np.sort(curves.edges, axis=1), axis=0, return_index=True)[1]] = True
-    return curves.only(kept), merged_into
+    return curves.only(kept), merged_into, moved

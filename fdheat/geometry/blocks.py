@@ -40,6 +40,7 @@ class Blocks:
     region: Array
     faces: BlockFaces
     joints: BlockFaces
+    moved: list[Array]  # for each line, how far from it lies the farthest edge that was joined to it
     warnings: list[str]
 
     @cached_property
@@ -138,6 +139,17 @@ def _pieces_of_solid(region: Array, joints: BlockFaces) -> Array:
     return components(region.size, np.concatenate(first), np.concatenate(second))
 
 
+def _moved(lines: Array, marks: Array, frame: Frame) -> Array:
+    """How far edges were moved to join each line. What the rounding of the input explains does not count."""
+    moved = np.zeros(len(lines))
+    if not (np.diff(marks) <= frame.resolution).any():
+        return moved
+    marks = marks[(marks >= lines[0]) & (marks <= lines[-1] + frame.resolution)]
+    line = np.searchsorted(lines, marks, side="right") - 1
+    np.maximum.at(moved, line, marks - lines[line])
+    return np.where(moved > frame.rounding, moved, 0.0)
+
+
 def paint_blocks(case: SectionCase, frame: Frame, lines: list[Array]) -> Blocks:
     dimensions = len(lines)
     step = np.eye(dimensions, dtype=int)
@@ -200,11 +212,8 @@ def paint_blocks(case: SectionCase, frame: Frame, lines: list[Array]) -> Blocks:
     if not whole:  # otherwise it is one piece, or strips of fixed temperature part it
         face_cell = np.ravel_multi_index(tuple(faces.block.T), region.shape)
         warnings += check_paths(case, _pieces_of_solid(region, joints), region.ravel(), face_cell, faces.value)
-    return Blocks(
-        frame,
-        [np.repeat(a, 1 + twice) for a, twice in zip(lines, doubled, strict=True)],
-        region,
-        faces,
-        joints,
-        warnings,
+    moved = [_moved(axis, marks, frame) for axis, marks in zip(lines, case.landmarks, strict=True)]
+    lines, moved = (
+        [np.repeat(a, 1 + twice) for a, twice in zip(per_line, doubled, strict=True)] for per_line in (lines, moved)
     )
+    return Blocks(frame, lines, region, faces, joints, moved, warnings)

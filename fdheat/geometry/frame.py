@@ -46,6 +46,11 @@ class Frame:
         return cls(core, bounds, endless, size, resolution, snap, case.snap is not None)
 
     @property
+    def rounding(self) -> float:
+        """The distance by which arithmetic alone can part two coordinates."""
+        return self.resolution - _RESOLUTION * self.size
+
+    @property
     def hairline(self) -> float:
         """The width under which a gap is either closed or warned of."""
         return max(_HAIRLINE * self.size, self.snap)

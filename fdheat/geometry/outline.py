@@ -13,6 +13,9 @@ from .painting import NO_EDGES, NO_POINTS, box_edges, paint
 from .plane import directions, to_the_right
 from .surfaces import NONE, Pieces, assign, solidity
 
+# Radians. A kink this slight disturbs the field less than any tolerance notices.
+_SMOOTH = 1e-5
+
 
 @dataclass(frozen=True)
 class Outline:
@@ -22,6 +25,7 @@ class Outline:
     curves: Curves  # labelled with left, right, boundary and resistance
     probes: Array
     inner_points: Array
+    moved: float  # the farthest that a corner was moved to join it to another, or to an edge
     warnings: list[str]
 
     @property
@@ -36,6 +40,22 @@ class Outline:
     @property
     def resistance(self) -> Array:
         return self.curves.labels[:, 3]
+
+    def corners(self) -> Array:
+        """Which points are more than a place along one smooth edge, with the same on both sides of it."""
+        curves, count = self.curves, len(self.curves.points)
+        ends = curves.points[curves.edges] @ [1, 1j]
+        chord, bend = np.sign(ends[:, 1] - ends[:, 0]), np.zeros(len(ends), complex)
+        arcs = np.flatnonzero(curves.circle != STRAIGHT)
+        bend[arcs] = 0.5j * curves.angles(arcs)
+        leaving = np.stack([chord * np.exp(-bend), -chord * np.exp(bend)], axis=1).ravel()
+        point = curves.edges.ravel()
+        kink = np.hypot(np.bincount(point, leaving.real, count), np.bincount(point, leaving.imag, count))
+        content = np.repeat(np.column_stack([np.sort(self.sides, axis=1), curves.labels[:, 2:]]), 2, axis=0)
+        last = np.zeros((count, 4))
+        last[point] = content
+        changes = np.bincount(point, (last[point] != content).any(axis=1), count) > 0
+        return (np.bincount(point, minlength=count) != 2) | (kink > _SMOOTH) | changes
 
     def with_points(self, curves: Curves, inner_points: Array) -> "Outline":
         return replace(self, curves=curves.untangled(self.probes), inner_points=inner_points)
@@ -53,4 +73,4 @@ def trace_outline(case: SectionCase, frame: Frame) -> Outline:
     sides = np.where(solidity(case)[beside], beside, -1)
     curves = replace(curves, labels=np.column_stack([sides, boundary, resistance]))
     curves = curves.only((sides[:, 0] != sides[:, 1]) | (boundary != NONE))
-    return Outline(frame, curves, probes, NO_POINTS, warnings)
+    return Outline(frame, curves, probes, NO_POINTS, painted.moved if painted.moved > frame.rounding else 0.0, warnings)

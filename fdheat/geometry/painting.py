@@ -21,6 +21,7 @@ UNPAINTED = -1
 @dataclass(frozen=True)
 class Painted:
     curves: Curves
+    moved: float  # the farthest that a point was moved to join it to another, or to an edge
     faces_beside: Array  # (edges, 2): the face to the left and to the right
     # For each face:
     owner: Array  # its region, or UNPAINTED
@@ -99,7 +100,7 @@ def paint(case: SectionCase, frame: Frame, cuts: Array, marks: Array) -> Painted
     edges = [edges_of(shape, frame) for shape in (*case.regions, *(patch for patch, _ in case._patches))]
     if case.model == "axisymmetric":
         edges.insert(0, box_edges([(0.0, np.inf), (-np.inf, np.inf)], frame)[3:] * [0, 1])
-    curves, merged_into = arrange(
+    curves, merged_into, moved = arrange(
         np.concatenate([*edges, cuts]), np.array(list(circles.values())).reshape(-1, 3), marks, frame.resolution
     )
     if case.model == "axisymmetric":
@@ -107,4 +108,4 @@ def paint(case: SectionCase, frame: Frame, cuts: Array, marks: Array) -> Painted
     curves = curves.untangled(NO_POINTS)
     beside, centres, widths = _faces(curves)
     owner = _owners(case, frame, curves, dict(zip(circles, merged_into.tolist(), strict=True)), centres)
-    return Painted(curves, beside, owner, centres, widths)
+    return Painted(curves, moved, beside, owner, centres, widths)

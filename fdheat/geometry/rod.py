@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ratio
 from ..case.boundaries import Side
 from ..case.fin import TAPERS, Fin, FinCase
 from ..case.functions import Function, Value, sample
@@ -21,6 +21,14 @@ Profile = Callable[[Array], Array]
 _RADIAL_STEP = 1.4
 # A shape that is given as a function is evaluated this far inside the ends, where round-off cannot put it outside.
 _NUDGE = 1e-14
+# Marks closer than this part of the length would make a cell whose width is mostly round-off.
+_SAME_MARK = 1e-12
+# A step in a radius is spread over this part of the length. A shorter ramp's slope would be mostly round-off.
+_RAMP = 1e-8
+# At this part of the length from a tip, its shape follows its last power law and still has its digits.
+_NEAR_TIP = 1e-5
+# A step is looked for between this many points, and counts if it is this part of the largest area.
+_STEP_SAMPLES, _SMALLEST_STEP = 4096, 1e-4
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,9 @@ class Rod:
     free_form: bool = False
     endless: bool = False
     round_off: float = 0.0
+    # Toward a tip with no area: the drop in temperature over half the distance, as a part of that over the half before.
+    tip_ratio: float = 0.0
+    has_shoulders: bool = False  # whether a step in the area has a surface
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.recipe
@@ -76,15 +87,19 @@ def _owners(case: LayeredCase | FinCase, missing: dict[int, str]) -> tuple[list[
     return owners
 
 
-def _blocks(
-    spans: list[tuple[float, float, int, float]], marks: Array, resolution: float
-) -> tuple[Array, Array, Array]:
-    """Lines, regions and resistances of (start, stop, region, resistance) spans, cut at the marks."""
+def _blocks(spans: list[tuple[float, float, int, float]], marks: Array, size: float) -> tuple[Array, Array, Array]:
+    """Lines, regions and resistances of (start, stop, region, resistance) spans, cut at the marks.
+
+    Marks count as one if they are close beside `size`, or beside their own value where that is zero.
+    """
     lines, region, resistance = [spans[0][0]], [], []
     marks = np.sort(marks)
-    marks = marks[np.diff(marks, prepend=-inf) > resolution]
+    marks = marks[np.diff(marks, prepend=-inf) > _SAME_MARK * (size or marks)]
     for start, stop, index, contact in spans:
-        ends = [*marks[np.searchsorted(marks, start + resolution) : np.searchsorted(marks, stop - resolution)], stop]
+        first, last = np.searchsorted(
+            marks, [start + _SAME_MARK * (size or start or stop), stop - _SAME_MARK * (size or stop)]
+        )
+        ends = [*marks[first:last], stop]
         lines += ends
         region += [index] * len(ends)
         resistance += [contact] * len(ends)
@@ -112,7 +127,7 @@ def layered_rod(case: LayeredCase) -> Rod:
             spans.append((at[index], at[index], -1, layer.resistance))
     missing = {2: ""} | ({0: "the body is solid; give inner_radius"} if power and at[0] == 0 else {})
     size = at[-1] - at[0] or 1.0
-    blocks = _blocks(spans, np.array(marks), 1e-12 * at[-1])
+    blocks = _blocks(spans, np.array(marks), 0.0 if power else at[-1])
     ends = factor * at[0] ** power, factor * at[-1] ** power
     return Rod(
         (layered_rod, (case,)),
@@ -160,6 +175,40 @@ def _fin_shape(fin: Fin) -> tuple[Profile, Callable[[Array, Array], Array]]:
     return given("area", fin.area), lambda x, slope: given("perimeter", fin.perimeter)(x)
 
 
+def _steps(area: Profile, length: float) -> Array:
+    """(steps, 2): short spans that each hold a jump in the area. A slope halves with its span, and a jump does not."""
+    x = np.linspace(0, length, _STEP_SAMPLES + 1)[1:-1]
+    low, high, largest = x[:-1], x[1:], area(x).max()
+    while low.size and high[0] - low[0] > _RAMP * length / 2:
+        at_low, at_middle, at_high = area(np.stack([low, middle := (low + high) / 2, high]))
+        in_first = np.abs(at_middle - at_low) > np.abs(at_high - at_middle)
+        jumps = np.abs(at_high - at_low) > _SMALLEST_STEP * largest
+        low, high = np.where(in_first, low, middle)[jumps], np.where(in_first, middle, high)[jumps]
+    spans = np.stack([low, high], axis=1) + np.array([-1, 1]) * _RAMP * length / 4
+    # A jump right at a sample is found from both sides.
+    starts, stops = (
+        np.diff(spans[:, 0], prepend=-inf) > 2 * _RAMP * length,
+        np.diff(spans[:, 1], append=inf) > 2 * _RAMP * length,
+    )
+    return np.stack([spans[starts, 0], spans[stops, 1]], axis=1)
+
+
+def _with_ramps(area: Profile, steps: Array) -> Profile:
+    """The area, linear across each step. The slant surface of such a ramp is the step's shoulder."""
+    ends = steps.ravel()
+    at_ends = area(ends)
+    return lambda x: np.where(np.searchsorted(ends, x) % 2 == 1, np.interp(x, ends, at_ends), area(x))
+
+
+def _tip_ratio(area: Profile, perimeter: Callable[[Array, Array], Array], length: float) -> float:
+    """Over the last distance s, the heat goes as the side's area p s, and the resistance as s / A."""
+    distance = length * _NEAR_TIP * np.array([1.0, 2.0])
+    x = length - distance
+    slope = (area(x + distance / 100) - area(x - distance / 100)) / (distance / 50)
+    drops = ratio(perimeter(x, slope) * distance**2, area(x))
+    return float(ratio(drops[0], drops[1]))
+
+
 def fin_rod(case: FinCase, reach: float) -> Rod:
     """An endless fin is cut off at `reach` times the width of its section."""
     fin = case.fin
@@ -177,6 +226,10 @@ def fin_rod(case: FinCase, reach: float) -> Rod:
     free_form = any(isinstance(value, Function) for value in (fin.radius, fin.area, fin.perimeter))
     if free_form or fin.profile == "pin-parabolic-blunt":  # a round tip's surface is no polynomial
         marks += list(length * (1 - 0.5 ** np.arange(5, 26)))
+    steps = _steps(area, length) if free_form else np.zeros((0, 2))
+    if steps.size:
+        area = _with_ramps(area, steps)
+        marks += list(steps.ravel())
     base, middle, tip = area(np.array([0.0, length / 2, length])).tolist()
     if base <= 1e-11 * max(middle, tip):
         raise CaseError("the fin has no area at its base", ("fin",))
@@ -184,7 +237,7 @@ def fin_rod(case: FinCase, reach: float) -> Rod:
     missing = {} if tip else {1: "the fin is endless" if endless else "the fin ends in a point or an edge"}
     spans = [(0.0, 0.0, -1, fin.contact_resistance)] * (fin.contact_resistance > 0) + [(0.0, length, 0, 0.0)]
     exact = fin.uniform or fin.family == "annular"
-    blocks = _blocks(spans, np.array(marks), 1e-12 * size)
+    blocks = _blocks(spans, np.array(marks), size)
     return Rod(
         (fin_rod, (case, reach)),
         *blocks,
@@ -196,4 +249,7 @@ def fin_rod(case: FinCase, reach: float) -> Rod:
         exact,
         free_form,
         endless,
+        round_off=2 * _RAMP * len(steps),
+        tip_ratio=0.0 if tip or endless else _tip_ratio(area, perimeter, length),
+        has_shoulders=fin.family == "radius" and fin.surface == "slant",
     )

@@ -72,7 +72,10 @@ def as_section(case: Case) -> Case:
         spans = pairwise(accumulate((strip.width for strip in layer.strips or ()), initial=0.0))
         for number, (strip, y) in enumerate(zip(layer.strips or (), spans, strict=True)):
             label = f"layer {index + 1}, strip {number + 1}"
-            medium = case._medium(strip.material, strip.k, layer.source, ("layers", index, "strips", number), label)
+            medium = case._medium(
+                strip.material, strip.k, layer.source, ("layers", index, "strips", number), label, None
+            )
+            medium = replace(medium, name=layer.name)
             paint(previous, x, (y[0], width if math.isclose(y[1], width, rel_tol=1e-9) else y[1]), medium)
     if resistance:
         paint_skin(case.interfaces[-1], 1, resistance)

@@ -1,4 +1,4 @@
-"""Meshes. Each kind turns a case into the same thing: networks of conductances."""
+"""Meshes: cells, quadrature and refinement."""
 
 from math import isinf
 
@@ -15,8 +15,13 @@ from ..geometry.frame import Frame
 from ..geometry.rod import fin_rod, layered_rod
 from .base import Mesh
 from .grading import Division
+from .grid.tensor import TensorMesh
 from .line import LineMesh
-from .tensor import TensorMesh
+
+# Fewer cells along a line would cost more in levels than these do in arithmetic.
+_FIRST_CELLS = 32
+# A function is seen only where it is sampled, so it starts on cells fine enough to find a narrow feature.
+_FIRST_CELLS_FOR_FUNCTIONS = 256
 
 
 def is_endless(case: Case) -> bool:
@@ -30,8 +35,7 @@ def _line_mesh(case: FinCase | LayeredCase, reach: float) -> Mesh:
     uniform = all(b.uniform for b in case.boundaries.values()) and not any(
         isinstance(m.source, Function) for m in case.solids
     )
-    # A function is seen only where it is sampled, so it starts on cells fine enough to find a narrow feature.
-    count = 32 if uniform and not rod.free_form else 256
+    count = _FIRST_CELLS if uniform and not rod.free_form else _FIRST_CELLS_FOR_FUNCTIONS
     mesh = LineMesh(rod, Division.of(rod.lines, rod.size).evenly(count, (0.0, 0.0) if rod.endless else None))
     for index, name in enumerate(case.boundaries):
         if index not in mesh.faces.boundary:
@@ -50,10 +54,7 @@ def first_mesh(case: Case, reach: float = 32.0, triangles: bool = False) -> Mesh
     if lines is not None:
         blocks = paint_blocks(case, frame, lines)
         divisions = [Division.of(axis, frame.size) for axis in blocks.lines]
-        # Cut each block up at once: the first levels would cost more in overhead than these cells do.
-        wanted = 12 if len(lines) == 2 else 6
-        divisions = [d.regraded(np.where(d.divisible, np.ceil(wanted / len(d)), 1.0)) for d in divisions]
         return TensorMesh(blocks, divisions, radial, depth)
-    from .triangles import first_triangles
+    from .triangles.mesh import first_triangles
 
     return first_triangles(case, frame, radial, depth)

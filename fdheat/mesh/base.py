@@ -1,4 +1,4 @@
-"""What every mesh offers: two finite-volume schemes for the same body, and the energy of their fields."""
+"""What every mesh offers: cells, the faces that boundaries took, quadrature and refinement."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, gauss
-from ..network.links import Links
+from ..arrays import Array, gauss, scatter
+from ..geometry.frame import Frame
 
 
 class Rule(NamedTuple):
@@ -28,19 +28,18 @@ class Spot(NamedTuple):
     weights: Array
 
 
-class Parts(NamedTuple):
-    """A field in coordinates whose squares add up to its energy.
+class Sides(NamedTuple):
+    """A 2D mesh as polygons.
 
-    `shared` is what both schemes can express. `own` is orthogonal to all that the other scheme can, and each
-    entry names the axis whose refinement shrinks it.
+    Side i of a cell runs counter-clockwise from its corner i, and has the number n * cell + i.
+    Only solid cells are counted, in the order of `Mesh.cells`.
     """
 
-    shared: Array  # (components, cells)
-    own: list[tuple[int, Array]]
-
-    def plus(self, other: "Parts") -> "Parts":
-        own = [(axis, mine + theirs) for (axis, mine), (_, theirs) in zip(self.own, other.own, strict=True)]
-        return Parts(self.shared + other.shared, own)
+    corners: Array  # (cells, n, 2)
+    turns: Array | None  # (cells, n): the angle through which each side bends to the left; None if all are straight
+    facing: Array  # the same side as the neighbour numbers it, or -1 on a surface
+    of_faces: Array  # the side of each of the mesh's faces
+    of_joints: Array  # one side of each contact
 
 
 @dataclass(frozen=True)
@@ -81,70 +80,31 @@ class Joints(Patches):
     resistance: Array
 
 
-class FluxScheme(ABC):
-    """The scheme whose flows are conservative: cell-centred, or edge-centred on triangles."""
-
-    links: Links
-    face_node: Array
-    face_resistance: Array  # from that node to the face
-
-    def node_loads(self, watts: Array) -> Array:
-        return watts
-
-    def cell_temperatures(self, temperature: Array) -> Array:
-        return temperature
-
-    @abstractmethod
-    def parts(self, flows: Array, inflow: Array, watts: Array | None) -> Parts: ...
-
-    def joint_flows(self, flows: Array) -> Array:
-        raise NotImplementedError
-
-    def side_flows(self, flows: Array, inflow: Array, watts: Array | None) -> Array:
-        """(cells, sides): the heat that leaves through each side of a 2D cell, counter-clockwise."""
-        raise NotImplementedError
-
-
-class Sharpener(ABC):
-    """Brings a pair's field and flux closer together within the cells. `mismatch` is the flux less the field."""
-
-    @abstractmethod
-    def field(self, temperature: Array, field: Parts, mismatch: Array) -> tuple[Array, Array, Parts]:
-        """The new node temperatures, the bubbles between the nodes, and the new parts."""
-
-    @abstractmethod
-    def flux(self, flux: Parts, mismatch: Array) -> Parts: ...
-
-    @abstractmethod
-    def bulge(self, bubbles: Array, spot: Spot) -> float:
-        """What the bubbles add to the temperature at a point."""
-
-
 class Mesh(ABC):
-    """Conductivities `k` come as (1 or dimensions, cells), and are zero where there is no solid."""
+    """Cells that follow the edges of a body."""
 
     kind: str
     axes = 1  # the directions in which it can be refined separately
     radial = False
+    depth = 1.0  # of a planar section
     region: Array  # each cell's layer or region; -1 where there is no solid
     node_count: int
     faces: Faces
     joints: Joints | None = None
     twin: Array | None = None
-    # Relative errors of the meshed shape, in each cell's volume and each face's area.
-    cell_doubt: Array | None = None
-    face_doubt: Array | None = None
+    # Relative errors in each cell's volume and each face's area, where chords or a Gauss rule stand for the shape.
+    volume_error: Array | None = None
+    area_error: Array | None = None
+    # For each cell, the part of its width by which its sides were moved when edges were joined.
+    stretch: Array | None = None
     # The cells nearest a cut-off infinity.
     outer: Array | None = None
-    # Whether the meshed body is the stated one, and its energies are integrated exactly or from above.
-    faithful = True
-    uneven_sources = False
-    # Whether the vertex scheme is exact at its nodes, for any k(T) and any source that is even within cells.
-    exact_at_nodes = False
+    frame: Frame  # a line has none
     # The middle and the extent of the body's finite features.
     centre: Array
     size: float
-    # The relative error in the thinnest layer, from the rounding and joining of its coordinates.
+    reach: float  # how far outside the solid a point may lie, and still be read
+    # The relative error in the thinnest layer, from the rounding of its coordinates.
     round_off = 0.0
 
     @cached_property
@@ -155,6 +115,19 @@ class Mesh(ABC):
     @cached_property
     def cell_count(self) -> int:
         return int(np.count_nonzero(self.region >= 0))
+
+    @cached_property
+    def solid_nodes(self) -> Array:
+        """Which nodes belong to the body."""
+        used = np.full(self.node_count, self.cell_count == self.region.size or self.kind == "line")
+        if not used[0]:
+            used[self.cell_nodes(self.cells)] = True
+        return used
+
+    def cells_of(self, regions: list[int]) -> Array:
+        wanted = np.zeros(max(self.region.max(), *regions) + 2, bool)
+        wanted[regions] = True
+        return np.flatnonzero(wanted[self.region])
 
     def by_region(self, table: Array) -> Array:
         """Each cell's column of a table with one for each region, and a last one for no solid."""
@@ -189,21 +162,11 @@ class Mesh(ABC):
         """A rule with about `samples` points in each cell, and never fewer than second-order terms need."""
 
     @abstractmethod
-    def vertex_links(self, k: Array) -> Links: ...
-
-    @abstractmethod
-    def gradient(self, temperature: Array, k: Array) -> Parts:
-        """The flux -k grad T of a field given at the vertices."""
-
-    @abstractmethod
-    def flux_scheme(self, k: Array) -> FluxScheme: ...
-
-    @abstractmethod
     def locate(self, point: Array) -> Spot | None: ...
 
     @abstractmethod
-    def refined(self, blame: Array, reduction: float, most_cells: int) -> "Mesh | None":
-        """A mesh on which `blame` (axes, cells), a second-order error, should fall by `reduction`.
+    def refined(self, indicator: Array, reduction: float, most_cells: int) -> "Mesh | None":
+        """A mesh on which `indicator` (axes, cells), a second-order error, should fall by `reduction`.
 
         None if no finer one can be made.
         """
@@ -212,13 +175,17 @@ class Mesh(ABC):
     def even(self, counts: tuple[int, ...]) -> "Mesh":
         """A mesh of about that many cells, as evenly spaced as the body allows."""
 
-    def sharpener(self, k: Array, h: Array) -> Sharpener | None:
-        return None
+    def sides(self) -> Sides:
+        """Only a 2D mesh has them."""
+        raise NotImplementedError
 
-    def heat_flux(self, shared: Array, k: Array) -> Array:
-        """(solid cells, dimensions): the mean flux, from a field's shared parts."""
-        cells = self.cells
-        return (shared[:, cells] * np.sqrt(k[:, cells] / self.volumes[cells])).T
+    def along_faces(self, faces: Array, amounts: Array) -> Array:
+        """(axes, cells): an amount for each of some faces, given to its cell and to the axes that run along it."""
+        along, cells = self.faces.mode_axis[faces, :2], self.region.size
+        shares = np.repeat(amounts / along.shape[1], along.shape[1])
+        return scatter(along * cells + self.faces.cell[faces, None], shares, self.axes * cells).reshape(
+            self.axes, cells
+        )
 
     def reaches_infinity(self, faces: slice) -> bool:
         return self.outer is not None and bool(np.isin(self.faces.cell[faces], self.outer).any())
@@ -231,22 +198,37 @@ class Mesh(ABC):
         weights = weights * (points[..., 0] if self.radial else np.ones(points.shape[:-1]))
         return weights * (totals / weights.sum(axis=1))[:, None]
 
+    def face_points(self, faces: slice, shapes: Array) -> Array:
+        """Points of the true surface, from the shape functions (faces or 1, samples, corners) there."""
+        return shapes @ self.faces.corners[faces]
+
     def face_rule(self, faces: slice, samples: int) -> Rule:
-        corners = self.faces.corners[faces]
-        shapes, weights = box_rule(corners.shape[1] // 2, samples)
-        points = shapes @ corners
+        shapes, weights = box_rule(self.faces.corners.shape[1] // 2, samples)
+        points = self.face_points(faces, shapes[None])
         return Rule(points, self.measure(points, weights, self.faces.area[faces]), shapes[None])
 
 
 def box_rule(dimensions: int, samples: int) -> tuple[Array, Array]:
     """Multilinear shape functions (samples, corners) and weights of a Gauss rule on the unit box."""
-    per_axis = samples ** (1 / dimensions)
-    t, w = gauss(3, round(per_axis / 3)) if per_axis >= 3 else gauss(2)
+    per_axis = samples ** (1 / dimensions) * (1 + 1e-9)
+    t, w = gauss(3, int(per_axis / 3)) if per_axis >= 3 else gauss(2)
     shapes: Array = np.ones((1, 1))
     weights: Array = np.ones(1)
     for _ in range(dimensions):
         shapes, weights = np.kron(shapes, np.stack([1 - t, t], axis=1)), np.kron(weights, w)
     return shapes, weights
+
+
+def box_shapes(fractions: Array) -> Array:
+    """The multilinear shape functions (..., corners) at points (..., dimensions) of the unit box."""
+    high = corner_offsets(fractions.shape[-1])
+    return np.where(high, fractions[..., None, :], 1 - fractions[..., None, :]).prod(axis=-1)
+
+
+def finer_than(rule: Rule, dimensions: int) -> int:
+    """A number of samples that gives a rule with other points than this one, and at least one more panel."""
+    per_axis = round(rule.weights.shape[1] ** (1 / dimensions))
+    return max(3 * rule.weights.shape[1], (3 * (per_axis // 3 + 1)) ** dimensions)
 
 
 def corner_offsets(dimensions: int) -> Array:

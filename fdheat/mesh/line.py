@@ -6,14 +6,14 @@ from math import prod
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..arrays import Array, gauss, ratio, scatter
+from ..arrays import Array, gauss, ratio
 from ..errors import CaseError
 from ..geometry.frame import OUTER_ZONE
 from ..geometry.rod import Rod
-from ..network.links import GridLinks
-from .base import Faces, FluxScheme, Mesh, Parts, Rule, Spot, segment_modes
+from .base import Faces, Mesh, Rule, Spot, segment_modes
 from .grading import Division, refine
 
+# Gauss points in a cell: enough to integrate 1/r² to round-off over the radial steps that a rod is cut into.
 _POINTS = 8
 
 
@@ -38,7 +38,7 @@ def _onto_panels(panels: int) -> Array:
     return np.linalg.solve(own.T, wanted.T)
 
 
-def _passed(density: Array) -> Array:
+def part_passed(density: Array) -> Array:
     """The part of each cell's integral that lies before each Gauss point."""
     return ratio(density @ calculus()[0], density @ gauss(_POINTS)[1][:, None])
 
@@ -70,7 +70,7 @@ class LineMesh(Mesh):
         if rod.end_areas[0] == 0:
             centre = self.region == 0
             slope[centre] = self.x[centre]
-        self.shape = _passed(slope)
+        self.shape = part_passed(slope)
         self.slope = slope / (slope * self.lengths).sum(axis=1, keepdims=True)
         self.stiffness = (self.area * self.slope**2 * self.lengths).sum(axis=1)
 
@@ -81,11 +81,9 @@ class LineMesh(Mesh):
             self.side = rod.perimeter(self.x, steepness) * widths[:, None]
         self._make_faces()
         if not rod.exact:
-            self._doubt_shape()
+            self._measure_shape_error()
         if rod.endless:
             self.outer = np.flatnonzero(lines[1:] > OUTER_ZONE * 1.001 * lines[-1])
-        self.exact_at_nodes = rod.perimeter is None
-        self.faithful = rod.exact and not rod.endless
 
     def _make_faces(self) -> None:
         """An end is a face whose two corners are the same node."""
@@ -107,16 +105,18 @@ class LineMesh(Mesh):
         corners = self.division.lines[nodes][..., None]
         self.faces = Faces(cell, nodes, area[row], modes[row], np.zeros((len(row), 1), int), boundary[order], corners)
 
-    def _doubt_shape(self) -> None:
-        self.cell_doubt = _roughness(self.area)
-        side_doubt = _roughness(self.side)
+    def _measure_shape_error(self) -> None:
+        self.volume_error = _roughness(self.area)
+        side_error = _roughness(self.side)
         if self.rod.free_form:  # a kink or a step can hide between the outermost Gauss point and the cell's end
             ends = self.node_points[:, 0]
             missed = np.abs(self.area @ calculus()[3] - self.rod.area(np.stack([ends[:-1], ends[1:]], axis=1))).sum(
                 axis=1
             )
-            self.cell_doubt += gauss(_POINTS)[0][0] * missed / self.area.mean(axis=1)
-        self.face_doubt = np.append(side_doubt + self.cell_doubt, [0.0, 0.0])[self.face_row]
+            if self.rod.has_shoulders:  # what the area gains unseen, the surface gains too
+                side_error += ratio(missed, self.side.mean(axis=1))
+            self.volume_error += gauss(_POINTS)[0][0] * missed / self.area.mean(axis=1)
+        self.area_error = np.append(side_error + self.volume_error, [0.0, 0.0])[self.face_row]
 
     @property
     def volumes(self) -> Array:
@@ -152,22 +152,6 @@ class LineMesh(Mesh):
         rule = self._rule(cells, np.where(end, 1.0, self.side[cells]), self.faces.area[faces], samples)
         return rule._replace(points=np.where(end[..., None], self.faces.corners[faces, :1], rule.points))
 
-    def conductivity(self, k: Array) -> Array:
-        return np.where(self.region < 0, 1.0, k[0])
-
-    def vertex_links(self, k: Array) -> GridLinks:
-        return GridLinks(np.append(self.conductivity(k) * self.stiffness, 0.0)[None])
-
-    def gradient(self, temperature: Array, k: Array) -> Parts:
-        return Parts((np.sqrt(self.conductivity(k) * self.stiffness) * (temperature[:-1] - temperature[1:]))[None], [])
-
-    def flux_scheme(self, k: Array) -> FluxScheme:
-        return _CellCentred(self, self.conductivity(k))
-
-    def heat_flux(self, shared: Array, k: Array) -> Array:
-        heat = shared[0] * np.sqrt(k[0] * self.stiffness)
-        return (heat / (self.area @ gauss(_POINTS)[1]))[self.cells, None]
-
     def locate(self, point: Array) -> Spot | None:
         lines, x = self.division.lines, point[0]
         distance = np.maximum(np.maximum(lines[:-1] - x, x - lines[1:]), 0.0)[self.cells]
@@ -179,31 +163,9 @@ class LineMesh(Mesh):
         shape = t if t in (0, 1) else np.polynomial.Legendre.fit(knots, values, len(knots) - 1)(t)
         return Spot(cell, np.array([cell, cell + 1]), np.array([1 - shape, shape]))
 
-    def refined(self, blame: Array, reduction: float, most_cells: int) -> Mesh | None:
-        finer = refine([self.division], [blame[0]], reduction, most_cells)
+    def refined(self, indicator: Array, reduction: float, most_cells: int) -> Mesh | None:
+        finer = refine([self.division], [indicator[0]], reduction, most_cells)
         return LineMesh(self.rod, finer[0]) if finer else None
 
     def even(self, counts: tuple[int, ...]) -> Mesh:
         return LineMesh(self.rod, self.division.evenly(prod(counts), (0.0, 0.0) if self.rod.endless else None))
-
-
-class _CellCentred(FluxScheme):
-    def __init__(self, mesh: LineMesh, k: Array) -> None:
-        self.mesh, self.k = mesh, k
-        self.resistance = mesh.lengths / (k[:, None] * mesh.area)
-        self.volume_passed = _passed(mesh.area)
-        high = (self.resistance * self.volume_passed).sum(axis=1)
-        low = (self.resistance * (1 - self.volume_passed)).sum(axis=1)
-        self.links = GridLinks(np.append(1 / (high[:-1] + low[1:]), 0.0)[None])
-        self.face_node = mesh.faces.cell
-        self.face_resistance = np.append(np.zeros(len(k)), [low[0], high[-1]])[mesh.face_row]
-
-    def parts(self, flows: Array, inflow: Array, watts: Array | None) -> Parts:
-        mesh, count = self.mesh, len(self.k)
-        entering = scatter(mesh.face_row, inflow, count + 2)
-        heat = np.append(entering[count], flows[0, :-1])[:, None] + entering[:count, None] * _passed(mesh.side)
-        if watts is not None:
-            heat += watts[:, None] * self.volume_passed
-        mean = (heat * mesh.slope * mesh.lengths).sum(axis=1)
-        uneven = (heat - (mean / mesh.stiffness)[:, None] * mesh.area * mesh.slope) * np.sqrt(self.resistance)
-        return Parts((mean / np.sqrt(self.k * mesh.stiffness))[None], [(0, np.ascontiguousarray(uneven.T))])

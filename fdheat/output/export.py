@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..case.base import Case
 from ..errors import CaseError
 from ..files import check_destination, replacing
-from ..result.result import Result
+from ..result.data import ResultData
 from .formats import FIELD_SUFFIXES, write_csv
 
 _VTK_CELLS = {2: "line", 3: "triangle", 4: "quad", 8: "hexahedron"}
@@ -20,9 +21,9 @@ def check_export(path: Path) -> None:
         raise CaseError(f"{path}: writing VTK needs meshio; install fdheat with its `vtk` extra")
 
 
-def _write_cells(result: Result, path: Path) -> None:
+def _write_cells(result: ResultData, case: Case, path: Path) -> None:
     """One row for each cell."""
-    field, case = result.field, result.field._solution.problem.case
+    field = result.field
     labels = [medium.label if medium else "" for medium in case.media]
     header = [f"{axis} [m]" for axis in case.coordinates] + [f"temperature [{case.units.temperature.name}]"]
     header += [f"heat_flux_{axis} [W/m^2]" for axis in case.coordinates] + ["material"]
@@ -32,7 +33,7 @@ def _write_cells(result: Result, path: Path) -> None:
         write_csv(file, chain([header], rows))
 
 
-def _write_vtk(result: Result, path: Path) -> None:
+def _write_vtk(result: ResultData, path: Path) -> None:
     import meshio
 
     field = result.field
@@ -42,11 +43,12 @@ def _write_vtk(result: Result, path: Path) -> None:
     meshio.Mesh(points, cells, {"temperature": field.temperature}, data).write(path, path.suffix[1:].lower())
 
 
-def export_field(result: Result, path: Path) -> None:
+def export_field(result: ResultData, solved: Case, path: Path) -> None:
+    """`solved` is the case as it was solved, whose regions the field numbers."""
     check_export(path)
     with replacing(path) as scratch:
         if path.suffix.lower() == ".csv":
-            _write_cells(result, scratch)
+            _write_cells(result, solved, scratch)
         elif path.suffix.lower() == ".npz":
             arrays = {
                 key: getattr(result.field, key)

@@ -3,50 +3,18 @@
 import numpy as np
 
 from ..arrays import Array
+from ..fields.base import Sampling
 from ..mesh.base import Mesh
-from ..mesh.tensor import TensorMesh
-from ..mesh.triangles import TriangleMesh
-from ..solver.level import Level
+from .sheets import side_ends
 
 _LINES = 24
 
 
-class _Cells:
-    """Cells as polygons, counter-clockwise. Side i runs from corner i to the next."""
-
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
-        if isinstance(mesh, TriangleMesh):
-            self.face_side = mesh.face_sides % 3
-        else:
-            assert isinstance(mesh, TensorMesh)
-            self.face_side = np.array([[3, 1], [0, 2]])[mesh.surface.axis, mesh.surface.high]
-        self.ends = set(zip(mesh.faces.cell.tolist(), self.face_side.tolist(), strict=True))
-
-    def side(self, cell: int, side: int) -> Array:
-        mesh = self.mesh
-        if isinstance(mesh, TriangleMesh):
-            return mesh.corners[cell, [side, (side + 1) % 3]]
-        assert isinstance(mesh, TensorMesh)
-        (i, j), x, y = divmod(cell, mesh.shape[1]), mesh.grid[0].lines, mesh.grid[1].lines
-        return np.array(
-            [(x[i], y[j]), (x[i + 1], y[j]), (x[i + 1], y[j + 1]), (x[i], y[j + 1]), (x[i], y[j])][side : side + 2]
-        )
-
-    def across(self, cell: int, side: int) -> tuple[int, int] | None:
-        mesh = self.mesh
-        if (cell, side) in self.ends:
-            return None
-        if isinstance(mesh, TriangleMesh):
-            return divmod(facing, 3) if (facing := int(mesh.facing[3 * cell + side])) >= 0 else None
-        assert isinstance(mesh, TensorMesh)
-        beyond = cell + (-1, mesh.shape[1], 1, -mesh.shape[1])[side]
-        return (beyond, (side + 2) % 4) if 0 <= beyond < mesh.region.size else None
-
-
-def _trace(cells: _Cells, outflow: Array, cell: int, side: int, t: float) -> Array:
+def _trace(field: Sampling, outflow: Array, cell: int, side: int, t: float) -> Array:
     """Within a cell the line keeps its value of the stream function."""
-    line = [[1 - t, t] @ cells.side(cell, side)]
+    assert field.facing is not None
+    corners = outflow.shape[1]
+    sides, fractions = [cell * corners + side], [t]
     for _ in range(20_000):
         flows = outflow[cell]
         entering, leaving = -flows[flows < 0].sum(), flows[flows > 0].sum()
@@ -62,17 +30,17 @@ def _trace(cells: _Cells, outflow: Array, cell: int, side: int, t: float) -> Arr
         else:
             break
         t = min(behind / flows[side], 1.0)
-        line.append([1 - t, t] @ cells.side(cell, side))
-        if (beyond := cells.across(cell, side)) is None:
+        sides.append(cell * corners + side)
+        fractions.append(t)
+        if field.facing[sides[-1]] < 0:
             break
-        (cell, side), t = beyond, 1 - t
-    return np.array(line)
+        (cell, side), t = divmod(int(field.facing[sides[-1]]), corners), 1 - t
+    ends = side_ends(field, np.array(sides))
+    return ends[:, 0] + np.array(fractions)[:, None] * (ends[:, 1] - ends[:, 0])
 
 
-def _along_surface(cells: _Cells) -> list[int]:
-    """The faces, in order along each stretch of surface."""
-    faces = cells.mesh.faces
-    sides = [cells.side(cell, side) for cell, side in zip(faces.cell.tolist(), cells.face_side.tolist(), strict=True)]
+def _along_surface(sides: Array) -> list[int]:
+    """The order of some (sides, 2, 2) along each stretch of surface."""
     starting = {tuple(start): face for face, (start, _) in enumerate(sides)}
     ends = {tuple(end) for _, end in sides}
     order: dict[int, None] = {}
@@ -84,17 +52,15 @@ def _along_surface(cells: _Cells) -> list[int]:
     return list(order)
 
 
-def flow_lines(level: Level) -> list[Array]:
-    problem, schemes, state, mesh = level.problem, level.schemes, level.pair.cell, level.mesh
-    sources, cells = problem.sources, _Cells(mesh)
+def flow_lines(field: Sampling, mesh: Mesh, generated: float) -> list[Array]:
+    """`generated` is the power of the sources."""
+    assert field.outflow is not None and field.face_sides is not None
     # Heat from a source enters by no face, so those lines are traced back from where it leaves.
-    sign = -1.0 if sources.total > 0 else 1.0
-    outflow = sign * schemes.flux_scheme.side_flows(state.flows, state.inflow, sources.watts)
-    order = np.array(_along_surface(cells))
+    outflow = -field.outflow if generated > 0 else field.outflow
+    sides = field.face_sides[_along_surface(side_ends(field, field.face_sides))]
     # What crosses an endless surface out of sight gets no lines.
-    inflow = (
-        sign * state.inflow[order] * (np.abs(mesh.faces.corners[order] - mesh.centre).max(axis=(1, 2)) < 2 * mesh.size)
-    )
+    in_sight = np.abs(side_ends(field, sides) - mesh.centre).max(axis=(1, 2)) < 2 * mesh.size
+    inflow = -outflow.ravel()[sides] * in_sight
     if inflow.max() <= 0:
         inflow, outflow = -inflow, -outflow
     entering = np.maximum(inflow, 0.0)
@@ -104,6 +70,6 @@ def flow_lines(level: Level) -> list[Array]:
     lines = []
     for heat in (np.arange(_LINES) + 0.5) / _LINES * passed[-1]:
         index = int(np.searchsorted(passed, heat))
-        face, t = order[index], 1 - (passed[index] - heat) / entering[index]
-        lines.append(_trace(cells, outflow, int(problem.mesh.faces.cell[face]), int(cells.face_side[face]), t))
+        cell, side = divmod(int(sides[index]), outflow.shape[1])
+        lines.append(_trace(field, outflow, cell, side, 1 - (passed[index] - heat) / entering[index]))
     return lines

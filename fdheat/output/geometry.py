@@ -17,7 +17,7 @@ from ..geometry.gaps import Gap
 from ..mesh.base import Mesh
 from ..mesh.line import LineMesh
 from .figures import add_legend, new_figure, plain
-from .sheets import Sheet, outlines, sheets_of
+from .sheets import Sheet, bare_sheets, outlines
 
 _FILLS = ["#f3e2a9", "#c9d7e8", "#e8b9a5", "#c5dfb9", "#d7c3e0", "#b9dedb", "#d9d9d9", "#efc9dc", "#d8c3a0", "#a9bfd0"]
 _STRONG = ["#b8901a", "#3f6fa8", "#b5532d", "#4f8f3a", "#7e4f9a", "#2b8f88", "#666666", "#b8467f", "#80602a", "#2f4f6a"]
@@ -35,7 +35,7 @@ class Drawing:
         present = [medium for index in mesh.regions_present if (medium := case.media[index])]
         self.names = list(dict.fromkeys(medium.label for medium in present))
         numbers = {name: number for number, name in enumerate(self.names)}
-        self.material = np.array([numbers.get(m.label, 0) if m else 0 for m in case.media] + [0])[mesh.region]
+        self.material = np.array([numbers.get(m.label, 0) if m else 0 for m in case.media] + [0])  # of each region
         laws = {medium.label: medium.k for medium in present}
         self.entries: list[tuple[Any, str]] = []
         for number, name in enumerate(self.names[:_MOST_ENTRIES]):
@@ -89,12 +89,12 @@ class Drawing:
     def edges(self, panel: Any, sheet: Sheet, colour: str) -> None:
         panel.add_collection(
             LineCollection(
-                list(outlines(sheet, self.material[sheet.cell])[0] * self.scale), colors=colour, linewidths=0.6
+                list(outlines(sheet, self.material[sheet.region])[0] * self.scale), colors=colour, linewidths=0.6
             )
         )
 
     def materials(self, panel: Any, sheet: Sheet) -> None:
-        material = self.material[sheet.cell]
+        material = self.material[sheet.region]
         corners = sheet.points[sheet.triangles] * self.scale
         panel.add_collection(
             PolyCollection(
@@ -118,19 +118,12 @@ class Drawing:
         self._surfaces(panel, sheet)
 
     def _surfaces(self, panel: Any, sheet: Sheet) -> None:
-        faces, axes = self.mesh.faces, list(sheet.axes)
-        shown = np.ones(len(faces.area), bool)
-        if sheet.cut:
-            across = faces.corners[..., sheet.cut[0]]
-            shown = (across.min(axis=1) <= sheet.cut[1]) & (across.max(axis=1) > sheet.cut[1])
-        colours = [self._boundary_colour(index) for index in faces.boundary[shown]]
-        segments = faces.corners[shown][:, [0, -1]][..., axes] * self.scale
-        panel.add_collection(LineCollection(list(segments), colors=colours, linewidths=3, capstyle="round", zorder=4))
-        if (joints := self.mesh.joints) and not sheet.cut:
+        colours = [self._boundary_colour(index) for index in sheet.boundary]
+        faces = list(sheet.faces * self.scale)
+        panel.add_collection(LineCollection(faces, colors=colours, linewidths=3, capstyle="round", zorder=4))
+        if len(sheet.joints):
             panel.add_collection(
-                LineCollection(
-                    list(self.mesh.node_points[joints.nodes] * self.scale), colors="black", linewidths=2, zorder=4
-                )
+                LineCollection(list(sheet.joints * self.scale), colors="black", linewidths=2, zorder=4)
             )
             self.entries.append((Line2D([], [], color="black", lw=2), "contact"))
         for name, point in self.case.probes.items() if not sheet.cut else ():
@@ -167,7 +160,7 @@ class Drawing:
         x = mesh.division.lines * self.scale
         starts = np.flatnonzero(np.diff(mesh.region, prepend=-2))
         for first, last in zip(starts, [*starts[1:], len(x) - 1], strict=True):
-            number = self.material[first] % 10
+            number = self.material[mesh.region[first]] % 10
             thin = x[last] - x[first] < 0.01 * (stop - x[0])
             if mesh.region[first] < 0:
                 panel.axvline(x[first], color="black", linestyle=":", linewidth=1.5)
@@ -249,7 +242,7 @@ def geometry_figure(body: Body, mesh: Mesh) -> Figure:
         for name, (x,) in case.probes.items():
             drawing.mark(panel, np.array([x * drawing.scale, 0.0]), name)
         return drawing.finish(figure)
-    sheets = sheets_of(mesh)
+    sheets = bare_sheets(mesh)
     figure, panels = panels_for(sheets, 1, case.title)
     for panel, sheet in zip(panels[0], sheets, strict=True):
         drawing.materials(panel, sheet)

@@ -1,95 +1,116 @@
-"""A mesh, or a slice through one, as triangles to draw."""
+"""A field, or a slice through one, as triangles to draw."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..adapt.solution import CELLS_TO_DRAW
 from ..arrays import Array
+from ..fields.base import Sampler, Sampling
+from ..fields.volumes.vertex import NodalSampler, NodalTemperature
 from ..mesh.base import Mesh
-from ..mesh.tensor import TensorMesh
-from ..mesh.triangles import TriangleMesh
-from ..solver.level import Level
-from ..solver.solution import Solution
+from ..mesh.grid.tensor import TensorMesh
 
 # A picture cannot show more grid lines than this, besides the edges of materials.
 _MOST_LINES = 250
-_FEWEST_CELLS = 30_000
 
 
 @dataclass(frozen=True)
 class Sheet:
     axes: tuple[int, int]  # of the case
     cut: tuple[int, float] | None  # the axis and position of a slice
-    points: Array
-    node: Array  # the mesh's node at each point
-    triangles: Array
-    cell: Array  # the mesh's cell under each triangle
     window: Array  # (2, 2): the part worth showing
+    points: Array
+    temperature: Array  # at each point
+    triangles: Array
+    region: Array  # of each triangle
+    faces: Array  # (faces, 2, 2): the surface that boundaries took
+    boundary: Array  # of each face
+    joints: Array  # (contacts, 2, 2)
+    cell: Array | None = None  # in a section, the sampled cell under each triangle
 
 
-def _window(core: Array, endless: Array, size: float, points: Array) -> Array:
-    drawn = np.stack([points.min(axis=0), points.max(axis=0)], axis=1)
-    return np.where(endless, core + np.array([-0.9, 0.9]) * size, drawn)
+def _window(mesh: Mesh, axes: tuple[int, int], points: Array) -> Array:
+    frame, drawn = mesh.frame, np.stack([points.min(axis=0), points.max(axis=0)], axis=1)
+    return np.where(frame.endless[list(axes)], frame.core[list(axes)] + np.array([-0.9, 0.9]) * frame.size, drawn)
 
 
-def _slice(mesh: TensorMesh, axes: tuple[int, int], cut: tuple[int, int] | None) -> Sheet:
+def _slice(mesh: TensorMesh, nodal: Array, axes: tuple[int, int], cut: tuple[int, int] | None) -> Sheet:
     nodes, cells = np.arange(mesh.node_count).reshape(mesh.node_shape), np.arange(mesh.region.size).reshape(mesh.shape)
+    faces, joints, position = mesh.faces, np.zeros((0, 2, 2)), None
+    shown = np.ones(len(faces.area), bool)
     if cut:
         nodes, cells = np.moveaxis(nodes, cut[0], 0)[cut[1]], np.moveaxis(cells, cut[0], 0)[cut[1]]
+        position = cut[0], float(mesh.grid[cut[0]].lines[cut[1]])
+        across = faces.corners[..., cut[0]]
+        shown = (across.min(axis=1) <= position[1]) & (across.max(axis=1) > position[1])
+    elif mesh.joints:
+        joints = mesh.node_points[mesh.joints.nodes]
     kept = [
         np.union1d(d.fixed, np.arange(0, len(d), -(-len(d) // _MOST_LINES))) for d in (mesh.divisions[a] for a in axes)
     ]
     nodes, cells = nodes[np.ix_(*kept)], cells[np.ix_(kept[0][:-1], kept[1][:-1])]
-    points = np.stack(
-        np.meshgrid(*(mesh.grid[a].lines[k] for a, k in zip(axes, kept, strict=True)), indexing="ij"), axis=-1
-    ).reshape(-1, 2)
+    lines = (mesh.grid[axis].lines[some] for axis, some in zip(axes, kept, strict=True))
+    points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2)
     solid, index = mesh.region[cells] >= 0, np.arange(nodes.size).reshape(nodes.shape)
     a, b, c, d = (corner[solid] for corner in (index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]))
-    triangles = np.concatenate([np.stack([a, b, c], axis=1), np.stack([a, c, d], axis=1)])
-    frame = mesh.blocks.frame
-    window = _window(frame.core[list(axes)], frame.endless[list(axes)], frame.size, points[triangles.ravel()])
-    position = (cut[0], float(mesh.grid[cut[0]].lines[cut[1]])) if cut else None
-    return Sheet(axes, position, points, nodes.ravel(), triangles, np.tile(cells[solid], 2), window)
+    triangles, under = (
+        np.concatenate([np.stack([a, b, c], axis=1), np.stack([a, c, d], axis=1)]),
+        np.tile(cells[solid], 2),
+    )
+    return Sheet(
+        axes, position, _window(mesh, axes, points[triangles.ravel()]), points, nodal[nodes.ravel()], triangles,
+        mesh.region[under], faces.corners[shown][:, [0, -1]][..., list(axes)], faces.boundary[shown], joints,
+        np.searchsorted(mesh.cells, under),
+    )  # fmt: skip
 
 
-def level_to_draw(solution: Solution) -> Level:
-    """The case solved once more. A mesh that is enough for its heat rates can be too coarse to look at."""
-    case, mesh = solution.problem.case, solution.problem.mesh
-    for _ in range(3):
-        if mesh.cell_count >= _FEWEST_CELLS / 2:
-            break
-        corners = mesh.cell_corners(mesh.cells)
-        extents = np.ptp(corners, axis=1).T * (np.abs(corners - mesh.centre).max(axis=(1, 2)) < 2 * mesh.size)
-        blame = np.zeros((len(extents), mesh.region.size))
-        blame[:, mesh.cells] = extents**2 * extents.prod(axis=0)
-        blame = blame if mesh.axes > 1 else blame.sum(axis=0, keepdims=True)
-        mesh = mesh.refined(blame, max(mesh.cell_count / _FEWEST_CELLS, 0.1), 4 * _FEWEST_CELLS) or mesh
-    return Level(case, mesh, 1e-3)
+def side_ends(field: Sampling, sides: Array | None) -> Array:
+    """(sides, 2, 2)."""
+    assert sides is not None
+    cell, side = np.divmod(sides, field.cells.shape[1])
+    return field.points[
+        np.stack([field.cells[cell, side], field.cells[cell, (side + 1) % field.cells.shape[1]]], axis=1)
+    ]
 
 
-def sheets_of(mesh: Mesh) -> list[Sheet]:
-    """One for a section. For a solid, three slices through the middle of its last region, which is the detail."""
-    if isinstance(mesh, TriangleMesh):
-        frame = mesh.outline.frame
-        window = _window(frame.core, frame.endless, frame.size, mesh.node_points)
-        return [Sheet((0, 1), None, mesh.node_points, np.arange(mesh.node_count), mesh.nodes, mesh.cells, window)]
-    assert isinstance(mesh, TensorMesh)
+def _section(mesh: Mesh, field: Sampling) -> Sheet:
+    fan = [[0, corner, corner + 1] for corner in range(1, field.cells.shape[1] - 1)]
+    cell = np.repeat(np.arange(len(field.cells)), len(fan))
+    assert field.face_boundary is not None
+    triangles, window = field.cells[:, fan].reshape(-1, 3), _window(mesh, (0, 1), field.points)
+    return Sheet(
+        (0, 1), None, window, field.points, field.temperature, triangles, field.region[cell],
+        side_ends(field, field.face_sides), field.face_boundary, side_ends(field, field.joint_sides), cell,
+    )  # fmt: skip
+
+
+def sheets_of(sampler: Sampler) -> tuple[list[Sheet], Sampling | None]:
+    """One for a section, with its sampled field. For a solid, three slices through its last region, the detail."""
+    temperature, mesh = sampler.temperature, sampler.temperature.mesh
+    field = sampler.sampled(CELLS_TO_DRAW) if mesh.kind != "boxes" else None
+    if not (isinstance(mesh, TensorMesh) and isinstance(temperature, NodalTemperature)):
+        assert field is not None
+        return [_section(mesh, field)], field
     if mesh.axes == 2:
-        return [_slice(mesh, (0, 1), None)]
+        return [_slice(mesh, temperature.nodal, (0, 1), None)], field
     detail = np.argwhere((mesh.region == mesh.region.max()).reshape(mesh.shape))
     starts, stops = (np.stack([a.lines[detail[:, n] + end] for n, a in enumerate(mesh.grid)], axis=1) for end in (0, 1))
-    core = mesh.blocks.frame.core
-    middle = (starts.min(axis=0).clip(*core.T) + stops.max(axis=0).clip(*core.T)) / 2
+    middle = (starts.min(axis=0).clip(*mesh.frame.core.T) + stops.max(axis=0).clip(*mesh.frame.core.T)) / 2
     through = detail[np.abs(starts - middle).sum(axis=1).argmin()]
-    return [
-        _slice(mesh, axes, (normal, int(through[normal]))) for normal, axes in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2)))
-    ]
+    views = (2, (0, 1)), (1, (0, 2)), (0, (1, 2))
+    return [_slice(mesh, temperature.nodal, axes, (normal, int(through[normal]))) for normal, axes in views], None
+
+
+def bare_sheets(mesh: Mesh) -> list[Sheet]:
+    """Of a mesh that has no field."""
+    return sheets_of(NodalSampler(NodalTemperature(mesh, np.zeros(mesh.node_count)), np.ones((1, mesh.region.size))))[0]
 
 
 def outlines(sheet: Sheet, label: Array) -> tuple[Array, Array]:
     """The (n, 2, 2) sides at which the triangles' labels change or the solid ends, and the label inside each."""
-    same_place = np.unique(sheet.points, axis=0, return_inverse=True)[1].ravel()
     ends = np.stack([sheet.triangles, np.roll(sheet.triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
+    same_place = np.unique(sheet.points, axis=0, return_inverse=True)[1].ravel()
     labels, places = np.repeat(label, 3), np.sort(same_place[ends], axis=1)
     keys = (places[:, 0] * len(sheet.points) + places[:, 1]) * (label.max() + 1) + labels
     _, first, count = np.unique(keys, return_index=True, return_counts=True)

@@ -4,39 +4,67 @@ import math
 
 from ..compare.verdicts import percent
 from ..estimate import Estimate
-from ..result.result import Comparison, Result
+from ..figures.walls import is_building_part
+from ..result.data import ResultData
+from ..result.parts import Comparison, Extreme
 from .document import Document, Listing, Picture, Table
+
+_MOST_INTERFACES = 50
 
 
 def _area(area: float) -> str:
     return f"{area:.5g}" if math.isfinite(area) else "endless"
 
 
-def _boundaries(result: Result) -> Table:
-    unit, surfaces = result.case.units.temperature.name, result.boundaries.values()
-    span = max(s.max for s in surfaces) - min(s.min for s in surfaces) or 1.0
-    # These carry no error bar, so they get the digits that a probe would be sure of.
-    decimals = min(max(math.ceil(-math.log10(10 * (result.tol or 1e-4) * span)), 0), 12)
+def _bare(estimate: Estimate, tol: float | None, span: float) -> str:
+    """Without its unit. A temperature with no bar gets only the digits that a probe would be sure of."""
+    if estimate.error is not None:
+        return str(estimate.labelled(""))
+    decimals = min(max(math.ceil(-math.log10(10 * (tol or 1e-4) * (span or 1.0))), 0), 12)
+    return f"{round(float(estimate), decimals) + 0:.{decimals}f}"
+
+
+def _temperature_tables(result: ResultData) -> list[Table]:
+    units, span = result.case.units, float(result.hottest) - float(result.coldest)
+    unit = units.temperature.name
+
+    def row(*estimates: Estimate) -> list[str]:
+        return [_bare(estimate, result.tol, span) for estimate in estimates]
+
     rows = [
-        [
-            name,
-            str(s.heat_rate.labelled("")),
-            _area(s.area),
-            *(f"{round(t, decimals) + 0:.{decimals}f}" for t in (s.min, s.mean, s.max)),
-        ]
+        [name, str(s.heat_rate.labelled("")), _area(s.area), *row(s.coldest, s.mean_temperature, s.hottest)]
         for name, s in result.boundaries.items()
     ]
-    headings = ["boundary", "heat in [W]", "area [m²]", f"min [{unit}]", "mean", "max"]
-    return Table("", headings, rows, (1, 2, 3, 4, 5), [f"Balance: {abs(result.balance):.1e} of the largest heat rate."])
+    notes = [f"Balance: {abs(result.balance):.1e} of the largest heat rate."]
+    if result.tol and result.hottest.error is None:
+        notes.append("Temperatures without ± have no error bar.")
+    headings = ["boundary", "heat in [W]", "area [m²]", f"coldest [{unit}]", "mean", "hottest"]
+    tables = [Table("", headings, rows, (1, 2, 3, 4, 5), notes)]
+    if result.regions:
+        rows = [
+            [name, *row(r.mean_temperature, r.hottest), _place(result, r.hottest)] for name, r in result.regions.items()
+        ]
+        tables.append(Table("", ["region", f"mean [{unit}]", "hottest", ""], rows, (1, 2)))
+    if result.interfaces:
+        rows = [[units.distance(j.position), *row(j.before, j.after)] for j in result.interfaces[:_MOST_INTERFACES]]
+        tables.append(Table("", ["interface at", f"before [{unit}]", "after"], rows, (0, 1, 2)))
+    return tables
 
 
-def _figures(result: Result) -> list[list[str]]:
+def _place(result: ResultData, extreme: Extreme) -> str:
+    return "at " + result.case.units.position(extreme.at)
+
+
+def _figures(result: ResultData) -> list[list[str]]:
     units, rows = result.case.units, []
 
     def add(name: str, figure: Estimate | None, note: str = "") -> None:
         if figure:
             rows.append([name, str(figure), note])
 
+    for name, extreme in (("hottest", result.hottest), ("coldest", result.coldest)):
+        digits = _bare(extreme, result.tol, float(result.hottest) - float(result.coldest))
+        rows.append([name, f"{digits} {extreme.unit}", _place(result, extreme)])
     for name, probe in result.probes.items():
         add(f"probe {name}", probe, "at " + units.position(result.case.probes[name]))
     for name, position in result.isotherms.items():
@@ -48,7 +76,8 @@ def _figures(result: Result) -> list[list[str]]:
     add("shape factor", result.shape_factor)
     add("U-value", result.u_value)
     add("psi", result.psi)
-    add("f_Rsi", result.f_rsi, f"coldest at {units.position(result.coldest_point)}" if result.coldest_point else "")
+    if result.coldest_point and is_building_part(result.case):
+        add("f_Rsi", result.f_rsi, f"coldest at {units.position(result.coldest_point)}")
     for name, figure in vars(result.fin).items() if result.fin else ():
         add(f"fin {name}", figure if figure.value is not None else None)
     return rows
@@ -58,7 +87,7 @@ def _comparison(name: str, comparison: Comparison) -> list[str]:
     deviation = comparison.deviation
     off = "" if deviation is None or deviation.value is None else percent(deviation.value)
     if off and deviation and deviation.error is not None and not comparison.resolved:
-        off = "unresolved"
+        off = "none" if comparison.verdict.startswith(("Exact", "Equal")) else "unresolved"
     return [
         f"{name.replace('_', ' ')}\n({comparison.quantity})",
         f"{comparison.value:.6g} {comparison.unit}".rstrip(),
@@ -67,18 +96,19 @@ def _comparison(name: str, comparison: Comparison) -> list[str]:
     ]
 
 
-def summarise(result: Result) -> Document:
+def summarise(result: ResultData) -> Document:
     state = (
         "fixed grid, no error bars"
         if result.tol is None
         else f"tolerance {result.tol:g} {'met' if result.converged else 'NOT MET'}"
     )
     iterations = f"{result.iterations} iteration{'s' * (result.iterations != 1)}"
+    method = iterations if result.degree == 1 else f"degree up to {result.degree}"
     lead = (
-        f"{result.case.model}: {state}; {result.cells:,} cells, {iterations}, residual {result.residual:.0e},"
+        f"{result.case.model}: {state}; {result.cells:,} cells, {method}, residual {result.residual:.0e},"
         f" {result.seconds:.2g} s"
     )
-    parts: list[Table | Picture | Listing] = [_boundaries(result)]
+    parts: list[Table | Picture | Listing] = [*_temperature_tables(result)]
     if figures := _figures(result):
         parts.append(Table("", ["quantity", "value", ""], figures, (1,)))
     if result.comparisons:

@@ -1,1 +1,1 @@
-"""Results: what a solve found, in the user's terms."""
+"""Results as plain data, which can be pickled and know no solver."""

@@ -6,10 +6,10 @@ from typing import Any
 from ..api import solve
 from ..case.base import Case
 from ..errors import CaseError, Fault
-from ..result.result import Result
+from ..result.data import ResultData
 
 OK, NOT_CONVERGED, FAILED = "ok", "not converged", "failed"
-_NOT_RESULTS = ("format", "parameters", "tol")
+_NOT_RESULTS = ("format", "parameters", "tol", "error_budget")
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Point:
     values: dict[str, float | None] = field(default_factory=dict)
 
 
-def flattened(result: Result) -> dict[str, float | None]:
+def flattened(result: ResultData) -> dict[str, float | None]:
     """The result's numbers by dotted path. An estimate's value is under its own path, and its error under `.error`."""
     found: dict[str, float | None] = {}
 
@@ -34,6 +34,8 @@ def flattened(result: Result) -> dict[str, float | None]:
                     else f"{path}.{'deviation.error' if key == 'deviation_error' else key}",
                     inner,
                 )
+        elif path == "interfaces":
+            walk(path, {str(index): junction for index, junction in enumerate(item)})
         elif item is None or (isinstance(item, int | float) and not isinstance(item, bool)):
             found[path] = item
 

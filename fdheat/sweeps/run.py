@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..api import check_count, tolerance
+from ..api import check_count, targets_for
 from ..case.base import Case
 from ..errors import CaseError
 from ..linear.threads import core_count
 from .journal import Journal, fingerprint
 from .points import Point, solve_point
 from .ranges import read_values
-from .table import Sweep
+from .sweep import Sweep
 from .workers import Batch, on_cluster, on_this_machine
 
 # Starting workers takes about a second, so a sweep that will end sooner than this stays in one process.
@@ -60,6 +60,8 @@ def sweep(
     scheduler: str | None = None,
     journal: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    only: str | None = None,
+    degree: int | None = None,
 ) -> Sweep:
     """Solve a case for every combination of the values in `vary`, by parameter name.
 
@@ -67,9 +69,10 @@ def sweep(
     `workers` defaults to all cores; `scheduler` is the address of a Dask cluster. Points are added to the file
     `journal` as they finish, and taken from it when the sweep is run again. `progress` gets (done, total).
     """
-    options = {"tol": tolerance(case, tol), "max_cells": max_cells, "fin_2d": fin_2d}
+    checked = targets_for(case, tol, only, degree, max_cells).tol
+    options: dict[str, Any] = {"tol": checked, "max_cells": max_cells, "fin_2d": fin_2d}
+    options |= {name: value for name, value in (("only", only), ("degree", degree)) if value}
     check_count("workers", workers)
-    check_count("max_cells", max_cells)
     axes = {name: read_values(case, name, values) for name, values in vary.items()}
     if not axes:
         raise CaseError("a sweep needs a parameter to vary")
@@ -82,7 +85,8 @@ def sweep(
     }
     resumed = len(done)
     waiting = [dict(zip(axes, key, strict=True)) for key in wanted if key not in done]
-    for points in _solved(case, waiting, options, workers, scheduler) if waiting else ():
+    # A solid's temperatures have a default tolerance of their own.
+    for points in _solved(case, waiting, options | {"tol": tol}, workers, scheduler) if waiting else ():
         if record:
             record.add(points)
         done |= {tuple(point.parameters.values()): point for point in points}

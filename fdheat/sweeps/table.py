@@ -1,4 +1,4 @@
-"""The result of a sweep."""
+"""The table of a sweep."""
 
 import os
 from collections import Counter
@@ -18,7 +18,7 @@ from .points import Point
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
+class SweepTable:
     """`points` run through `axes` with the last parameter changing fastest."""
 
     case: Case
@@ -38,6 +38,12 @@ class Sweep:
     def column(self, name: str) -> str:
         """The full name of a result, given that name or an end of it that no other has."""
         found = [name] if name in self.columns else [column for column in self.columns if column.endswith("." + name)]
+        # A probe may be called "hottest", and is then what that word means.
+        if (
+            name.split(".")[0] in ("hottest", "coldest", "degree", "mean_temperature")
+            and f"probes.{name}" in self.columns
+        ):
+            found = [f"probes.{name}"]
         if len(found) != 1:
             choice = (
                 f"could be any of {', '.join(found)}"
@@ -80,28 +86,3 @@ class Sweep:
         path = Path(path)
         check_destination(path, SWEEP_SUFFIXES)
         write_text(path, self.to_csv() if path.suffix.lower() == ".csv" else as_json(self.to_dict()))
-
-    def plot(self, *names: str, path: str | os.PathLike[str] | None = None) -> Any:
-        """A Matplotlib figure of these results: curves for one parameter, contour maps for two."""
-        from ..output.figures import saved
-        from ..output.sweeps import sweep_figure
-
-        return saved(sweep_figure(self, names), path)
-
-    def report(self, path: str | os.PathLike[str], *names: str) -> None:
-        """Write one offline HTML file with the inputs, and plots and a table of these results."""
-        from ..output.sweeps import write_sweep_report
-
-        write_sweep_report(self, names, Path(path))
-
-    def __repr__(self) -> str:
-        from ..output.sweeps import summarise_sweep
-        from ..output.terminal import as_text
-
-        return as_text(summarise_sweep(self, ()))
-
-    def _repr_html_(self) -> str:
-        from ..output.reports import as_fragment
-        from ..output.sweeps import summarise_sweep
-
-        return as_fragment(summarise_sweep(self, ()))

@@ -1,0 +1,1 @@
+"""The adaptive loop: solve, bound, mark and refine."""

@@ -1,0 +1,65 @@
+"""The constants of refinement. They decide how soon a tolerance is met, never whether a bar holds."""
+
+# Temperatures are held to this many times `tol`, of their span. At 1, they would cost more than the heat rates.
+TEMPERATURE_SLACK = 10
+# With no `tol` given, a solid's temperatures are held to this part of their span: ISO 10211 asks for 0.1 K in 20.
+SOLID_TEMPERATURE_TOL = 5e-3
+# The part of a point's allowance that its cell's own uncertainty may take. The rest is for the mean error.
+LOCAL_SHARE = 0.6
+# Aim this far under the tolerance. Nearer to 1, one more level is often needed; nearer to 0, cells are wasted.
+MARGIN = 0.75
+# A goal is refined until what can shrink is this part of what cannot. Less would not narrow its bar noticeably.
+BESIDE_IRREDUCIBLE = 0.3
+# What does not count toward `converged` is refined only up to this part of the size limit.
+OPTIONAL_SHARE = 0.25
+
+# The linear solves leave this part of `tol` unbalanced, but no more than the second figure nor less than round-off.
+LINEAR_SHARE, LOOSEST_LINEAR, TIGHTEST_LINEAR = 5e-3, 5e-7, 1e-13
+# The nonlinear loop stops at this part of `tol`, within these limits. A line is cheap, and gets the tightest.
+NONLINEAR_SHARE, LOOSEST_NONLINEAR, TIGHTEST_NONLINEAR = 1e-3, 1e-6, 1e-11
+
+# Giving up. An error can stand still for many levels while the mesh closes in on a thin pin, but those levels are
+# cheap: so it takes both this many levels without a gain of this part, and this growth of the mesh.
+IDLE_LEVELS, LEAST_GAIN, IDLE_GROWTH = 5, 0.05, 30
+MOST_IDLE_LEVELS, MOST_LEVELS = 15, 80
+# A law k(T) is judged before refinement has ended only if the solid leaves its range by this many local uncertainties.
+CLEAR_EXCESS = 10
+
+# Degree 1. The first grid has at least this many cells along each axis, by the number of axes.
+FIRST_CELLS = {2: 12, 3: 6}
+# The most that one level tries to gain: an indicator on a coarse mesh says little about a much finer one.
+BOLDEST_STEP = {"line": 1 / 400, "grid": 1 / 40, "triangles": 1 / 30, "boxes": 1 / 6}
+# After a step that fell this far short, a singular corner is the cause, and steps are no bolder than the second figure.
+SHORTFALL, WARY_STEP = 3, 1 / 8
+# The least that one level tries to gain, so that the last few are not many.
+MILDEST_STEP = 0.6
+# Above this part of the size limit, a level that can add little would only cost time.
+NEAR_LIMIT = 0.6
+
+# Higher degrees. Beyond these, a cell's matrix costs more than cutting it would.
+HIGHEST_DEGREE = {"grid": 9, "triangles": 8}
+# With more blocks than this, a grid is fine enough for degree 1 and its multigrid to be the quicker.
+MOST_BLOCKS = 10_000
+# Above this size, the matrices of higher degrees would take gigabytes.
+MOST_POLYNOMIAL_CELLS = 1_000_000
+# A cell at a corner is cut at this part of its length. Smaller ratios need fewer layers, but higher degrees in each.
+GRADING = {"grid": 0.17, "triangles": 0.22}
+# A corner's error falls as its cell's size to this power: twice the exponent of the field at an inner corner.
+CORNER_POWER = 1.33
+# The most layers that one level adds at a corner. The true power may be higher, and the rest would be wasted.
+MOST_LAYERS = 4
+# One more degree divides a smooth cell's error by about this. It holds for the layers round a corner.
+GAIN_PER_DEGREE = 6.0
+# The higher degrees aim lower than degree 1 does, since a level costs them more than a few spare unknowns.
+POLYNOMIAL_MARGIN = 0.4
+# Round an axis, the first cells span at most this ratio of radii; the field there is often a logarithm.
+RADIAL_RATIO = 5.0
+# Triangles are cut, and their degree is kept, if this part of them holds the error.
+FEW_TRIANGLES = 0.12
+# How often arcs are halved to unfold their triangles, before degree 1 takes over.
+MOST_UNFOLDINGS = 12
+
+# Distances to the cut-off of an endless body, in sizes of the body.
+REACHES = (32.0, 1024.0, 32768.0, 2.0**20, 2.0**25)
+# The part of each error's allowance that the cut-off may take.
+CUT_OFF_SHARE = 0.1

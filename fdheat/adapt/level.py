@@ -1,0 +1,119 @@
+"""One level of refinement: the fields on one mesh, and each group of goals held against its allowance."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import EPSILON, TINY, Array
+from ..bounds.answer import Answer
+from ..bounds.budget import Budget, widenings
+from ..bounds.heat import heat_answers
+from ..bounds.temperatures import TemperatureBounds, read_off
+from ..case.base import Case
+from ..fields.problem import Problem
+from ..goals.heat import HeatRate
+from ..goals.lists import TemperatureGoal, other_temperatures, promised_temperatures
+from ..goals.points import Probe
+from . import constants
+from .spaces import Space
+from .targets import Marks, Targets, worst_error
+
+
+class Level:
+    """`start` gives an earlier level's temperatures at points. The heat of the `endless` boundaries is infinite."""
+
+    def __init__(
+        self, case: Case, space: Space, targets: Targets,
+        start: Callable[[Array], Array] | None = None, endless: frozenset[int] = frozenset(),
+    ) -> None:  # fmt: skip
+        self.case, self.space, self.mesh, self.targets, self.endless = case, space, space.mesh, targets, endless
+        self.problem = Problem(case, space.mesh)
+        self.fields = space.fields(self.problem, targets, start)
+        self.infinite = self.problem.junctions.infinite | endless
+        self.span = self.problem.span(self.fields.primal.temperature.corner_values)
+        self.heat = heat_answers(self.fields, self.infinite, targets.linear_accuracy, self.span)
+        self.allowed_temperature = targets.temperature_tol * self.span + 8 * EPSILON * self.problem.datum + TINY
+
+    @cached_property
+    def allowed_heat(self) -> float:
+        """`tol` times the largest heat rate. If all may be zero, `tol` times the heat that moves in the body."""
+        rates = [answer for goal, answer in self.heat.items() if len(goal.boundaries) == 1]
+        largest = max((abs(answer.value) for answer in rates), default=0.0)
+        if any(abs(answer.value) > worst_error([answer]) for answer in rates):
+            return self.targets.tol * largest
+        conduction = float(self.problem.conductivities.usual.max() * self.mesh.faces.area.sum() ** 0.5) * self.span
+        return max(self.targets.tol * max(largest, self.fields.turnover), 1e-18 * conduction, TINY)
+
+    @property
+    def heat_excess(self) -> float:
+        return worst_error(self.heat.values()) / self.allowed_heat
+
+    @cached_property
+    def bounds(self) -> TemperatureBounds:
+        return TemperatureBounds(self.fields, self.heat, bool(self.infinite), self.span)
+
+    @cached_property
+    def _goals(self) -> list[TemperatureGoal]:
+        """Those that get a bar."""
+        others = [] if self.targets.only_heat else other_temperatures(self.problem)
+        return [*promised_temperatures(self.problem), *others]
+
+    @cached_property
+    def temperatures(self) -> dict[TemperatureGoal, Answer]:
+        return self.bounds.answers(self._goals, self.targets.linear_accuracy) if self._goals else {}
+
+    @property
+    def probe_excess(self) -> float:
+        return worst_error(self.temperatures[Probe(name)] for name in self.case.probes) / self.allowed_temperature
+
+    def all_answers(self) -> dict[HeatRate | TemperatureGoal, Answer]:
+        """With the temperatures that get no bar read off the field."""
+        answers: dict[HeatRate | TemperatureGoal, Answer] = {**self.heat, **self.temperatures}  # type: ignore[dict-item]
+        for goal in other_temperatures(self.problem) if self.targets.only_heat else ():
+            answers[goal] = read_off(
+                goal, self.problem, self.bounds.known, self.fields.primal.temperature, self.fields.volumes
+            )
+        return answers
+
+    def _temperature_marks(self, answers: dict[TemperatureGoal, Answer], optional: bool) -> Marks:
+        chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe)]
+        marks = Marks.none(self.fields.primal.gap.shape)
+        if worst_error(chosen) <= self.allowed_temperature:
+            return marks
+        return marks.add(chosen, self.allowed_temperature, self.bounds.uncertainty.by_axis)
+
+    def marks(self, optional: bool) -> Marks:
+        """Where to refine. Without `optional`, only for the goals that count toward `converged`."""
+        marks = Marks.none(self.fields.primal.gap.shape).add(self.heat.values(), self.allowed_heat)
+        if optional and not self.targets.only_heat:
+            marks.add([self._whole_field()], 1.0)
+        if not self._goals:
+            return marks
+        # The adjoints of temperatures can wait while anything else already calls for a finer mesh.
+        marks |= self._temperature_marks({goal: self.bounds.plan(goal).answer for goal in self._goals}, optional)
+        return marks if marks.excess else self._temperature_marks(self.temperatures, optional)
+
+    def _whole_field(self) -> Answer:
+        """The gap over its allowance. Heat rates can be exact by balance alone, on a mesh too coarse to draw."""
+        primal = self.fields.primal
+        gap, energy = sum(widenings(self.fields, primal).values(), primal.gap), primal.energy
+        allowed = 2 * self.targets.tol
+        if self.infinite or self.problem.junctions.jumps:
+            focus = self._away_from_infinities()
+            gap, energy, allowed = gap * focus, energy * focus, allowed * constants.TEMPERATURE_SLACK
+        # A uniform field has no energy but round-off, and nothing to resolve.
+        allowed *= max(float(energy.sum()), 1e-9 * self.fields.turnover * self.span, TINY)
+        return Answer(0.0, Budget({"discretisation": float(gap.sum()) / allowed}, gap / allowed))
+
+    def _away_from_infinities(self) -> Array:
+        """A factor on each cell that leaves out the places with infinite energy."""
+        from scipy.spatial import KDTree
+
+        mesh, jumps = self.mesh, self.problem.junctions.jumps
+        centres = mesh.cell_corners(mesh.cells).mean(axis=1)
+        focus = np.zeros(mesh.region.size)
+        focus[mesh.cells] = 1 / (1 + np.linalg.norm(centres - mesh.centre, axis=1) / mesh.size) ** 4
+        if jumps:
+            focus[mesh.cells] *= np.minimum(KDTree(jumps).query(centres)[0] / mesh.size, 1.0) ** 2
+        return focus

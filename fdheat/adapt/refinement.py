@@ -1,0 +1,173 @@
+"""The one refinement loop."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array
+from ..case.base import Case
+from ..case.materials import Table
+from ..errors import CaseError
+from ..fields.polynomial.fields import Folded
+from ..goals.extremes import COLDEST, HOTTEST
+from ..mesh import first_mesh, is_endless
+from ..mesh.base import Mesh
+from ..mesh.grid.tensor import TensorMesh
+from ..result.parts import Step
+from . import constants
+from .cutoff import choose_cutoff
+from .grids import GridSpace
+from .level import Level
+from .spaces import Space, VolumeSpace
+from .targets import Targets
+
+SIZE_LIMIT = "a finer mesh would pass the size limit"
+ROUND_OFF = "round-off allows no finer mesh"
+NO_PROGRESS = "the error has stopped falling"
+IRREDUCIBLE = "what is left of the error does not shrink with the mesh"
+# Kinks in a table of k keep higher degrees from converging faster, and each degree costs.
+_HIGHEST_WITH_TABLE = 3
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """The best level, and why no better one was made."""
+
+    level: Level
+    steps: list[Step]
+    reason: str
+
+    @property
+    def excess(self) -> float:
+        """The worst error over its allowance, among the goals that count toward `converged`."""
+        return max(self.level.heat_excess, self.level.probe_excess) if self.level.fields.settled else np.inf
+
+
+def cell_limit(mesh: Mesh, targets: Targets) -> int:
+    return min(targets.most_cells or limits.REFINED_CELLS[mesh.kind], limits.MOST_CELLS[mesh.kind])
+
+
+def first_space(case: Case, mesh: Mesh, targets: Targets) -> Space:
+    """Higher degrees wherever they are allowed and likely to be the quicker."""
+    space: Space | None = None
+    highest = min(targets.degree or np.inf, constants.HIGHEST_DEGREE.get(mesh.kind, 1))
+    if any(isinstance(law, Table) for medium in case.solids for law in medium.k):
+        highest = min(highest, _HIGHEST_WITH_TABLE)
+    if highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= constants.MOST_BLOCKS:
+        space = GridSpace.first(mesh, targets.tol, int(highest))
+    elif highest > 1 and mesh.kind == "triangles":
+        from .triangles import LOWEST_RADIAL_DEGREE, TriangleSpace
+
+        if highest >= LOWEST_RADIAL_DEGREE or not mesh.radial:
+            space = TriangleSpace.first(mesh, targets.tol, int(highest))  # type: ignore[arg-type]
+    fits = space and space.size <= min(cell_limit(mesh, targets), constants.MOST_POLYNOMIAL_CELLS)
+    return space if space and fits else VolumeSpace.first(mesh)
+
+
+def first_level(case: Case, targets: Targets) -> Level:
+    def level_at(reach: float, endless: frozenset[int]) -> Level:
+        mesh = first_mesh(case, reach)
+        try:
+            return Level(case, first_space(case, mesh, targets), targets, None, endless)
+        except Folded:
+            return Level(case, VolumeSpace.first(mesh), targets, None, endless)
+
+    return (
+        choose_cutoff(case, targets.tol, level_at) if is_endless(case) else level_at(constants.REACHES[0], frozenset())
+    )
+
+
+def _carried_over(level: Level) -> Callable[[Array], Array] | None:
+    """The level's temperatures at any points, for the nonlinear loop on a finer mesh to start from."""
+    if level.case.linear or not level.mesh.cell_count:
+        return None
+    field = level.fields.sampler().sampled()
+    if level.mesh.kind == "line":
+        return lambda points: np.interp(points[:, 0], field.points[:, 0], field.temperature)
+    from scipy.spatial import KDTree
+
+    return lambda points: field.temperature[KDTree(field.points).query(points)[1]]
+
+
+def law_fault(level: Level, uncertainties: float) -> CaseError | None:
+    """Why a law k(T) does not hold where the solid is, by more than that many of its cells' local uncertainties."""
+    temperature, datum = level.fields.primal.temperature, level.problem.datum
+    for law in level.problem.conductivities.laws:
+        doubt = uncertainties * (level.bounds.uncertainty.in_cells[law.cells] if level.fields.settled else 0.0)
+        high, low = (
+            sign * (temperature.cell_peaks(law.cells, sign).value - doubt).max() for sign in (HOTTEST, COLDEST)
+        )
+        margin = min(level.targets.temperature_tol, 1e-3) * level.span
+        if low < high and (fault := law.fault(level.case, low + datum, high + datum, margin)):
+            return fault
+    return None
+
+
+class _Watch:
+    """Keeps the best level, and tells when refinement has stopped gaining."""
+
+    def __init__(self, level: Level) -> None:
+        self.best, self._rank = level, (True, np.inf)
+        self._idle, self._size_at_gain = 0, level.space.size
+
+    def stalled_at(self, level: Level, excess: float) -> bool:
+        rank = (level.heat_excess > 1, excess)  # heat rates count first
+        gained = rank < (self._rank[0], (1 - constants.LEAST_GAIN) * self._rank[1])
+        self._idle, self._size_at_gain = (0, level.space.size) if gained else (self._idle + 1, self._size_at_gain)
+        if rank <= self._rank:
+            self.best, self._rank = level, rank
+        grown = level.space.size > constants.IDLE_GROWTH * self._size_at_gain
+        return (self._idle >= constants.IDLE_LEVELS and grown) or self._idle >= constants.MOST_IDLE_LEVELS
+
+
+def _refine_from(level: Level, progress: Callable[[Step], None] | None) -> Refinement:
+    steps: list[Step] = []
+    watch, limit, optional = _Watch(level), cell_limit(level.mesh, level.targets), True
+    if level.fields.degree > 1:
+        limit = min(limit, constants.MOST_POLYNOMIAL_CELLS)
+    optional_limit = min(limit, int(constants.OPTIONAL_SHARE * limits.REFINED_CELLS[level.mesh.kind]))
+    while True:
+        marks = level.marks(optional)
+        promised = level.heat_excess if marks.excess else max(level.heat_excess, level.probe_excess)
+        steps.append(Step(level.fields.size, max(promised, marks.excess)))
+        if progress:
+            progress(steps[-1])
+        if not level.fields.settled or law_fault(level, constants.CLEAR_EXCESS):
+            return Refinement(level, steps, NO_PROGRESS)
+        stalled = watch.stalled_at(level, marks.excess) or len(steps) == constants.MOST_LEVELS
+        if not marks.excess:
+            return Refinement(level, steps, IRREDUCIBLE)
+        if stalled or not level.fields.well_conditioned:
+            return Refinement(watch.best, steps, NO_PROGRESS if stalled else ROUND_OFF)
+        room = optional_limit if optional and level.heat_excess <= 1 else limit
+        finer = level.space.refined(marks, room)
+        if optional and (finer is None or finer.size > room):  # go on for the promised goals alone
+            optional, marks, watch = False, level.marks(optional=False), _Watch(level)
+            if not marks.excess:
+                return Refinement(level, steps, SIZE_LIMIT)
+            finer = level.space.refined(marks, limit)
+        if finer is None or finer.size > limit:
+            full = finer is not None or level.space.size > constants.NEAR_LIMIT * limit / 4
+            return Refinement(watch.best, steps, SIZE_LIMIT if full else ROUND_OFF)
+        try:
+            level = Level(level.case, finer, level.targets, _carried_over(level), level.endless)
+        except Folded:
+            return Refinement(watch.best, steps, ROUND_OFF)
+
+
+def refine(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Refinement:
+    """Refine until the targets are met, or no finer mesh can be made. If higher degrees fail, degree 1 has its turn."""
+    outcome = _refine_from(first_level(case, targets), progress)
+    if (
+        outcome.level.fields.degree > 1
+        and outcome.reason != IRREDUCIBLE
+        and outcome.excess > 1
+        and not law_fault(outcome.level, constants.CLEAR_EXCESS)
+    ):
+        plain = _refine_from(first_level(case, replace(targets, degree=1)), progress)
+        outcome = replace(min(outcome, plain, key=lambda tried: tried.excess), steps=outcome.steps + plain.steps)
+    if fault := law_fault(outcome.level, 1.0):
+        raise fault
+    return outcome

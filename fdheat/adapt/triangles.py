@@ -1,0 +1,73 @@
+"""Higher degrees on triangles. All have one degree, and those at a corner of the body are cut toward it."""
+
+from dataclasses import dataclass
+from math import log10
+
+import numpy as np
+
+from ..errors import CaseError
+from ..fields.polynomial.mapping import Mapping
+from ..mesh.triangles.mesh import TriangleMesh
+from . import constants
+from .polynomial import PolynomialSpace, degrees_for, layers_for, shrinkages
+from .spaces import Space
+from .targets import Marks
+
+# Round an axis, a lower degree leaves no room for a source and the constraint on the axis together.
+LOWEST_RADIAL_DEGREE = 3
+# The first degree is lowered until the mesh has no more than this size, but not below 2.
+_FIRST_SIZE = 30_000
+
+
+def _unfolded(mesh: TriangleMesh) -> TriangleMesh | None:
+    """With arcs halved until no triangle is folded."""
+    for _ in range(constants.MOST_UNFOLDINGS):
+        if not (folded := Mapping(mesh.sides()).folded()).size:
+            return mesh
+        mesh = mesh.with_arcs_halved(folded)
+    return None
+
+
+@dataclass(frozen=True)
+class TriangleSpace(PolynomialSpace):
+    mesh: TriangleMesh
+    degrees: int
+    highest: int
+
+    @classmethod
+    def first(cls, mesh: TriangleMesh, tol: float, highest: int) -> "TriangleSpace | None":
+        try:
+            curved = _unfolded(mesh)
+        except CaseError:  # round-off has caught up with a cusp
+            return None
+        if curved is None:
+            return None
+        degree = min(round(-log10(tol)), int((_FIRST_SIZE / curved.cell_count) ** 0.5), highest)
+        return cls(curved, max(degree, LOWEST_RADIAL_DEGREE if mesh.radial else 2), highest)
+
+    def refined(self, marks: Marks, most_cells: int) -> Space | None:
+        mesh, errors = self.mesh, marks.indicator[0]
+        wanted = shrinkages(errors, marks.local[0])
+        at_corner = mesh.at_corners & mesh.divisible[:, None]
+        at_points = np.zeros(len(mesh.points))
+        np.maximum.at(at_points, mesh.vertices[at_corner], np.broadcast_to(wanted[:, None], at_corner.shape)[at_corner])
+        layers = {
+            int(point): layers_for(at_points[point], constants.GRADING["triangles"])
+            for point in np.flatnonzero(at_points > 1)
+        }
+
+        # The others are cut if they are few, and otherwise all gain degree.
+        elsewhere = np.where((at_points[mesh.vertices] > 1).any(axis=1), 0.0, wanted)
+        degree, marked = self.degrees, elsewhere > 1
+        if np.count_nonzero(marked) > constants.FEW_TRIANGLES * mesh.cell_count:
+            typical = np.quantile(elsewhere, 1 - constants.FEW_TRIANGLES / 2)
+            degree = min(degree + min(degrees_for(typical), 3), self.highest)
+        left = elsewhere / constants.GAIN_PER_DEGREE ** (degree - self.degrees)
+        splits = np.where((left > 1) & mesh.divisible, np.clip(left ** (1 / (2 * degree)), 2, 3), 1.0)
+        if not layers and splits.max() == 1:
+            return TriangleSpace(mesh, degree, self.highest) if degree > self.degrees else None
+        try:
+            finer = _unfolded(mesh.split(splits, layers, constants.GRADING["triangles"]))
+        except CaseError:
+            return None
+        return TriangleSpace(finer, degree, self.highest) if finer else None

@@ -1,0 +1,37 @@
+"""A goal's value with its error."""
+
+from dataclasses import dataclass
+
+from ..arrays import EPSILON, Array
+from ..fields.base import Fields
+from .budget import Budget
+
+# Sums over many cells lose about this part.
+_ARITHMETIC = 1e-12
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A temperature is in kelvin above the problem's datum."""
+
+    value: float
+    budget: Budget | None  # None if it has no bar
+    position: Array | None = None
+    spreads: "Spreads | None" = None
+    proven: bool = False
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """Cells whose local uncertainty counts for a point or an extreme. The worst one counts, not their sum."""
+
+    cells: Array
+    uncertainty: Array  # of each, in K
+    slack: Array  # how much of that does no harm, since the cell's temperature is short of the extreme by so much
+
+
+def relative_round_off(fields: Fields, span: float) -> float:
+    """The inputs themselves are rounded: temperatures in kelvin, and thin layers as differences of coordinates."""
+    problem = fields.problem
+    low, high = problem.conditions.range
+    return _ARITHMETIC + problem.mesh.round_off + (4 * EPSILON * problem.datum / span if high > low else 0.0)

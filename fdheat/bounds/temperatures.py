@@ -1,0 +1,173 @@
+"""The bars of temperatures (docs/method.md, equations 6 and 10)."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import EPSILON, Array
+from ..fields.base import Fields, Load, Reading, Temperature
+from ..fields.problem import Problem
+from ..goals.extremes import SurfaceExtreme
+from ..goals.heat import HeatRate
+from ..goals.known import Known
+from ..goals.lists import TemperatureGoal
+from ..goals.means import FinBase, RegionMean, SurfaceMean
+from ..goals.points import Interface, Probe, patch_load
+from .answer import Answer, relative_round_off
+from .budget import Budget, error_budget
+from .local import Uncertainty
+from .terms import Adjoint
+
+# A point's adjoint only weighs small terms, so it needs few digits.
+_POINT_ACCURACY = 1e-3
+# A film's mean follows from its heat rate if it could pass this part of the heat. A weaker one would magnify round-off.
+_WEAKEST_FILM = 1e-2
+
+
+def known_answer(goal: TemperatureGoal, problem: Problem, known: Known) -> Answer | None:
+    """For a goal that the data alone settle."""
+    if isinstance(goal, SurfaceMean) and known.holds(goal.boundary):
+        value, error = known.mean(goal.boundary)
+        return Answer(value, Budget({"varying_data": error}), proven=goal.boundary not in problem.conditions.samples)
+    if isinstance(goal, SurfaceExtreme) and known.holds(goal.boundary):
+        value, position = known.extreme(goal.boundary, goal.sign)
+        return Answer(value, Budget(), position, proven=goal.boundary not in problem.conditions.samples)
+    if (
+        isinstance(goal, Probe)
+        and known.cusp is not None
+        and problem.case.probes[goal.name][0] >= problem.mesh.node_points[-1, 0]
+    ):
+        return Answer(known.cusp, Budget())
+    return None
+
+
+def read_off(goal: TemperatureGoal, problem: Problem, known: Known, temperature: Temperature, volumes: Array) -> Answer:
+    """A goal's value in a field, with no bar."""
+    if answer := known_answer(goal, problem, known):
+        return Answer(answer.value, None, answer.position)
+    if isinstance(goal, SurfaceMean | RegionMean):
+        return Answer(goal.value(problem, temperature, volumes), None)
+    if isinstance(goal, Probe | Interface):
+        return Answer(goal.reading(problem, temperature).value, None)
+    peaks = goal.candidates(problem, temperature).peaks
+    return Answer(goal.sign * float(peaks.value.max()), None, peaks.position(int(peaks.value.argmax())))
+
+
+class _Plan(NamedTuple):
+    """An answer that still lacks the terms of its adjoint, if it has a `load`. Goals with the same `key` share one."""
+
+    answer: Answer
+    load: Load | None = None
+    key: object = None
+    reading: Reading | None = None  # for a point
+
+
+class TemperatureBounds:
+    """`heat` has the heat rates' answers. `span` is that of the temperatures."""
+
+    def __init__(self, fields: Fields, heat: dict[HeatRate, Answer], infinite: bool, span: float) -> None:
+        self._fields, self._problem, self._heat, self._span = fields, fields.problem, heat, span
+        self._cellwise = bool(infinite or self._problem.junctions.jumps)
+        self._round_off = relative_round_off(fields, span) * span + 4 * EPSILON * self._problem.datum
+        self._plans: dict[TemperatureGoal, _Plan] = {}
+        self.known = Known(self._problem)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        return Uncertainty(self._fields, self.known, self._span)
+
+    def _from_heat_rate(self, goal: SurfaceMean) -> Answer | None:
+        """Under an even film, the mean is the fluid's temperature less the heat over the conductance."""
+        conditions, faces = self._problem.conditions, self._problem.mesh.faces
+        own, heat = faces.of(goal.boundary), self._heat.get(HeatRate((goal.boundary,)))
+        area, films = faces.area[own].sum(), conditions.linear
+        conductance = float(films.h[own.start, 0] * area)
+        strong = conductance * self._span > _WEAKEST_FILM * self._fields.turnover
+        if not (heat and heat.budget and strong) or goal.boundary in conditions.varying or isinstance(goal, FinBase):
+            return None
+        value = films.reference[own.start, 0] - (heat.value - films.flux[own.start] * area) / conductance
+        return Answer(float(value), heat.budget.times(1 / conductance), proven=heat.proven)
+
+    def _mean(self, goal: SurfaceMean | RegionMean) -> _Plan:
+        fields, problem = self._fields, self._problem
+        endless = problem.mesh.outer is not None and np.isin(goal.cells(problem), problem.mesh.outer).any()
+        if not endless and isinstance(goal, SurfaceMean) and (answer := self._from_heat_rate(goal)):
+            return _Plan(answer)
+        value = goal.value(problem, fields.primal.temperature, fields.volumes)
+        if endless and not isinstance(goal, FinBase):  # it would be a mean out to the cut-off
+            return _Plan(Answer(value, None))
+        exact = fields.exact_sources or isinstance(goal, SurfaceMean)
+        return _Plan(
+            Answer(value, Budget(), proven=exact and not self._cellwise), goal.load(problem, fields.volumes), goal
+        )
+
+    def _at(self, reading: Reading, answer: Answer) -> _Plan:
+        load = patch_load(reading, self._problem.mesh, self._fields.volumes)
+        return _Plan(answer, load, (reading.cell, reading.face), reading)
+
+    def _plan(self, goal: TemperatureGoal) -> _Plan:
+        problem, temperature = self._problem, self._fields.primal.temperature
+        if answer := known_answer(goal, problem, self.known):
+            return _Plan(answer)
+        if isinstance(goal, SurfaceMean | RegionMean):
+            return self._mean(goal)
+        if isinstance(goal, Probe | Interface):
+            reading = goal.reading(problem, temperature)
+            spreads = self.uncertainty.at(reading)
+            budget = Budget({"within_cell": float(spreads.uncertainty.sum())})
+            return self._at(reading, Answer(reading.value, budget, None, spreads, proven=reading.exact))
+        search = self.uncertainty.search(goal.candidates(problem, temperature), goal.sign)
+        room = self.known.bound(goal.sign) - search.value
+        if search.reading is None and room <= search.reach:
+            return _Plan(Answer(goal.sign * search.value, Budget({"within_cell": max(room, 0.0)}), search.position))
+        answer = Answer(
+            goal.sign * search.value, Budget({"within_cell": search.reach}), search.position, search.spreads
+        )
+        if search.reading and search.reading.face is not None and len(search.spreads.cells) == 0:
+            answer = replace(answer, proven=problem.case.model != "fin")  # the end of a layer is one point
+        return self._at(search.reading, answer) if search.reading else _Plan(answer)
+
+    def plan(self, goal: TemperatureGoal) -> _Plan:
+        if goal not in self._plans:
+            self._plans[goal] = self._plan(goal)
+        return self._plans[goal]
+
+    def _finished(self, plan: _Plan, adjoint: Adjoint) -> Answer:
+        answer, reading = plan.answer, plan.reading
+        assert answer.budget is not None
+        exact = bool(reading and reading.exact)
+        cellwise = self._cellwise or bool(reading and reading.face is None)
+        budget = error_budget(self._fields, adjoint, cellwise, exact).plus(**answer.budget.terms)
+        value = answer.value + (0.0 if exact else adjoint.pair.correction)
+        return replace(
+            answer,
+            value=value,
+            budget=budget,
+            proven=answer.proven and budget.proven and not self._fields.defects.remainders,
+        )
+
+    def _within_bounds(self, answer: Answer) -> Answer:
+        """With round-off, and no farther out than the maximum principle allows, which can only help."""
+        value = min(max(answer.value, -self.known.bound(-1)), self.known.bound(1))
+        return replace(answer, value=value, budget=answer.budget and answer.budget.plus(round_off=self._round_off))
+
+    def answers(self, goals: list[TemperatureGoal], accuracy: float) -> dict[TemperatureGoal, Answer]:
+        """`accuracy` is that of the linear solves for the means."""
+        found = {goal: self.plan(goal).answer for goal in goals}
+        sharing: dict[object, list[TemperatureGoal]] = {}
+        for goal in goals:
+            if self.plan(goal).load:
+                sharing.setdefault(self.plan(goal).key, []).append(goal)
+        groups = list(sharing.values())
+        if self._fields.degree == 1:  # each solve costs as much as its accuracy asks
+            of_points = [group for group in groups if self.plan(group[0]).reading]
+            batches = [(of_points, _POINT_ACCURACY), ([group for group in groups if group not in of_points], accuracy)]
+        else:
+            batches = [(groups, accuracy)]
+        for batch, wanted in batches:
+            loads = [load for group in batch if (load := self.plan(group[0]).load)]
+            for group, pair in zip(batch, self._fields.adjoints(loads, wanted), strict=True):
+                found |= {goal: self._finished(self.plan(goal), Adjoint(pair)) for goal in group}
+        return {goal: self._within_bounds(answer) for goal, answer in found.items()}

@@ -1,0 +1,108 @@
+"""Conductivities: the constant ones, and the laws of those that vary with temperature."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, gauss, ratio
+from ..case.base import Case
+from ..case.functions import Function
+from ..case.materials import Medium, Table
+from ..errors import CaseError
+from ..mesh.base import Mesh
+
+# For all of a law's cells together. A law is seen only where it is sampled.
+_SAMPLES = 100_000
+# While the iteration passes through temperatures at which k is not positive, it keeps this part of its usual size.
+_FLOOR = 1e-9
+# An iteration that gains a tenth a step still has ten steps of change before it.
+SLOW_CONVERGENCE = 10
+
+
+@dataclass(frozen=True)
+class Varying:
+    """One law k(T), and the cells and the row of k that it holds for. It takes kelvin."""
+
+    medium: Medium
+    row: int
+    law: Function | Table
+    cells: Array
+    usual: float
+
+    def __call__(self, kelvin: Array) -> Array:
+        values = np.nan_to_num(self.law(np.maximum(kelvin, 0.0)), nan=0.0)
+        return np.clip(values, _FLOOR * self.usual, self.usual / _FLOOR**2)
+
+    def rule(self, finer: bool = False) -> tuple[Array, Array]:
+        return gauss(7 if finer else 3, int(np.clip(_SAMPLES // (3 * len(self.cells)), 1, 16)))
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array, Array]:
+        assert isinstance(self.law, Table)
+        kelvin, k = np.array(self.law.temperatures), np.array(self.law.values)
+        return kelvin, k, np.append(0.0, np.cumsum(np.diff(kelvin) * (k[1:] + k[:-1]) / 2))
+
+    def mean(self, low: Array, high: Array, finer: bool = False) -> Array:
+        """The mean of k between two temperatures: the slope of Kirchhoff's transform. For a table it is exact."""
+        if not isinstance(self.law, Table):
+            t, weights = self.rule(finer)
+            return self(low[..., None] + (high - low)[..., None] * t) @ weights
+        kelvin, k, integral = self._table
+        after, before = np.searchsorted(kelvin, low).clip(max=len(k) - 1), (np.searchsorted(kelvin, high) - 1).clip(0)
+        first = (kelvin[after] - low) * (self(low) + k[after]) / 2
+        last = (high - kelvin[before]) * (self(high) + k[before]) / 2
+        spans_a_row = (low <= kelvin[after]) & (kelvin[after] < high)
+        total = first + (integral[before] - integral[after]) + last
+        return np.where(spans_a_row, ratio(total, high - low), self((low + high) / 2))
+
+    def fault(self, case: Case, low: float, high: float, margin: float) -> CaseError | None:
+        """Why the law does not hold between the temperatures that its cells reach, give or take `margin`."""
+        degrees = case.units.degrees
+        if isinstance(self.law, Table):
+            first, last = self.law.temperatures[0], self.law.temperatures[-1]
+            if first - margin <= low and high <= last + margin:
+                return None
+            reached = degrees(low if low < first - margin else high)
+            cause = f"the table runs from {degrees(first)} to {degrees(last)}, but the solid reaches about {reached}"
+            return CaseError(f"{cause}; extend the table", self.medium.k_place)
+        inset = min(margin, (high - low) / 2)
+        kelvin = np.linspace(low + inset, high - inset, _SAMPLES // 10)
+        values = self.law(kelvin)
+        if not (bad := np.flatnonzero(~((values > 0) & np.isfinite(values)))).size:
+            return None
+        state = "zero or negative" if values[bad[0]] <= 0 else "undefined"
+        cause = f"must be positive, but turns {state} ({values[bad[0]]:.3g}) at {degrees(kelvin[bad[0]])}"
+        return CaseError(f"{cause}, which the solid reaches", self.medium.k_place)
+
+
+class Conductivities:
+    """`usual` is (1 or dimensions, cells), and zero where there is no solid. A law counts at its mean there."""
+
+    def __init__(self, case: Case, mesh: Mesh, datum: float, driving: tuple[float, float]) -> None:
+        rows = len(case.coordinates) if any(len(medium.k) > 1 for medium in case.solids) else 1
+        table = np.zeros((rows, len(case.media) + 1))
+        groups: dict[tuple[int, int], list[int]] = {}
+        for index, medium in enumerate(case.media):
+            for row in range(rows if medium else 0):
+                assert medium is not None
+                if isinstance(law := medium.law(row), float):
+                    table[row, index] = law
+                else:
+                    groups.setdefault((id(medium.k), row), []).append(index)
+        self.laws: list[Varying] = []
+        for (_, row), regions in groups.items():
+            medium, cells = case.media[regions[0]], np.flatnonzero(np.isin(mesh.region, regions))
+            assert medium is not None
+            law = medium.law(row)
+            assert not isinstance(law, float)
+            values = law(datum + np.linspace(*driving, 33))
+            usable = values[np.isfinite(values) & (values > 0)]
+            table[row, regions] = usual = float(usable.mean()) if usable.size else 1.0
+            if cells.size:
+                self.laws.append(Varying(medium, row, law, cells, usual))
+        self.usual = mesh.by_region(table)
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.laws)

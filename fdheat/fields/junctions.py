@@ -1,0 +1,88 @@
+"""Places where two boundaries of fixed temperature touch."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.base import Case
+from ..mesh.base import Mesh
+from .conditions import Conditions
+
+
+@dataclass
+class Junctions:
+    """Boundaries are given by their indices."""
+
+    touching: set[int] = field(default_factory=set)  # boundaries that touch another
+    infinite: set[int] = field(default_factory=set)  # those with an infinite heat rate
+    jumps: list[Array] = field(default_factory=list)  # points at which the temperature jumps
+    warnings: list[str] = field(default_factory=list)
+
+
+def _is_cusp(mesh: Mesh, point: Array) -> bool:
+    """Whether the surfaces at a point of the axis are tangent: one is round, and all start out flat."""
+    here = (mesh.faces.corners == point).all(axis=2).any(axis=1)
+    if mesh.volume_error is None:
+        return False
+    sides = mesh.sides()
+    assert sides.turns is not None
+    across, up = np.ptp(mesh.faces.corners[here], axis=1).T
+    turn = np.abs(sides.turns.ravel()[sides.of_faces[here]])
+    # A chord rises at half the angle that its arc turns through.
+    return bool(turn.any() and (np.abs(np.arctan2(up, across) - turn / 2) < 1e-6).all())
+
+
+def _share_an_edge(mesh: Mesh, one: int, other: int) -> bool:
+    """Whether two boundaries of a solid meet along a line, and not only at points."""
+    nodes = mesh.faces.nodes if mesh.twin is None else mesh.twin[mesh.faces.nodes]
+    edges = nodes[:, [0, 2, 0, 1]] * mesh.node_count + nodes[:, [1, 3, 2, 3]]
+    return bool(np.isin(edges[mesh.faces.of(one)], edges[mesh.faces.of(other)]).any())
+
+
+def find_junctions(case: Case, mesh: Mesh, conditions: Conditions) -> Junctions:
+    """Where the temperature jumps, the field has infinite energy; where boundaries merely touch, their adjoints do."""
+    films = conditions.linear
+    faces, found = mesh.faces, Junctions()
+    if sum(boundary.fixed is not None for boundary in case.boundaries.values()) < 2:
+        return found
+    fixed = np.isinf(films.h[:, 0])
+    nodes = faces.nodes[fixed].ravel()
+    nodes = nodes if mesh.twin is None else mesh.twin[nodes]
+    boundary = np.repeat(faces.boundary[fixed], faces.nodes.shape[1])
+    keys, first = np.unique(nodes * len(case.boundaries) + boundary, return_index=True)
+    nodes, boundary = np.divmod(keys, len(case.boundaries))
+    temperature, points = (
+        films.reference[fixed].ravel()[first],
+        faces.corners[fixed].reshape(-1, len(case.coordinates))[first],
+    )
+    smallest_jump = 1e-9 * np.ptp(conditions.range) + 1e-15 * conditions.datum
+    jumps: dict[tuple[int, int], list[Array]] = {}
+    for offset in range(1, len(case.boundaries)):
+        shared = np.flatnonzero(nodes[offset:] == nodes[:-offset])
+        if not shared.size:
+            break
+        found.touching.update(boundary[shared].tolist(), boundary[shared + offset].tolist())
+        for index in shared[np.abs(temperature[shared] - temperature[shared + offset]) > smallest_jump]:
+            jumps.setdefault((int(boundary[index]), int(boundary[index + offset])), []).append(points[index])
+    names = list(case.boundaries)
+    for (one, other), where in jumps.items():
+        found.jumps += where
+        # In 3D a jump must run along a line: round a single point that is no cusp, the heat stays finite.
+        lines = [point for point in where if not (mesh.radial and point[0] == 0) or _is_cusp(mesh, point)]
+        if case.model == "solid":
+            lines = where if _share_an_edge(mesh, one, other) else []
+        if lines:
+            found.infinite |= {one, other}
+            at_infinity = (
+                any("far" in case.boundaries[names[index]].on for index in (one, other)) and mesh.outer is not None
+            )
+            nearest = min(lines, key=lambda point: float(np.abs(point).max()))
+            at_infinity = at_infinity and np.abs(nearest).max() > 0.5 * np.abs(faces.corners).max()
+            place = "infinity" if at_infinity else case.units.position(nearest)
+            found.warnings.append(
+                f"{names[one]!r} and {names[other]!r} hold different temperatures and touch at {place}: their"
+                " heat rates"
+                " are infinite. A film or a gap between them would make them finite."
+            )
+    return found

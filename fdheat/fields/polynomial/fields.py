@@ -1,0 +1,223 @@
+"""A problem solved by a polynomial temperature and a polynomial flux."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array, ratio, scatter
+from ...case.functions import Function
+from ..base import Defects, Fields, Load, Pair, Sampler, shared_out
+from ..nonlinear import settle
+from ..problem import Problem
+from .assembly import Loads, at_samples
+from .cells import Cells, Degrees, highest
+from .defects import add_data, conductivities, distortion, k_error, radial_margin
+from .element import Element, element
+from .flux_system import Flux, FluxSystem
+from .kernels import compare, top_energies
+from .mapping import Mapping, determinants
+from .shapes import SQUARE
+from .sources import Sources, source_modes
+from .surfaces import Surfaces
+from .temperature import PolynomialSampler, PolynomialTemperature
+from .temperature_system import TemperatureSystem
+
+# Adjoints are solved together, up to about this many samples at once: more would not stay in the processor's cache.
+_BATCH_SAMPLES = 200_000
+# The nonlinear loop keeps its factors until a conductivity or a film has changed by this part.
+_REFACTORISE = 0.2
+# Beyond this condition, repeated solves no longer win back the lost digits.
+_WORST_CONDITION = 5e14
+
+
+class Folded(Exception):
+    """An arc bends so far into its triangle that the mapping is not one to one."""
+
+
+def _element_for(problem: Problem, degree: int, mapping: Mapping) -> Element:
+    """Enough Gauss points for exact energies in straight cells, and enough modes for the sources."""
+    corners, radial, curved = mapping.corners.shape[1], problem.mesh.radial, bool(mapping.curved.size)
+    extra = 2 if radial else int(curved or not problem.case.linear)
+    most = degree - 1 if corners == SQUARE else degree - 2
+    sources = [medium.source for medium in problem.case.solids if medium.source]
+    uneven = any(isinstance(source, Function) for source in sources) or (curved and bool(sources))
+    return element(corners, degree, degree + 1 + extra, most if uneven else min(most, radial + 2 * curved))
+
+
+class PolynomialFields(Fields):
+    """`start` gives the temperatures of an earlier solve at (samples, 2) points, for the nonlinear loop."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        degrees: Degrees,
+        nonlinear_accuracy: float,
+        start: Callable[[Array], Array] | None = None,
+    ) -> None:
+        self.problem, self.degree, mesh = problem, highest(degrees), problem.mesh
+        mapping = Mapping(mesh.sides())
+        self._cells = cells = Cells(mesh, degrees, _element_for(problem, self.degree, mapping), mapping)
+        if not cells.areas.min() > 0:
+            raise Folded
+        self.size, self.iterations = cells.count * self.degree**2, 1
+        self._surfaces, self._sources = Surfaces(problem, cells), Sources(problem.case, cells)
+        self.volumes = cells.to_mesh(cells.volumes.sum(axis=1))
+        self.watts = None if self._sources.modes is None else cells.to_mesh(self._sources.modes[:, 0])
+        self._temperatures = TemperatureSystem(cells, self._surfaces)
+
+        in_cells, on_faces, self.settled = None, None, True
+        if not problem.case.linear:
+            in_cells, on_faces, self.settled = self._settle(nonlinear_accuracy, start)
+        self._k, self._metric, self._h, loads = self._frozen(in_cells, on_faces)
+        self._temperatures.take(self._metric, self._h)
+        self._temperatures.factorise()
+        cofactors = self._metric[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])[..., None]
+        self._flux_metric = np.ascontiguousarray(cofactors / determinants(self._metric)[:, None, None])
+        self._fluxes = FluxSystem(cells, self._surfaces, self._flux_metric, self._h)
+        self.well_conditioned = (
+            max(self._temperatures.solver.condition, self._fluxes.solver.condition) < _WORST_CONDITION
+        )
+
+        self._coefficients, self._flux = self._temperatures.solve(loads), self._fluxes.solve(loads)
+        self._mismatch: list[Array] = []
+        (self.primal,) = self._pairs(loads, self._coefficients, self._flux)
+        generated = 0.0 if self.watts is None else self.watts.sum()
+        self.residual = abs(float(self.primal.inflow[:, 0].sum() + generated)) / (self.turnover or 1.0)
+        self.defects = self._defects(loads)
+
+    def _frozen(self, in_cells: Array | None, on_faces: Array | None) -> tuple[Array, Array, Array, Loads]:
+        """The conductivities, their metric, the films and the loads, at temperatures given for each sample."""
+        k = conductivities(self.problem, self._cells, in_cells)
+        h, loads = self._surfaces.frozen(on_faces)
+        sources = self._sources.modes
+        return k, self._cells.metric(k), h, loads._replace(sources=None if sources is None else sources[None])
+
+    def _settle(self, accuracy: float, start: Callable[[Array], Array] | None) -> tuple[Array, Array, bool]:
+        """The temperatures at the samples of the cells and of the faces, and whether the iteration converged."""
+        cells, system, areas = self._cells, self._temperatures, self._surfaces.areas
+        coefficients: Array | None = None
+        factorised: tuple[Array, ...] = ()
+
+        def parted(temperature: Array) -> tuple[Array, Array]:
+            return temperature[areas.size :].reshape(cells.count, -1), temperature[: areas.size].reshape(areas.shape)
+
+        def step(temperature: Array, guessed: bool) -> Array:
+            nonlocal coefficients, factorised
+            in_cells, on_faces = parted(temperature)
+            k, metric, h, loads = self._frozen(None if guessed else in_cells, on_faces)
+            system.take(metric, h)
+            now = k, h[~self._surfaces.fixed]
+            if not factorised or any(
+                (np.abs(a - b) > _REFACTORISE * b).any() for a, b in zip(now, factorised, strict=True)
+            ):
+                system.factorise()
+                factorised = now
+            coefficients = system.solve(loads, coefficients)
+            return np.append(system.on_faces(coefficients), coefficients @ cells.element.values)
+
+        if start is None:
+            generated = 0.0 if self.watts is None else float(self.watts.sum())
+            first = np.full(areas.size + cells.volumes.size, self.problem.hottest_plausible(generated))
+        else:
+            inside = cells.mapping.points(cells.element.points).transpose(0, 2, 1)
+            first = start(np.concatenate([self._surfaces.points.reshape(-1, 2), inside.reshape(-1, 2)]))
+        temperature, settled = settle(self.problem, step, first, start is None, accuracy)
+        return (*parted(temperature), settled)
+
+    @cached_property
+    def _margin(self) -> Array | None:
+        """For each cell, the part of its gap that quadrature may have missed."""
+        return self._cells.to_mesh(radial_margin(self._cells)) if self._cells.mesh.radial else None
+
+    def _on_surfaces(self, loads: Loads, coefficients: Array, flux: Flux, inflow: Array) -> tuple[Array, Array]:
+        """The two fields on films and contacts, in energy coordinates: (problems, sides, samples)."""
+        cells, surfaces = self._cells, self._surfaces
+        to_samples = cells.element.side_modes * cells.element.side_weights
+        root = np.sqrt(np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas)
+        of_field = root * (loads.reference - self._temperatures.on_faces(coefficients))
+        of_flux = ratio(inflow @ to_samples - loads.supplied, root)
+        if (joints := cells.sides.of_joints).size:
+            root = np.sqrt(surfaces.contacts)
+            of_field = np.concatenate([of_field, root * self._temperatures.across_joints(coefficients)], axis=1)
+            of_flux = np.concatenate([of_flux, self._fluxes.outflow(flux, joints) @ to_samples / root], axis=1)
+        return of_field, of_flux
+
+    def _pairs(self, loads: Loads, coefficients: Array, flux: Flux) -> list[Pair]:
+        cells, element, count = self._cells, self._cells.element, len(coefficients)
+        mean, mismatch = at_samples(coefficients, element.gradients), self._fluxes.in_cells(flux)
+        gap, energy = np.empty((2, count, cells.count))
+        compare(self._metric, self._flux_metric, mean, mismatch, gap, energy)
+
+        inflow = -self._fluxes.outflow(flux, cells.sides.of_faces)
+        of_field, of_flux = self._on_surfaces(loads, coefficients, flux, inflow)
+        beside = np.append(cells.sides.of_faces, cells.sides.of_joints) // element.corners
+        place = np.arange(count)[:, None] * cells.count + beside
+        gap += scatter(place, ((of_flux - of_field) ** 2).sum(axis=2), gap.size).reshape(gap.shape)
+        energy += scatter(place, (of_flux**2 + of_field**2).sum(axis=2) / 2, gap.size).reshape(gap.shape)
+
+        self._mismatch = self._mismatch or [mismatch[0], (of_flux - of_field)[0]]
+        corrections = mean.reshape(count, -1) @ self._mismatch[0].ravel()
+        corrections += (of_flux + of_field).reshape(count, -1) @ self._mismatch[1].ravel() / 2
+        by_axis = gap[:, None]
+        if element.corners == SQUARE:
+            top = np.empty((count, 2, cells.count))
+            top_energies(mismatch, element.top_modes, cells.degrees, top)
+            by_axis = shared_out(gap, top.transpose(1, 0, 2)).transpose(1, 0, 2)
+        gaps, energies = cells.to_mesh(by_axis), cells.to_mesh(energy)
+        return [
+            Pair(
+                PolynomialTemperature(cells, self._surfaces.areas, coefficients[row]),
+                inflow[row],
+                gaps[row],
+                energies[row],
+                float(corrections[row]),
+                None if self._margin is None else self._margin * gaps[row].sum(axis=0),
+            )
+            for row in range(count)
+        ]
+
+    def _defects(self, loads: Loads) -> Defects:
+        cells, found = self._cells, Defects()
+        remainders = list(self._sources.remainders)
+        if self.problem.conditions.varying:
+            remainders += self._surfaces.remainders(self._h, loads, self.primal.temperature.face_coefficients)
+        if remainders:
+            add_data(found, cells, self._metric, (self._h * self._surfaces.areas).sum(axis=1), remainders)
+        if self.problem.conductivities.varies:
+            oscillation = np.linalg.norm(self.oscillation, axis=0)[cells.mesh.cells]
+            temperature = self._coefficients[0] @ cells.element.values
+            found.k_error = cells.to_mesh(k_error(self.problem, cells, self._k, temperature, oscillation))
+        if cells.mapping.curved.size:
+            # The integrands are analytic, so the rule's error falls geometrically with the degrees it has to spare.
+            bent, gap = distortion(cells), self.primal.gap.sum(axis=0)[cells.mesh.cells]
+            of_gap = bent**2 * np.sqrt(ratio(gap, self.primal.energy[cells.mesh.cells]))
+            found.shape_error = cells.to_mesh(of_gap * bent**cells.element.degree)
+        return found
+
+    def adjoints(self, loads: list[Load], accuracy: float) -> Iterator[Pair]:
+        cells, areas = self._cells, self._surfaces.areas
+        batch = max(_BATCH_SAMPLES // cells.volumes.size, 1)
+        for first in range(0, len(loads), batch):
+            some = loads[first : first + batch]
+            reference, flux = np.zeros((2, len(some), len(areas), 1))
+            density = np.zeros((len(some), cells.mesh.region.size))
+            for row, load in enumerate(some):
+                reference[row, load.faces], flux[row, load.faces] = load.reference, load.flux
+                density[row, load.cells] = load.source
+            sources = source_modes(cells, density[:, cells.mesh.cells]) if density.any() else None
+            held = reference * (np.arange(cells.element.degree + 1) < 2)
+            data = Loads(reference * np.ones(areas.shape), held, flux * areas, sources)
+            yield from self._pairs(data, self._temperatures.solve(data), self._fluxes.solve(data))
+
+    @cached_property
+    def oscillation(self) -> Array:
+        cells, mismatch = self._cells, self._mismatch[0]
+        gradient = (self._flux_metric * mismatch[:, :, None]).sum(axis=1)  # in the reference cell
+        squares = (gradient**2).sum(axis=2).T / cells.element.weights.sum()
+        return cells.to_mesh(np.sqrt(squares if cells.mesh.axes > 1 else squares.sum(axis=0, keepdims=True)))
+
+    def sampler(self) -> Sampler:
+        assert isinstance(self.primal.temperature, PolynomialTemperature)
+        parts = [part[0] for part in self._flux if part is not None]
+        return PolynomialSampler(self.primal.temperature, np.hstack(parts))

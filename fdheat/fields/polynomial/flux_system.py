@@ -1,0 +1,230 @@
+"""The conservative flux of least energy (Thomson's principle; docs/method.md, equation 12).
+
+It starts as any flux that carries each cell's heat to a surface. To that is added the curl of a stream function, and a
+flow from each hole to another surface. Neither changes the balance of any cell, so heat is conserved to round-off
+however poorly the system is solved.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import TINY, Array
+from ...geometry.connectivity import components
+from ...linear.frontal import Frontal, Slots
+from ...linear.paths import Paths, paths_to_ground
+from .assembly import Loads, add_side_loads, add_side_matrices, at_samples, cell_matrices, energy_slope, passes_for
+from .cells import Cells, following
+from .element import axis_constraint
+from .kernels import drain
+from .surfaces import Surfaces
+
+
+class Flux(NamedTuple):
+    """Each array has the problem as its first axis."""
+
+    stream: Array  # (cells, shape functions). Only its differences within a cell count, so neighbours may disagree
+    sources: Array | None  # (cells, modes)
+
+
+class _Forest(NamedTuple):
+    """For each cell, a path of low resistance to a surface through which heat can leave."""
+
+    paths: Paths
+    sides: Array  # of each link
+    outlet: Array  # for each root, the side by which its heat leaves
+
+
+class FluxSystem:
+    """`metric` is the inverse transpose of the temperature's, and `h` is (faces, samples)."""
+
+    def __init__(self, cells: Cells, surfaces: Surfaces, metric: Array, h: Array) -> None:
+        self._cells, self._surfaces, self._metric = cells, surfaces, metric
+        element, sides = cells.element, cells.sides
+        self._open = h[:, 0] > 0
+        self._open_sides = sides.of_faces[self._open]
+        closed = sides.facing < 0
+        closed[self._open_sides] = False
+        self._closed_sides = np.flatnonzero(closed)
+
+        # Films and contacts are resistances at each sample of a side.
+        self._resisting = np.concatenate([self._open_sides, sides.of_joints])
+        self._on_resisting = cells.on_sides(self._resisting)
+        self._resistance = np.vstack([1 / (h[self._open] * surfaces.areas[self._open]), 1 / surfaces.contacts])
+        self._to_heat = element.to_outflow @ (element.side_modes * element.side_weights)
+
+        matrices = cell_matrices(element, "curls", metric)
+        add_side_matrices(matrices, self._on_resisting, self._resistance, self._to_heat)
+        free = cells.active.copy()
+        free.flat[cells.on_sides(self._closed_sides)[:, 2:]] = False
+        self._axis_cells = self._on_axis()
+        for group, dependent, correction in self._axis_cells:
+            free[group[:, None], dependent] = False
+            matrices[group] = correction[:, : element.size].T @ matrices[group] @ correction[:, : element.size]
+        self.solver = Frontal(matrices, self._slots(free), cells.dissection(sides.of_joints[:0]))
+
+    def _on_axis(self) -> list[tuple[Array, Array, Array]]:
+        """Cells that touch the axis in the same way, with their `axis_constraint`."""
+        if not self._cells.mesh.radial:
+            return []
+        touching = self._cells.sides.corners[..., 0] == 0
+        pattern = touching @ 2 ** np.arange(touching.shape[1])
+        groups = [np.flatnonzero(pattern == code) for code in set(pattern.tolist()) - {0}]
+        return [(group, *axis_constraint(self._cells.element, tuple(touching[group[0]].tolist()))) for group in groups]
+
+    def _slots(self, free: Array) -> Slots:
+        cells, corners = self._cells, self._cells.element.corners
+        unknown, sign = cells.whole_numbering
+        vertex = unknown[:, :corners].ravel()
+
+        def joined_along(sides: Array) -> Array:
+            return components(vertex.max() + 1, vertex[sides], vertex[following(sides, corners)])[vertex]
+
+        # The stream function is constant along a closed surface, and fixed at one place in each piece of the body.
+        level = joined_along(self._closed_sides)
+        piece = joined_along(np.arange(vertex.size))
+        lowest = np.full(piece.max() + 1, level.max())
+        np.minimum.at(lowest, piece, level)
+        unknown = unknown.copy()
+        unknown[:, :corners] = level.reshape(-1, corners)
+        free[:, :corners] = (level != lowest[piece]).reshape(-1, corners)
+        columns = [*np.nonzero(free), unknown[free], sign[free]]
+
+        outline = joined_along(np.flatnonzero(cells.sides.facing < 0))
+        if len(set(outline[self._open_sides].tolist())) > len(lowest):
+            loops = self._loops(outline, unknown.max() + 1)
+            order = np.argsort(np.append(columns[0], loops[0]), kind="stable")
+            columns = [np.append(mine, more)[order] for mine, more in zip(columns, loops, strict=True)]
+        element, local, number, factor = columns
+        return Slots.of(element, local, number, factor, cells.count)
+
+    @cached_property
+    def _forest(self) -> _Forest:
+        cells, facing, corners = self._cells, self._cells.sides.facing, self._cells.element.corners
+        # About the energy of a unit flow from a cell's middle through each side.
+        along = (self._metric[..., 0] ** 2).sum(axis=1)
+        to_side = (
+            along[:, [1, 0, 1, 0]] if corners == 4 else along.sum(axis=1, keepdims=True).repeat(3, axis=1)
+        ).ravel()
+        to_side[self._resisting] += self._resistance.mean(axis=1) / self._resistance.shape[1]
+        sides = np.flatnonzero(facing > np.arange(facing.size))
+        ports = self._open_sides[np.argsort(-to_side[self._open_sides])]
+        outlet = np.zeros(cells.count, np.int64)
+        outlet[ports // corners] = ports
+        ends, resistance = (sides // corners, facing[sides] // corners), to_side[sides] + to_side[facing[sides]] + TINY
+        return _Forest(paths_to_ground(cells.count, *ends, resistance, ports // corners, to_side[ports]), sides, outlet)
+
+    def _way_out(self, cell: int) -> list[int]:
+        """The sides by which a cell's path leaves one cell after another. The last is on a surface."""
+        forest, facing, corners = self._forest, self._cells.sides.facing, self._cells.element.corners
+        sides = []
+        while (link := forest.paths.link[cell]) >= 0:
+            side = forest.sides[link]
+            sides.append(side if side // corners == cell else facing[side])
+            cell = facing[sides[-1]] // corners
+        return [*sides, forest.outlet[cell]]
+
+    def _loops(self, outline: Array, first_number: int) -> list[Array]:
+        """Slots for a unit flow between closed outlines: just enough to join all through which heat can pass."""
+        forest, facing, corners = self._forest, self._cells.sides.facing, self._cells.element.corners
+        within = forest.paths.link >= 0
+        on_path = forest.sides[forest.paths.link[within]]
+        tree = components(len(within), on_path // corners, facing[on_path] // corners)
+        reached = np.empty(tree.max() + 1, int)
+        reached[tree[~within]] = outline[forest.outlet[~within]]
+        # A bridge is a side at which the paths to two different outlines meet.
+        sides = np.concatenate([forest.sides, self._open_sides])
+        beyond = np.append(reached[tree[facing[forest.sides] // corners]], outline[self._open_sides])
+        here = reached[tree[sides // corners]]
+        bridges = np.flatnonzero(here != beyond)
+        cost = forest.paths.resistance[sides // corners] + forest.paths.resistance[facing[sides] // corners]
+        group: dict[int, int] = {}
+
+        def leader(label: int) -> int:
+            while label in group:
+                label = group[label]
+            return label
+
+        rows = []
+        for bridge in bridges[np.argsort(cost[bridges])].tolist():  # Kruskal's algorithm
+            if (one := leader(here[bridge])) != (other := leader(beyond[bridge])):
+                group[one] = other
+                flows = self._unit_flow(sides[bridge])
+                rows += [
+                    (cell, corner, first_number + len(group), step) for (cell, corner), step in flows.items() if step
+                ]
+        return list(np.array(rows).T)
+
+    def _unit_flow(self, bridge: int) -> dict[tuple[int, int], int]:
+        """The stream function, by cell and corner, of a flow that comes in along one path and leaves along another."""
+        facing, corners = self._cells.sides.facing, self._cells.element.corners
+        onward = self._way_out(facing[bridge] // corners) if facing[bridge] >= 0 else []
+        stream: dict[tuple[int, int], int] = {}
+        for direction, sides in ((-1, self._way_out(bridge // corners)), (1, [bridge, *onward])):
+            for side, outflow in [*((s, direction) for s in sides), *((facing[s], -direction) for s in sides)]:
+                cell, start = divmod(side, corners)
+                for corner in range(start + 1, corners) if side >= 0 else ():
+                    stream[cell, corner] = stream.get((cell, corner), 0) + outflow
+        return stream
+
+    def _carrying(self, loads: Loads) -> Array:
+        """The stream function of some flux that takes the given heat to the open surfaces."""
+        cells, element, corners = self._cells, self._cells.element, self._cells.element.corners
+        stream = np.zeros((len(loads.supplied), cells.count, element.size))
+        entering = loads.supplied[:, ~self._open] @ element.side_modes.T
+        if loads.sources is None and not entering.any():
+            return stream
+        power = np.zeros(stream.shape[:2]) if loads.sources is None else loads.sources[..., 0]
+        cell, side = np.divmod(cells.sides.of_faces[~self._open], corners)
+        outflow = np.zeros((*power.shape, corners + 1))
+        outflow[:, cell, side] = -entering[..., 0]
+        outflow[..., corners] = power - outflow.sum(axis=2)
+        paths, sides, outlet = self._forest
+        drain(paths.order, paths.link, sides, cells.sides.facing, outlet, corners, outflow)
+        stream[..., 1:corners] = np.cumsum(outflow[..., : corners - 1] - power[..., None] / corners, axis=2)
+        stream.reshape(len(stream), -1)[:, cells.on_faces[~self._open, 2:]] = -entering[..., 1:]
+        return stream
+
+    def _constrain(self, flux: Flux) -> None:
+        size = self._cells.element.size
+        for group, _, correction in self._axis_cells:
+            flux.stream[:, group] = flux.stream[:, group] @ correction[:, :size].T
+            if flux.sources is not None:
+                flux.stream[:, group] += flux.sources[:, group] @ correction[:, size:].T
+
+    def in_cells(self, flux: Flux) -> Array:
+        """(problems, cells, 2, samples): the reference flux, with the root of the weights."""
+        element = self._cells.element
+        found = at_samples(flux.stream, element.curls)
+        if flux.sources is not None:
+            found += at_samples(flux.sources, element.source_fluxes)
+        return found
+
+    def outflow(self, flux: Flux, sides: Array) -> Array:
+        """(problems, sides, modes): the heat that leaves. The first mode is its total."""
+        element = self._cells.element
+        modes = flux.stream.reshape(len(flux.stream), -1)[:, self._cells.on_sides(sides)] @ element.to_outflow
+        if flux.sources is not None:
+            modes[..., 0] += flux.sources[:, sides // element.corners, 0] / element.corners
+        return modes
+
+    def _residual(self, loads: Loads, flux: Flux) -> Array:
+        element, faces = self._cells.element, len(self._open_sides)
+        residual = -energy_slope(self.in_cells(flux), self._metric, element.curls)
+        leaving = self.outflow(flux, self._resisting) @ (element.side_modes * element.side_weights)
+        leaving[:, :faces] += loads.supplied[:, self._open]
+        temperature = self._resistance * leaving  # that the flux implies on each side, or its drop across a contact
+        temperature[:, :faces] += loads.reference[:, self._open]
+        add_side_loads(residual, self._on_resisting, -temperature @ self._to_heat.T)
+        for group, _, correction in self._axis_cells:
+            residual[:, group] = residual[:, group] @ correction[:, : element.size]
+        return residual
+
+    def solve(self, loads: Loads) -> Flux:
+        flux = Flux(self._carrying(loads), loads.sources)
+        self._constrain(flux)
+        for _ in range(passes_for(self.solver.condition)):
+            self.solver.add_response(self._residual(loads, flux), flux.stream)
+            self._constrain(flux)
+        return flux

@@ -1,0 +1,133 @@
+"""The loops of higher degrees.
+
+A metric is (cells, 2, 2, samples or 1), and a vector field is (problems, cells, 2, samples).
+"""
+
+import numpy as np
+
+from ...arrays import Array
+from ...linear.jit import kernel
+
+# A search for a peak ends at steps of this part of the cell. The value is then known to its square.
+_FINEST_STEP = 1e-6
+# A search along a narrow ridge could creep on for long, and gain nothing that shows.
+_MOST_MOVES = 200
+
+
+@kernel
+def apply_energy(metric: Array, field: Array) -> None:
+    """Multiply by MᵀM in place, which turns a field into the slope of its energy."""
+    step = int(metric.shape[3] > 1)
+    for problem in range(len(field)):
+        for cell in range(len(metric)):
+            m, x, y = metric[cell], field[problem, cell, 0], field[problem, cell, 1]
+            for sample in range(x.size):
+                at = sample * step
+                first, second = (
+                    m[0, 0, at] * x[sample] + m[0, 1, at] * y[sample],
+                    m[1, 0, at] * x[sample] + m[1, 1, at] * y[sample],
+                )
+                x[sample], y[sample] = (
+                    m[0, 0, at] * first + m[1, 0, at] * second,
+                    m[0, 1, at] * first + m[1, 1, at] * second,
+                )
+
+
+@kernel
+def compare(metric: Array, inverse: Array, gradient: Array, flux: Array, gap: Array, energy: Array) -> None:
+    """Overwrite `gradient` with the mean of the two fields and `flux` with their mismatch, in energy coordinates.
+
+    `inverse` is the metric of the flux. `gap` and `energy` get each cell's sums.
+    """
+    step = int(metric.shape[3] > 1)
+    for problem in range(len(flux)):
+        for cell in range(len(metric)):
+            m, n, g, q = metric[cell], inverse[cell], gradient[problem, cell], flux[problem, cell]
+            apart = together = 0.0
+            for sample in range(g.shape[1]):
+                at = sample * step
+                gx, gy, qx, qy = g[0, sample], g[1, sample], q[0, sample], q[1, sample]
+                fx, fy = -m[0, 0, at] * gx - m[0, 1, at] * gy, -m[1, 0, at] * gx - m[1, 1, at] * gy
+                sx, sy = n[0, 0, at] * qx + n[0, 1, at] * qy, n[1, 0, at] * qx + n[1, 1, at] * qy
+                g[0, sample], g[1, sample], q[0, sample], q[1, sample] = (fx + sx) / 2, (fy + sy) / 2, sx - fx, sy - fy
+                apart += (sx - fx) ** 2 + (sy - fy) ** 2
+                together += fx * fx + fy * fy + sx * sx + sy * sy
+            gap[problem, cell], energy[problem, cell] = apart, together / 2
+
+
+@kernel
+def top_energies(mismatch: Array, modes: Array, degrees: Array, out: Array) -> None:
+    """On a grid: the energy of each cell's highest Legendre mode along each axis, which only one of the fields has."""
+    count = modes.shape[1]
+    for problem in range(len(mismatch)):
+        for cell in range(mismatch.shape[1]):
+            in_x, in_y = modes[degrees[0, cell]], modes[degrees[1, cell]]
+            along_x = along_y = 0.0
+            for component in range(2):
+                d = mismatch[problem, cell, component]
+                for line in range(count):
+                    of_x = of_y = 0.0
+                    for point in range(count):
+                        of_x += in_x[point] * d[point * count + line]
+                        of_y += in_y[point] * d[line * count + point]
+                    along_x, along_y = along_x + of_x**2, along_y + of_y**2
+            out[problem, 0, cell], out[problem, 1, cell] = along_x, along_y
+
+
+@kernel
+def _horner(powers: Array, x: float, y: float) -> float:
+    total = 0.0
+    for i in range(len(powers) - 1, -1, -1):
+        row = 0.0
+        for j in range(powers.shape[1] - 1, -1, -1):
+            row = row * y + powers[i, j]
+        total = total * x + row
+    return total
+
+
+@kernel
+def peaks(powers: Array, out: Array) -> None:
+    """The highest value of each polynomial on [-1, 1]², and its two coordinates: a lattice, then a compass search."""
+    across = powers.shape[1]
+    up = powers.shape[2] if powers.shape[2] > 1 else 0
+    for item in range(len(powers)):
+        polynomial, best, x, y = powers[item], -np.inf, 0.0, 0.0
+        for i in range(across + 1):
+            for j in range(up + 1):
+                u, v = 2 * i / across - 1, 2 * j / max(up, 1) - 1
+                value = _horner(polynomial, u, v)
+                if value > best:
+                    best, x, y = value, u, v
+        step = 1 / across
+        for _ in range(_MOST_MOVES):
+            before = best
+            for way in range(4 if up else 2):
+                shift = step * (2 * (way % 2) - 1)
+                u = min(max(x + shift * (way < 2), -1.0), 1.0)
+                v = min(max(y + shift * (way >= 2), -1.0), 1.0)
+                value = _horner(polynomial, u, v) if u != x or v != y else best
+                if value > best:
+                    best, x, y = value, u, v
+            if best == before:
+                step /= 4
+            if step < _FINEST_STEP:
+                break
+        out[0, item], out[1, item], out[2, item] = best, x, y
+
+
+@kernel
+def drain(order: Array, link: Array, sides: Array, facing: Array, outlet: Array, corners: int, outflow: Array) -> None:
+    """Pass the heat that each cell has left over along its path to a surface.
+
+    `outflow` is (problems, cells, corners + 1): the heat out through each side, and what is left over.
+    """
+    for flows in outflow:
+        for cell in order[::-1]:
+            heat, side = flows[cell, corners], outlet[cell]
+            if link[cell] >= 0:
+                side = sides[link[cell]]
+                side = side if side // corners == cell else facing[side]
+                beyond = facing[side] // corners
+                flows[beyond, facing[side] % corners] -= heat
+                flows[beyond, corners] += heat
+            flows[cell, side % corners] += heat

@@ -1,0 +1,1 @@
+"""From what the solver found to the figures of a result."""

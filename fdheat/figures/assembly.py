@@ -1,0 +1,133 @@
+"""From the solver's solution to a result."""
+
+import numpy as np
+
+from ..adapt.solution import Solution
+from ..case.base import Case, LineCase
+from ..case.section import SectionCase
+from ..estimate import Estimate
+from ..goals.extremes import COLDEST, HOTTEST, SurfaceExtreme, body_extreme
+from ..goals.heat import HeatRate, warm_side
+from ..goals.means import SurfaceMean
+from ..goals.points import Probe
+from ..result.data import ResultData
+from ..result.field import Field
+from ..result.parts import Surface
+from .fin import fin_figures, fin_warnings
+from .isotherms import find_isotherm
+from .temperatures import FieldSource, extreme, interfaces, most_extreme, region_temperatures, temperature
+from .walls import opposite_faces, psi
+
+
+def _surface(solution: Solution, index: int) -> Surface:
+    mesh = solution.problem.mesh
+    own = mesh.faces.of(index)
+    return Surface(
+        solution.estimate(HeatRate((index,))).labelled("W"),
+        np.inf if mesh.reaches_infinity(own) else float(mesh.faces.area[own].sum()),
+        extreme(solution, [SurfaceExtreme(index, COLDEST)]),
+        temperature(solution, SurfaceMean(index)),
+        extreme(solution, [SurfaceExtreme(index, HOTTEST)]),
+    )
+
+
+def _balance(solution: Solution, rates: list[Estimate]) -> float:
+    """Infinite heat rates cannot be added up; then it is the linear solve's residual."""
+    if any(rate.value is None for rate in rates):
+        return solution.residual
+    if all(abs(float(rate)) <= (rate.error or 0) for rate in rates):
+        return 0.0
+    return (sum(map(float, rates)) + solution.generated) / max(abs(float(rate)) for rate in rates)
+
+
+def _error_budget(solution: Solution, rates: list[Estimate]) -> dict[str, float]:
+    largest = max(range(len(rates)), key=lambda index: -1.0 if rates[index].value is None else abs(float(rates[index])))
+    answer = solution.answers.get(HeatRate((largest,)))
+    return dict(answer.budget.terms) if answer and answer.budget else {}
+
+
+def _conductance(solution: Solution) -> Estimate | None:
+    case = solution.problem.case
+    if not (driving := case.driving_temperatures):
+        return None
+    finite = not any(HeatRate((index,)) not in solution.answers for index in range(len(case.boundaries)))
+    heat = solution.estimate(warm_side(case)) if finite else Estimate(None, None)
+    return (heat / (driving[1] - driving[0])).labelled("W/K")
+
+
+def _f_rsi(solution: Solution) -> tuple[Estimate | None, tuple[float, ...] | None]:
+    """The warm side's coldest temperature, as a part of the way from the cold fluid to the warm; and its place."""
+    problem, case = solution.problem, solution.problem.case
+    if not case.driving_temperatures or case.model == "fin" or not problem.mesh.cell_count:
+        return None, None
+    (cold, warm), sides = case.driving_temperatures, warm_side(case).boundaries
+    if any(list(case.boundaries.values())[index].fixed is not None for index in sides):
+        return None, None
+    coldest, at = most_extreme(solution, [SurfaceExtreme(index, COLDEST) for index in sides])
+    return (coldest + (problem.datum - cold)) / (warm - cold), at
+
+
+def _shape_factor(solution: Solution, conductance: Estimate) -> Estimate | None:
+    case, mesh = solution.problem.case, solution.problem.mesh
+    if any(b.anchors and b.fixed is None for b in case.boundaries.values()) or mesh.joints:
+        return None
+    if not isinstance(case, SectionCase) and mesh.cell_count < mesh.region.size:  # a contact
+        return None
+    laws = {medium.k for index in mesh.regions_present if (medium := case.media[index])}
+    if len(laws) > 1 or len(k := laws.pop()) > 1 or not isinstance(k[0], float):
+        return None
+    return (conductance / k[0]).labelled("m")
+
+
+def assemble(case: Case, solution: Solution) -> ResultData:
+    """`case` is the user's; the solution's own is as it was solved. The comparisons and the time are left to fill."""
+    problem, solved, warnings = solution.problem, solution.problem.case, list(solution.warnings)
+    surfaces = {name: _surface(solution, index) for index, name in enumerate(case.boundaries)}
+    rates = [surface.heat_rate for surface in surfaces.values()]
+    hottest, coldest = (
+        extreme(solution, body_extreme(solved, problem.mesh.regions_present, sign)) for sign in (HOTTEST, COLDEST)
+    )
+    lowest, highest = (case.units.temperature.to_si(float(end)) for end in (coldest, hottest))
+    if lowest < -1e-3 * (highest - lowest):
+        warnings.append(
+            f"The solid falls below absolute zero, to {case.units.degrees(lowest)}: more heat is drawn than can"
+            " reach it."
+        )
+    wanted = case.isotherms if isinstance(case, LineCase) else {}
+    isotherms = {name: find_isotherm(solution, kelvin) for name, kelvin in wanted.items()}
+    warnings += [
+        f"The body nowhere reaches the isotherm {name!r}." for name, position in isotherms.items() if position is None
+    ]
+    conductance, (f_rsi, coldest_point) = _conductance(solution), _f_rsi(solution)
+    wall = opposite_faces(problem) if conductance else None
+    fin = fin_figures(solution) if case.model == "fin" else None
+    return ResultData(
+        case=case,
+        tol=solution.targets.tol if solution.targets else None,
+        converged=solution.converged,
+        cells=solution.cells,
+        seconds=0.0,
+        iterations=solution.iterations,
+        residual=solution.residual,
+        balance=_balance(solution, rates),
+        warnings=(*warnings, *(fin_warnings(solution) if fin else ())),
+        boundaries=surfaces,
+        probes={name: temperature(solution, Probe(name)) for name in case.probes},
+        isotherms=isotherms,
+        conductance=conductance,
+        shape_factor=_shape_factor(solution, conductance) if conductance else None,
+        u_value=(conductance / wall[1]).labelled("W/(m² K)") if conductance and wall else None,
+        psi=psi(solved, problem.mesh, conductance) if conductance else None,
+        f_rsi=f_rsi,
+        coldest_point=coldest_point,
+        fin=fin,
+        comparisons={},
+        history=tuple(solution.steps),
+        field=Field(FieldSource(solution)),
+        degree=solution.degree,
+        hottest=hottest,
+        coldest=coldest,
+        regions=region_temperatures(solution),
+        interfaces=interfaces(solution),
+        error_budget=_error_budget(solution, rates),
+    )

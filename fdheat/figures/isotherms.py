@@ -1,0 +1,77 @@
+"""Where a 1D body reaches a given temperature."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..adapt.solution import Solution, solve_to_tolerance
+from ..adapt.targets import Targets
+from ..arrays import Array
+from ..errors import CaseError
+from ..estimate import Estimate
+from ..fields.volumes.vertex import NodalTemperature
+from ..goals.points import Probe
+
+# A closer look is taken at a hundredth of the tolerance, down to this.
+_TIGHTEST = 1e-9
+
+
+def _profile(solution: Solution, kelvin: float) -> tuple[Array, Array]:
+    """The nodes, and their temperatures above the one that is wanted."""
+    temperature = solution.sampler.temperature
+    assert isinstance(temperature, NodalTemperature)
+    return temperature.mesh.node_points[:, 0], temperature.nodal + solution.problem.datum - kelvin
+
+
+def _first_crossing(above: Array) -> int | None:
+    crossings = np.flatnonzero((above[:-1] * above[1:] <= 0) & (above[:-1] != above[1:]))
+    return int(crossings[0]) if crossings.size else None
+
+
+def _near_touch(above: Array, targets: Targets) -> int | None:
+    """A node before the first crossing where the field turns back so close to the isotherm that it may reach it."""
+    steps = np.diff(above[: (_first_crossing(above) or len(above)) + 1]) if _first_crossing(above) != 0 else np.zeros(0)
+    turns = np.flatnonzero((steps[:-1] * steps[1:] <= 0) & (steps[:-1] * above[1 : len(steps)] < 0))
+    doubt = np.abs(steps[turns]) + np.abs(steps[turns + 1]) + targets.temperature_tol * np.ptp(above)
+    close = turns[np.abs(above[turns + 1]) <= doubt]
+    return int(close[0]) + 1 if close.size else None
+
+
+def _bar(solution: Solution, targets: Targets, kelvin: float, position: float, cell: int) -> float:
+    """It ends at two probes that lie, error and all, above and below the isotherm."""
+    x, above = _profile(solution, kelvin)
+    rising, closer = (
+        np.sign(above[cell + 1] - above[cell]),
+        replace(Targets.of(max(targets.tol / 100, _TIGHTEST)), only_heat=True),
+    )
+    reach = targets.tol * max(position - x[0], x[cell + 1] - x[cell])
+    while reach < x[-1] - x[0]:
+        ends = max(position - reach, x[0]), min(position + reach, x[-1])
+        probes: dict[str, tuple[float, ...]] = {"before": (float(ends[0]),), "after": (float(ends[1]),)}
+        found = solve_to_tolerance(solution.problem.case._with_probes(probes), closer)
+        before, after = ((found.estimate(Probe(name)) + (found.problem.datum - kelvin)) * rising for name in probes)
+        if (ends[0] == x[0] or (before.upper or 0) < 0) and (ends[1] == x[-1] or (after.lower or 0) > 0):
+            break
+        reach *= 3
+    return float(reach)
+
+
+def find_isotherm(solution: Solution, kelvin: float) -> Estimate | None:
+    """The first such position."""
+    if solution.problem.mesh.kind != "line":
+        raise CaseError("only a 1D body reaches a temperature at a single position")
+    (x, above), targets = _profile(solution, kelvin), solution.targets
+    if not solution.problem.mesh.cell_count:
+        return None
+    if targets and solution.settled and (touch := _near_touch(above, targets)) is not None:
+        if targets.tol > _TIGHTEST:
+            closer = Targets.of(max(targets.tol / 100, _TIGHTEST))
+            return find_isotherm(solve_to_tolerance(solution.problem.case, closer), kelvin)
+        return Estimate(float(x[touch]), float(x[-1] - x[0]), "m")  # it may only touch here, or be reached farther on
+    if (cell := _first_crossing(above)) is None:
+        return None
+    position = float(x[cell] + (x[cell + 1] - x[cell]) * above[cell] / (above[cell] - above[cell + 1]))
+    if targets is None or not solution.settled:
+        return Estimate(position, None, "m")
+    within_contact = x[cell] == x[cell + 1]
+    return Estimate(position, 0.0 if within_contact else _bar(solution, targets, kelvin, position, cell), "m")

@@ -1,0 +1,35 @@
+"""Heat rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.base import Case
+from ..fields.base import Load
+from ..mesh.base import Mesh
+
+
+@dataclass(frozen=True)
+class HeatRate:
+    """The heat into the body through some boundaries, given by their indices (docs/method.md, equation 5)."""
+
+    boundaries: tuple[int, ...]
+
+    def faces(self, mesh: Mesh) -> Array:
+        """Which faces it is taken over."""
+        chosen = np.zeros(mesh.faces.boundary[-1] + 1, bool)
+        chosen[list(self.boundaries)] = True
+        return chosen[mesh.faces.boundary]
+
+    def load(self, mesh: Mesh) -> Load:
+        """Its own boundaries at 1 and all others at 0: by reciprocity, the share of each place's heat that it gets."""
+        return Load(self.faces(mesh), reference=1.0)
+
+
+def warm_side(case: Case) -> HeatRate:
+    """Over the boundaries at the higher of two driving temperatures."""
+    assert case.driving_temperatures
+    middle = sum(case.driving_temperatures) / 2
+    levels = [boundary.reference if boundary.anchors else None for boundary in case.boundaries.values()]
+    return HeatRate(tuple(index for index, level in enumerate(levels) if isinstance(level, float) and level > middle))

@@ -1,0 +1,102 @@
+"""Temperatures that are known without solving: from the boundaries that hold them, and the maximum principle."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.functions import Function
+from ..fields.conditions import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN
+from ..fields.problem import Problem
+from ..mesh.base import box_shapes
+from ..mesh.line import LineMesh
+from .extremes import pushes
+
+# Above this `tip_ratio`, the drops in temperature toward a fin's tip have no finite sum.
+CUSP_RATIO = 0.999
+# A search for the extreme of a function halves its window this often, down to 1e-9 of a face.
+_ZOOMS = 30
+
+
+class Known:
+    """All are in kelvin above the problem's datum."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._mesh = problem, problem.mesh
+        self._boundaries = list(problem.case.boundaries.values())
+
+    def holds(self, boundary: int) -> bool:
+        return self._boundaries[boundary].fixed is not None
+
+    def bound(self, sign: int) -> float:
+        """No temperature times `sign` exceeds this. Without heat that pushes that way, it is a boundary's own."""
+        pushed: list[float | Function | None] = [medium.source for medium in self._problem.case.solids]
+        pushed += [value for boundary in self._boundaries for value in (boundary.heat_flux, boundary.heat_rate)]
+        if any(pushes(value, sign) for value in pushed) or not all(boundary.uniform for boundary in self._boundaries):
+            return np.inf
+        return sign * self._problem.conditions.range[sign > 0]
+
+    @cached_property
+    def cusp(self) -> float | None:
+        """The tip of a fin that thins as fast as a concave parabola is at the temperature of its fluid."""
+        mesh, conditions = self._mesh, self._problem.conditions
+        if not isinstance(mesh, LineMesh) or mesh.rod.tip_ratio < CUSP_RATIO:
+            return None
+        sides = [self._boundaries[index] for index in mesh.rod.owners[2]]
+        if not any(side.anchors for side in sides) or not all(side.uniform and not side.pumps for side in sides):
+            return None
+        return conditions.at_rest(1.0 * (mesh.face_row == mesh.region.size - 1))
+
+    @cached_property
+    def _held_corners(self) -> tuple[Array, Array, Array]:
+        """The nodes, temperatures and positions of the corners of faces that are held."""
+        mesh, films = self._mesh, self._problem.conditions.linear
+        fixed = np.isinf(films.h[:, 0])
+        nodes, values, points = mesh.faces.nodes[fixed], films.reference[fixed], mesh.faces.corners[fixed]
+        if self.cusp is not None:
+            return (
+                np.append(nodes, mesh.node_count - 1),
+                np.append(values, self.cusp),
+                np.append(points, mesh.node_points[-1])[:, None],
+            )
+        return nodes.ravel(), values.ravel(), points.reshape(-1, points.shape[-1])
+
+    def reached(self, nodes: Array, sign: int) -> tuple[float, Array] | None:
+        """The highest known temperature times `sign` at any of these nodes, and its position."""
+        held, values, points = self._held_corners
+        if not held.size:
+            return None
+        among = np.zeros(self._mesh.node_count, bool)
+        among[nodes] = True
+        values = np.where(among[held], sign * values, -np.inf)
+        return (float(values.max()), points[values.argmax()]) if among[held].any() else None
+
+    def mean(self, boundary: int) -> tuple[float, float]:
+        """Of a boundary that holds its temperature, and the error of the quadrature."""
+        conditions = self._problem.conditions
+        if boundary not in conditions.samples:
+            return float(conditions.linear.reference[self._mesh.faces.of(boundary).start, 0]), 0.0
+        coarse = conditions.samples[boundary]
+        fine = conditions.sample(boundary, max(9 * SAMPLES_PER_BOUNDARY, 9 * coarse.reference.size))
+        shares = coarse.area / coarse.area.sum()
+        means = [data.mean(data.reference) for data in (coarse, fine)]
+        return float(means[1] @ shares) - conditions.datum, UNSAMPLED_MARGIN * float(
+            np.abs(means[1] - means[0]) @ shares
+        )
+
+    def extreme(self, boundary: int, sign: int) -> tuple[float, Array]:
+        """Of a boundary that holds its temperature, and its position. A function is searched on every face."""
+        conditions, mesh, own = self._problem.conditions, self._mesh, self._mesh.faces.of(boundary)
+        if boundary not in conditions.samples:
+            return float(conditions.linear.reference[own.start, 0]), mesh.faces.corners[own.start, 0]
+        data, dimensions = conditions.samples[boundary], mesh.faces.nodes.shape[1] // 2
+        count = round(data.reference.shape[1] ** (1 / dimensions))
+        rows, best, width = np.arange(own.stop - own.start), np.full((1, 1, dimensions), 0.5), 0.5
+        for _ in range(_ZOOMS):
+            offsets = np.stack(np.meshgrid(*[np.linspace(-width, width, count + 1)] * dimensions), axis=-1)
+            tried = np.clip(best + offsets.reshape(-1, dimensions), 0, 1) + np.zeros((len(rows), 1, 1))
+            points = mesh.face_points(own, box_shapes(tried))
+            values = sign * data.at(data.reference_key, points)
+            best, width, count = tried[rows, values.argmax(axis=1), None], 2 * width / max(count, 4), 4
+        place = np.unravel_index(values.argmax(), values.shape)
+        return sign * float(values[place]) - conditions.datum, points[place]

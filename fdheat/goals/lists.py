@@ -1,0 +1,34 @@
+"""The goals of a case."""
+
+from ..case.layered import LayeredCase
+from ..fields.problem import Problem
+from ..mesh.line import LineMesh
+from .extremes import COLDEST, HOTTEST, RegionExtreme, SurfaceExtreme, body_extreme
+from .heat import HeatRate
+from .means import FinBase, RegionMean, SurfaceMean
+from .points import Interface, Probe, junction_nodes
+
+TemperatureGoal = SurfaceMean | RegionMean | Probe | Interface | SurfaceExtreme | RegionExtreme
+Goal = HeatRate | TemperatureGoal
+
+
+def promised_temperatures(problem: Problem) -> list[TemperatureGoal]:
+    """Those that even a solve for heat alone bounds: the probes, and the base that a fin's figures refer to."""
+    mesh = problem.mesh
+    bases = mesh.rod.owners[0] if isinstance(mesh, LineMesh) and problem.case.model == "fin" else []
+    return [*map(Probe, problem.case.probes), *map(FinBase, bases)]
+
+
+def other_temperatures(problem: Problem) -> list[TemperatureGoal]:
+    """The means, the extremes and the interfaces."""
+    case, present = problem.case, problem.mesh.regions_present
+    goals: list[TemperatureGoal] = [*map(SurfaceMean, range(len(case.boundaries)))]
+    goals += [*body_extreme(case, present, HOTTEST), *body_extreme(case, present, COLDEST)]
+    for name, regions in case.named_regions.items():
+        if not set(regions).isdisjoint(present.tolist()):
+            goals += [RegionMean(name), RegionExtreme(tuple(regions), HOTTEST)]
+    if isinstance(case, LayeredCase):
+        goals += [
+            Interface(index, after) for index in range(len(junction_nodes(problem.mesh))) for after in (False, True)
+        ]
+    return list(dict.fromkeys(goals))

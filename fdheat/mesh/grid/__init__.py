@@ -1,0 +1,1 @@
+"""Tensor grids in two and three dimensions."""

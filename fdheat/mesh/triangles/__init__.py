@@ -1,0 +1,1 @@
+"""Boundary-fitted triangles."""

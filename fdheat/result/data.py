@@ -1,0 +1,95 @@
+"""The figures of a solve."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ..case.base import FORMAT, Case
+from ..errors import suggestion
+from ..estimate import Estimate
+from .field import Field
+from .parts import Comparison, Extreme, FinFigures, Junction, RegionTemperatures, Step, Surface, with_proof
+
+_T = TypeVar("_T")
+_FIGURES = ("conductance", "shape_factor", "u_value", "psi", "f_rsi")
+
+
+def _named(items: dict[str, _T], name: str, kind: str) -> _T:
+    if name not in items:
+        raise KeyError(f"unknown {kind} {name!r}{suggestion(name, items)}")
+    return items[name]
+
+
+@dataclass(frozen=True, repr=False)
+class ResultData:
+    """Temperatures are in the case's unit, all else is SI. Figures that do not apply to the case are None."""
+
+    case: Case
+    tol: float | None  # None on a fixed grid
+    converged: bool
+    cells: int
+    seconds: float
+    iterations: int
+    residual: float
+    balance: float
+    warnings: tuple[str, ...]
+    boundaries: dict[str, Surface]
+    probes: dict[str, Estimate]
+    isotherms: dict[str, Estimate | None]
+    conductance: Estimate | None
+    shape_factor: Estimate | None
+    u_value: Estimate | None
+    psi: Estimate | None
+    f_rsi: Estimate | None
+    coldest_point: tuple[float, ...] | None
+    fin: FinFigures | None
+    comparisons: dict[str, Comparison]
+    history: tuple[Step, ...]
+    field: Field
+    degree: int  # the highest that was used
+    hottest: Extreme
+    coldest: Extreme
+    regions: dict[str, RegionTemperatures]
+    interfaces: tuple[Junction, ...]
+    error_budget: dict[str, float]  # of the largest heat rate, in W; empty if that has no bar
+
+    def heat_rate(self, boundary: str) -> Estimate:
+        """In watts, positive into the body."""
+        return _named(self.boundaries, boundary, "boundary").heat_rate
+
+    def probe(self, name: str) -> Estimate:
+        return _named(self.probes, name, "probe")
+
+    def to_dict(self) -> dict[str, Any]:
+        case = self.case
+        found = {
+            "format": FORMAT,
+            "title": case.title,
+            "model": case.model,
+            "units": {"length": case.units.length.name, "temperature": case.units.temperature.name},
+            "parameters": {name: value if math.isfinite(value) else None for name, value in case.parameters.items()},
+            **{
+                key: getattr(self, key)
+                for key in ("tol", "converged", "cells", "seconds", "iterations", "residual", "balance")
+            },
+            "warnings": list(self.warnings),
+            "boundaries": {name: surface.to_dict() for name, surface in self.boundaries.items()},
+            "probes": {name: probe.to_dict() for name, probe in self.probes.items()},
+            **{key: with_proof(figure) for key in _FIGURES if (figure := getattr(self, key))},
+            "comparisons": {name: comparison.to_dict() for name, comparison in self.comparisons.items()},
+        }
+        if self.conductance:
+            found["conductance"] |= {key: getattr(self.conductance, key) for key in ("lower", "upper")}
+        if self.coldest_point:
+            found["coldest_point"] = list(self.coldest_point)
+        if self.fin:
+            found["fin"] = {key: figure.to_dict() for key, figure in vars(self.fin).items()}
+        if self.isotherms:
+            found["isotherms"] = {name: (at or Estimate(None, None)).to_dict() for name, at in self.isotherms.items()}
+        found |= {"degree": self.degree, "hottest": self.hottest.to_dict(), "coldest": self.coldest.to_dict()}
+        found["regions"] = {name: region.to_dict() for name, region in self.regions.items()}
+        if self.interfaces:
+            found["interfaces"] = [junction.to_dict() for junction in self.interfaces]
+        if self.error_budget:
+            found["error_budget"] = dict(self.error_budget)
+        return found
