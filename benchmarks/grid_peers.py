@@ -13,9 +13,10 @@ from scipy.sparse.linalg import splu
 
 import fdheat
 from fdheat.arrays import scatter
+from fdheat.fields.problem import Problem
+from fdheat.fields.volumes.grid import GridScheme
 from fdheat.linear.sparse import assemble
 from fdheat.mesh import first_mesh
-from fdheat.network.nonlinear import Problem
 
 Timing = tuple[float, float]
 
@@ -28,7 +29,7 @@ class Grid:
         problem = Problem(case, mesh)
         self.k, self.films, faces = problem.conductivities.usual, problem.conditions.linear, mesh.faces
         film = self.films.h * faces.shares * faces.area[:, None]
-        self.links = mesh.vertex_links(self.k).conductance
+        self.links = GridScheme(mesh).vertex_links(self.k).conductance
         self.anchor, self.load = (
             scatter(faces.nodes, film * weight, mesh.node_count) for weight in (1, self.films.reference)
         )
@@ -111,7 +112,7 @@ def by_fipy(grid: Grid) -> Timing:
             return pyamg.ruge_stuben_solver(matrix, CF=("RS", {"second_pass": True})).aspreconditioner(), matrix
 
     mesh, faces = grid.mesh, grid.mesh.faces
-    film = 1 / (1 / (grid.films.h[:, 0] * faces.area) + mesh.flux_scheme(grid.k).face_resistance)
+    film = 1 / (1 / (grid.films.h[:, 0] * faces.area) + GridScheme(mesh).flux_scheme(grid.k).face_resistance)
     anchor, load = (scatter(faces.cell, film * weight, mesh.cell_count) for weight in (1, grid.films.reference[:, 0]))
 
     def solve(solver: object) -> float:

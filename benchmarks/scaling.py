@@ -7,10 +7,12 @@ import numpy as np
 from common import WALLS, Page, best_of, example
 
 import fdheat
+from fdheat.adapt.refinement import refine
+from fdheat.adapt.targets import Targets
+from fdheat.fields.problem import Problem
+from fdheat.fields.volumes.vertex import VertexProblem
 from fdheat.mesh import first_mesh
-from fdheat.mesh.tensor import TensorMesh
-from fdheat.network.nonlinear import Problem
-from fdheat.solver.refinement import refine
+from fdheat.mesh.grid.tensor import TensorMesh
 
 
 def _awkward() -> dict[str, fdheat.Case]:
@@ -31,18 +33,16 @@ def _awkward() -> dict[str, fdheat.Case]:
 def _iterations(case: fdheat.Case, count: int, graded: bool) -> int:
     mesh = first_mesh(case)
     if graded:  # the grid that refinement chooses, scaled to the size
-        mesh = refine(case, 1e-9, min(count**2, 250_000)).level.mesh
+        mesh = refine(case, Targets(1e-9, 1e-8, only_heat=True, degree=1, most_cells=min(count**2, 250_000))).level.mesh
         factor = max(count / mesh.region.size**0.5, 1.0)
         mesh = TensorMesh(
             mesh.blocks, [d.regraded(np.where(d.divisible, factor, 1.0)) for d in mesh.divisions], False, 1.0
         )
     else:
         mesh = mesh.even((count, count))
-    problem = Problem(case, mesh)
-    frozen = problem.freeze(1e-9)
-    return problem.settle_vertices(
-        problem.vertex_network(frozen.k, frozen.films), frozen.films, None, 1.0, None, 1e-8
-    ).iterations
+    vertex = VertexProblem(Problem(case, mesh))
+    frozen = vertex.freeze(1e-9)
+    return vertex.solve(vertex.network(frozen.k, frozen.films), frozen.films, None, 1.0, None, 1e-8).iterations
 
 
 def measure(page: Page) -> None:

@@ -6,6 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+# A value within a bar this small of zero is printed as zero: its digits would be noise.
+_ROUND_OFF = 1e-10
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -104,6 +107,8 @@ def _known_digits(value: float, error: float | None) -> str:
         return f"{value:.6g}"
     if error <= 1e-9 * abs(value) or error == 0:
         return f"{value + 0:.8g}"
+    if abs(value) <= error < _ROUND_OFF:
+        return "0"
     place = math.floor(math.log10(error)) - 1
     step = 10.0**place
     rounded = round(value / step) * step

@@ -49,7 +49,8 @@ def levels(case, mesh, count, degree):
     space = first_space(case, mesh, replace(targets, tol=1e-2))
     for _ in range(count):
         yield (level := Level(case, space, targets))
-        marks = level.marks(optional=False)
+        if not (marks := level.marks(optional=False)).excess:
+            return
         marks.indicator, marks.excess = marks.indicator * (3 / marks.indicator.sum()), 3.0
         space = space.refined(marks, 10**6)
 

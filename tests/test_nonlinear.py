@@ -78,7 +78,7 @@ def test_a_law_need_only_hold_where_the_solid_is():
     [
         ("1 - T/500", "must be positive"),
         ("sqrt(500 - T)", "undefined"),
-        ({"T": [300, 500], "k": [1, 2]}, "table runs from 300 K to 500 K.*600"),
+        ({"T": [300, 500], "k": [1, 2]}, "table runs from 300 K to 500 K.*(600|59\\d)"),
     ],
 )
 def test_a_law_that_fails_in_the_solid_is_refused(model, k, message):

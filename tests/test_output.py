@@ -14,7 +14,6 @@ from helpers import HOT_COLD, example, run
 import fdheat
 from fdheat import CaseError, files
 from fdheat.output.flowlines import flow_lines
-from fdheat.output.sheets import level_to_draw
 
 NAMES = ["<b>A</b>", "$x_$", "=1+1", "_[red]\x1b[2J"]
 
@@ -114,7 +113,8 @@ def test_flow_lines_carry_equal_heat(shape):
     regions = [{"k": 1, "x": [0, 1], "y": [0, 1]}, {"k": 3, **shape}] + [
         {"k": 1, "polygon": [[0.2, 0.1], [0.6, 0.2], [0.3, 0.4]]}
     ] * ("polygon" in shape)
-    lines = flow_lines(level_to_draw(fdheat.solve(fdheat.Planar(regions, HOT_COLD)).field._solution))
+    solution = fdheat.solve(fdheat.Planar(regions, HOT_COLD))._solution
+    lines = flow_lines(solution.sampler.sampled(10_000), solution.problem.mesh, 0.0)
     assert np.array([line[[0, -1], 0] for line in lines]) == pytest.approx(np.tile([0, 1], (24, 1)))
     assert max(np.ptp(line[:, 1]) for line in lines) < 1e-4
     assert sum(line[0, 1] > 0.5 for line in lines) == 18

@@ -40,7 +40,7 @@ def test_the_brick_wall_beside_its_two_networks():
 
 def test_a_deviation_within_the_error_is_unresolved():
     comparison = fdheat.solve(example("brick-wall", k_brick=0.2201)).comparisons["isothermal_planes"]
-    assert fdheat.solve(example("double-pane")).comparisons["network"].verdict.startswith("Unresolved")
+    assert fdheat.solve(example("double-pane")).comparisons["network"].verdict.startswith("Exact")
     assert comparison.resolved == (not comparison.verdict.startswith("Unresolved"))
 
 

@@ -138,14 +138,13 @@ def test_an_endless_wall_has_infinite_heat_rates_and_finite_temperatures():
     assert_holds(result.probe("face"), 15, limit=0.03)
 
 
-def test_a_plane_cannot_be_held_at_infinity():
+def test_in_a_plane_no_heat_reaches_infinity():
+    regions = [{"k": 1, "x": [-inf, inf], "y": [-inf, inf]}, disk(0, 0, 1, boundary="a")]
+    result = fdheat.solve(Planar(regions, {"a": Fixed(1), "b": Fixed(0, on="far")}))
+    assert_holds(result.heat_rate("a"), 0, limit=1e-9)
+    assert "no heat reaches infinity" in result.warnings[0]
     with pytest.raises(CaseError, match="no steady state"):
-        fdheat.solve(
-            Planar(
-                [{"k": 1, "x": [-inf, inf], "y": [-inf, inf]}, disk(0, 0, 1, boundary="a")],
-                {"a": Fixed(1), "b": Fixed(0, on="far")},
-            )
-        )
+        fdheat.solve(Planar(regions, {"a": {"heat_flux": 1}, "b": Fixed(0, on="far")}, probes={"p": [2, 0]}))
 
 
 def test_an_orthotropic_ring_is_a_stretched_one():

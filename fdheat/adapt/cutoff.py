@@ -33,7 +33,7 @@ def _excess(level: Level, endless: frozenset[int]) -> float:
     scale = max((abs(rate.value) for rate in rates if _cut_off(rate) <= 0.1 * abs(rate.value)), default=0.0)
     excess = max(map(_cut_off, rates), default=0.0) / (level.targets.tol * scale + TINY)
     if level.case.probes and excess <= CUT_OFF_SHARE:
-        probes = level.bounds.answers([*map(Probe, level.case.probes)], level.targets.linear_accuracy)
+        probes = level.bounds.answers([*map(Probe, level.case.probes)])
         excess = max(excess, max(map(_cut_off, probes.values())) / level.allowed_temperature)
     return excess
 

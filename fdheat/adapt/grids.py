@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.spacing import ladder
-from ..mesh.grading import NARROWEST, Division
+from ..mesh.grading import Division
 from ..mesh.grid.tensor import TensorMesh
 from . import constants
 from .polynomial import PolynomialSpace, degrees_for, layers_for, shrinkages
@@ -22,6 +22,13 @@ _SMALL_GAIN, _CUT_FROM_DEGREE = 2.0, 3
 _CUT_AT_OUTLINE_FROM = 6
 # The degree of the layers that a cut makes falls toward the edge, but not below this.
 _LOWEST_IN_LAYERS = 3
+# A cut removes the singular part of the error, so its outer layer needs this many degrees fewer than a smooth interval
+# would; but it may lose no more than the second figure.
+_SPARED_BY_CUT, _LOST_BY_CUT = 1, 0
+# The first degree is the number of digits asked for, up to this.
+_HIGHEST_AT_FIRST = 4
+# No interval is cut to less than this part of its coordinates, which is a hundred times their round-off.
+_NARROWEST = 2e-14
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class GridSpace(PolynomialSpace):
             if any(map(len, steps)):
                 divisions[0] = divisions[0].with_lines(steps)
                 mesh = mesh.with_divisions(divisions)
-        degree = min(max(round(-log10(tol)), 2), 4, highest)
+        degree = min(max(round(-log10(tol)), 2), _HIGHEST_AT_FIRST, highest)
         return cls(mesh, [np.full(len(division), degree) for division in divisions], highest)
 
     def _refined_interval(
@@ -52,7 +59,7 @@ class GridSpace(PolynomialSpace):
             line in division.fixed and (0 < line < len(division) or degree >= _CUT_AT_OUTLINE_FROM)
             for line in (index, index + 1)
         ]
-        raised, room = degree + degrees_for(shrinkage), (stop - start) / (4 * NARROWEST * (division.size + abs(stop)))
+        raised, room = degree + degrees_for(shrinkage), (stop - start) / (_NARROWEST * (division.size + abs(stop)))
         grading = constants.GRADING["grid"]
         smooth = (
             not any(ends) or degree < min(_CUT_FROM_DEGREE, self.highest) or (shrinkage < _SMALL_GAIN and degree < 5)
@@ -63,9 +70,9 @@ class GridSpace(PolynomialSpace):
             return [(start + stop) / 2], [degree, degree]
         layers = min(layers_for(shrinkage, grading), int(np.log(room) / -np.log(grading)))
         depths = [(stop - start) * grading**layer for layer in range(1, layers + 1)]
-        outer = min(max(raised - 1, degree), self.highest)
+        outer = min(max(raised - _SPARED_BY_CUT, degree - _LOST_BY_CUT, _LOWEST_IN_LAYERS), self.highest)
         inner = [
-            min(max(outer - layer, _LOWEST_IN_LAYERS, degree * (layer == layers)), self.highest)
+            min(max(outer - layer, _LOWEST_IN_LAYERS, (degree - _LOST_BY_CUT) * (layer == layers)), self.highest)
             for layer in range(1, layers + 1)
         ]
         lines = [start + depth for depth in depths[::-1]] * ends[0] + [stop - depth for depth in depths] * ends[1]

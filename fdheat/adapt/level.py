@@ -32,7 +32,7 @@ class Level:
         self.fields = space.fields(self.problem, targets, start)
         self.infinite = self.problem.junctions.infinite | endless
         self.span = self.problem.span(self.fields.primal.temperature.corner_values)
-        self.heat = heat_answers(self.fields, self.infinite, targets.linear_accuracy, self.span)
+        self.heat = heat_answers(self.fields, self.infinite, self.span)
         self.allowed_temperature = targets.temperature_tol * self.span + 8 * EPSILON * self.problem.datum + TINY
 
     @cached_property
@@ -61,7 +61,7 @@ class Level:
 
     @cached_property
     def temperatures(self) -> dict[TemperatureGoal, Answer]:
-        return self.bounds.answers(self._goals, self.targets.linear_accuracy) if self._goals else {}
+        return self.bounds.answers(self._goals) if self._goals else {}
 
     @property
     def probe_excess(self) -> float:

@@ -2,31 +2,14 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from ..fields.base import Fields, Pair
+from ..fields.base import Fields
 from ..goals.heat import HeatRate, warm_side
 from .answer import Answer, relative_round_off
 from .budget import error_budget
 from .terms import Adjoint
 
-# An adjoint is solved again if its imbalance could move a heat rate by this many times the accuracy.
-_MOST_UNBALANCED = 10
 
-
-def _solved(fields: Fields, goals: list[HeatRate], accuracy: float, span: float) -> Iterator[Pair]:
-    """An adjoint may pass far more heat than the case does. Its imbalance then has to be so much the smaller."""
-    mesh = fields.problem.mesh
-    for goal, pair in zip(goals, fields.adjoints([goal.load(mesh) for goal in goals], accuracy), strict=True):
-        excess = pair.unbalanced * span / (_MOST_UNBALANCED * accuracy * fields.turnover or np.inf)
-        if excess <= 1:
-            yield pair
-        else:
-            reached = pair.unbalanced / (np.abs(pair.inflow[:, 0]).sum() / 2)
-            yield from fields.adjoints([goal.load(mesh)], reached / excess / _MOST_UNBALANCED)
-
-
-def _adjoints(fields: Fields, infinite: set[int], accuracy: float, span: float) -> Iterator[tuple[HeatRate, Adjoint]]:
+def _adjoints(fields: Fields, infinite: set[int]) -> Iterator[tuple[HeatRate, Adjoint]]:
     """For each finite heat rate, and for the warm side if two temperatures drive the case."""
     case, mesh, primal = fields.problem.case, fields.problem.mesh, fields.primal
     anchors = [HeatRate((index,)) for index, boundary in enumerate(case.boundaries.values()) if boundary.anchors]
@@ -45,18 +28,18 @@ def _adjoints(fields: Fields, infinite: set[int], accuracy: float, span: float) 
         yield from ((goal, Adjoint(primal, 0.0, 1.0, goal.faces(mesh))) for goal in waiting)
         return
     last = waiting.pop() if len(anchors) == 2 and not infinite else None
-    for goal, pair in zip(waiting, _solved(fields, waiting, accuracy, span), strict=True):
+    for goal, pair in zip(waiting, fields.adjoints([goal.load(mesh) for goal in waiting]), strict=True):
         known = Adjoint(pair, own_faces=goal.faces(mesh))
         yield goal, known
     if last and known:  # the two adjoints add up to 1
         yield last, Adjoint(known.pair, -known.scale, 1 - known.offset, last.faces(mesh))
 
 
-def heat_answers(fields: Fields, infinite: set[int], accuracy: float, span: float) -> dict[HeatRate, Answer]:
+def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRate, Answer]:
     """`infinite` has the boundaries that have no finite heat rate, and `span` is that of the temperatures."""
     junctions, answers = fields.problem.junctions, {}
     round_off = relative_round_off(fields, span) * fields.turnover
-    for goal, adjoint in _adjoints(fields, infinite, accuracy, span):
+    for goal, adjoint in _adjoints(fields, infinite):
         # Where the temperature jumps, or the adjoint does, its energy is infinite.
         whole_side = adjoint.pair is fields.primal
         cellwise = bool(junctions.jumps or infinite or (junctions.touching & set(goal.boundaries) and not whole_side))

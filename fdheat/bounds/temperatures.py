@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import EPSILON, Array
-from ..fields.base import Fields, Load, Reading, Temperature
+from ..fields.base import Fields, Load, Pair, Reading, Temperature
 from ..fields.problem import Problem
 from ..goals.extremes import SurfaceExtreme
 from ..goals.heat import HeatRate
@@ -20,8 +20,6 @@ from .budget import Budget, error_budget
 from .local import Uncertainty
 from .terms import Adjoint
 
-# A point's adjoint only weighs small terms, so it needs few digits.
-_POINT_ACCURACY = 1e-3
 # A film's mean follows from its heat rate if it could pass this part of the heat. A weaker one would magnify round-off.
 _WEAKEST_FILM = 1e-2
 
@@ -134,12 +132,14 @@ class TemperatureBounds:
             self._plans[goal] = self._plan(goal)
         return self._plans[goal]
 
-    def _finished(self, plan: _Plan, adjoint: Adjoint) -> Answer:
+    def _finished(self, plan: _Plan, pair: Pair) -> Answer:
         answer, reading = plan.answer, plan.reading
         assert answer.budget is not None
         exact = bool(reading and reading.exact)
-        cellwise = self._cellwise or bool(reading and reading.face is None)
-        budget = error_budget(self._fields, adjoint, cellwise, exact).plus(**answer.budget.terms)
+        adjoint = Adjoint(pair, of_point=bool(reading and reading.face is None and not exact))
+        budget = error_budget(self._fields, adjoint, self._cellwise or adjoint.of_point, exact).plus(
+            **answer.budget.terms
+        )
         value = answer.value + (0.0 if exact else adjoint.pair.correction)
         return replace(
             answer,
@@ -153,21 +153,14 @@ class TemperatureBounds:
         value = min(max(answer.value, -self.known.bound(-1)), self.known.bound(1))
         return replace(answer, value=value, budget=answer.budget and answer.budget.plus(round_off=self._round_off))
 
-    def answers(self, goals: list[TemperatureGoal], accuracy: float) -> dict[TemperatureGoal, Answer]:
-        """`accuracy` is that of the linear solves for the means."""
+    def answers(self, goals: list[TemperatureGoal]) -> dict[TemperatureGoal, Answer]:
         found = {goal: self.plan(goal).answer for goal in goals}
+        loads: dict[object, Load] = {}
         sharing: dict[object, list[TemperatureGoal]] = {}
         for goal in goals:
-            if self.plan(goal).load:
-                sharing.setdefault(self.plan(goal).key, []).append(goal)
-        groups = list(sharing.values())
-        if self._fields.degree == 1:  # each solve costs as much as its accuracy asks
-            of_points = [group for group in groups if self.plan(group[0]).reading]
-            batches = [(of_points, _POINT_ACCURACY), ([group for group in groups if group not in of_points], accuracy)]
-        else:
-            batches = [(groups, accuracy)]
-        for batch, wanted in batches:
-            loads = [load for group in batch if (load := self.plan(group[0]).load)]
-            for group, pair in zip(batch, self._fields.adjoints(loads, wanted), strict=True):
-                found |= {goal: self._finished(self.plan(goal), Adjoint(pair)) for goal in group}
+            if load := (plan := self.plan(goal)).load:
+                loads[plan.key] = load
+                sharing.setdefault(plan.key, []).append(goal)
+        for group, pair in zip(sharing.values(), self._fields.adjoints([*loads.values()]), strict=True):
+            found |= {goal: self._finished(self.plan(goal), pair) for goal in group}
         return {goal: self._within_bounds(answer) for goal, answer in found.items()}

@@ -23,6 +23,7 @@ class Load(NamedTuple):
     flux: float = 0.0  # W/m² into them
     cells: Array | slice = slice(0)
     source: float = 0.0  # W/m³ in those cells
+    rough: bool = False  # whether its pair only weighs estimates, and so needs few digits
 
 
 class Reading(NamedTuple):
@@ -158,8 +159,8 @@ class Fields(ABC):
         return float(np.abs(self.primal.inflow[:, 0]).sum() + supplied) / 2
 
     @abstractmethod
-    def adjoints(self, loads: list[Load], accuracy: float) -> Iterator[Pair]:
-        """The pair for each load. No more than `accuracy` of its heat is left unbalanced."""
+    def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
+        """The pair for each load."""
 
     @property
     @abstractmethod

@@ -73,4 +73,4 @@ def patch_load(reading: Reading, mesh: Mesh, volumes: Array) -> Load:
     """One watt, spread over the cell or the face that stands in for a point (docs/method.md, equation 10)."""
     if reading.face is not None:
         return Load(np.array([reading.face]), flux=1 / mesh.faces.area[reading.face])
-    return Load(cells=np.array([reading.cell]), source=1 / volumes[reading.cell])
+    return Load(cells=np.array([reading.cell]), source=1 / volumes[reading.cell], rough=not reading.exact)

@@ -1,4 +1,4 @@
-"""Networks with no grid to exploit: SciPy's factorisation where it fills in little, PyAMG where it would not."""
+"""Networks that are solved by SciPy's factorisation, since it fills in little."""
 
 from collections.abc import Callable
 from typing import Any
@@ -77,26 +77,8 @@ class Factorisation:
         return x[self._order]
 
 
-def _algebraic_multigrid(matrix: Any) -> Callable[[Array], Array]:
-    import pyamg
-
-    hierarchy = pyamg.ruge_stuben_solver(
-        matrix,
-        CF=("RS", {"second_pass": True}),
-        interpolation="direct",
-        presmoother=("gauss_seidel", {"sweep": "forward"}),
-        postsmoother=("gauss_seidel", {"sweep": "backward"}),
-        max_coarse=500,
-    )
-    coarsest = Factorisation(scipy.sparse.csr_array(hierarchy.levels[-1].A))
-    hierarchy.coarse_solver = pyamg.coarse_grid_solver(lambda _, load: coarsest(load))
-    return hierarchy.aspreconditioner().matvec
-
-
 class Sparse:
-    def __init__(
-        self, first: Array, second: Array, conductance: Array, anchor: Array, direct: bool, similar: object = None
-    ) -> None:
+    def __init__(self, first: Array, second: Array, conductance: Array, anchor: Array, similar: object = None) -> None:
         self._operator = (
             np.ascontiguousarray(first, np.int64),
             np.ascontiguousarray(second, np.int64),
@@ -108,7 +90,7 @@ class Sparse:
         if isinstance(similar, Sparse) and similar._serves(conductance, anchor):
             self._inverse, self._made_for = similar._inverse, similar._made_for
         else:
-            self._inverse = (Factorisation if direct else _algebraic_multigrid)(assemble(*self._operator))
+            self._inverse = Factorisation(assemble(*self._operator))
             self._made_for = conductance, anchor
 
     def _serves(self, conductance: Array, anchor: Array) -> bool:

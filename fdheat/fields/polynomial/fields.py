@@ -195,7 +195,7 @@ class PolynomialFields(Fields):
             found.shape_error = cells.to_mesh(of_gap * bent**cells.element.degree)
         return found
 
-    def adjoints(self, loads: list[Load], accuracy: float) -> Iterator[Pair]:
+    def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         cells, areas = self._cells, self._surfaces.areas
         batch = max(_BATCH_SAMPLES // cells.volumes.size, 1)
         for first in range(0, len(loads), batch):

@@ -24,6 +24,10 @@ from .vertex import NodalSampler, NodalTemperature, VertexProblem
 _CONCURRENT_CELLS = 6_000
 # From the nonlinear loop's last field, one more step this bold shows how far the loop still had to go.
 _LAST_REDUCTION = 1e-3
+# The part of an adjoint's heat that may stay unbalanced at the first try, and that of one which only weighs estimates.
+_ADJOINT_ACCURACY, _ROUGH_ACCURACY = 2e-4, 1e-2
+# An adjoint is solved again if its unbalanced heat has a norm above this part of its mismatch.
+_BESIDE_MISMATCH = 0.1
 
 
 def _inner(first: Array, second: Array) -> float:
@@ -62,6 +66,7 @@ class VolumeFields(Fields):
         self, problem: Problem, accuracy: float, nonlinear_accuracy: float, start: Array | None = None
     ) -> None:
         self.problem, self._mesh, self.size = problem, problem.mesh, problem.mesh.cell_count
+        self._accuracy = accuracy
         self._vertex = vertex = VertexProblem(problem)
         self._frozen = frozen = vertex.freeze(nonlinear_accuracy, start)
         self.volumes, self.watts, self.settled = self._mesh.volumes, vertex.sources.watts, frozen.settled
@@ -146,7 +151,7 @@ class VolumeFields(Fields):
         resistance = paths_to_ground(size, *links, *self._flux_network.ports).resistance
         return np.sqrt(np.where(resistance < np.inf, resistance, 0.0))  # a node with no path has no solid
 
-    def _pair(self, solved: _Solved) -> Pair:
+    def _pair(self, solved: _Solved, bounded: bool = True) -> Pair:
         in_cells, on_surfaces = solved.mismatch()
         exact = self._vertex.scheme.exact_at_nodes and not self._vertex.sources.remainders
         return Pair(
@@ -156,10 +161,10 @@ class VolumeFields(Fields):
             self._correction(solved),
             self._flux_scheme.margin(in_cells),
             solved.cell.imbalance,
-            _inner(np.abs(solved.cell.leftover), self._root_resistance),
+            _inner(np.abs(solved.cell.leftover), self._root_resistance) if bounded else 0.0,
         )
 
-    def adjoints(self, loads: list[Load], accuracy: float) -> Iterator[Pair]:
+    def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         faces = self._mesh.faces
         for load in loads:
             reference, flux, watts = np.zeros(faces.nodes.shape), np.zeros(len(faces.area)), None
@@ -167,7 +172,16 @@ class VolumeFields(Fields):
             if load.source:
                 watts = np.zeros(self._mesh.region.size)
                 watts[load.cells] = load.source * self.volumes[load.cells]
-            yield self._pair(self._solve(Films(self._frozen.films.h, reference, flux), watts, accuracy))
+            yield self._adjoint(Films(self._frozen.films.h, reference, flux), watts, load.rough)
+
+    def _adjoint(self, films: Films, watts: Array | None, rough: bool) -> Pair:
+        """Its unbalanced heat counts only beside its own mismatch, so it seldom needs the primal's digits."""
+        pair = self._pair(self._solve(films, watts, _ROUGH_ACCURACY if rough else _ADJOINT_ACCURACY), not rough)
+        allowed = _BESIDE_MISMATCH * float(np.sqrt(pair.gap.sum()))
+        if pair.unbalanced_norm <= allowed or self._mesh.kind == "line":
+            return pair
+        accuracy = max(_ADJOINT_ACCURACY * allowed / pair.unbalanced_norm / 10, 1e-3 * self._accuracy)
+        return self._pair(self._solve(films, watts, accuracy))
 
     @cached_property
     def oscillation(self) -> Array:

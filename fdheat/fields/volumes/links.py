@@ -13,9 +13,6 @@ from ...linear.multigrid import Multigrid
 from ...linear.threads import share
 from ...linear.tridiagonal import Chain
 
-# Above this many nodes, a 3D factorisation costs more than algebraic multigrid.
-_DIRECT_NODES_3D = 4_000
-
 
 class LinearSolver(Protocol):
     def solve(self, load: Array, reduction: float) -> tuple[Array, int]:
@@ -106,11 +103,10 @@ class GridLinks:
             return Chain(conductance[0], anchor)
         if len(strides) == 2:
             return Multigrid(conductance.reshape(shape), anchor.reshape(shape[1:]))
-        from ...linear.sparse import Sparse
+        from ...linear.aggregation import Aggregation
 
         axis, first = np.nonzero(conductance)
-        second = first + np.array(strides)[axis]
-        return Sparse(first, second, conductance[axis, first], anchor, self.size <= _DIRECT_NODES_3D, similar)
+        return Aggregation(first.copy(), first + np.array(strides)[axis], conductance[axis, first], anchor)
 
 
 @dataclass(frozen=True)
@@ -136,4 +132,4 @@ class PairLinks:
         for end in (self.first, self.second):
             anchor += scatter(end[cut], self.conductance[cut], self.size)
         anchor[pinned] = 0.0
-        return Sparse(self.first[~cut], self.second[~cut], self.conductance[~cut], anchor, True, similar)
+        return Sparse(self.first[~cut], self.second[~cut], self.conductance[~cut], anchor, similar)

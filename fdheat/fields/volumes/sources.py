@@ -15,8 +15,10 @@ from ..conditions import UNSAMPLED_MARGIN
 # For each source that is a function, by the number of dimensions. docs/method.md says what they can miss.
 SAMPLES = {1: 20_000, 2: 150_000, 3: 300_000}
 # The two rules disagree where a step crosses a cell. Cells with this part of the worst disagreement are sampled again,
-# with this many times all the samples, if they are under this part of the cells. A finer mesh would gain far less.
-_ROUGH, _ROUGH_SAMPLES, _FEW_ROUGH = 1e-3, 4, 0.4
+# if they are under this part of all cells. A finer mesh would gain far less.
+_ROUGH, _FEW_ROUGH = 1e-3, 0.4
+# While the first part of the power is in doubt, those cells get the second times all the samples.
+_CLOSER_LOOKS = ((1e-6, 3), (1e-3, 12))
 
 
 def vertex_loads(mesh: Mesh, watts: Array) -> Array:
@@ -45,7 +47,7 @@ def _integrate(mesh: Mesh, medium: Medium, cells: Array, samples: int, dimension
     spread = np.sqrt(((density * volumes - watts[:, None]) ** 2 * rule.weights / volumes).sum(axis=1))
     finer = mesh.cell_rule(cells, finer_than(rule, dimensions))
     again = (sample(medium.source, finer.points, place) * finer.weights).sum(axis=1)
-    return _Integrals(watts, moments, UNSAMPLED_MARGIN * np.abs(again - watts), spread)
+    return _Integrals(again, moments, UNSAMPLED_MARGIN * np.abs(again - watts), spread)
 
 
 class Sources:
@@ -68,11 +70,12 @@ class Sources:
                 continue
             samples = varies * SAMPLES[dimensions] // len(heated)
             found = _integrate(mesh, medium, cells, samples, dimensions)
-            rough = found.unsampled > _ROUGH * max(found.unsampled.max(), 1e-6 * np.abs(found.watts).sum())
-            if varies and rough.any() and rough.mean() < _FEW_ROUGH:
-                closer = _integrate(mesh, medium, cells[rough], _ROUGH_SAMPLES * samples, dimensions)
-                for whole, part in zip(found, closer, strict=True):
-                    whole[rough] = part
+            for doubt, more in _CLOSER_LOOKS if varies else ():
+                rough = found.unsampled > _ROUGH * found.unsampled.max()
+                if found.unsampled.sum() > doubt * np.abs(found.watts).sum() and rough.mean() < _FEW_ROUGH:
+                    closer = _integrate(mesh, medium, cells[rough], more * samples, dimensions)
+                    for whole, part in zip(found, closer, strict=True):
+                        whole[rough] = part
             self.watts[cells] = found.watts
             self.remainders.append(Remainder("source", cells, np.zeros(len(cells)), found.moments, found.unsampled))
             self.spreads.append(found.spread)
