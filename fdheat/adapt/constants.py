@@ -44,14 +44,14 @@ MOST_BLOCKS = 10_000
 MOST_POLYNOMIAL_CELLS = 1_000_000
 # A cell at a corner is cut at this part of its length. Smaller ratios need fewer layers, but higher degrees in each.
 GRADING = {"grid": 0.17, "triangles": 0.22}
-# A corner's error falls as its cell's size to this power: twice the exponent of the field at an inner corner.
-CORNER_POWER = 1.33
+# A corner's error falls as its cell's size to about this power. A lower one makes more layers than most corners need.
+CORNER_POWER = 1.8
 # The most layers that one level adds at a corner. The true power may be higher, and the rest would be wasted.
 MOST_LAYERS = 4
 # One more degree divides a smooth cell's error by about this. It holds for the layers round a corner.
 GAIN_PER_DEGREE = 6.0
 # The higher degrees aim lower than degree 1 does, since a level costs them more than a few spare unknowns.
-POLYNOMIAL_MARGIN = 0.4
+POLYNOMIAL_MARGIN = 0.7
 # Round an axis, the first cells span at most this ratio of radii; the field there is often a logarithm.
 RADIAL_RATIO = 5.0
 # Triangles are cut, and their degree is kept, if this part of them holds the error.

@@ -24,7 +24,7 @@ _CUT_AT_OUTLINE_FROM = 6
 _LOWEST_IN_LAYERS = 3
 # A cut removes the singular part of the error, so its outer layer needs this many degrees fewer than a smooth interval
 # would; but it may lose no more than the second figure.
-_SPARED_BY_CUT, _LOST_BY_CUT = 1, 0
+_SPARED_BY_CUT, _LOST_BY_CUT = 3, 0
 # The first degree is the number of digits asked for, up to this.
 _HIGHEST_AT_FIRST = 4
 # No interval is cut to less than this part of its coordinates, which is a hundred times their round-off.

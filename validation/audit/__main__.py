@@ -1,4 +1,4 @@
-"""Run the audit, and print its table. Exits with 1 if a proven bar fails, or more than 1 % of the estimates."""
+"""Run the audit, and print its table. Exits with 1 if a proven bar fails, or too many estimates."""
 
 import argparse
 import sys
@@ -31,6 +31,8 @@ with ProcessPoolExecutor(env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1
         for bar in [bar for bar in found if not bar.holds] or [bar for bar in found[:1] if not bar.converged]:
             print("not converged" if bar.holds else "MISSED", bar, file=sys.stderr)
 print(table(bars))
+misses = [bar.miss / (bar.error or 1e-300) for bar in bars if not bar.holds]
+print(f"\nThe worst miss is {max(misses):.2f} times its bar." if misses else "\nNo bar is missed.")
 estimates = [bar.holds for bar in bars if bar.decided and not bar.proven]
-failed = broken or any(bar.proven and not bar.holds for bar in bars) or sum(estimates) < 0.99 * len(estimates)
+failed = broken or any(bar.proven and not bar.holds for bar in bars) or sum(estimates) < 0.998 * len(estimates)
 sys.exit(1 if failed else 0)

@@ -1,299 +1,218 @@
-"""Independent answers for sections and solids, by high-order finite elements in NGSolve.
+"""Independent answers for sections and solids, by high-order finite elements in NGSolve."""
 
-Only the case reader is shared with fdheat. A contact must part its first partner from all other solid.
-"""
-
-import ast
-import operator
-from itertools import pairwise, product
+from itertools import product
 from typing import Any
 
-import netgen.meshing as meshing
-import netgen.occ as occ
 import ngsolve as ng
 import numpy as np
-from simpleeval import simple_eval
 
-from fdheat.case.boundaries import Box, Side
-from fdheat.case.functions import Function
-from fdheat.case.section import SectionCase
-
+from .body import Body, Document
+from .meshes import box_mesh, shaped_mesh
 from .trial import Truth, truth_of_two
 
-_OPERATORS = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.USub: operator.neg,
-}
-SIGMA = 5.670374419e-8
+SIGMA, ZERO_CELSIUS = 5.670374419e-8, 273.15
 Answers = dict[str, float]
+# A search for a peak takes this many samples along each axis of an element, and then closes in this often.
+_SAMPLES, _ZOOMS = 7, 7
 
 
-def _region_at(case: SectionCase, point: np.ndarray) -> int:
-    return max((index for index, region in enumerate(case.regions) if region.contains(point)), default=-1)
+def _peak(field: Any, mesh: Any, region: Any, dimensions: int) -> float:
+    """The highest value in a region. Each zoom follows the best element of the first lattice, and the runner-up."""
+    triangles = np.array([len(element.vertices) == 3 for element in region.Elements()])
+
+    def sampled(centre: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
+        offsets = np.array(list(product(np.linspace(-reach, reach, _SAMPLES), repeat=dimensions)))
+        points = (centre + offsets).clip(0, 1)
+        rule = ng.IntegrationRule([tuple(point) for point in points.tolist()], [0] * len(points))
+        values = field(mesh.MapToAllElements(rule, region)).reshape(len(triangles), -1)
+        return points, np.where(triangles[:, None] & (points.sum(axis=1) > 1 + 1e-12), -np.inf, values)
+
+    lattice, first = sampled(np.full(dimensions, 0.5), 0.5)
+    highest = first.max()
+    for element in np.argsort(-first.max(axis=1))[:2]:
+        centre = lattice[first[element].argmax()]
+        for zoom in range(1, _ZOOMS if dimensions < 3 else 3):
+            points, values = sampled(centre, 0.5 / 3**zoom)
+            centre, highest = points[values[element].argmax()], max(highest, values.max())
+    return float(highest)
 
 
-def _part(case: SectionCase, region: int) -> int:
-    return int(bool(case.contacts) and case.regions_called(case.contacts[0].between[0])[region])
+class _Solve:
+    """One part of the space lies on each side of the contact."""
 
-
-def _surface_name(case: SectionCase, point: np.ndarray, step: np.ndarray) -> str | None:
-    """What holds at a point between two regions, which lie a `step` to either side of it."""
-    regions = [_region_at(case, point + sign * step) for sign in (-1, 1)]
-    solid = [region for region in regions if region >= 0 and case.regions[region].solid]
-    if len(solid) == 2:
-        return "contact" if _part(case, solid[0]) != _part(case, solid[1]) else None
-    if not solid or (case.model == "axisymmetric" and point[0] < 1e-12):
-        return None
-    beyond = sum(regions) - solid[0]
-    taker = case.regions[beyond].boundary if beyond >= 0 else None
-    for name, boundary in case.boundaries.items():
-        for on in boundary.on:
-            on_side = isinstance(on, Side) and abs(point[on.axis] - case.solid_bounds[on.axis, int(on.high)]) < 1e-12
-            in_box = isinstance(on, Box) and all(
-                a - 1e-12 <= x <= b + 1e-12 for x, (a, b) in zip(point, on.ranges, strict=True)
+    def __init__(self, body: Body, mesh: Any, order: int) -> None:
+        self.body, self.mesh, self.order = body, mesh, order
+        self.boundaries = list(body.boundaries.values())
+        self.regions = sorted({int(name[1:]) for name in mesh.GetMaterials()})
+        self.parts = sorted({body.part(region) for region in self.regions})
+        names = {f"b{index}p{part}": (index, part) for index in range(len(self.boundaries)) for part in self.parts}
+        self.pieces = [(*names[name], name) for name in names if name in mesh.GetBoundaries()]
+        self.space = ng.FESpace([
+            ng.H1(
+                mesh, order=order, definedon="|".join(f"r{r}" for r in self.regions if body.part(r) == part),
+                dirichlet="|".join(self._held(part)),
             )
-            if on_side or in_box:
-                taker = name
-    taker = taker or next((name for name, boundary in case.boundaries.items() if "rest" in boundary.on), None)
-    return None if taker is None else f"b{list(case.boundaries).index(taker)}p{_part(case, solid[0])}"
+            for part in self.parts
+        ])  # fmt: skip
+        self.field = ng.GridFunction(self.space)
+        self.breadth = 2 * np.pi * ng.x if body.radial else ng.CF(body.depth)
+        self.areas = [self._over(index, lambda _: 1.0) for index in range(len(self.boundaries))]
+        for part in self.parts:
+            if held := self._held(part):
+                self.field.components[part].Set(mesh.BoundaryCF(held), definedon=mesh.Boundaries("|".join(held)))
+        self.residual = self._iterate()
 
+    def _value(self, given: Any, temperature: Any = None) -> Any:
+        position = dict(zip(self.body.axes, (ng.x, ng.y, ng.z), strict=False))
+        return self.body.value(given, ng, T=temperature, **position)
 
-def box_mesh(case: SectionCase, layers: int, ratio: float = 0.22) -> Any:
-    """Quadrilaterals or bricks, graded geometrically toward every edge of the case."""
-    steps = 0.5 * ratio ** np.arange(layers + 1)
-    fractions = np.unique(np.concatenate([[0.0], steps, 1 - steps]))
-    marks = [m[(m >= low) & (m <= high)] for m, (low, high) in zip(case.landmarks, case.solid_bounds, strict=True)]
-    marks = [m[np.diff(m, prepend=-np.inf) > 1e-12] for m in marks]
-    lines = [np.concatenate([*(a + (b - a) * fractions for a, b in pairwise(m)), m[-1:]]) for m in marks]
-    dimensions, each = len(lines), len(fractions)
-    ids = np.arange(np.prod([len(axis) for axis in lines])).reshape([len(axis) for axis in lines])
-    ring = {1: [(0,), (1,)], 2: [(0, 0), (1, 0), (1, 1), (0, 1)]}
-    ring[3] = [(*corner, top) for top in (0, 1) for corner in ring[2]]
-
-    def elements(nodes: np.ndarray) -> np.ndarray:
-        return np.stack(
-            [nodes[tuple(slice(o, each + o) for o in corner)].ravel() for corner in ring[nodes.ndim]], axis=1
-        )
-
-    groups: dict[tuple[int, str], list[np.ndarray]] = {}
-    for block in product(*(range(len(m) - 1) for m in marks)):
-        low, high = (np.array([m[i + end] for m, i in zip(marks, block, strict=True)]) for end in (0, 1))
-        region = _region_at(case, (low + high) / 2)
-        if region < 0 or not case.regions[region].solid:
-            continue
-        nodes = ids[tuple(slice(i * each, (i + 1) * each + 1) for i in block)]
-        groups.setdefault((dimensions, f"r{region}"), []).append(elements(nodes))
-        for axis, end in product(range(dimensions), (0, 1)):
-            point = np.where(np.arange(dimensions) == axis, high if end else low, (low + high) / 2)
-            name = _surface_name(case, point, 1e-10 * np.eye(dimensions)[axis])
-            if name and (name != "contact" or end):
-                groups.setdefault((dimensions - 1, name), []).append(elements(nodes.take(-end, axis)))
-    used = np.unique(np.concatenate([part.ravel() for parts in groups.values() for part in parts]))
-    points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, dimensions)[used]
-    mesh = meshing.Mesh(dim=dimensions)
-    mesh.AddPoints(np.pad(points, ((0, 0), (0, 3 - dimensions))))
-    for (rank, name), parts in groups.items():
-        index = mesh.AddRegion(name, dim=rank)
-        for nodes in np.searchsorted(used, np.concatenate(parts)).tolist():
-            corners = [meshing.PointId(node + 1) for node in nodes]
-            mesh.Add(
-                meshing.Element1D(corners, index=index)
-                if rank == 1
-                else (meshing.Element2D if rank == 2 else meshing.Element3D)(index, corners)
-            )
-    return ng.Mesh(mesh)
-
-
-def _face(region: Any) -> Any:
-    if region.circle:
-        return occ.WorkPlane().Circle(*region.circle.center, region.circle.radius).Face()
-    (left, right), (bottom, top) = region.bounds
-    points = np.array(region.polygon or [(left, bottom), (right, bottom), (right, top), (left, top)])
-    clockwise = (points[:, 0] * np.roll(points[:, 1], -1) - points[:, 1] * np.roll(points[:, 0], -1)).sum() < 0
-    points = points[::-1] if clockwise else points
-    plane = occ.WorkPlane().MoveTo(*points[0])
-    for point in points[1:]:
-        plane = plane.LineTo(*point)
-    return plane.Close().Face()
-
-
-def geometry(case: SectionCase) -> Any:
-    """Faces are named r<region>, and edges b<boundary>p<part>."""
-    faces: list[Any] = []
-    size = float(np.ptp(case.solid_bounds, axis=1).max())
-    for index, region in enumerate(case.regions):
-        face = _face(region)
-        if case.model == "axisymmetric" and region.bounds[0][0] < 0:
-            face = face * occ.WorkPlane().MoveTo(0, -1e3 * size).Rectangle(1e3 * size, 2e3 * size).Face()
-        faces = [(number, rest) for number, old in faces if len((rest := old - face).faces)]
-        faces += [(index, face)] * region.solid
-    for number, face in faces:
-        face.faces.name = f"r{number}"
-    shape = occ.Glue([face for _, face in faces])
-    for edge in shape.edges:
-        middle = sum(edge.parameter_interval) / 2
-        point, tangent = edge.Value(middle), edge.Tangent(middle)
-        normal = np.array([-tangent.y, tangent.x]) / np.hypot(tangent.x, tangent.y)
-        edge.name = _surface_name(case, np.array([point.x, point.y]), 1e-7 * size * normal) or "none"
-    shape.vertices.hpref = 1
-    return occ.OCCGeometry(shape, dim=2)
-
-
-def shaped_mesh(case: SectionCase, layers: int, order: int) -> Any:
-    """Curved triangles, graded geometrically toward every vertex."""
-    mesh = ng.Mesh(geometry(case).GenerateMesh(maxh=np.ptp(case.solid_bounds, axis=1).max() / 8))
-    if layers:
-        mesh.RefineHP(layers, 0.2)
-    if any(region.circle for region in case.regions):
-        mesh.Curve(order)
-    return mesh
-
-
-def _coefficient(value: Any, kelvin: Any = None) -> Any:
-    if not isinstance(value, Function):
-        return value
-    units = value.units
-    variables = (
-        [units.temperature.from_si(kelvin)]
-        if value.variables == ("T",)
-        else [axis / units.length.scale for axis in (ng.x, ng.y, ng.z)]
-    )
-    names = {"pi": np.pi, **value.parameters, **dict(zip(value.variables, variables, strict=False))}
-    functions = {name: getattr(ng, name) for name in ("sin", "cos", "exp", "sqrt", "log")}
-    return units.of(value.rule.kind).to_si(
-        simple_eval(value.formula.text, names=names, functions=functions, operators=_OPERATORS)
-    )
-
-
-def _inflow(boundary: Any, kelvin: Any, area: float) -> Any:
-    flux = ng.CF(_coefficient(boundary.heat_flux or 0.0) + (boundary.heat_rate or 0.0) / area)
-    if boundary.h or boundary.resistance:
-        h = _coefficient(boundary.h) if boundary.h else 1 / _coefficient(boundary.resistance)
-        flux = flux + h * (_coefficient(boundary.ambient) - kelvin)
-    if boundary.emissivity:
-        flux = flux + SIGMA * _coefficient(boundary.emissivity) * (_coefficient(boundary.radiates_to) ** 4 - kelvin**4)
-    return flux
-
-
-def solve(case: SectionCase, mesh: Any, order: int) -> Answers:
-    """Heat rates, probes, the conductance and f_Rsi, by their paths in fdheat's result."""
-    boundaries, surfaces = list(case.boundaries.values()), set(mesh.GetBoundaries())
-    regions = {int(name[1:]) for name in mesh.GetMaterials()}
-    parts = sorted({_part(case, region) for region in regions})
-    pieces = [
-        (index, part, name)
-        for index in range(len(boundaries))
-        for part in parts
-        if (name := f"b{index}p{part}") in surfaces
-    ]
-    space = ng.FESpace([
-        ng.H1(
-            mesh, order=order, definedon="|".join(f"r{r}" for r in regions if _part(case, r) == part),
-            dirichlet="|".join(name for index, p, name in pieces if p == part and boundaries[index].fixed is not None),
-        )
-        for part in parts
-    ])  # fmt: skip
-    breadth = 2 * np.pi * ng.x if case.model == "axisymmetric" else ng.CF(getattr(case, "depth", 1.0))
-    datum = float(np.mean([b.reference for b in boundaries if b.anchors and isinstance(b.reference, float)] or [300.0]))
-    trial, test = space.TnT()
-    form, extra = (
-        ng.BilinearForm(space),
-        0 if case.linear and case.model == "planar" and all(b.uniform for b in boundaries) else 4,
-    )
-
-    def over(name: str, integrand: Any) -> float:
-        return ng.Integrate(integrand * breadth, mesh, ng.BND, order=2 * order + 6, definedon=mesh.Boundaries(name))
-
-    for region in regions:
-        medium, u, v = case.media[region], trial[_part(case, region)], test[_part(case, region)]
-        flow = sum(_coefficient(medium.law(a), u + datum) * ng.grad(u)[a] * ng.grad(v)[a] for a in range(mesh.dim))
-        form += ((flow - _coefficient(medium.source) * v) * breadth).Compile() * ng.dx(
-            f"r{region}", bonus_intorder=extra
-        )
-    areas = [sum(over(name, 1) for i, _, name in pieces if i == index) for index in range(len(boundaries))]
-    field = ng.GridFunction(space)
-    for index, part, name in pieces:
-        if boundaries[index].fixed is None:
-            form += (
-                -_inflow(boundaries[index], trial[part] + datum, areas[index])
-                * test[part]
-                * breadth
-                * ng.ds(name, bonus_intorder=extra)
-            )
-    for part in parts:
-        held = {
-            name: _coefficient(boundaries[i].fixed) - datum
-            for i, p, name in pieces
-            if p == part and boundaries[i].fixed is not None
+    def _held(self, part: int) -> dict[str, Any]:
+        return {
+            name: self._value(self.boundaries[index]["temperature"])
+            for index, own, name in self.pieces
+            if own == part and "temperature" in self.boundaries[index]
         }
-        if held:
-            field.components[part].Set(mesh.BoundaryCF(held, default=0), definedon=mesh.Boundaries("|".join(held)))
-    if "contact" in surfaces:
-        form += (
-            (trial[0] - trial[1])
-            * (test[0] - test[1])
-            / case.contacts[0].resistance
-            * breadth
-            * ng.ds("contact", bonus_intorder=extra)
-        )
 
-    # Newton's method. On a linear case the later steps are iterative refinement.
-    residual, step, inverse = field.vec.CreateVector(), field.vec.CreateVector(), None
-    for iteration in range(40):
-        form.Apply(field.vec, residual)
-        if inverse is None or not case.linear:
-            form.AssembleLinearization(field.vec)
-            symmetric = all(medium.linear for medium in case.solids)
-            inverse = form.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky" if symmetric else "umfpack")
-        step.data = inverse * residual
-        size = np.abs(step.FV().NumPy()).max()
-        field.vec.data -= (1.0 if case.linear else min(1.0, 60 / (size + 1e-300))) * step
-        if size < 1e-9 or (case.linear and iteration == 2):
-            break
-    form.Apply(field.vec, residual)
-
-    found = {f"boundaries.{name}.heat_rate": 0.0 for name in case.boundaries}
-    for index, (key, boundary) in enumerate(zip(list(found), boundaries, strict=True)):
-        for _, part, name in (piece for piece in pieces if piece[0] == index):
-            if boundary.fixed is None:
-                found[key] += over(name, _inflow(boundary, field.components[part] + datum, areas[index]))
-            else:
-                one = ng.GridFunction(space)
-                one.components[part].Set(1, definedon=mesh.Boundaries(name))
-                found[key] += ng.InnerProduct(one.vec, residual)
-    if driving := case.driving_temperatures:
-        warm = [index for index, b in enumerate(boundaries) if b.anchors and b.reference == driving[1]]
-        found["conductance"] = sum(list(found.values())[index] for index in warm) / (driving[1] - driving[0])
-        if mesh.dim == 2 and all(boundaries[index].fixed is None for index in warm):
-            points = ng.IntegrationRule([(t,) for t in np.linspace(0, 1, 201)], [0] * 201)
-            coldest = min(
-                field.components[p](mesh.MapToAllElements(points, mesh.Boundaries(name))).min()
-                for i, p, name in pieces
-                if i in warm
+    def _over(self, boundary: int, integrand: Any) -> float:
+        """The integral over a boundary, of a function of the temperature."""
+        return sum(
+            ng.Integrate(
+                integrand(self.field.components[part]) * self.breadth, self.mesh, ng.BND,
+                order=2 * self.order + 6, definedon=self.mesh.Boundaries(name),
             )
-            found["f_rsi"] = (coldest + datum - driving[0]) / (driving[1] - driving[0])
-    for name, point in case.probes.items():
-        part = _part(case, _region_at(case, np.array(point)))
-        found[f"probes.{name}"] = case.units.temperature.from_si(field.components[part](mesh(*point)) + datum)
-    return found
+            for index, part, name in self.pieces
+            if index == boundary
+        )  # fmt: skip
+
+    def _inflow(self, index: int, temperature: Any) -> tuple[Any, Any]:
+        """The flux into a boundary, and how fast it falls with the temperature."""
+        keys: Document = self.boundaries[index]
+        h = 1 / self._value(keys["resistance"]) if "resistance" in keys else self._value(keys.get("h", 0))
+        flux = self._value(keys.get("heat_flux", 0)) + self._value(keys.get("heat_rate", 0)) / self.areas[index]
+        flux = flux + h * (self._value(keys.get("ambient", 0)) - temperature)
+        if "emissivity" not in keys:
+            return flux, ng.CF(h)
+        kelvin, sky, grey = temperature + ZERO_CELSIUS, keys["surroundings"] + ZERO_CELSIUS, SIGMA * keys["emissivity"]
+        return flux + grey * (sky**4 - kelvin * kelvin * kelvin * kelvin), h + 4 * grey * kelvin * kelvin * kelvin
+
+    def _forms(self) -> tuple[Any, Any]:
+        """The matrix with k frozen, and the heat that the field leaves unbalanced."""
+        (trial, test), fields, breadth = self.space.TnT(), self.field.components, self.breadth
+        matrix, residual = ng.BilinearForm(self.space, symmetric=True), ng.LinearForm(self.space)
+        for region in self.regions:
+            keys, part = self.body.shapes[region].keys, self.body.part(region)
+            laws = keys["k"] if isinstance(keys["k"], list) else [keys["k"]] * self.mesh.dim
+            k, v = [self._value(law, fields[part]) for law in laws], test[part]
+            source = self._value(keys.get("source", 0))
+            even = self.body.boxes_only and not self.body.radial and all(isinstance(x, float) for x in (*k, source))
+            measure = ng.dx(f"r{region}", bonus_intorder=0 if even else 3)
+            weighted = ng.CF(tuple(k[a] * breadth * ng.grad(v)[a] for a in range(self.mesh.dim)))
+            matrix += (ng.grad(trial[part]) * weighted).Compile() * measure
+            residual += (ng.grad(fields[part]) * weighted - source * breadth * v).Compile() * measure
+        for index, part, name in self.pieces:
+            if "temperature" not in self.boundaries[index]:
+                flux, slope = self._inflow(index, fields[part])
+                matrix += slope * trial[part] * test[part] * breadth * ng.ds(name, bonus_intorder=4)
+                residual += -flux * test[part] * breadth * ng.ds(name, bonus_intorder=4)
+        if self.body.contact and "contact" in self.mesh.GetBoundaries():
+            across = (test[0] - test[1]) * breadth / self._value(self.body.contact["resistance"])
+            matrix += (trial[0] - trial[1]) * across * ng.ds("contact", bonus_intorder=4)
+            residual += (fields[0] - fields[1]) * across * ng.ds("contact", bonus_intorder=4)
+        return matrix, residual
+
+    @property
+    def linear(self) -> bool:
+        varies = any("T" in str(shape.keys.get("k")) for shape in self.body.shapes)
+        return not varies and not any("emissivity" in keys for keys in self.boundaries)
+
+    def _iterate(self) -> Any:
+        """Newton's method on radiation, and Picard's on k(T). On a linear case the later steps regain lost digits."""
+        (matrix, residual), step, inverse, size = self._forms(), self.field.vec.CreateVector(), None, np.inf
+        for iteration in range(200):
+            residual.Assemble()
+            if size < 1e-9 or (self.linear and iteration == 3):
+                return residual.vec
+            if inverse is None or (not self.linear and size > 3):
+                inverse = matrix.Assemble().mat.Inverse(self.space.FreeDofs(), inverse="sparsecholesky")
+            step.data = inverse * residual.vec
+            size = np.abs(step.FV().NumPy()).max()
+            self.field.vec.data -= (1.0 if self.linear else min(1.0, 100 / (size + 1e-300))) * step
+        if size > 1e-7:
+            raise ArithmeticError("the reference did not converge")
+        return residual.vec
+
+    def _heat_rate(self, index: int) -> float:
+        if "temperature" not in self.boundaries[index]:
+            return self._over(index, lambda temperature: self._inflow(index, temperature)[0])
+        one = ng.GridFunction(self.space)
+        for _, part, name in (piece for piece in self.pieces if piece[0] == index):
+            one.components[part].Set(1, definedon=self.mesh.Boundaries(name))
+        return ng.InnerProduct(one.vec, self.residual)
+
+    def of_boundaries(self) -> Answers:
+        found, mesh = {}, self.mesh
+        for index, (name, keys) in enumerate(self.body.boundaries.items()):
+            found[f"boundaries.{name}.heat_rate"] = self._heat_rate(index)
+            if "temperature" in keys:
+                continue
+            found[f"boundaries.{name}.mean_temperature"] = self._over(index, lambda t: t) / self.areas[index]
+            for key, sign in (("hottest", 1), ("coldest", -1)):
+                found[f"boundaries.{name}.{key}"] = sign * max(
+                    _peak(sign * self.field.components[part], mesh, mesh.Boundaries(piece), mesh.dim - 1)
+                    for own, part, piece in self.pieces
+                    if own == index
+                )
+        return found
+
+    def of_regions(self) -> Answers:
+        found, mesh, named = {}, self.mesh, {}
+        for region in self.regions:
+            if name := self.body.shapes[region].keys.get("name"):
+                named.setdefault(name, []).append(region)
+        for name, regions in named.items():
+            field = self.field.components[self.body.part(regions[0])]
+            where = mesh.Materials("|".join(f"r{region}" for region in regions))
+            integrands = ng.CF((field * self.breadth, self.breadth))
+            total, volume = ng.Integrate(integrands, mesh, order=self.order + 5, definedon=where)
+            found[f"regions.{name}.mean_temperature"] = total / volume
+            found[f"regions.{name}.hottest"] = _peak(field, mesh, where, mesh.dim)
+        return found
+
+    def of_two_temperatures(self, found: Answers) -> Answers:
+        levels = {name: keys.get("temperature", keys.get("ambient")) for name, keys in self.body.boundaries.items()}
+        supplied = [keys.get("heat_flux") for keys in self.boundaries] + [
+            s.keys.get("source") for s in self.body.shapes
+        ]
+        even = not any(isinstance(value, str) for keys in self.boundaries for value in (keys | {"on": 0}).values())
+        if any(supplied) or not (self.linear and even) or None in levels.values() or len({*levels.values()}) != 2:
+            return {}
+        low, high = sorted({*levels.values()})
+        warm = [f"boundaries.{name}" for name, level in levels.items() if level == high]
+        figures = {"conductance": sum(found[f"{name}.heat_rate"] for name in warm) / (high - low)}
+        if all(f"{name}.coldest" in found for name in warm):
+            figures["f_rsi"] = (min(found[f"{name}.coldest"] for name in warm) - low) / (high - low)
+        return figures
 
 
-def reference(case: SectionCase) -> Truth:
-    """From two solves that differ in both order and grading."""
-    shaped = any(region.circle or region.polygon for region in case.regions)
+def solve(body: Body, mesh: Any, order: int) -> Answers:
+    """By their paths in fdheat's result."""
+    solved = _Solve(body, mesh, order)
+    found = solved.of_boundaries() | solved.of_regions()
+    for name, point in body.probes.items():
+        found[f"probes.{name}"] = solved.field.components[body.part(body.region_at(point))](mesh(*point))
+    return found | solved.of_two_temperatures(found)
+
+
+def reference(body: Body, tol: float) -> Truth:
+    """From two solves that differ in both order and grading, and are fine enough to judge a solve to `tol`."""
+    step = int(tol < 1e-3) + int(tol < 1e-5)
 
     def answers(finer: bool) -> Answers:
-        if case.model == "solid":
-            return solve(case, box_mesh(case, 2, 0.2 if finer else 0.3), 2 + finer)
-        order = 4 + 2 * finer
-        return solve(
-            case,
-            shaped_mesh(case, 5 + 3 * finer, order + 1) if shaped else box_mesh(case, 4 + 2 * finer),
-            order + shaped,
-        )
+        if len(body.axes) == 3:
+            return solve(body, box_mesh(body, 2, 0.15 if finer else 0.25), 2 + finer)
+        order = 3 + step + finer
+        if body.boxes_only:
+            return solve(body, box_mesh(body, 3 + step + finer, 0.18), order)
+        return solve(body, shaped_mesh(body, 4 + step + 2 * finer, order + 2), order + 1)
 
     return truth_of_two(answers)

@@ -1,12 +1,12 @@
 """Random 1D cases, with their answers in closed form or from SciPy's ODE solvers."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_bvp, solve_ivp
+from scipy.integrate import fixed_quad, solve_bvp, solve_ivp
 from scipy.optimize import brentq
-
-from fdheat import formulas
+from scipy.special import gamma, ive, kve
 
 from .trial import Trial, log_uniform
 
@@ -16,6 +16,16 @@ _SHELLS = {
     "cylinder": (1, 2 * np.pi, ("inner", "outer")),
     "sphere": (2, 4 * np.pi, ("inner", "outer")),
 }
+# The power of the distance from the tip, as which a profile's thickness or diameter goes.
+_TAPERS = {
+    "straight-rectangular": 0,
+    "straight-triangular": 1,
+    "straight-parabolic": 2,
+    "pin-rectangular": 0,
+    "pin-triangular": 1,
+    "pin-parabolic": 2,
+    "pin-parabolic-blunt": 0.5,
+}
 
 
 def layers(rng: np.random.Generator) -> Trial:
@@ -23,13 +33,15 @@ def layers(rng: np.random.Generator) -> Trial:
     model = str(rng.choice(list(_SHELLS)))
     power, factor, (first, last) = _SHELLS[model]
     start = log_uniform(rng, 1e-3, 1) * bool(power)
-    stack: list[dict[str, float]] = []
+    stack: list[dict[str, Any]] = []
     for _ in range(rng.integers(1, 6)):
         source = log_uniform(rng, 1, 1e4) * (rng.random() < 0.4)
-        stack.append({"thickness": log_uniform(rng, 1e-5, 1), "k": log_uniform(rng, 1e-3, 1e3), "source": source})
+        sizes = {"thickness": log_uniform(rng, 1e-5, 1), "k": log_uniform(rng, 1e-3, 1e3), "source": source}
+        stack.append({"name": f"n{len(stack)}", **sizes})
         stack += [{"resistance": log_uniform(rng, 1e-5, 1)}] * int(rng.random() < 0.3)
     h = [log_uniform(rng, 1, 1e4) for _ in range(2)]
     warm, cold, depth = rng.uniform(20, 500), rng.uniform(-50, 19), rng.uniform(0.05, 0.95)
+    within: dict[str, Any] = {}  # the temperatures of the last march
 
     def through(layer: dict[str, float], a: Any, b: Any, heat: Any) -> tuple[Any, Any]:
         """The drop in temperature from a to b, and the heat that leaves."""
@@ -38,10 +50,26 @@ def layers(rng: np.random.Generator) -> Trial:
         drop = (heat - inside) * shell + layer["source"] * (b - a) * (b + a) / (2 * power + 2)
         return drop / layer["k"], heat - inside + layer["source"] * factor * b ** (power + 1) / (power + 1)
 
+    def figures_of(layer: dict[str, Any], a: Any, temperature: Any, heat: Any) -> dict[str, Any]:
+        """From the temperature and the heat at its start. It is hottest where the heat turns."""
+        b, name = a + layer["thickness"], f"regions.{layer['name']}"
+        turn = a if heat >= 0 else b
+        if heat < 0 and layer["source"]:
+            turn = min((a ** (power + 1) - heat * (power + 1) / (factor * layer["source"])) ** (1 / (power + 1)), b)
+        cuts = a + (b - a) * np.append(0, np.geomspace(1e-4, 1, 12))
+        moment = sum(
+            fixed_quad(lambda r: through(layer, a, r, heat)[0] * r**power, *ends, n=16)[0] for ends in pairwise(cuts)
+        )
+        volume = fixed_quad(lambda r: r**power, a, b)[0]
+        hottest = temperature - through(layer, a, turn, heat)[0]
+        return {f"{name}.hottest": hottest, f"{name}.mean_temperature": temperature - moment / volume}
+
     def march(heat: Any) -> tuple[Any, Any, Any]:
         r = np.longdouble(start)
         temperature = warm - heat / (h[0] * factor * r**power)
         probe = None
+        within.clear()
+        within["boundaries.a.mean_temperature"] = temperature
         for layer in stack:
             if "resistance" in layer:
                 temperature -= heat * layer["resistance"] / (factor * r**power)
@@ -50,6 +78,9 @@ def layers(rng: np.random.Generator) -> Trial:
                 r + depth * layer["thickness"],
                 temperature - through(layer, r, r + depth * layer["thickness"], heat)[0],
             )
+            within.update(figures_of(layer, r, temperature, heat))
+            if (before := sum(key.endswith("hottest") for key in within) - 2) >= 0:
+                within[f"interfaces.{before}.after"] = temperature
             drop, heat = through(layer, r, r + layer["thickness"], heat)
             r, temperature = r + layer["thickness"], temperature - drop
         return temperature - heat / (h[1] * factor * r**power) - cold, heat, probe
@@ -63,10 +94,10 @@ def layers(rng: np.random.Generator) -> Trial:
         "probes": {"p": float(position)},
         "boundaries": {"a": {"on": first, "h": h[0], "ambient": warm}, "b": {"on": last, "h": h[1], "ambient": cold}},
     } | ({"inner_radius": start} if power else {})
-    truth = {"boundaries.a.heat_rate": heat, "boundaries.b.heat_rate": -leaving, "probes.p": temperature}
+    truth = {"boundaries.a.heat_rate": heat, "boundaries.b.heat_rate": -leaving, "probes.p": temperature} | within
     if not any(layer.get("source") for layer in stack):
         truth["conductance"] = heat / (warm - cold)
-    return Trial(document, lambda: {key: (float(value), 1e-14 * abs(float(value))) for key, value in truth.items()})
+    return Trial(document, lambda _: {key: (float(value), 1e-14 * abs(float(value))) for key, value in truth.items()})
 
 
 def nonlinear_layers(rng: np.random.Generator) -> Trial:
@@ -92,21 +123,26 @@ def nonlinear_layers(rng: np.random.Generator) -> Trial:
             state,
             "DOP853",
             dense_output=True,
+            events=lambda r, y: y[1],
             rtol=accuracy,
             atol=accuracy * 1e-3 * scale,
         )
+
+    def temperature(kirchhoff: float) -> float:
+        return held * (kirchhoff * (exponent + 1) / (k * held)) ** (1 / (exponent + 1))
 
     def answers(accuracy: float) -> dict[str, float]:
         surface = brentq(
             lambda t: shoot(t, accuracy).y[0, -1] - k * held / (exponent + 1), 1e-3, 1e5, xtol=1e-13, rtol=1e-15
         )
         found = shoot(surface, accuracy)
-        inside = held * (found.sol(probe)[0] * (exponent + 1) / (k * held)) ** (1 / (exponent + 1))
         return {
             "boundaries.a.heat_rate": found.y[1, -1],
             "boundaries.b.heat_rate": -found.y[1, 0],
-            "probes.p": inside,
+            "probes.p": temperature(found.sol(probe)[0]),
             "probes.face": surface,
+            "boundaries.b.coldest": surface,
+            "hottest": max(held, surface, *(temperature(y[0]) for y in found.y_events[0])),
         }
 
     document = {
@@ -122,43 +158,48 @@ def nonlinear_layers(rng: np.random.Generator) -> Trial:
     return Trial.of_two(document, lambda finer: answers(1e-13 if finer else 1e-11))
 
 
+def _power_law_fin(reach: float, of_area: float, of_side: float) -> tuple[float, float]:
+    """The efficiency and the tip's temperature, from (s^a θ')' = (mL)² s^b θ with s the distance from the tip."""
+    if (c := of_side - of_area + 2) == 0:  # θ is a power of s
+        return (of_side + 1) / ((of_area - 1) / 2 + np.hypot((of_area - 1) / 2, reach)), 0.0
+    order, z = (of_area - 1) / c, 2 * reach / c
+    tip = (z / 2) ** order / gamma(order + 1) * np.exp(-z) / ive(order, z)
+    return (of_side + 1) / reach * ive(order + 1, z) / ive(order, z), tip
+
+
+def _annular_fin(m: float, inner: float, outer: float) -> tuple[float, float]:
+    """The same, with an insulated rim."""
+    a, b, fade = m * inner, m * outer, np.exp(-m * (outer - inner))
+    at_base = kve(0, a) * ive(1, b) + ive(0, a) * kve(1, b) * fade**2
+    slope = kve(1, a) * ive(1, b) - ive(1, a) * kve(1, b) * fade**2
+    return 2 * a / (b * b - a * a) * slope / at_base, fade / b / at_base
+
+
 def profiles(rng: np.random.Generator) -> Trial:
     """The eight profiles from mL = 1e-3 to 1e3, against their closed forms."""
-    names = [
-        "straight-rectangular",
-        "straight-triangular",
-        "straight-parabolic",
-        "annular",
-        "pin-rectangular",
-        "pin-triangular",
-        "pin-parabolic",
-        "pin-parabolic-blunt",
-    ]
-    index = int(rng.integers(8))
-    name, reach, t, k, inner = (
-        names[index],
-        log_uniform(rng, 1e-3, 1e3),
-        1e-5,
-        log_uniform(rng, 1, 400),
-        log_uniform(rng, 1e-3, 10),
-    )
-    pin, length = name.startswith("pin"), 1.0
+    name = str(rng.choice([*_TAPERS, "annular"]))
+    reach, t, k, inner = log_uniform(rng, 1e-3, 1e3), 1e-5, log_uniform(rng, 1, 400), log_uniform(rng, 1e-3, 10)
+    pin = name.startswith("pin")
     h = reach**2 * k * t / (4 if pin else 2)
     sizes = {"diameter" if pin else "thickness": t} | ({"inner_radius": inner} if name == "annular" else {})
-    stated = length - (t / (4 if pin else 2) if name.endswith(("rectangular", "annular")) else 0)
-    efficiency = getattr(formulas, name.replace("-", "_") + "_fin")(h=h, k=k, length=stated, **sizes).efficiency
-    side = [2, 2, 2, 2 * np.pi * (2 * inner + 1), *(np.pi * t / (1 + taper) for taper in (0, 1, 2, 0.5))][index]
+    if name == "annular":
+        side, (efficiency, tip) = 2 * np.pi * (2 * inner + 1), _annular_fin(reach, inner, inner + 1)
+    elif pin:
+        side, (efficiency, tip) = (
+            np.pi * t / (1 + _TAPERS[name]),
+            _power_law_fin(reach, 2 * _TAPERS[name], _TAPERS[name]),
+        )
+    else:
+        side, (efficiency, tip) = 2, _power_law_fin(reach, _TAPERS[name], 0)
     document = {
         "model": "fin",
-        "fin": {"profile": name, "k": k, "length": length, "surface": "slender", **sizes},
+        "fin": {"profile": name, "k": k, "length": 1.0, "surface": "slender", **sizes},
         "boundaries": {"a": {"on": "base", "temperature": 1}, "b": {"on": "side", "h": h, "ambient": 0}},
     }
-    truth = {
-        "conductance": efficiency * h * side,
-        "boundaries.a.heat_rate": efficiency * h * side,
-        "fin.efficiency": efficiency,
-    }
-    return Trial(document, lambda: {key: (value, 1e-12 * value) for key, value in truth.items()})
+    heat = efficiency * h * side
+    truth = {"conductance": heat, "boundaries.a.heat_rate": heat, "fin.efficiency": efficiency}
+    truth |= {"boundaries.b.mean_temperature": efficiency, "coldest": tip}
+    return Trial(document, lambda _: {key: (value, 1e-11 * value) for key, value in truth.items()})
 
 
 def free_fins(rng: np.random.Generator) -> Trial:
@@ -195,7 +236,9 @@ def free_fins(rng: np.random.Generator) -> Trial:
             tol=1e-7 if finer else 1e-6,
             max_nodes=100_000,
         )
-        return {"boundaries.a.heat_rate": found.y[1, 0], "probes.p": found.sol(probe)[0]}
+        along = found.sol(np.linspace(0, length, 100_001))[0]
+        temperatures = {"probes.p": found.sol(probe)[0], "hottest": along.max(), "coldest": along.min()}
+        return {"boundaries.a.heat_rate": found.y[1, 0]} | temperatures
 
     document = {
         "model": "fin",

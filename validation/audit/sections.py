@@ -1,26 +1,22 @@
-"""Random sections and solids, with their answers from finite elements or in closed form."""
+"""Random sections and solids, with their answers from finite elements."""
 
 from typing import Any
 
 import numpy as np
 
-import fdheat
-from fdheat import formulas
-
+from .body import AXES, Body, Document
 from .trial import Trial, log_uniform
-
-Document = dict[str, Any]
 
 
 def _by_elements(document: Document, solved: Document | None = None) -> Trial:
     """`solved` is what fdheat is given, if it is another description of the same body."""
 
-    def truth() -> Any:
+    def truth(tol: float) -> Any:
         from .elements import reference
 
-        return reference(fdheat.from_dict(document))
+        return reference(Body(document), tol)
 
-    return Trial(solved or document, truth, (3e-2, 1e-2) if document["model"] == "solid" else Trial.tolerances)
+    return Trial(solved or document, truth, (1e-1, 3e-2, 1e-2) if document["model"] == "solid" else Trial.tolerances)
 
 
 def _span(rng: np.random.Generator, foil: bool) -> list[float]:
@@ -41,7 +37,7 @@ def _film(rng: np.random.Generator, temperature: float, fixed_share: float) -> D
 
 def _boxes(rng: np.random.Generator, model: str, contrast: float = 1e3, extras: bool = True) -> Document:
     """A unit box with inserts, between a warm and a cold side."""
-    axes = {"planar": "xy", "axisymmetric": "rz", "solid": "xyz"}[model]
+    axes = AXES[model]
     regions = [{"name": "bulk", "k": 1.0, **{axis: [0, 1] for axis in axes}}]
     for _ in range(1 if model == "solid" else rng.integers(1, 4)):
         thin = int(rng.integers(len(axes))) if rng.random() < 0.3 else -1
@@ -169,57 +165,38 @@ def curves(rng: np.random.Generator) -> Trial:
     return _by_elements(_varied(rng, document) if rng.random() < 0.35 else document)
 
 
-def endless(rng: np.random.Generator) -> Trial:
-    """Bodies in endless ground, against the exact shape factors."""
-    depth, inf = 0.5 + log_uniform(rng, 0.01, 100), np.inf
-    ground = {"k": 1, "x": [-inf, inf], "y": [-inf, 0]}
-    pipe = {"boundary": "a", "circle": {"center": [0, -depth], "radius": 0.5}}
-    earth, warm, probes, truth = {"k": 1, "r": [0, inf], "z": [-inf, 0]}, {"temperature": 1}, {}, {}
-    kind = rng.integers(6)
-    if kind == 0:
-        model, regions, cold, exact = (
-            "planar",
-            [ground, pipe],
-            "top",
-            formulas.buried_cylinder_exact(diameter=1, depth=depth),
-        )
-        probes = {"p": [rng.uniform(0.6, 3), -rng.uniform(0, 2) * depth]}
-        point, pole = complex(*probes["p"]), 1j * np.sqrt(depth**2 - 0.25)
-        truth["probes.p"] = np.log(abs((point - pole) / (point + pole))) / np.arccosh(2 * depth)
-    elif kind == 1:
-        pitch = 1 + log_uniform(rng, 0.05, 20)
-        model, regions, cold = "planar", [ground | {"x": [-pitch / 2, pitch / 2]}, pipe], "top"
-        exact = formulas.cylinder_row_exact(diameter=1, depth=depth, pitch=pitch)
-    elif kind == 2:
-        model, regions, cold = "planar", [ground | {"y": [-2 * depth, 0]}, pipe], ["top", "bottom"]
-        exact = formulas.cylinder_in_wall_exact(diameter=1, depth=depth)
-    elif kind == 3:
-        model, regions, cold, exact = (
-            "axisymmetric",
-            [earth, pipe],
-            ["top", "far"],
-            formulas.buried_sphere_exact(diameter=1, depth=depth),
-        )
-    elif kind == 4:
-        model, regions, cold, exact = (
-            "axisymmetric",
-            [earth, pipe],
-            "far",
-            formulas.buried_sphere_insulated_exact(diameter=1, depth=depth),
-        )
-    else:
-        model, regions, cold, exact = (
-            "axisymmetric",
-            [earth],
-            ["top", "far"],
-            formulas.buried_disk_exact(diameter=1, depth=depth - 0.49),
-        )
-        warm["on"] = {"segment": [[0, 0.49 - depth], [0.5, 0.49 - depth]]}
-    document = {
+def _bridged_wall(rng: np.random.Generator, model: str) -> Document:
+    """Insulation under a lining, with a thin pin or sheet that goes some of the way through. Probes are on its tips."""
+    *across, along = AXES[model]
+    whole, lining = {axis: [0, 1] for axis in across}, log_uniform(rng, 0.02, 0.3)
+    start = 0.0 if model == "solid" or rng.random() < 0.6 else rng.uniform(0.1, 0.8)
+    width, k = log_uniform(rng, 3e-3 if model == "solid" else 3e-4, 5e-2), log_uniform(rng, 10, 1e4)
+    low = float(rng.choice([0, lining, lining * rng.uniform(0.05, 0.9), rng.uniform(0.35, 0.5)]))
+    high = float(rng.choice([1, 1, rng.uniform(0.6, 0.99)]))
+    regions = [
+        {"name": "bulk", "k": 1.0, **whole, along: [0, 1]},
+        {"name": "lining", "k": log_uniform(rng, 2, 50), **whole, along: [0, lining]},
+        {"name": "pin", "k": k, **{axis: [start, start + width] for axis in across}, along: [low, high]},
+    ]
+    if rng.random() < 0.25:
+        regions[-1]["source"] = rng.uniform(10, 300) / width ** (1 if model == "planar" or start else 2)
+    places = {"tip": (start, low), "edge": (start + width, high), "face": (start, 0.0), "shaft": (start, 0.55)}
+    return {
         "model": model,
         "regions": regions,
-        "boundaries": {"a": warm, "b": {"on": cold, "temperature": 0}},
-        "probes": probes,
+        "boundaries": {
+            "a": {"on": along + "min", "h": log_uniform(rng, 3, 100), "ambient": 20.0},
+            "b": {"on": along + "max", **_film(rng, -10.0, 0.25)},
+        },
+        "probes": {name: [x] * len(across) + [y] for name, (x, y) in places.items()},
     }
-    truth |= {"conductance": exact, "boundaries.a.heat_rate": exact}
-    return Trial(document, lambda: {key: (value, 1e-9 * abs(value)) for key, value in truth.items()})
+
+
+def bridges(rng: np.random.Generator) -> Trial:
+    document = _bridged_wall(rng, str(rng.choice(["planar", "axisymmetric", "axisymmetric"])))
+    on_triangles = document["model"] == "planar" and rng.random() < 0.5
+    return _by_elements(document, turned(document, rng.uniform(0.1, 1.4)) if on_triangles else None)
+
+
+def solid_bridges(rng: np.random.Generator) -> Trial:
+    return _by_elements(_bridged_wall(rng, "solid"))

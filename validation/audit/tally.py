@@ -1,30 +1,33 @@
 """Holding error bars against the truth."""
 
-import time
 from dataclasses import dataclass
+from typing import Any
 from zlib import crc32
 
 import numpy as np
 
 import fdheat
-from fdheat.sweeps.points import flattened
 
-from . import lines, sections
+from . import ground, lines, sections
 
 # Each family, and its cases in a full audit.
 FAMILIES = {
-    "layers": (lines.layers, 80),
-    "nonlinear layers": (lines.nonlinear_layers, 60),
-    "fin profiles": (lines.profiles, 60),
-    "free fins": (lines.free_fins, 60),
-    "boxes": (sections.boxes, 100),
-    "varied boxes": (sections.varied_boxes, 60),
-    "turned boxes": (sections.turned_boxes, 50),
-    "curves": (sections.curves, 80),
-    "endless ground": (sections.endless, 50),
-    "solids": (sections.solids, 20),
+    "layers": (lines.layers, 200),
+    "nonlinear layers": (lines.nonlinear_layers, 150),
+    "fin profiles": (lines.profiles, 200),
+    "free fins": (lines.free_fins, 150),
+    "boxes": (sections.boxes, 150),
+    "varied boxes": (sections.varied_boxes, 80),
+    "turned boxes": (sections.turned_boxes, 60),
+    "curves": (sections.curves, 140),
+    "thin bridges": (sections.bridges, 200),
+    "endless ground": (ground.endless, 160),
+    "solids": (sections.solids, 16),
+    "pins in solids": (sections.solid_bridges, 24),
 }
-MOST_CELLS = 400_000
+MOST_CELLS = 100_000
+# Half of the cases leave the degree to the solver.
+_DEGREES = (1, 1, 2, 3, 4, 5, 6, 7, *[None] * 8)
 
 
 @dataclass(frozen=True)
@@ -55,40 +58,32 @@ class Bar:
         return self.miss <= 1e-9 * self.size
 
 
+def _figure(result: fdheat.Result, path: str) -> fdheat.Estimate | None:
+    found: Any = result
+    for key in path.split("."):
+        found = found[int(key)] if key.isdigit() else found[key] if isinstance(found, dict) else getattr(found, key)
+    return found
+
+
 def judge(family: str, seed: int) -> list[Bar]:
     rng = np.random.default_rng([crc32(family.encode()), seed])
     trial = FAMILIES[family][0](rng)
-    started = time.perf_counter()
-    result = fdheat.solve(
-        fdheat.from_dict(trial.document), float(rng.choice(trial.tolerances)), max_cells=MOST_CELLS, threads=1
-    )
-    seconds, found = time.perf_counter() - started, flattened(result)
-    bars = []
-    for path, (truth, doubt) in trial.truth().items():
-        if (value := found.get(path)) is not None:
-            figure = (
-                result.conductance
-                if path == "conductance"
-                else result.heat_rate(path.split(".")[1])
-                if path.endswith("heat_rate")
-                else None
-            )
-            proven = bool(getattr(figure, "guaranteed", False))
-            bars.append(
-                Bar(
-                    family,
-                    seed,
-                    path,
-                    proven,
-                    result.converged,
-                    found[path + ".error"] or 0.0,
-                    abs(value - truth),
-                    doubt,
-                    abs(truth),
-                    seconds,
-                )
-            )
-    return bars
+    tol, degree = float(rng.choice(trial.tolerances)), _DEGREES[rng.integers(len(_DEGREES))]
+    result = fdheat.solve(fdheat.from_dict(trial.document), tol, max_cells=MOST_CELLS, threads=1, degree=degree)
+    about = {"family": family, "seed": seed, "converged": result.converged, "seconds": result.seconds}
+    return [
+        Bar(
+            path=path,
+            proven=found.guaranteed,
+            error=found.error,
+            miss=abs(found.value - truth),
+            doubt=doubt,
+            size=abs(truth),
+            **about,
+        )
+        for path, (truth, doubt) in trial.truth(tol).items()
+        if (found := _figure(result, path)) and found.value is not None and found.error is not None
+    ]
 
 
 def table(bars: list[Bar]) -> str:

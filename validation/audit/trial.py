@@ -22,9 +22,9 @@ def truth_of_two(answers: Callable[[bool], dict[str, float]]) -> Truth:
 @dataclass(frozen=True)
 class Trial:
     document: dict[str, Any]
-    truth: Callable[[], Truth]
-    tolerances: tuple[float, ...] = (1e-2, 1e-3, 1e-4, 1e-4)
+    truth: Callable[[float], Truth]  # it is told the tolerance that it has to judge
+    tolerances: tuple[float, ...] = (1e-1, 1e-2, 1e-3, 1e-4, 1e-4, 1e-5, 1e-6, 1e-7)
 
     @classmethod
     def of_two(cls, document: dict[str, Any], answers: Callable[[bool], dict[str, float]]) -> "Trial":
-        return cls(document, lambda: truth_of_two(answers))
+        return cls(document, lambda _: truth_of_two(answers))

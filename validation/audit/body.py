@@ -1,0 +1,133 @@
+"""A section or a solid, read from its document without fdheat, so that the two can share no fault."""
+
+import ast
+import math
+import operator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from simpleeval import simple_eval
+
+Document = dict[str, Any]
+AXES = {"planar": "xy", "axisymmetric": "rz", "solid": "xyz"}
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+}
+_SIDES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
+_SAME = 1e-12
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One region, in metres. `keys` has its name, conductivity and source."""
+
+    keys: Document
+    bounds: np.ndarray  # (axes, 2)
+    circle: tuple[np.ndarray, float] | None = None
+    polygon: np.ndarray | None = None
+
+    @property
+    def solid(self) -> bool:
+        return "k" in self.keys
+
+    def contains(self, point: np.ndarray) -> bool:
+        if self.circle:
+            return bool(np.linalg.norm(point - self.circle[0]) <= self.circle[1])
+        if self.polygon is not None:  # by its winding number
+            corners = (self.polygon - point) @ [1, 1j]
+            return bool(abs(np.angle(np.roll(corners, -1) * corners.conj()).sum()) > np.pi)
+        return bool(((self.bounds[:, 0] <= point) & (point <= self.bounds[:, 1])).all())
+
+
+class Body:
+    """Temperatures are in °C. A contact must part its first partner from all other solid."""
+
+    def __init__(self, document: Document) -> None:
+        self.axes, self.radial = AXES[document["model"]], document["model"] == "axisymmetric"
+        self.depth = document.get("depth", 1.0)
+        self._metre = {"m": 1.0, "mm": 1e-3}[document.get("units", {}).get("length", "m")]
+        self._names: Document = {"pi": math.pi}
+        for name, value in document.get("parameters", {}).items():
+            self._names[name] = self.value(value)
+        self.shapes = [self._shape(region, document.get("materials", {})) for region in document["regions"]]
+        self.boundaries: dict[str, Document] = document["boundaries"]
+        self.probes = {name: self._lengths(point) for name, point in document.get("probes", {}).items()}
+        self.contact: Document | None = next(iter(document.get("contacts", [])), None)
+        ends = np.hstack([shape.bounds for shape in self.shapes if shape.solid])
+        self.bounds = np.stack([ends.min(axis=1), ends.max(axis=1)], axis=1)
+        if self.radial:
+            self.bounds[0, 0] = max(self.bounds[0, 0], 0.0)
+        self._taken = {name: self._boxes(boundary.get("on", [])) for name, boundary in self.boundaries.items()}
+
+    def value(self, given: Any, library: Any = math, **variables: Any) -> Any:
+        """A number, or an expression in the functions of `library`."""
+        if not isinstance(given, str):
+            return float(given)
+        functions = {name: getattr(library, name) for name in ("sin", "cos", "exp", "sqrt", "log")}
+        return simple_eval(given, _OPERATORS, functions, self._names | variables)
+
+    def _lengths(self, given: Any) -> np.ndarray:
+        return self._metre * np.vectorize(self.value)(np.array(given, object))
+
+    def _shape(self, region: Document, materials: Document) -> Shape:
+        keys = region | materials.get(region.get("material"), {})
+        if "circle" in region:
+            centre, radius = self._lengths(region["circle"]["center"]), float(self._lengths(region["circle"]["radius"]))
+            return Shape(keys, centre[:, None] + [-radius, radius], circle=(centre, radius))
+        if "polygon" in region:
+            corners = self._lengths(region["polygon"])
+            return Shape(keys, np.stack([corners.min(axis=0), corners.max(axis=0)], axis=1), polygon=corners)
+        return Shape(keys, self._lengths([region[axis] for axis in self.axes]))
+
+    def _boxes(self, on: Any) -> list[np.ndarray]:
+        boxes = []
+        for selector in on if isinstance(on, list) else [on]:
+            box = self.bounds.copy()
+            if isinstance(selector, dict):
+                for axis, span in selector.items():
+                    box[self.axes.index(axis)] = self._lengths(span)
+            elif selector != "rest":
+                axis, end = _SIDES.get(selector) or (self.axes.index(selector[0]), int(selector.endswith("max")))
+                box[axis] = box[axis, end]
+            boxes += [box] * (selector != "rest")
+        return boxes
+
+    @property
+    def boxes_only(self) -> bool:
+        return not any(shape.circle or shape.polygon is not None for shape in self.shapes)
+
+    @property
+    def landmarks(self) -> list[np.ndarray]:
+        """Along each axis, where a region or a boundary begins or ends."""
+        boxes = [shape.bounds for shape in self.shapes] + [box for boxes in self._taken.values() for box in boxes]
+        marks = np.sort(np.hstack(boxes).clip(self.bounds[:, :1], self.bounds[:, 1:]))
+        return [axis[np.diff(axis, prepend=-np.inf) > _SAME] for axis in marks]
+
+    def region_at(self, point: np.ndarray) -> int:
+        return max((index for index, shape in enumerate(self.shapes) if shape.contains(point)), default=-1)
+
+    def part(self, region: int) -> int:
+        """Which side of the contact a region is on."""
+        return int(bool(self.contact and self.shapes[region].keys.get("name") == self.contact["between"][0]))
+
+    def surface_name(self, point: np.ndarray, step: np.ndarray) -> str | None:
+        """Between the regions a `step` to either side of a point: "contact", or b<boundary>p<part>."""
+        regions = [self.region_at(point + sign * step) for sign in (-1, 1)]
+        solid = [region for region in regions if region >= 0 and self.shapes[region].solid]
+        if len(solid) == 2:
+            return "contact" if self.part(solid[0]) != self.part(solid[1]) else None
+        if not solid or (self.radial and point[0] < _SAME):
+            return None
+        beyond = sum(regions) - solid[0]
+        taker = self.shapes[beyond].keys.get("boundary") if beyond >= 0 else None
+        for name, boxes in self._taken.items():
+            if any(((box[:, 0] - _SAME <= point) & (point <= box[:, 1] + _SAME)).all() for box in boxes):
+                taker = name
+        taker = taker or next((name for name, keys in self.boundaries.items() if keys.get("on") == "rest"), None)
+        return None if taker is None else f"b{list(self.boundaries).index(taker)}p{self.part(solid[0])}"

@@ -1,0 +1,102 @@
+"""NGSolve's meshes of a body. Materials are named r<region>, and surfaces by `Body.surface_name`."""
+
+from itertools import pairwise, product
+from typing import Any
+
+import netgen.meshing as meshing
+import netgen.occ as occ
+import ngsolve as ng
+import numpy as np
+
+from .body import Body, Shape
+
+
+def box_mesh(body: Body, layers: int, ratio: float = 0.22) -> Any:
+    """Quadrilaterals or bricks, graded geometrically toward every edge of the body."""
+    steps = 0.5 * ratio ** np.arange(layers + 1)
+    fractions = np.unique(np.concatenate([[0.0], steps, 1 - steps]))
+    marks = body.landmarks
+    lines = [np.concatenate([*(a + (b - a) * fractions for a, b in pairwise(m)), m[-1:]]) for m in marks]
+    dimensions, each = len(lines), len(fractions)
+    ids = np.arange(np.prod([len(axis) for axis in lines])).reshape([len(axis) for axis in lines])
+    ring = {1: [(0,), (1,)], 2: [(0, 0), (1, 0), (1, 1), (0, 1)]}
+    ring[3] = [(*corner, top) for top in (0, 1) for corner in ring[2]]
+
+    def elements(nodes: np.ndarray) -> np.ndarray:
+        return np.stack(
+            [nodes[tuple(slice(o, each + o) for o in corner)].ravel() for corner in ring[nodes.ndim]], axis=1
+        )
+
+    groups: dict[tuple[int, str], list[np.ndarray]] = {}
+    for block in product(*(range(len(m) - 1) for m in marks)):
+        low, high = (np.array([m[i + end] for m, i in zip(marks, block, strict=True)]) for end in (0, 1))
+        region = body.region_at((low + high) / 2)
+        if region < 0 or not body.shapes[region].solid:
+            continue
+        nodes = ids[tuple(slice(i * each, (i + 1) * each + 1) for i in block)]
+        groups.setdefault((dimensions, f"r{region}"), []).append(elements(nodes))
+        for axis, end in product(range(dimensions), (0, 1)):
+            point = np.where(np.arange(dimensions) == axis, high if end else low, (low + high) / 2)
+            name = body.surface_name(point, 1e-10 * np.eye(dimensions)[axis])
+            if name and (name != "contact" or end):
+                groups.setdefault((dimensions - 1, name), []).append(elements(nodes.take(-end, axis)))
+    used = np.unique(np.concatenate([part.ravel() for parts in groups.values() for part in parts]))
+    points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, dimensions)[used]
+    mesh = meshing.Mesh(dim=dimensions)
+    mesh.AddPoints(np.pad(points, ((0, 0), (0, 3 - dimensions))))
+    for (rank, name), parts in groups.items():
+        index = mesh.AddRegion(name, dim=rank)
+        for nodes in np.searchsorted(used, np.concatenate(parts)).tolist():
+            corners = [meshing.PointId(node + 1) for node in nodes]
+            mesh.Add(
+                meshing.Element1D(corners, index=index)
+                if rank == 1
+                else (meshing.Element2D if rank == 2 else meshing.Element3D)(index, corners)
+            )
+    return ng.Mesh(mesh)
+
+
+def _face(region: Shape) -> Any:
+    if region.circle:
+        return occ.WorkPlane().Circle(*region.circle[0], region.circle[1]).Face()
+    (left, right), (bottom, top) = region.bounds
+    points = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+    points = points if region.polygon is None else region.polygon
+    clockwise = (points[:, 0] * np.roll(points[:, 1], -1) - points[:, 1] * np.roll(points[:, 0], -1)).sum() < 0
+    points = points[::-1] if clockwise else points
+    plane = occ.WorkPlane().MoveTo(*points[0])
+    for point in points[1:]:
+        plane = plane.LineTo(*point)
+    return plane.Close().Face()
+
+
+def geometry(body: Body) -> Any:
+    """Faces are named r<region>, and edges b<boundary>p<part>."""
+    faces: list[Any] = []
+    size = float(np.ptp(body.bounds, axis=1).max())
+    for index, region in enumerate(body.shapes):
+        face = _face(region)
+        if body.radial and region.bounds[0][0] < 0:
+            face = face * occ.WorkPlane().MoveTo(0, -1e3 * size).Rectangle(1e3 * size, 2e3 * size).Face()
+        faces = [(number, rest) for number, old in faces if len((rest := old - face).faces)]
+        faces += [(index, face)] * region.solid
+    for number, face in faces:
+        face.faces.name = f"r{number}"
+    shape = occ.Glue([face for _, face in faces])
+    for edge in shape.edges:
+        middle = sum(edge.parameter_interval) / 2
+        point, tangent = edge.Value(middle), edge.Tangent(middle)
+        normal = np.array([-tangent.y, tangent.x]) / np.hypot(tangent.x, tangent.y)
+        edge.name = body.surface_name(np.array([point.x, point.y]), 1e-7 * size * normal) or "none"
+    shape.vertices.hpref = 1
+    return occ.OCCGeometry(shape, dim=2)
+
+
+def shaped_mesh(body: Body, layers: int, order: int) -> Any:
+    """Curved triangles, graded geometrically toward every vertex."""
+    mesh = ng.Mesh(geometry(body).GenerateMesh(maxh=np.ptp(body.bounds, axis=1).max() / 8))
+    if layers:
+        mesh.RefineHP(layers, 0.2)
+    if any(region.circle for region in body.shapes):
+        mesh.Curve(order)
+    return mesh
