@@ -1,9 +1,10 @@
 """Steady heat conduction with error bars that hold, beside the textbook formulas."""
 
+from .version import __version__ as __version__
+
 # Not from `typing`: Ctrl-C prints a traceback until the command has started, so nothing is imported before that.
 TYPE_CHECKING = False
 
-__version__ = "0.2.0"
 __all__ = [
     "Axisymmetric", "Case", "CaseError", "Cylinder", "Estimate", "Film", "Fin", "Fixed", "Layer", "Planar", "Region",
     "Result", "Solid", "Sphere", "Wall", "formulas", "from_dict", "load", "solve", "solve_fins", "sweep",

@@ -60,14 +60,19 @@ def read_text(path: Path) -> str:
     raise refusal("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
+def _refuse_special(path: Path) -> None:
+    """Replacing a device or a pipe would put a plain file in its place."""
+    if path.exists() and not path.is_file():
+        raise CaseError(f"{path}: is {'a folder' if path.is_dir() else 'a device or a pipe, not a file'}")
+
+
 def check_destination(path: Path | None, suffixes: tuple[str, ...]) -> None:
     """Refuse an output path before the work that would fill it."""
     if path is None:
         return
     if path.suffix.lower() not in suffixes:
         raise CaseError(f"{path}: the file's name must end in {', '.join(suffixes)}")
-    if path.is_dir():
-        raise CaseError(f"{path}: is a folder")
+    _refuse_special(path)
     if not path.parent.is_dir():
         raise CaseError(f"{path}: the folder {path.parent} does not exist")
 
@@ -75,6 +80,7 @@ def check_destination(path: Path | None, suffixes: tuple[str, ...]) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only once it is completely written."""
+    _refuse_special(path)
     target = path.resolve()
     scratch = target.with_name(f".{os.urandom(6).hex()}{path.suffix}")
 

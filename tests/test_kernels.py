@@ -15,7 +15,7 @@ from fdheat.fields.volumes import network, triangle_kernels
 from fdheat.fields.volumes.grid import GridScheme
 from fdheat.fields.volumes.links import GridLinks
 from fdheat.geometry.connectivity import components
-from fdheat.linear import cg, coarsening, sparse, stencils, threads
+from fdheat.linear import aggregation, cg, coarsening, sparse, stencils, threads
 from fdheat.linear.multigrid import Multigrid
 from fdheat.linear.tridiagonal import solve_chain
 from fdheat.mesh import first_mesh
@@ -179,6 +179,29 @@ def test_sparse_multiply():
     x, out = rng.normal(size=12), np.empty(12)
     assert sparse.multiply(*operator, x, out) == pytest.approx(x @ sparse.assemble(*operator) @ x)
     assert out == pytest.approx(sparse.assemble(*operator) @ x)
+
+
+def test_the_kernels_of_aggregation():
+    rng, size = np.random.default_rng(5), 20
+    first, second = np.nonzero(np.triu(rng.uniform(size=(size, size)) < 0.2, 1))
+    links, anchor = (first.copy(), second.copy(), rng.uniform(1, 9, first.size)), rng.uniform(size=size) * 2
+    graph, matrix = aggregation.Graph.of(*links, anchor), sparse.assemble(*links, anchor).toarray()
+    (x, load, out), group, diagonal = rng.normal(size=(3, size)), np.empty(size, int), matrix.diagonal().copy()
+    assert aggregation.multiply(*graph, x, out) == pytest.approx(x @ matrix @ x)
+    assert out == pytest.approx(matrix @ x)
+
+    count = aggregation.pair_up(*graph, diagonal, group)
+    spread, coarse_anchor = 1.0 * (group[:, None] == np.arange(count)), np.zeros(count)
+    assert set(spread.sum(axis=0)) == {1, 2}
+    merged = aggregation.merge(*graph, group, coarse_anchor)
+    assert sparse.assemble(*merged, coarse_anchor).toarray() == pytest.approx(spread.T @ matrix @ spread)
+
+    aggregation.descend(*graph[:3], 1 / diagonal, group, load, x, coarse := np.zeros(count + 1))
+    assert x == pytest.approx(np.linalg.solve(np.tril(matrix), load))
+    assert coarse[:-1] == pytest.approx(spread.T @ (load - matrix @ x))
+    corrected, coarse[-1] = x + spread @ coarse[:-1], 0
+    aggregation.ascend(*graph[:3], 1 / diagonal, group, load, x, coarse)
+    assert x == pytest.approx(corrected + np.linalg.solve(np.triu(matrix), load - matrix @ corrected))
 
 
 def test_substitution_with_the_copied_factors():

@@ -10,7 +10,9 @@ from fdheat.adapt.refinement import refine
 from fdheat.adapt.targets import Targets
 from fdheat.fields.problem import Problem
 from fdheat.fields.volumes.vertex import VertexProblem
+from fdheat.linear.aggregation import Aggregation
 from fdheat.linear.multigrid import Multigrid
+from fdheat.linear.sparse import Sparse
 from fdheat.mesh import first_mesh
 
 FILMS = {"hot": {"on": "left", "h": 10, "ambient": 1}, "cold": {"on": "right", "h": 10, "ambient": 0}}
@@ -91,3 +93,18 @@ def test_solving_in_workers_forked_after_threads_ran():
     expected = heat(2)
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(heat, [2, 2]).get(timeout=120) == [expected] * 2
+
+
+@pytest.mark.parametrize("contrast", [1, 1e6])
+def test_aggregation_solves_a_stretched_grid_with_jumps_and_holes(contrast):
+    rng, index = np.random.default_rng(0), np.arange(24**3).reshape(24, 24, 24)
+    first = np.concatenate([np.delete(index, -1, axis).ravel() for axis in range(3)])
+    second = np.concatenate([np.delete(index, 0, axis).ravel() for axis in range(3)])
+    k = np.kron(rng.choice([1, contrast], (4, 4, 4)), np.ones((6, 6, 6))).ravel()
+    conductance = np.minimum(k[first], k[second]) * np.repeat([1, 50, 0.1], first.size // 3)
+    kept = (first % 997 > 0) & (second % 997 > 0)
+    links, anchor = (first[kept], second[kept], conductance[kept]), 0.1 * (index.ravel() < 24**2)
+    load = rng.uniform(size=index.size) * (index.ravel() % 997 > 0)
+    found, iterations = Aggregation(*links, anchor).solve(load.copy(), 1e-8)
+    assert found == pytest.approx(Sparse(*links, anchor).solve(load.copy(), 1e-10)[0], rel=1e-6)
+    assert iterations <= 30

@@ -221,3 +221,45 @@ def test_a_journal_of_an_older_version_is_solved_again_with_a_notice(tmp_path):
     with pytest.warns(OutdatedJournal, match="2 points from fdheat 0.1.0"):
         assert fdheat.sweep(case, vary, journal=journal).resumed == 0
     assert fdheat.sweep(case, vary, journal=journal).resumed == 2
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_or_device_is_not_replaced_by_a_file(tmp_path):
+    os.mkfifo("pipe.csv")
+    os.symlink("pipe.csv", "link.csv")
+    with pytest.raises(fdheat.CaseError, match="a device or a pipe"):
+        fdheat.solve(example("oven")).export("link.csv")
+    assert (tmp_path / "pipe.csv").is_fifo()
+
+
+@pytest.mark.parametrize(("arguments", "status"), [(["solve", "--help"], 0), (["solve", "--nonsense"], 2)])
+def test_a_closed_pipe_does_not_change_the_status_of_help(arguments, status):
+    reading, writing = os.pipe()
+    os.close(reading)
+    assert subprocess.run([*COMMAND, *arguments], stdout=writing, stderr=writing).returncode == status
+    os.close(writing)
+
+
+def test_a_signal_that_is_swallowed_still_stops_a_sweep():
+    script = """
+import contextlib, signal
+from fdheat.cli import console
+with console.working_until_stopped() as progress:
+    with contextlib.suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGTERM)
+    progress("next point")
+    print("went on")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, "Interrupted" in done.stderr) == ("", True)
+
+
+def test_a_cache_folder_that_cannot_be_written_does_not_stop_a_sweep(tmp_path):
+    (tmp_path / "cache").write_text("a file, where a folder is wanted")
+    done = run("sweep", "pin-fin", "--vary", "h=1,2", env=os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")})
+    assert done.returncode == 0, done.stderr
+
+
+def test_copying_examples_needs_their_names():
+    done = run("examples", "--to", "here")
+    assert (done.returncode, "`all`" in done.stderr) == (2, True)

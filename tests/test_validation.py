@@ -11,11 +11,11 @@ from pydantic import ValidationError
 import fdheat
 from fdheat import formulas
 from fdheat.fields import conductivity
-from fdheat.output.validity import range_rows
 from fdheat.shipped import examples
 from fdheat.validation.checks import Runner
 from fdheat.validation.data import Row, select, suite
 from fdheat.validation.studies import ranges_within, run_study
+from fdheat.validation.validity import range_rows
 
 RUNNER = Runner()
 CHECKS = {check.id: check for check in suite().checks}

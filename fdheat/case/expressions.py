@@ -86,7 +86,7 @@ def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ValueError(f"{shown(text)} is not a number, a number with a unit or an expression") from None
     if _depth(tree) > _DEEPEST:
-        raise ValueError(f"the expression nests more than the limit of {_DEEPEST} operations")
+        raise ValueError(f"the expression chains or nests more than the limit of {_DEEPEST} operations")
     names, called = set(), set()
     for node in ast.walk(tree):
         if isinstance(node, ast.Tuple):

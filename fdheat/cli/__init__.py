@@ -1,14 +1,17 @@
 """The command line. Each command imports what it needs when it runs."""
 
 import errno
+import io
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 
 import typer
 
-from .. import __version__
 from ..errors import CaseError
+from ..version import __version__
 from . import cases, studies
-from .console import BAD_INPUT, drop_output, emit, say
+from .console import BAD_INPUT, drop_output, emit, reader_has_left, say
 
 app = typer.Typer(
     help="Steady heat conduction with error bars that hold, beside the textbook formulas.",
@@ -34,9 +37,23 @@ def _options(
     pass
 
 
+@contextmanager
+def collected_help() -> Iterator[None]:
+    """Typer prints help itself, and would exit with 1 on a closed pipe. So its text is collected, and written here."""
+    if "--help" not in sys.argv:
+        yield
+        return
+    try:
+        with redirect_stdout(io.StringIO()) as text:
+            yield
+    finally:
+        emit(text.getvalue())
+
+
 def run() -> None:
     try:
-        app(prog_name="fdheat")
+        with collected_help():
+            app(prog_name="fdheat")
     except CaseError as error:
         say(str(error))
         sys.exit(BAD_INPUT)
@@ -44,8 +61,11 @@ def run() -> None:
         say("There is not enough memory for this solve; lower --max-cells or --grid.")
         sys.exit(BAD_INPUT)
     except OSError as error:
+        if reader_has_left(error):  # of a usage error's message
+            drop_output(sys.stderr)
+            sys.exit(BAD_INPUT)
         if error.errno != errno.ENOSPC:
             raise
         drop_output(sys.stdout)
-        say(f"Cannot write: {error.strerror}.")
+        say(f"standard output cannot be written: {error.strerror}")
         sys.exit(BAD_INPUT)

@@ -97,19 +97,21 @@ def check(case: CaseFile, settings: Settings = None, plot: PlotFile = None) -> N
 
 def examples(
     names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="Examples to copy, or `all`.")] = None,
-    to: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to copy them.")] = Path(),
+    to: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Where to copy them. Default: here.")] = None,
 ) -> None:
     """List the shipped cases, or copy some to edit."""
     from .. import shipped
 
     texts = {name: path.read_text(encoding="utf-8") for name, path in shipped.examples().items()}
     documents = {name: tomllib.loads(text) for name, text in texts.items()}
+    if to and not names:
+        raise CaseError("--to needs the names of the examples to copy, or `all`")
     if not names:
         rows = [[name, document["model"], document["title"]] for name, document in documents.items()]
         lead = "Solve one with `fdheat solve NAME`, or copy it with `fdheat examples NAME`."
         console.show(Document("Examples", lead, [Table("", ["name", "model", "title"], rows)]))
         return
-    files = {}
+    files, to = {}, to or Path()
     for name in texts if names == ["all"] else [name.removesuffix(".toml") for name in names]:
         if name not in texts:
             raise CaseError(f"unknown example {name!r}{suggestion(name, texts)}")

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -14,6 +15,7 @@ import typer
 from ..errors import CaseError, shown
 from ..output.document import Document
 from ..output.formats import as_json
+from ..signals import on_stop
 from ..text import encodable, harmless
 
 if TYPE_CHECKING:
@@ -185,6 +187,34 @@ def working() -> Iterator[Progress]:
             yield progress
     finally:
         progress.clear()
+
+
+@contextmanager
+def working_until_stopped(advice: str = "") -> Iterator[Callable[[str], None]]:
+    """As `working`, for a command with workers. Ctrl-C and SIGTERM unwind it, so that they are ended in order."""
+    received: list[int] = []
+
+    def interrupt(number: int) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    def report(text: str) -> None:
+        if received:  # the compiler's callbacks swallow an exception
+            raise KeyboardInterrupt
+        progress(text)
+
+    usual = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if received else usual(lost)
+    try:
+        with on_stop(interrupt), working() as progress:
+            yield report
+            if received:
+                raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        say(f"Interrupted. {advice}".rstrip())
+        raise typer.Exit(SIGNALLED + (received[-1] if received else signal.SIGINT)) from None
+    finally:
+        sys.unraisablehook = usual
 
 
 def make_folder(folder: Path) -> None:

@@ -1,7 +1,7 @@
 """The commands that solve many cases."""
 
 import os
-import signal
+import tempfile
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +13,6 @@ from ..errors import CaseError
 from ..files import check_destination
 from ..output.document import Document, Table
 from ..output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES, SWEEP_SUFFIXES
-from ..signals import on_stop
 from . import console
 from .console import AsJson, CaseFile, Degree, Fin2d, MaxCells, Only, PlotFile, ReportFile, Settings, Tol
 
@@ -27,7 +26,11 @@ def _journal_path(out: Path | None, name: str) -> Path | None:
     with suppress(OSError, RuntimeError):
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fdheat"
         folder.mkdir(parents=True, exist_ok=True)
-        return folder / f"{name}.journal" if os.access(folder, os.W_OK) else None
+        path = folder / f"{name}.journal"
+        if (path.is_file() and os.access(path, os.W_OK)) or not path.exists():
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
+                trial.write(b"\n")
+            return path
     return None
 
 
@@ -72,31 +75,22 @@ def sweep(
     if plot:
         varied_axes(axes)
     journal = _journal_path(out, fingerprint(loaded, list(axes), {"tol": tol, "axes": axes}))
-    received = [int(signal.SIGINT)]
-
-    def interrupt(number: int) -> None:
-        received.append(number)
-        raise KeyboardInterrupt
-
-    try:
-        with on_stop(interrupt), console.working() as progress, warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: console.say(str(message))
-            result = run.sweep(
-                loaded,
-                axes,
-                tol,
-                max_cells=max_cells,
-                fin_2d=fin_2d,
-                only=only,
-                degree=degree,
-                workers=workers,
-                scheduler=scheduler,
-                journal=journal,
-                progress=lambda done, total: progress(f"{done} of {total} points"),
-            )
-    except KeyboardInterrupt:
-        console.say("Interrupted." + " Run the same command again to resume." * bool(journal))
-        raise typer.Exit(console.SIGNALLED + received[-1]) from None
+    advice = "Run the same command again to resume." if journal else ""
+    with console.working_until_stopped(advice) as progress, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: console.say(str(message))
+        result = run.sweep(
+            loaded,
+            axes,
+            tol,
+            max_cells=max_cells,
+            fin_2d=fin_2d,
+            only=only,
+            degree=degree,
+            workers=workers,
+            scheduler=scheduler,
+            journal=journal,
+            progress=lambda done, total: progress(f"{done} of {total} points"),
+        )
     statuses, names = result.statuses, show or []
     if result.resumed:
         console.say(f"Resumed: {result.resumed} points were already solved.")
@@ -130,9 +124,9 @@ def sweep(
 
 def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None) -> None:
     """Hold the solver and the formulas against each other, and against published values."""
-    from ..output.validation import summarise_checks
     from ..validation.checks import Runner
     from ..validation.data import select, suite
+    from ..validation.display import summarise_checks
 
     checks, runner, outcomes = select(suite().checks, ids or []), Runner(), []
     check_destination(report, REPORT_SUFFIXES)
@@ -163,14 +157,14 @@ def maps(
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write validity.md and maps/*.png here.")] = None,
 ) -> None:
     """Measure the range in which each approximate formula is within 1 % and 5 %."""
-    from ..output import validity
+    from ..validation import validity
     from ..validation.data import select, suite
     from ..validation.studies import run_study
 
     studies, found = select(suite().studies, ids or []), []
     if out:
         console.make_folder(out / "maps")
-    with console.working() as progress:
+    with console.working_until_stopped() as progress:
         for number, study in enumerate(studies, start=1):
             progress(f"{number} of {len(studies)}: {study.id}")
             found.append(run_study(study))

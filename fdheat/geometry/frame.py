@@ -41,7 +41,8 @@ class Frame:
         resolution = _RESOLUTION * size + rounding
         for index, region in enumerate(case.regions):
             if region.solid and min(high - low for low, high in region.bounds) <= 4 * resolution:
-                raise CaseError("is too thin to resolve beside the size and position of the body", ("regions", index))
+                limit = f"{4 * resolution:.2g} m at the size and position of this body"
+                raise CaseError(f"is too thin to resolve: the limit is {limit}", ("regions", index))
         snap = _SNAP * size if case.snap is None else case.snap
         return cls(core, bounds, endless, size, resolution, snap, case.snap is not None)
 

@@ -119,7 +119,9 @@ def layered_rod(case: LayeredCase) -> Rod:
     for index, layer in enumerate(case.layers):
         if layer.thickness:
             if layer.thickness < 1e-11 * at[-1]:
-                raise CaseError("is too thin to resolve beside the size of the body", ("layers", index, "thickness"))
+                raise CaseError(
+                    "is too thin to resolve: under 1e-11 of the size of the body", ("layers", index, "thickness")
+                )
             spans.append((at[index], at[index + 1], index, 0.0))
             if power and at[index] > 0:
                 marks += list(ladder(at[index], at[index + 1], _RADIAL_STEP))

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -228,7 +229,11 @@ def box_shapes(fractions: Array) -> Array:
 def finer_than(rule: Rule, dimensions: int) -> int:
     """A number of samples that gives a rule with other points than this one, and at least one more panel."""
     per_axis = round(rule.weights.shape[1] ** (1 / dimensions))
-    return max(3 * rule.weights.shape[1], (3 * (per_axis // 3 + 1)) ** dimensions)
+    panels = per_axis // 3
+    finer = max(int(panels * 3 ** (1 / dimensions)), panels + 1)
+    while panels and gcd(finer, panels) > 1:  # beside an edge that their panels shared, both would miss a step
+        finer += 1
+    return (3 * finer) ** dimensions
 
 
 def corner_offsets(dimensions: int) -> Array:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from .. import __version__
 from ..files import check_destination, write_text
+from ..version import __version__
 from .document import Document, Listing, Picture, Table
 from .formats import REPORT_SUFFIXES
 

@@ -7,9 +7,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from ..case.base import Case
 from ..errors import CaseError
+from ..version import __version__
 from .points import FAILED, Point
 
 # Part of every fingerprint. It stays as it is from release to release, so that an older journal is still found.

@@ -122,7 +122,7 @@ class Runner:
             found.tolerance = SEVEN_DIGITS * abs(row.recomputed or 0.0)
             return found
         found.solved = solved = value_of(row.solved)
-        value, error = float(solved), solved.error
+        value, error = float(solved), 0.0 if row.standard else solved.error
         found.exact = float(value_of(row.exact)) if row.exact else None
         truths = [] if row.reference is None else [("the reference", row.reference, row.within)]
         if (truth := found.exact if row.exact or row.approximate else found.formula) is not None:

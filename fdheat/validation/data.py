@@ -31,6 +31,7 @@ class Row(_Entry):
     recomputed: float | None = None  # the formula's value, to seven digits
     reference: float | None = None  # an independent value of the solved quantity
     within: float = 0.0  # how well the reference is known
+    standard: bool = False  # the reference is published with `within` as its allowance, which no error bar widens
 
     @model_validator(mode="after")
     def _can_fail(self) -> Self:

@@ -1,6 +1,6 @@
 """NGSolve's meshes of a body. Materials are named r<region>, and surfaces by `Body.surface_name`."""
 
-from itertools import pairwise, product
+from itertools import product
 from typing import Any
 
 import netgen.meshing as meshing
@@ -14,17 +14,27 @@ from .body import Body, Shape
 def box_mesh(body: Body, layers: int, ratio: float = 0.22) -> Any:
     """Quadrilaterals or bricks, graded geometrically toward every edge of the body."""
     steps = 0.5 * ratio ** np.arange(layers + 1)
-    fractions = np.unique(np.concatenate([[0.0], steps, 1 - steps]))
     marks = body.landmarks
-    lines = [np.concatenate([*(a + (b - a) * fractions for a, b in pairwise(m)), m[-1:]]) for m in marks]
-    dimensions, each = len(lines), len(fractions)
+
+    def within(axis: int, index: int) -> np.ndarray:
+        """The lines of one block. A solid is not graded toward its outer faces, which would take too much memory."""
+        low, high = (
+            steps if len(marks) < 3 or 0 < end < len(marks[axis]) - 1 else steps[:1] for end in (index, index + 1)
+        )
+        start, stop = marks[axis][index : index + 2]
+        return start + (stop - start) * np.unique(np.concatenate([[0.0], low, 1 - high]))
+
+    blocks = [[within(axis, index) for index in range(len(m) - 1)] for axis, m in enumerate(marks)]
+    lines = [np.concatenate([*own, m[-1:]]) for own, m in zip(blocks, marks, strict=True)]
+    dimensions, firsts = len(lines), [np.cumsum([0, *map(len, own)]) for own in blocks]
     ids = np.arange(np.prod([len(axis) for axis in lines])).reshape([len(axis) for axis in lines])
     ring = {1: [(0,), (1,)], 2: [(0, 0), (1, 0), (1, 1), (0, 1)]}
     ring[3] = [(*corner, top) for top in (0, 1) for corner in ring[2]]
 
     def elements(nodes: np.ndarray) -> np.ndarray:
         return np.stack(
-            [nodes[tuple(slice(o, each + o) for o in corner)].ravel() for corner in ring[nodes.ndim]], axis=1
+            [nodes[tuple(slice(1, None) if o else slice(-1) for o in corner)].ravel() for corner in ring[nodes.ndim]],
+            axis=1,
         )
 
     groups: dict[tuple[int, str], list[np.ndarray]] = {}
@@ -33,7 +43,7 @@ def box_mesh(body: Body, layers: int, ratio: float = 0.22) -> Any:
         region = body.region_at((low + high) / 2)
         if region < 0 or not body.shapes[region].solid:
             continue
-        nodes = ids[tuple(slice(i * each, (i + 1) * each + 1) for i in block)]
+        nodes = ids[tuple(slice(first[i], first[i + 1] + 1) for first, i in zip(firsts, block, strict=True))]
         groups.setdefault((dimensions, f"r{region}"), []).append(elements(nodes))
         for axis, end in product(range(dimensions), (0, 1)):
             point = np.where(np.arange(dimensions) == axis, high if end else low, (low + high) / 2)

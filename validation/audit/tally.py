@@ -69,6 +69,8 @@ def judge(family: str, seed: int) -> list[Bar]:
     rng = np.random.default_rng([crc32(family.encode()), seed])
     trial = FAMILIES[family][0](rng)
     tol, degree = float(rng.choice(trial.tolerances)), _DEGREES[rng.integers(len(_DEGREES))]
+    if degree:  # a low one cannot reach the tightest tolerances within the size limit
+        tol = max(tol, 10.0 ** -(degree + 2))
     result = fdheat.solve(fdheat.from_dict(trial.document), tol, max_cells=MOST_CELLS, threads=1, degree=degree)
     about = {"family": family, "seed": seed, "converged": result.converged, "seconds": result.seconds}
     return [

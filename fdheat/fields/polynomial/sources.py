@@ -54,7 +54,7 @@ class Sources:
             self.modes[own] = heat @ modes.T
             rest = heat / shares - self.modes[own] @ modes
             moments = (rest * shares) @ shapes.values(element.corners, element.degree, points).T
-            again = _heat(cells, medium, own, max(panels + 1, round(1.7 * panels)))[2] if varies else heat
+            again = _heat(cells, medium, own, 2 * panels - 1 if panels > 2 else panels + 1)[2] if varies else heat
             unsampled = UNSAMPLED_MARGIN * np.abs(again.sum(axis=1) - heat.sum(axis=1))
             remainder = Remainder("source", cells.mesh.cells[own], np.zeros(own.size), moments, unsampled)
             self.remainders.append((remainder, np.sqrt(rest**2 @ shares)))

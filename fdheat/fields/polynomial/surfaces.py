@@ -51,7 +51,7 @@ class Surfaces:
     def _fine_rule(self, index: int, finer: bool = False) -> tuple[Array, Array]:
         own, points = self._cells.mesh.faces.of(index), len(self._cells.element.t) + 2
         panels = SAMPLES_PER_BOUNDARY // (points * (own.stop - own.start)) * (index in self._problem.conditions.samples)
-        return gauss(points, 3 * (panels + 1) if finer else panels + 1)
+        return gauss(points, 3 * (panels + 1) + 1 if finer else panels + 1)
 
     @cached_property
     def _fine(self) -> dict[int, BoundaryData]:

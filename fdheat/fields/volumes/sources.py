@@ -74,6 +74,8 @@ class Sources:
                 rough = found.unsampled > _ROUGH * found.unsampled.max()
                 if found.unsampled.sum() > doubt * np.abs(found.watts).sum() and rough.mean() < _FEW_ROUGH:
                     closer = _integrate(mesh, medium, cells[rough], more * samples, dimensions)
+                    # The new rules may agree by chance. They cannot gain more than their number of samples.
+                    np.maximum(closer.unsampled, found.unsampled[rough] * rough.mean() / more, out=closer.unsampled)
                     for whole, part in zip(found, closer, strict=True):
                         whole[rough] = part
             self.watts[cells] = found.watts

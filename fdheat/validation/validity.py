@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from ..compare.verdicts import percent
 from ..files import write_text
-from ..validation.studies import LIMITS, ValidityMap
-from .curves import draw_curve, draw_map, set_axis
-from .figures import add_legend, new_figure, saved
+from ..output.curves import draw_curve, draw_map, set_axis
+from ..output.figures import add_legend, new_figure, saved
+from .studies import LIMITS, ValidityMap
 
 _LEVELS = [-100, -50, -20, -10, -5, -1, 1, 5, 10, 20, 50, 100]
 _HEAD = """# Where the formulas hold

@@ -1,8 +1,8 @@
 """The outcomes of checks as a document."""
 
 from ..compare.verdicts import percent
-from ..validation.checks import Measured, Outcome
-from .document import Document, Listing, Picture, Table
+from ..output.document import Document, Listing, Picture, Table
+from .checks import Measured, Outcome
 
 
 def _number(value: float | None, digits: int = 7) -> str:

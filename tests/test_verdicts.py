@@ -1,0 +1,51 @@
+"""Hand formulas only where they apply, and as a competent person would apply them."""
+
+import pytest
+from helpers import example
+
+import fdheat
+from fdheat import Film, Fixed
+
+PLATE = {"profile": "straight-rectangular", "thickness": 0.01, "length": 0.04}
+
+
+def test_the_biot_number_takes_the_conductivity_across_the_fin():
+    fin = fdheat.Fin(**PLATE, k=[900, 4], base=Fixed(80), side=Film(200, 20))
+    assert fdheat.solve(fin).comparisons["biot_number"].value == pytest.approx(200 * 0.005 / 4, rel=0.02)
+
+
+def test_the_biot_number_counts_radiation():
+    side = {"h": 5, "ambient": 800, "emissivity": 1}
+    fin = fdheat.Fin(**PLATE, k=2, base=Fixed(801), side=side)
+    radiative = 4 * 5.670374e-8 * 1074**3
+    assert fdheat.solve(fin).comparisons["biot_number"].value == pytest.approx((5 + radiative) * 0.005 / 2, rel=0.02)
+
+
+def test_a_fin_with_a_given_heat_rate_is_compared_by_its_temperature():
+    fin = fdheat.Fin(**PLATE, k=1, base={"heat_rate": 10}, side=Film(400, 20))
+    assert abs(fdheat.solve(fin, fin_2d=True).comparisons["fin_2d"].deviation.value) > 0.05
+
+
+def test_each_layer_takes_k_at_its_own_temperature():
+    """With k linear in T, that network is exact."""
+    layers = [{"thickness": 0.1, "k": "0.2*(1 + 0.002*T)"}, {"thickness": 0.3, "k": "1 + 0.001*T"}]
+    result = fdheat.solve(fdheat.Wall(layers, left=Fixed(1200), right=Fixed(40)))
+    assert result.comparisons["network"].value == pytest.approx(result.heat_rate("left").value, rel=1e-5)
+
+
+def test_no_shape_factor_is_offered_if_its_sides_differ():
+    regions = [{"k": 1, "x": [-1, 1], "y": [-1, 1]}, {"boundary": "pipe", "circle": {"center": [0, 0], "radius": 0.3}}]
+    whole, part = (
+        fdheat.solve(fdheat.Planar(regions, {"pipe": Fixed(1), "out": Fixed(0, on=on)}), 1e-3).comparisons
+        for on in ("rest", ["top", "bottom"])
+    )
+    assert (bool(whole), part) == (True, {})
+
+
+def test_an_exact_formula_is_called_exact():
+    assert fdheat.solve(example("steam-pipe")).comparisons["network"].verdict.startswith("Exact")
+
+
+def test_a_strut_is_told_from_a_fin():
+    fin = fdheat.Fin(**PLATE, k=10, base=Fixed(80), tip=Fixed(-100), side=Film(2, 20))
+    assert any("strut" in warning for warning in fdheat.solve(fin).warnings)
