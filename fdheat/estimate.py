@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-# A value within a bar this small of zero is printed as zero: its digits would be noise.
-_ROUND_OFF = 1e-10
+# A value that is zero, with a bar this small, is printed as zero: its digits would be noise.
+_ROUND_OFF = 1e-9
 
 
 @dataclass(frozen=True)
@@ -107,13 +107,13 @@ def _known_digits(value: float, error: float | None) -> str:
         return f"{value:.6g}"
     if error <= 1e-9 * abs(value) or error == 0:
         return f"{value + 0:.8g}"
-    if abs(value) <= error < _ROUND_OFF:
+    if abs(value) <= error / 100 < _ROUND_OFF / 100:
         return "0"
     place = math.floor(math.log10(error)) - 1
     step = 10.0**place
     rounded = round(value / step) * step
     widened = math.ceil((error + abs(rounded - value)) / step) * step
-    if -10 <= place <= 5:
+    if -12 <= place <= 5:
         return f"{rounded:.{max(-place, 0)}f} ± {widened:.{max(-place, 0)}f}"
     digits = max(math.floor(math.log10(abs(rounded))) - place, 0) if rounded else 0
     return f"{rounded:.{digits}e} ± {widened:.1e}"

@@ -5,7 +5,14 @@ from audit.tally import Bar, judge
 from helpers import ROOT
 
 NEED_NGSOLVE = {"boxes": 4, "varied boxes": 1, "turned boxes": 2, "curves": 4, "thin bridges": 4}
-SLICE = {"layers": 10, "nonlinear layers": 4, "fin profiles": 10, "free fins": 3, "endless ground": 4} | NEED_NGSOLVE
+SLICE = {
+    "layers": 10,
+    "nonlinear layers": 4,
+    "fin profiles": 10,
+    "free fins": 3,
+    "endless ground": 4,
+    "temperature jumps": 4,
+} | NEED_NGSOLVE
 
 
 @pytest.fixture(autouse=True)

@@ -13,6 +13,7 @@ from fdheat.adapt.targets import Targets
 from fdheat.fields.volumes.network import Network
 from fdheat.goals.extremes import HOTTEST, RegionExtreme
 from fdheat.goals.heat import HeatRate
+from fdheat.goals.means import RegionMean
 from fdheat.mesh import first_mesh
 
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
@@ -53,6 +54,13 @@ def test_local_discretisation(degree):
     n = np.arange(1, 40, 2)
     found = first_level(fdheat.Planar([SQUARE], boundaries), degree).heat[FIRST]
     assert_needed("local_discretisation", found, -np.sum(8 / (np.pi * n * np.sinh(n * np.pi))))
+
+
+def test_jumps():
+    """By superposition, a square with one side at 1 has a mean of a quarter."""
+    regions = [SQUARE | {"name": "all"}, SQUARE | {"name": "all", "y": [0.9, 1]}]
+    case = fdheat.Planar(regions, {"lid": Fixed(1, on="top"), "rest": Fixed(0, on="rest")})
+    assert_needed("jumps", first_level(case, tol=1e-4).temperatures[RegionMean("all")], 0.25)
 
 
 def test_within_cell():
@@ -114,6 +122,11 @@ def test_joined_edges():
     assert_needed("joined_edges", answer(fdheat.Planar(regions, HOT_COLD), 0.2), 0.5)
 
 
+def test_joined_edges_change_the_volume_of_a_source():
+    regions = [SQUARE, SQUARE | {"x": [0.3 - 8e-11, 0.9]}, SQUARE | {"x": [0.3, 0.3 + 2e-9], "source": 5e8}]
+    assert_needed("joined_edges", answer(fdheat.Planar(regions, {"a": Fixed(0, on="left")}), 0.2), -1.0)
+
+
 def test_round_off():
     wall = fdheat.Wall([{"thickness": 1, "k": 1}], left=Fixed(1000 + 1e-7), right=Fixed(1000))
     assert_needed("round_off", answer(wall), 1e-7)
@@ -129,8 +142,8 @@ def assert_margin_covers(level, true_gaps):
     """The rule misses some of the gap, and the term makes up for it."""
     pair, budget = level.fields.primal, level.heat[FIRST].budget
     missed = true_gaps - pair.gap.sum(axis=0)
-    assert (missed <= pair.margin + 1e-12 * true_gaps).all()
-    assert 1e-9 * true_gaps.sum() < missed.clip(0).sum() / 2 <= budget.terms["radial_quadrature"]
+    assert (missed <= pair.missed_gap + 1e-12 * true_gaps).all()
+    assert 1e-9 * true_gaps.sum() < missed.clip(0).sum() <= budget.terms["radial_quadrature"]
 
 
 def test_radial_quadrature_at_degree_1():

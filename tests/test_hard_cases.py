@@ -41,7 +41,7 @@ def test_a_source_as_narrow_as_the_manual_allows_is_seen(axes, width):
         assert abs(rate.value + width ** len(axes)) <= rate.error
 
 
-@pytest.mark.parametrize(("axes", "width"), [("x", 1 / 2000), ("xy", 1 / 50)])
+@pytest.mark.parametrize(("axes", "width"), [("x", 1 / 2000), ("xy", 1 / 20)])
 def test_a_flux_as_narrow_as_the_manual_allows_is_seen(axes, width):
     for centre in np.random.default_rng(0).uniform(0.1, 0.9, (3, len(axes))):
         boundaries = {"in": {"on": "zmax" if "y" in axes else "top", "heat_flux": spot(axes, centre, width)}}

@@ -111,3 +111,14 @@ def test_the_options_reach_the_solver():
     assert "degree up to 2" in run("solve", "wall-corner", "--degree", "2", "--only", "heat").stdout
     with pytest.raises(fdheat.CaseError, match="only can be 'heat'"):
         fdheat.solve(fdheat.Planar([{"k": 1, "x": [0, 1], "y": [0, 1]}], HOT_COLD), only="cold")
+
+
+@pytest.mark.parametrize("degree", [1, 2, 4, None])
+def test_a_mean_and_probes_beside_a_jump(degree):
+    regions = [{"name": "all", "k": 1, "x": [0, 1], "y": [0, 1]}]
+    boundaries = {"lid": Fixed(100, on="top"), "rest": Fixed(0, on="rest")}
+    result = fdheat.solve(fdheat.Planar(regions, boundaries, probes={"on": [0, 1], "off": [0.5, 0.5]}), degree=degree)
+    assert_holds(result.regions["all"].mean_temperature, 25, limit=0.1)
+    assert_holds(result.probe("off"), 25, limit=0.1)
+    assert (result.probe("on").value, result.probe("on").error) == pytest.approx((50, 50))
+    assert any("has no one temperature" in warning for warning in result.warnings)

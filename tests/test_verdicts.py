@@ -49,3 +49,19 @@ def test_an_exact_formula_is_called_exact():
 def test_a_strut_is_told_from_a_fin():
     fin = fdheat.Fin(**PLATE, k=10, base=Fixed(80), tip=Fixed(-100), side=Film(2, 20))
     assert any("strut" in warning for warning in fdheat.solve(fin).warnings)
+
+
+@pytest.mark.parametrize("thickness", [0.002, 0.012])
+def test_the_critical_radius_counts_radiation(thickness):
+    outer = {"h": 5, "ambient": 20, "emissivity": 0.9}
+    thin, thick = (
+        fdheat.solve(fdheat.Cylinder([{"thickness": t, "k": 0.15}], inner_radius=0.004, inner=Fixed(120), outer=outer))
+        for t in (thickness, 1.01 * thickness)
+    )
+    rises = thick.heat_rate("inner").value > thin.heat_rate("inner").value
+    assert rises == (thickness < 0.01) == ("more easily" in thin.comparisons["critical_radius"].verdict)
+
+
+def test_a_source_has_no_critical_radius():
+    wire = fdheat.Cylinder([{"thickness": 0.01, "k": 0.15, "source": 1e4}], outer=Film(5, 20))
+    assert "critical_radius" not in fdheat.solve(wire).comparisons

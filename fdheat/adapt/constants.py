@@ -35,6 +35,10 @@ SHORTFALL, WARY_STEP = 3, 1 / 8
 MILDEST_STEP = 0.6
 # Above this part of the size limit, a level that can add little would only cost time.
 NEAR_LIMIT = 0.6
+# There, none is made if the error would have to fall to this part, or if the mesh would grow by less than this factor.
+HOPELESS_STEP, LEAST_GROWTH = 1 / 4, 1.03
+# A mesh above this part of the limit cannot have all of its cells halved, so the limit is what stopped it.
+FULL = 0.15
 
 # Higher degrees. Beyond these, a cell's matrix costs more than cutting it would.
 HIGHEST_DEGREE = {"grid": 9, "triangles": 8}
@@ -56,6 +60,8 @@ POLYNOMIAL_MARGIN = 0.7
 RADIAL_RATIO = 5.0
 # Triangles are cut, and their degree is kept, if this part of them holds the error.
 FEW_TRIANGLES = 0.12
+# One level raises the degree of triangles, or divides their sides, by no more than this: the indicator sees no farther.
+BOLDEST_ON_TRIANGLES = 3
 # How often arcs are halved to unfold their triangles, before degree 1 takes over.
 MOST_UNFOLDINGS = 12
 
@@ -63,3 +69,12 @@ MOST_UNFOLDINGS = 12
 REACHES = (32.0, 1024.0, 32768.0, 2.0**20, 2.0**25)
 # The part of each error's allowance that the cut-off may take.
 CUT_OFF_SHARE = 0.1
+
+# A heat rate serves as the scale only if its cut-off term is under this part of it.
+CUT_OFF_IN_SCALE = 0.1
+
+# Floors for cases in which nothing flows, where every error is round-off. Temperatures: in units of the datum's
+# round-off. Heat: as a part of what the body could conduct. Energy: as a part of the turnover times the span.
+TEMPERATURE_FLOOR, HEAT_FLOOR, ENERGY_FLOOR = 8, 1e-18, 1e-9
+# k(T) may be used this part of the span beyond its table, so that a table which ends at a held temperature will do.
+BEYOND_TABLE = 1e-3

@@ -11,13 +11,15 @@ from ..case.section import SectionCase
 from ..errors import CaseError
 from ..goals.points import Probe
 from ..mesh.base import Mesh
-from .constants import CUT_OFF_SHARE, REACHES
+from .constants import CUT_OFF_IN_SCALE, CUT_OFF_SHARE, REACHES
 from .level import Level
 
 # Below this `tol`, the nearest cut-off is never enough where the field fades as a power.
 _NEAREST_CUT_OFF_TOL = 3e-3
 # A heat rate has no end if the last step out raised it by this factor, and left this part of its cut-off term.
 _STILL_GROWING, _STILL_CUT_OFF = 1.05, 0.7
+# Under this part of its heat rate, a cut-off term that does not fall is the mesh's doing.
+_NOTICEABLE = 1e-3
 # At the farthest cut-off its term must be under this part of the heat, even if a tight tolerance is out of reach.
 _SMALL_MATTER = 0.01
 
@@ -30,7 +32,9 @@ def _excess(level: Level, endless: frozenset[int]) -> float:
     """The worst cut-off term over its goal's allowance."""
     rates = [answer for goal, answer in level.heat.items() if endless.isdisjoint(goal.boundaries)]
     # A heat rate that depends on the cut-off cannot serve as the scale.
-    scale = max((abs(rate.value) for rate in rates if _cut_off(rate) <= 0.1 * abs(rate.value)), default=0.0)
+    scale = max(
+        (abs(rate.value) for rate in rates if _cut_off(rate) <= CUT_OFF_IN_SCALE * abs(rate.value)), default=0.0
+    )
     excess = max(map(_cut_off, rates), default=0.0) / (level.targets.tol * scale + TINY)
     if level.case.probes and excess <= CUT_OFF_SHARE:
         probes = level.bounds.answers([*map(Probe, level.case.probes)])
@@ -85,7 +89,7 @@ def choose_cutoff(case: Case, tol: float, level_at: Callable[[float, frozenset[i
         for goal, now in far.heat.items()
         if len(goal.boundaries) == 1
         and abs(now.value) > _STILL_GROWING * abs(near.heat[goal].value)
-        and _cut_off(now) > max(_STILL_CUT_OFF * _cut_off(near.heat[goal]), 1e-3 * abs(now.value))
+        and _cut_off(now) > max(_STILL_CUT_OFF * _cut_off(near.heat[goal]), _NOTICEABLE * abs(now.value))
     )
     for reach, level in levels.items():
         if _excess(level, endless) <= CUT_OFF_SHARE:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from math import log10
+from math import log, log10
 from typing import Any
 
 import numpy as np
@@ -16,15 +16,15 @@ from .polynomial import PolynomialSpace, degrees_for, layers_for, shrinkages
 from .spaces import Space
 from .targets import Marks
 
-# An interval that must gain no more than this, or whose degree is under this, gains degree before it is cut.
-_SMALL_GAIN, _CUT_FROM_DEGREE = 2.0, 3
+# An interval gains degree before it is cut if its degree is under the first figure; or under the second, if its error
+# must shrink by less than the third.
+_CUT_FROM_DEGREE, _ALWAYS_CUT_FROM, _SMALL_GAIN = 3, 5, 2.0
 # At the body's outline the field is seldom singular, so intervals there are cut only from this degree.
 _CUT_AT_OUTLINE_FROM = 6
 # The degree of the layers that a cut makes falls toward the edge, but not below this.
 _LOWEST_IN_LAYERS = 3
-# A cut removes the singular part of the error, so its outer layer needs this many degrees fewer than a smooth interval
-# would; but it may lose no more than the second figure.
-_SPARED_BY_CUT, _LOST_BY_CUT = 3, 0
+# A cut removes the singular part of the error, so its outer layer needs this many degrees fewer than it would uncut.
+_SPARED_BY_CUT = 3
 # The first degree is the number of digits asked for, up to this.
 _HIGHEST_AT_FIRST = 4
 # No interval is cut to less than this part of its coordinates, which is a hundred times their round-off.
@@ -33,6 +33,8 @@ _NARROWEST = 2e-14
 
 @dataclass(frozen=True)
 class GridSpace(PolynomialSpace):
+    """A grid, and the degree of each interval of each axis. They may rise to `highest`."""
+
     mesh: TensorMesh
     degrees: list[Array]
     highest: int
@@ -50,33 +52,40 @@ class GridSpace(PolynomialSpace):
         degree = min(max(round(-log10(tol)), 2), _HIGHEST_AT_FIRST, highest)
         return cls(mesh, [np.full(len(division), degree) for division in divisions], highest)
 
+    def _layers(self, degree: int, shrinkage: float, count: int) -> list[int]:
+        """The degrees of an interval that is cut `count` times toward an edge, from the outermost part inward."""
+        outer = max(degree + degrees_for(shrinkage) - _SPARED_BY_CUT, degree)
+        falling = [max(min(outer, self.highest) - layer, _LOWEST_IN_LAYERS) for layer in range(count + 1)]
+        falling[-1] = max(falling[-1], degree)  # it may be cut again, and would then be the outermost
+        return [min(own, self.highest) for own in falling]
+
     def _refined_interval(
         self, division: Division, index: int, degree: int, shrinkage: float
     ) -> tuple[list[float], list[int]]:
-        """The new lines within an interval, and the degrees of its parts."""
+        """The new lines within an interval, and the degrees of its parts. It is raised, halved, or cut into layers."""
         start, stop = division.lines[index : index + 2].tolist()
-        ends = [
+        at_start, at_stop = (
             line in division.fixed and (0 < line < len(division) or degree >= _CUT_AT_OUTLINE_FROM)
             for line in (index, index + 1)
-        ]
-        raised, room = degree + degrees_for(shrinkage), (stop - start) / (_NARROWEST * (division.size + abs(stop)))
-        grading = constants.GRADING["grid"]
-        smooth = (
-            not any(ends) or degree < min(_CUT_FROM_DEGREE, self.highest) or (shrinkage < _SMALL_GAIN and degree < 5)
         )
-        if (smooth and degree < self.highest) or room * grading < 1:
-            return [], [min(raised, self.highest)]
-        if not any(ends):
+        grading, narrowest = constants.GRADING["grid"], _NARROWEST * (division.size + abs(stop))
+        most_layers = int(log(max((stop - start) / narrowest, 1.0)) / -log(grading))
+        cut_from = _ALWAYS_CUT_FROM if shrinkage < _SMALL_GAIN else _CUT_FROM_DEGREE
+        worth_cutting = (at_start or at_stop) and degree >= cut_from
+        if not most_layers or (degree < self.highest and not worth_cutting):
+            return [], [min(degree + degrees_for(shrinkage), self.highest)]
+        if not (at_start or at_stop):
             return [(start + stop) / 2], [degree, degree]
-        layers = min(layers_for(shrinkage, grading), int(np.log(room) / -np.log(grading)))
-        depths = [(stop - start) * grading**layer for layer in range(1, layers + 1)]
-        outer = min(max(raised - _SPARED_BY_CUT, degree - _LOST_BY_CUT, _LOWEST_IN_LAYERS), self.highest)
-        inner = [
-            min(max(outer - layer, _LOWEST_IN_LAYERS, (degree - _LOST_BY_CUT) * (layer == layers)), self.highest)
-            for layer in range(1, layers + 1)
-        ]
-        lines = [start + depth for depth in depths[::-1]] * ends[0] + [stop - depth for depth in depths] * ends[1]
-        return lines, inner[::-1] * ends[0] + [outer] + inner * ends[1]
+
+        count = min(layers_for(shrinkage, grading), most_layers)
+        depths = [(stop - start) * grading**layer for layer in range(1, count + 1)]
+        outer, *inner = self._layers(degree, shrinkage, count)
+        lines, degrees = [], [outer]
+        if at_start:
+            lines, degrees = [start + depth for depth in reversed(depths)], [*reversed(inner), outer]
+        if at_stop:
+            lines, degrees = lines + [stop - depth for depth in depths], degrees + inner
+        return lines, degrees
 
     def refined(self, marks: Marks, most_cells: int) -> Space | None:
         shape = self.mesh.shape

@@ -13,7 +13,7 @@ from ..bounds.temperatures import TemperatureBounds, read_off
 from ..case.base import Case
 from ..fields.problem import Problem
 from ..goals.heat import HeatRate
-from ..goals.lists import TemperatureGoal, other_temperatures, promised_temperatures
+from ..goals.lists import TemperatureGoal, other_temperatures, temperatures_for_heat
 from ..goals.points import Probe
 from . import constants
 from .spaces import Space
@@ -21,7 +21,11 @@ from .targets import Marks, Targets, worst_error
 
 
 class Level:
-    """`start` gives an earlier level's temperatures at points. The heat of the `endless` boundaries is infinite."""
+    """Solves a case in one space, bounds its goals, and says where to refine.
+
+    Heat rates and probes are *promised*: they decide `converged`. All other temperatures are *optional*.
+    `start` gives an earlier level's temperatures at points. The heat of the `endless` boundaries is infinite.
+    """
 
     def __init__(
         self, case: Case, space: Space, targets: Targets,
@@ -33,7 +37,8 @@ class Level:
         self.infinite = self.problem.junctions.infinite | endless
         self.span = self.problem.span(self.fields.primal.temperature.corner_values)
         self.heat = heat_answers(self.fields, self.infinite, self.span)
-        self.allowed_temperature = targets.temperature_tol * self.span + 8 * EPSILON * self.problem.datum + TINY
+        floor = constants.TEMPERATURE_FLOOR * EPSILON * self.problem.datum + TINY
+        self.allowed_temperature = targets.temperature_tol * self.span + floor
 
     @cached_property
     def allowed_heat(self) -> float:
@@ -43,7 +48,7 @@ class Level:
         if any(abs(answer.value) > worst_error([answer]) for answer in rates):
             return self.targets.tol * largest
         conduction = float(self.problem.conductivities.usual.max() * self.mesh.faces.area.sum() ** 0.5) * self.span
-        return max(self.targets.tol * max(largest, self.fields.turnover), 1e-18 * conduction, TINY)
+        return max(self.targets.tol * max(largest, self.fields.turnover), constants.HEAT_FLOOR * conduction, TINY)
 
     @property
     def heat_excess(self) -> float:
@@ -57,7 +62,7 @@ class Level:
     def _goals(self) -> list[TemperatureGoal]:
         """Those that get a bar."""
         others = [] if self.targets.only_heat else other_temperatures(self.problem)
-        return [*promised_temperatures(self.problem), *others]
+        return [*temperatures_for_heat(self.problem), *others]
 
     @cached_property
     def temperatures(self) -> dict[TemperatureGoal, Answer]:
@@ -79,13 +84,14 @@ class Level:
     def _temperature_marks(self, answers: dict[TemperatureGoal, Answer], optional: bool) -> Marks:
         chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe)]
         marks = Marks.none(self.fields.primal.gap.shape)
-        if worst_error(chosen) <= self.allowed_temperature:
-            return marks
-        return marks.add(chosen, self.allowed_temperature, self.bounds.uncertainty.by_axis)
+        if worst_error(chosen) > self.allowed_temperature:
+            marks.add(chosen, self.allowed_temperature, self.bounds.uncertainty.by_axis)
+        return marks
 
     def marks(self, optional: bool) -> Marks:
-        """Where to refine. Without `optional`, only for the goals that count toward `converged`."""
-        marks = Marks.none(self.fields.primal.gap.shape).add(self.heat.values(), self.allowed_heat)
+        """Where to refine. Without `optional`, only for the promised goals."""
+        marks = Marks.none(self.fields.primal.gap.shape)
+        marks.add(self.heat.values(), self.allowed_heat)
         if optional and not self.targets.only_heat:
             marks.add([self._whole_field()], 1.0)
         if not self._goals:
@@ -98,12 +104,12 @@ class Level:
         """The gap over its allowance. Heat rates can be exact by balance alone, on a mesh too coarse to draw."""
         primal = self.fields.primal
         gap, energy = sum(widenings(self.fields, primal).values(), primal.gap), primal.energy
-        allowed = 2 * self.targets.tol
+        allowed = 2 * self.targets.tol  # a conductance's bar is half of the gap
         if self.infinite or self.problem.junctions.jumps:
             focus = self._away_from_infinities()
             gap, energy, allowed = gap * focus, energy * focus, allowed * constants.TEMPERATURE_SLACK
         # A uniform field has no energy but round-off, and nothing to resolve.
-        allowed *= max(float(energy.sum()), 1e-9 * self.fields.turnover * self.span, TINY)
+        allowed *= max(float(energy.sum()), constants.ENERGY_FLOOR * self.fields.turnover * self.span, TINY)
         return Answer(0.0, Budget({"discretisation": float(gap.sum()) / allowed}, gap / allowed))
 
     def _away_from_infinities(self) -> Array:
@@ -113,6 +119,7 @@ class Level:
         mesh, jumps = self.mesh, self.problem.junctions.jumps
         centres = mesh.cell_corners(mesh.cells).mean(axis=1)
         focus = np.zeros(mesh.region.size)
+        # Far out, it fades faster than any volume grows.
         focus[mesh.cells] = 1 / (1 + np.linalg.norm(centres - mesh.centre, axis=1) / mesh.size) ** 4
         if jumps:
             focus[mesh.cells] *= np.minimum(KDTree(jumps).query(centres)[0] / mesh.size, 1.0) ** 2

@@ -15,6 +15,8 @@ from .targets import Targets
 
 
 class PolynomialSpace(Space):
+    """Every cell counts as the square of the highest degree, since all matrices are laid out for that."""
+
     degrees: Degrees
 
     @property

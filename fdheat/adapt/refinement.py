@@ -26,7 +26,7 @@ from .targets import Targets
 SIZE_LIMIT = "a finer mesh would pass the size limit"
 ROUND_OFF = "round-off allows no finer mesh"
 NO_PROGRESS = "the error has stopped falling"
-IRREDUCIBLE = "what is left of the error does not shrink with the mesh"
+NOTHING_TO_MARK = "every goal is met, or what is left of its error does not shrink with the mesh"
 # Kinks in a table of k keep higher degrees from converging faster, and each degree costs.
 _HIGHEST_WITH_TABLE = 3
 
@@ -67,6 +67,8 @@ def first_space(case: Case, mesh: Mesh, targets: Targets) -> Space:
 
 
 def first_level(case: Case, targets: Targets) -> Level:
+    """On the coarsest mesh, with an endless body cut off far enough out."""
+
     def level_at(reach: float, endless: frozenset[int]) -> Level:
         mesh = first_mesh(case, reach)
         try:
@@ -99,7 +101,7 @@ def law_fault(level: Level, uncertainties: float) -> CaseError | None:
         high, low = (
             sign * (temperature.cell_peaks(law.cells, sign).value - doubt).max() for sign in (HOTTEST, COLDEST)
         )
-        margin = min(level.targets.temperature_tol, 1e-3) * level.span
+        margin = min(level.targets.temperature_tol, constants.BEYOND_TABLE) * level.span
         if low < high and (fault := law.fault(level.case, low + datum, high + datum, margin)):
             return fault
     return None
@@ -123,6 +125,7 @@ class _Watch:
 
 
 def _refine_from(level: Level, progress: Callable[[Step], None] | None) -> Refinement:
+    """Refine for all goals while the mesh is small enough for the optional ones, and then for the promised alone."""
     steps: list[Step] = []
     watch, limit, optional = _Watch(level), cell_limit(level.mesh, level.targets), True
     if level.fields.degree > 1:
@@ -134,22 +137,25 @@ def _refine_from(level: Level, progress: Callable[[Step], None] | None) -> Refin
         steps.append(Step(level.fields.size, max(promised, marks.excess)))
         if progress:
             progress(steps[-1])
-        if not level.fields.settled or law_fault(level, constants.CLEAR_EXCESS):
+        if not level.fields.settled:
+            return Refinement(watch.best, steps, NO_PROGRESS)
+        if law_fault(level, constants.CLEAR_EXCESS):
             return Refinement(level, steps, NO_PROGRESS)
         stalled = watch.stalled_at(level, marks.excess) or len(steps) == constants.MOST_LEVELS
         if not marks.excess:
-            return Refinement(level, steps, IRREDUCIBLE)
+            return Refinement(level, steps, NOTHING_TO_MARK)
         if stalled or not level.fields.well_conditioned:
             return Refinement(watch.best, steps, NO_PROGRESS if stalled else ROUND_OFF)
         room = optional_limit if optional and level.heat_excess <= 1 else limit
         finer = level.space.refined(marks, room)
         if optional and (finer is None or finer.size > room):  # go on for the promised goals alone
             optional, marks, watch = False, level.marks(optional=False), _Watch(level)
+            watch.stalled_at(level, marks.excess)
             if not marks.excess:
                 return Refinement(level, steps, SIZE_LIMIT)
             finer = level.space.refined(marks, limit)
         if finer is None or finer.size > limit:
-            full = finer is not None or level.space.size > constants.NEAR_LIMIT * limit / 4
+            full = finer is not None or level.space.size > constants.FULL * limit
             return Refinement(watch.best, steps, SIZE_LIMIT if full else ROUND_OFF)
         try:
             level = Level(level.case, finer, level.targets, _carried_over(level), level.endless)
@@ -162,7 +168,7 @@ def refine(case: Case, targets: Targets, progress: Callable[[Step], None] | None
     outcome = _refine_from(first_level(case, targets), progress)
     if (
         outcome.level.fields.degree > 1
-        and outcome.reason != IRREDUCIBLE
+        and outcome.reason != NOTHING_TO_MARK
         and outcome.excess > 1
         and not law_fault(outcome.level, constants.CLEAR_EXCESS)
     ):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..bounds.answer import Answer
-from ..bounds.budget import IRREDUCIBLE as IRREDUCIBLE_TERMS
+from ..bounds.budget import IRREDUCIBLE
 from ..bounds.temperatures import read_off
 from ..case.base import Case
 from ..errors import CaseError
@@ -18,12 +18,13 @@ from ..fields.problem import Problem
 from ..fields.volumes.vertex import NodalSampler, NodalTemperature, VertexProblem
 from ..goals.heat import HeatRate, warm_side
 from ..goals.known import Known
-from ..goals.lists import Goal, other_temperatures, promised_temperatures
+from ..goals.lists import Goal, other_temperatures, temperatures_for_heat
+from ..goals.points import Probe
 from ..mesh import first_mesh, is_endless
 from ..result.parts import Step
 from . import constants
 from .cutoff import without_idle_far
-from .refinement import IRREDUCIBLE, Refinement, first_level, refine
+from .refinement import NOTHING_TO_MARK, Refinement, first_level, refine
 from .spaces import VolumeSpace
 from .targets import Targets, worst_error
 
@@ -35,6 +36,7 @@ CELLS_TO_DRAW = 30_000
 _CAUSES = {
     "cut_off": "the body is endless, and its field fades too slowly",
     "joined_edges": "edges that nearly meet were joined, beside a very thin region",
+    "on_jump": "a probe lies where two held temperatures meet, and so has no one temperature",
     "round_off": "the inputs themselves have too few digits",
 }
 
@@ -87,12 +89,14 @@ def _shortfall(outcome: Refinement) -> list[str]:
     """A warning if a tolerance was missed, with the cause."""
     level, targets = outcome.level, outcome.level.targets
     promised = outcome.excess > 1
-    answers = level.heat if level.heat_excess > 1 else level.temperatures
-    if not promised and worst_error(answers.values()) <= level.allowed_temperature:
+    answers = [*level.heat.values()] if level.heat_excess > 1 else [*level.temperatures.values()]
+    if promised and level.heat_excess <= 1:
+        answers = [level.temperatures[Probe(name)] for name in level.case.probes]
+    if not promised and worst_error(answers) <= level.allowed_temperature:
         return []
-    reason, worst = outcome.reason, max(answers.values(), key=lambda answer: worst_error([answer]))
-    if reason == IRREDUCIBLE and (budget := worst.budget):
-        reason = _CAUSES[max(IRREDUCIBLE_TERMS, key=lambda name: budget.terms.get(name, 0.0))]
+    reason, worst = outcome.reason, max(answers, key=lambda answer: worst_error([answer]))
+    if reason == NOTHING_TO_MARK and (budget := worst.budget):
+        reason = _CAUSES[max(IRREDUCIBLE, key=lambda name: budget.terms.get(name, 0.0))]
     missed = (
         f"The tolerance {targets.tol:g} was not reached" if promised else "Some temperatures are less sharp than asked"
     )
@@ -115,6 +119,7 @@ def _prepared(case: Case) -> tuple[Case, list[str]]:
 
 
 def solve_to_tolerance(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
+    """Refine, and keep the best level's answers and field. `progress` is called after each level."""
     case, warnings = _prepared(case)
     outcome = refine(case, targets, progress)
     level, fields = outcome.level, outcome.level.fields
@@ -174,7 +179,7 @@ def solve_on_grid(case: Case, counts: tuple[int, ...], tol: float) -> Solution:
     answers: dict[Goal, Answer] = {goal: Answer(float(inflow[goal.faces(mesh)].sum()), None) for goal in rates}
     temperature, known = NodalTemperature(mesh, state.temperature), Known(problem)
     volumes = mesh.volumes if case.named_regions else np.zeros(0)
-    for goal in (*promised_temperatures(problem), *other_temperatures(problem)):
+    for goal in (*temperatures_for_heat(problem), *other_temperatures(problem)):
         answers[goal] = read_off(goal, problem, known, temperature, volumes)
     return Solution(
         problem, NodalSampler(temperature, frozen.k), answers, vertex.sources.total, mesh.cell_count,

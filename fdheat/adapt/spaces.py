@@ -17,6 +17,8 @@ from .targets import Marks, Targets
 
 
 class Space(ABC):
+    """A mesh and its degrees. It makes the fields of a problem, and the next finer space."""
+
     mesh: Mesh
 
     @property
@@ -62,11 +64,11 @@ class VolumeSpace(Space):
         boldest = max(constants.BOLDEST_STEP[self.mesh.kind], constants.WARY_STEP * fell_short)
         reduction = float(np.clip(constants.MARGIN / marks.excess, boldest, constants.MILDEST_STEP))
         near_limit = self.size > constants.NEAR_LIMIT * most_cells
-        if near_limit and reduction < 1 / 4:
+        if near_limit and reduction < constants.HOPELESS_STEP:
             return None
         # Local uncertainties fall as the width squared too. Together they count as one more goal.
         local = marks.local * (marks.local.max() / (marks.local.sum() or 1.0))
         finer = self.mesh.refined(marks.indicator + local, reduction, most_cells)
-        if finer is None or (near_limit and finer.region.size < 1.03 * self.size):
+        if finer is None or (near_limit and finer.region.size < constants.LEAST_GROWTH * self.size):
             return None
         return VolumeSpace(finer, marks.excess * reduction)

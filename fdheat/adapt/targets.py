@@ -6,12 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..bounds.answer import Answer
+from ..bounds.answer import Answer, Spreads
 from . import constants
+
+# An allowance can be zero. The excess over it is capped, so that its square is still finite.
+_LARGEST_EXCESS = 1e30
 
 
 @dataclass(frozen=True)
 class Targets:
+    """The tolerances and limits of one solve."""
+
     tol: float  # for heat rates, as a part of the largest
     temperature_tol: float  # as a part of their span
     only_heat: bool = False
@@ -48,26 +53,38 @@ class Marks:
             self.indicator + other.indicator, np.maximum(self.local, other.local), max(self.excess, other.excess)
         )
 
-    def add(self, answers: Iterable[Answer], allowed: float, by_axis: Array | None = None) -> "Marks":
-        """`by_axis` shares each cell's uncertainty among the axes."""
+    def add(self, answers: Iterable[Answer], allowed: float, by_axis: Array | None = None) -> None:
+        """Mark for each answer whose error is over `allowed`, and can still shrink.
+
+        Its cells' own uncertainties are marked one by one, and `by_axis` shares each among the axes. The rest of its
+        error is a sum over all cells, which is marked against what the uncertainties leave of the allowance.
+        """
         for answer in answers:
-            budget, spreads = answer.budget, answer.spreads
+            budget = answer.budget
             if budget is None or budget.error <= allowed:
                 continue
+            reducible = budget.error - budget.irreducible
             room = max(allowed - budget.irreducible, constants.BESIDE_IRREDUCIBLE * budget.irreducible)
-            if budget.error - budget.irreducible <= room:
+            if reducible <= room:
                 continue
-            self.excess = max(self.excess, min((budget.error - budget.irreducible) / room, 1e30))
-            if spreads and spreads.cells.size and by_axis is not None:
-                shrink = spreads.uncertainty / (spreads.slack.clip(0) + constants.LOCAL_SHARE * room)
-                cells, shares = spreads.cells[shrink > 1], by_axis[:, spreads.cells[shrink > 1]]
-                for axis, wanted in enumerate(shrink[shrink > 1] * shares / shares.max(axis=0)):
-                    np.maximum.at(self.local[axis], cells, wanted)
-                room -= min(budget.terms["within_cell"], constants.LOCAL_SHARE * room)
-            if budget.indicator is not None and (total := budget.indicator.sum()) > constants.MARGIN * room:
-                self.indicator = self.indicator + budget.indicator * (min(total / room, 1e30) / total)
-        return self
+            self.excess = max(self.excess, min(reducible / room, _LARGEST_EXCESS))
+            room_for_sum = room
+            if answer.spreads and answer.spreads.cells.size and by_axis is not None:
+                self._mark_cells(answer.spreads, constants.LOCAL_SHARE * room, by_axis)
+                room_for_sum -= min(budget.terms["within_cell"], constants.LOCAL_SHARE * room)
+            if budget.indicator is not None and (total := budget.indicator.sum()) > constants.MARGIN * room_for_sum:
+                self.indicator = self.indicator + budget.indicator * (
+                    min(total / room_for_sum, _LARGEST_EXCESS) / total
+                )
+
+    def _mark_cells(self, spreads: Spreads, allowed: float, by_axis: Array) -> None:
+        shrink = spreads.uncertainty / (spreads.slack.clip(0) + allowed)
+        cells, shrink = spreads.cells[shrink > 1], shrink[shrink > 1]
+        shares = by_axis[:, cells]
+        for axis, wanted in enumerate(shrink * shares / shares.max(axis=0)):
+            np.maximum.at(self.local[axis], cells, wanted)
 
 
 def worst_error(answers: Iterable[Answer]) -> float:
+    """The widest of their bars. An answer with no bar does not count."""
     return max((answer.budget.error for answer in answers if answer.budget), default=0.0)

@@ -30,6 +30,8 @@ def _unfolded(mesh: TriangleMesh) -> TriangleMesh | None:
 
 @dataclass(frozen=True)
 class TriangleSpace(PolynomialSpace):
+    """Triangles of one degree, which may rise to `highest`."""
+
     mesh: TriangleMesh
     degrees: int
     highest: int
@@ -61,9 +63,10 @@ class TriangleSpace(PolynomialSpace):
         degree, marked = self.degrees, elsewhere > 1
         if np.count_nonzero(marked) > constants.FEW_TRIANGLES * mesh.cell_count:
             typical = np.quantile(elsewhere, 1 - constants.FEW_TRIANGLES / 2)
-            degree = min(degree + min(degrees_for(typical), 3), self.highest)
+            degree = min(degree + min(degrees_for(typical), constants.BOLDEST_ON_TRIANGLES), self.highest)
         left = elsewhere / constants.GAIN_PER_DEGREE ** (degree - self.degrees)
-        splits = np.where((left > 1) & mesh.divisible, np.clip(left ** (1 / (2 * degree)), 2, 3), 1.0)
+        parts = np.clip(left ** (1 / (2 * degree)), 2, constants.BOLDEST_ON_TRIANGLES)  # error goes as size^(2p)
+        splits = np.where((left > 1) & mesh.divisible, parts, 1.0)
         if not layers and splits.max() == 1:
             return TriangleSpace(mesh, degree, self.highest) if degree > self.degrees else None
         try:

@@ -12,7 +12,7 @@ _ARITHMETIC = 1e-12
 
 @dataclass(frozen=True)
 class Answer:
-    """A temperature is in kelvin above the problem's datum."""
+    """A goal's value and its error. A temperature is in kelvin above the problem's datum."""
 
     value: float
     budget: Budget | None  # None if it has no bar

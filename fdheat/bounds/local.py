@@ -18,6 +18,8 @@ _POINT_FACTOR = 1.5
 # A cell that only touches a candidate counts with this part of its uncertainty. Without it, a bridge that ends just
 # under a surface would go unseen there.
 _NEIGHBOUR_SHARE = 0.5
+# Temperatures that differ by this part differ only by round-off.
+_TIE = 1e-12
 
 
 class Search(NamedTuple):
@@ -68,10 +70,11 @@ class Uncertainty:
         peaks, best = candidates.peaks.value, int(candidates.peaks.value.argmax())
         value, position = float(peaks[best]), candidates.peaks.position(best)
         reading: Reading | None = candidates.reading(best, sign, self._fields.primal.temperature)
-        if (reached := self._known.reached(candidates.nodes, sign)) and reached[0] >= min(
-            value, self._known.bound(sign)
-        ) - 1e-12 * abs(value):
-            (value, position), reading = reached, None
+        if held := self._known.reached(candidates.nodes, sign):
+            # A held corner is exact. It wins a tie, and beats a field that overshoots the maximum principle.
+            to_beat = min(value, self._known.bound(sign)) - _TIE * abs(value)
+            if held[0] >= to_beat:
+                (value, position), reading = held, None
         cells, slack = candidates.cells, value - peaks
         uncertainty = self.in_cells[cells]
         if self._mesh.kind == "line":  # an end is a point, and no bridge can hide on a line

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import EPSILON, Array
 from ..fields.base import Fields, Load, Pair, Reading, Temperature
 from ..fields.problem import Problem
-from ..goals.extremes import SurfaceExtreme
+from ..goals.extremes import RegionExtreme, SurfaceExtreme
 from ..goals.heat import HeatRate
 from ..goals.known import Known
 from ..goals.lists import TemperatureGoal
@@ -32,12 +32,12 @@ def known_answer(goal: TemperatureGoal, problem: Problem, known: Known) -> Answe
     if isinstance(goal, SurfaceExtreme) and known.holds(goal.boundary):
         value, position = known.extreme(goal.boundary, goal.sign)
         return Answer(value, Budget(), position, proven=goal.boundary not in problem.conditions.samples)
-    if (
-        isinstance(goal, Probe)
-        and known.cusp is not None
-        and problem.case.probes[goal.name][0] >= problem.mesh.node_points[-1, 0]
-    ):
-        return Answer(known.cusp, Budget())
+    if isinstance(goal, Probe):
+        point = np.array(problem.case.probes[goal.name])
+        if known.cusp is not None and point[0] >= problem.mesh.node_points[-1, 0]:
+            return Answer(known.cusp, Budget())
+        if held := known.jump_at(point):
+            return Answer((held[0] + held[1]) / 2, Budget({"on_jump": (held[1] - held[0]) / 2}))
     return None
 
 
@@ -53,7 +53,7 @@ def read_off(goal: TemperatureGoal, problem: Problem, known: Known, temperature:
     return Answer(goal.sign * float(peaks.value.max()), None, peaks.position(int(peaks.value.argmax())))
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     """An answer that still lacks the terms of its adjoint, if it has a `load`. Goals with the same `key` share one."""
 
     answer: Answer
@@ -63,13 +63,16 @@ class _Plan(NamedTuple):
 
 
 class TemperatureBounds:
-    """`heat` has the heat rates' answers. `span` is that of the temperatures."""
+    """Gives each mean, point and extreme its bar, in two steps: a plan from the primal field, and then its adjoint.
+
+    `heat` has the heat rates' answers. `span` is that of the temperatures.
+    """
 
     def __init__(self, fields: Fields, heat: dict[HeatRate, Answer], infinite: bool, span: float) -> None:
         self._fields, self._problem, self._heat, self._span = fields, fields.problem, heat, span
         self._cellwise = bool(infinite or self._problem.junctions.jumps)
         self._round_off = relative_round_off(fields, span) * span + 4 * EPSILON * self._problem.datum
-        self._plans: dict[TemperatureGoal, _Plan] = {}
+        self._plans: dict[TemperatureGoal, Plan] = {}
         self.known = Known(self._problem)
 
     @cached_property
@@ -88,27 +91,27 @@ class TemperatureBounds:
         value = films.reference[own.start, 0] - (heat.value - films.flux[own.start] * area) / conductance
         return Answer(float(value), heat.budget.times(1 / conductance), proven=heat.proven)
 
-    def _mean(self, goal: SurfaceMean | RegionMean) -> _Plan:
+    def _mean(self, goal: SurfaceMean | RegionMean) -> Plan:
         fields, problem = self._fields, self._problem
         endless = problem.mesh.outer is not None and np.isin(goal.cells(problem), problem.mesh.outer).any()
         if not endless and isinstance(goal, SurfaceMean) and (answer := self._from_heat_rate(goal)):
-            return _Plan(answer)
+            return Plan(answer)
         value = goal.value(problem, fields.primal.temperature, fields.volumes)
         if endless and not isinstance(goal, FinBase):  # it would be a mean out to the cut-off
-            return _Plan(Answer(value, None))
-        exact = fields.exact_sources or isinstance(goal, SurfaceMean)
-        return _Plan(
-            Answer(value, Budget(), proven=exact and not self._cellwise), goal.load(problem, fields.volumes), goal
+            return Plan(Answer(value, None))
+        provable = fields.provable_sources or isinstance(goal, SurfaceMean)
+        return Plan(
+            Answer(value, Budget(), proven=provable and not self._cellwise), goal.load(problem, fields.volumes), goal
         )
 
-    def _at(self, reading: Reading, answer: Answer) -> _Plan:
+    def _at(self, reading: Reading, answer: Answer) -> Plan:
         load = patch_load(reading, self._problem.mesh, self._fields.volumes)
-        return _Plan(answer, load, (reading.cell, reading.face), reading)
+        return Plan(answer, load, (reading.cell, reading.face), reading)
 
-    def _plan(self, goal: TemperatureGoal) -> _Plan:
+    def _plan(self, goal: TemperatureGoal) -> Plan:
         problem, temperature = self._problem, self._fields.primal.temperature
         if answer := known_answer(goal, problem, self.known):
-            return _Plan(answer)
+            return Plan(answer)
         if isinstance(goal, SurfaceMean | RegionMean):
             return self._mean(goal)
         if isinstance(goal, Probe | Interface):
@@ -116,23 +119,28 @@ class TemperatureBounds:
             spreads = self.uncertainty.at(reading)
             budget = Budget({"within_cell": float(spreads.uncertainty.sum())})
             return self._at(reading, Answer(reading.value, budget, None, spreads, proven=reading.exact))
-        search = self.uncertainty.search(goal.candidates(problem, temperature), goal.sign)
-        room = self.known.bound(goal.sign) - search.value
-        if search.reading is None and room <= search.reach:
-            return _Plan(Answer(goal.sign * search.value, Budget({"within_cell": max(room, 0.0)}), search.position))
-        answer = Answer(
-            goal.sign * search.value, Budget({"within_cell": search.reach}), search.position, search.spreads
-        )
-        if search.reading and search.reading.face is not None and len(search.spreads.cells) == 0:
-            answer = replace(answer, proven=problem.case.model != "fin")  # the end of a layer is one point
-        return self._at(search.reading, answer) if search.reading else _Plan(answer)
+        return self._extreme(goal)
 
-    def plan(self, goal: TemperatureGoal) -> _Plan:
+    def _extreme(self, goal: SurfaceExtreme | RegionExtreme) -> Plan:
+        problem = self._problem
+        search = self.uncertainty.search(goal.candidates(problem, self._fields.primal.temperature), goal.sign)
+        value, budget = goal.sign * search.value, Budget({"within_cell": search.reach})
+        if search.reading is None:  # a held corner has won, whose own value is exact
+            to_bound = self.known.bound(goal.sign) - search.value
+            if to_bound <= search.reach:  # the maximum principle leaves rivals less room than their uncertainty does
+                return Plan(Answer(value, Budget({"within_cell": max(to_bound, 0.0)}), search.position))
+            return Plan(Answer(value, budget, search.position, search.spreads))
+        # The end of a layer is a face and a point at once, so its extreme is a mean.
+        is_mean = search.reading.face is not None and not search.spreads.cells.size and problem.case.model != "fin"
+        return self._at(search.reading, Answer(value, budget, search.position, search.spreads, proven=is_mean))
+
+    def plan(self, goal: TemperatureGoal) -> Plan:
+        """All that is known of a goal before any adjoint is solved."""
         if goal not in self._plans:
             self._plans[goal] = self._plan(goal)
         return self._plans[goal]
 
-    def _finished(self, plan: _Plan, pair: Pair) -> Answer:
+    def _finished(self, plan: Plan, pair: Pair) -> Answer:
         answer, reading = plan.answer, plan.reading
         assert answer.budget is not None
         exact = bool(reading and reading.exact)
@@ -154,6 +162,7 @@ class TemperatureBounds:
         return replace(answer, value=value, budget=answer.budget and answer.budget.plus(round_off=self._round_off))
 
     def answers(self, goals: list[TemperatureGoal]) -> dict[TemperatureGoal, Answer]:
+        """With their whole bars. The adjoints are solved together."""
         found = {goal: self.plan(goal).answer for goal in goals}
         loads: dict[object, Load] = {}
         sharing: dict[object, list[TemperatureGoal]] = {}

@@ -113,10 +113,34 @@ def shape(fields: Fields, adjoint: Adjoint) -> Array | None:
     return found
 
 
+def jumps(fields: Fields, adjoint: Adjoint) -> Array | None:
+    """The effect of a continuous temperature not following held ones that jump, on the faces beside the jump."""
+    problem = fields.problem
+    if not problem.junctions.jumps:
+        return None
+    films = problem.conditions.linear
+    held = np.flatnonzero(np.isinf(films.h[:, 0]))
+    corners = fields.primal.temperature.face_coefficients[held, : _corners(fields)[0]]
+    missed = np.abs(films.reference[held] - corners).mean(axis=1)
+    passed = abs(adjoint.scale) * np.abs(adjoint.pair.inflow[held]).sum(axis=1)
+    return CAUTION * problem.mesh.along_faces(held, missed * passed)
+
+
 def joined_edges(fields: Fields, adjoint: Adjoint) -> float | None:
-    """The effect of moving edges that nearly met onto each other, which stretches the cells beside them."""
-    found = _of_energy(fields.problem.mesh.stretch, fields, adjoint)
-    return None if found is None else float(found.sum())
+    """The effect of moving edges that nearly met onto each other.
+
+    That stretches the cells beside them: their conductance, the volume of their source and the area of their faces.
+    """
+    mesh, temperature = fields.problem.mesh, adjoint.pair.temperature
+    if mesh.stretch is None or (conducted := _of_energy(mesh.stretch, fields, adjoint)) is None:
+        return None
+    faces = np.arange(len(mesh.faces.area))
+    supplied = np.abs(fields.problem.conditions.linear.flux) * mesh.faces.area * mesh.stretch[mesh.faces.cell]
+    effect = supplied @ np.abs(adjoint.face_offsets(faces) + adjoint.scale * temperature.face_means)
+    if fields.watts is not None:
+        generated = np.abs(fields.watts * mesh.stretch)[mesh.cells]
+        effect += generated @ np.abs(adjoint.offset + adjoint.scale * temperature.cell_means(mesh.cells))
+    return float(conducted.sum() + CAUTION * effect)
 
 
 def cut_off(fields: Fields, adjoint: Adjoint) -> float | None:

@@ -46,11 +46,11 @@ def compare_composite(result: ResultData, problem: Problem, mesh: TensorMesh) ->
         return {}
     wall_of = {"thickness": np.ones(len(found[0])), "k": found[0], "areas": found[1]}
     least, most = formulas.isothermal_planes(**wall_of), formulas.adiabatic_planes(**wall_of)
-    spread = f"{most / least:.3g} times" if np.isfinite(most) else "infinitely"
+    spread = f"whose ratio is {most / least:.3g}" if np.isfinite(most) else "of which one is infinite"
     networks = {
         "isothermal_planes": (least, "Lets heat spread sideways freely, so it can only overstate."),
         "adiabatic_planes": (most, "Lets no heat flow sideways, so it can only understate."),
-        "mean_of_both": ((least + most) / 2, f"The mean of the two resistances (ISO 6946), which are {spread} apart."),
+        "mean_of_both": ((least + most) / 2, f"The mean of the two resistances (ISO 6946), {spread}."),
     }
     return {
         name: compared("conductance", 1 / r, result.conductance, note, "W/K") for name, (r, note) in networks.items()

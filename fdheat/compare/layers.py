@@ -136,18 +136,29 @@ def _heated(result: ResultData, case: LayeredCase, ends: list[tuple[str, Boundar
     }
 
 
-def _critical_radius(case: LayeredCase, outside: Boundary) -> dict[str, Comparison]:
+def _critical_radius(case: LayeredCase, outside: Boundary, surface: float) -> dict[str, Comparison]:
+    """`surface` is the outer face's temperature in kelvin. The rule is for a passive layer, so not for a source."""
     medium = case.media[-1]
-    if isinstance(case, WallCase) or medium is None or not medium.linear or not 0 < outside.film < inf:
+    if isinstance(case, WallCase) or medium is None or not medium.linear or medium.source:
         return {}
+    if not 0 < outside.film < inf:
+        return {}
+    # The radius at which the heat rate peaks follows from the slope of the surface's loss, radiation included.
+    radiative = (
+        formulas.radiation_coefficient(emissivity=outside.emissivity, surface=surface, surroundings=surface)
+        if outside.radiates
+        else 0.0
+    )
     rule = formulas.critical_radius_cylinder if isinstance(case, CylinderCase) else formulas.critical_radius_sphere
-    critical, outer = rule(k=medium.law(0), h=outside.film), case.interfaces[-1]
+    critical, outer = rule(k=medium.law(0), h=outside.film + radiative), case.interfaces[-1]
     effect = (
         "below it: a thicker outer layer passes heat more easily"
         if outer < critical
         else "beyond it: a thicker outer layer insulates"
     )
-    assumption = "Takes h as independent of the radius" + (", and leaves out radiation." if outside.radiates else ".")
+    assumption = "Takes h as independent of the radius" + (
+        ", and adds radiation at the surface's temperature." if outside.radiates else "."
+    )
     return {
         "critical_radius": Comparison(
             "critical radius",
@@ -171,4 +182,7 @@ def compare_layers(result: ResultData, case: LayeredCase, mesh: LineMesh) -> dic
             found = _heated(result, case, ends)
         elif not any(boundary.pumps for _, boundary in ends):
             found = _between_fluids(result, case, ends)
-    return found | (_critical_radius(case, boundaries[last[0]][1]) if last else {})
+    if last:
+        name, outside = boundaries[last[0]]
+        found |= _critical_radius(case, outside, case.units.temperature.to_si(result.boundaries[name].mean))
+    return found

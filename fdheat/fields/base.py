@@ -105,7 +105,7 @@ class Pair(NamedTuple):
     gap: Array  # (axes, cells): the energy of d, by the axis whose refinement shrinks it
     energy: Array  # (cells): the mean of the two fields' own
     correction: float  # the product of the primal mismatch with the mean of these two fields (equation 5)
-    margin: Array | None = None  # (cells): the most that radial quadrature can have missed of the gap (equation 9)
+    missed_gap: Array | None = None  # (cells): the most that radial quadrature can have missed (equation 9)
     unbalanced: float = 0.0  # the heat that the linear solve left unbalanced, summed over the cells without sign
     unbalanced_norm: float = 0.0  # a bound on the energy norm of the field that this heat would drive (equation 7)
 
@@ -148,7 +148,7 @@ class Fields(ABC):
     iterations: int
     residual: float
     # Whether the energies of adjoints with a source are exact or bounded, as those of all others are.
-    exact_sources: bool = True
+    provable_sources: bool = True
     # Whether the linear solves kept enough digits for refinement to go on.
     well_conditioned: bool = True
 

@@ -9,6 +9,9 @@ from ..case.base import Case
 from ..mesh.base import Mesh
 from .conditions import Conditions
 
+# Two expressions for one temperature differ by round-off. Above this part of the span, it is a jump.
+SMALLEST_JUMP = 1e-9
+
 
 @dataclass
 class Junctions:
@@ -56,7 +59,7 @@ def find_junctions(case: Case, mesh: Mesh, conditions: Conditions) -> Junctions:
         films.reference[fixed].ravel()[first],
         faces.corners[fixed].reshape(-1, len(case.coordinates))[first],
     )
-    smallest_jump = 1e-9 * np.ptp(conditions.range) + 1e-15 * conditions.datum
+    smallest_jump = SMALLEST_JUMP * np.ptp(conditions.range) + 1e-15 * conditions.datum
     jumps: dict[tuple[int, int], list[Array]] = {}
     for offset in range(1, len(case.boundaries)):
         shared = np.flatnonzero(nodes[offset:] == nodes[:-offset])

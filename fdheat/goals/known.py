@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..case.functions import Function
 from ..fields.conditions import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN
+from ..fields.junctions import SMALLEST_JUMP
 from ..fields.problem import Problem
 from ..mesh.base import box_shapes
 from ..mesh.line import LineMesh
@@ -19,7 +20,7 @@ _ZOOMS = 30
 
 
 class Known:
-    """All are in kelvin above the problem's datum."""
+    """What a problem's data alone say of its temperatures. All are in kelvin above the problem's datum."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._mesh = problem, problem.mesh
@@ -70,6 +71,21 @@ class Known:
         among[nodes] = True
         values = np.where(among[held], sign * values, -np.inf)
         return (float(values.max()), points[values.argmax()]) if among[held].any() else None
+
+    def jump_at(self, point: Array) -> tuple[float, float] | None:
+        """The lowest and the highest temperature that are held at a point, if they differ."""
+        if not self._problem.junctions.jumps:
+            return None
+        films, corners = self._problem.conditions.linear, self._mesh.faces.corners
+        reach = self._mesh.frame.resolution
+        if corners.shape[2] == 3:  # a jump runs along a line, so the point may lie between corners
+            touching = ((corners.min(axis=1) - reach <= point) & (point <= corners.max(axis=1) + reach)).all(axis=1)
+            here = touching[:, None] & (np.ptp(films.reference, axis=1, keepdims=True) == 0) & np.ones(4, bool)
+        else:
+            here = (np.abs(corners - point) <= reach).all(axis=2)
+        values = films.reference[here & np.isinf(films.h)]
+        differ = values.size and np.ptp(values) > SMALLEST_JUMP * np.ptp(self._problem.conditions.range)
+        return (float(values.min()), float(values.max())) if differ else None
 
     def mean(self, boundary: int) -> tuple[float, float]:
         """Of a boundary that holds its temperature, and the error of the quadrature."""

@@ -12,7 +12,7 @@ TemperatureGoal = SurfaceMean | RegionMean | Probe | Interface | SurfaceExtreme 
 Goal = HeatRate | TemperatureGoal
 
 
-def promised_temperatures(problem: Problem) -> list[TemperatureGoal]:
+def temperatures_for_heat(problem: Problem) -> list[TemperatureGoal]:
     """Those that even a solve for heat alone bounds: the probes, and the base that a fin's figures refer to."""
     mesh = problem.mesh
     bases = mesh.rod.owners[0] if isinstance(mesh, LineMesh) and problem.case.model == "fin" else []

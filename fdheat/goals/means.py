@@ -1,4 +1,4 @@
-"""Mean temperatures. Their adjoints have finite energy, so their bars are proven (docs/method.md, equation 6)."""
+"""Mean temperatures. Their adjoints have finite energy, so the hypercircle bounds them (docs/method.md, equation 6)."""
 
 from dataclasses import dataclass
 

@@ -41,7 +41,7 @@ class Drawing:
         for number, name in enumerate(self.names[:_MOST_ENTRIES]):
             k = ", ".join(f"{law:.3g}" if isinstance(law, float) else "k(T)" for law in laws[name])
             self.entries.append(
-                (Patch(facecolor=_FILLS[number % 10], edgecolor=_STRONG[number % 10]), f"{name}, {k} W/(m K)")
+                (Patch(facecolor=_FILLS[number % 10], edgecolor=_STRONG[number % 10]), f"{name}: k = {k} W/(m K)")
             )
 
     def label(self, axis: int) -> str:

@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from ..case.section import SectionCase
 from ..compare.verdicts import percent
 from ..estimate import Estimate
 from ..figures.walls import is_building_part
@@ -10,6 +13,8 @@ from ..result.parts import Comparison, Extreme
 from .document import Document, Listing, Picture, Table
 
 _MOST_INTERFACES = 50
+# An endless body is cut off no nearer than this many of its sizes. A position out there says nothing.
+_FAR = 16
 
 
 def _area(area: float) -> str:
@@ -52,7 +57,14 @@ def _temperature_tables(result: ResultData) -> list[Table]:
 
 
 def _place(result: ResultData, extreme: Extreme) -> str:
-    return "at " + result.case.units.position(extreme.at)
+    case = result.case
+    if isinstance(case, SectionCase):
+        point = extreme.at
+        marks = [axis[np.isfinite(axis)] for axis in case.landmarks]
+        size = max(float(np.ptp(axis)) for axis in marks if axis.size)
+        if any(axis.size and np.abs(axis - x).min() > _FAR * size > 0 for axis, x in zip(marks, point, strict=True)):
+            return "far away"
+    return "at " + case.units.position(extreme.at)
 
 
 def _figures(result: ResultData) -> list[list[str]]:
@@ -77,7 +89,10 @@ def _figures(result: ResultData) -> list[list[str]]:
     add("U-value", result.u_value)
     add("psi", result.psi)
     if result.coldest_point and is_building_part(result.case):
-        add("f_Rsi", result.f_rsi, f"coldest at {units.position(result.coldest_point)}")
+        if result.f_rsi and result.f_rsi.error is None:
+            rows.append(["f_Rsi", f"{result.f_rsi:.2f}", "no error bar: a thin bridge can make it much lower"])
+        else:
+            add("f_Rsi", result.f_rsi, f"coldest at {units.position(result.coldest_point)}")
     for name, figure in vars(result.fin).items() if result.fin else ():
         add(f"fin {name}", figure if figure.value is not None else None)
     return rows

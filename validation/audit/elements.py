@@ -183,7 +183,8 @@ class _Solve:
         supplied = [keys.get("heat_flux") for keys in self.boundaries] + [
             s.keys.get("source") for s in self.body.shapes
         ]
-        even = not any(isinstance(value, str) for keys in self.boundaries for value in (keys | {"on": 0}).values())
+        data = [value for keys in self.boundaries for key, value in keys.items() if key != "on"]
+        even = all(isinstance(self._value(value), float | int) for value in data)
         if any(supplied) or not (self.linear and even) or None in levels.values() or len({*levels.values()}) != 2:
             return {}
         low, high = sorted({*levels.values()})

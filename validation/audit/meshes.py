@@ -87,7 +87,7 @@ def geometry(body: Body) -> Any:
     for index, region in enumerate(body.shapes):
         face = _face(region)
         if body.radial and region.bounds[0][0] < 0:
-            face = face * occ.WorkPlane().MoveTo(0, -1e3 * size).Rectangle(1e3 * size, 2e3 * size).Face()
+            face = face * occ.WorkPlane().MoveTo(0, -4 * size).Rectangle(4 * size, 8 * size).Face()
         faces = [(number, rest) for number, old in faces if len((rest := old - face).faces)]
         faces += [(index, face)] * region.solid
     for number, face in faces:

@@ -33,7 +33,9 @@ def _document(name: str) -> Document:
 def _by_elements(document: Document) -> Answers:
     body = Body(document)
     if len(body.axes) == 3:
-        return solve(body, box_mesh(body, 3 if len(body.shapes) < 3 else 2, 0.15), 3)
+        return (
+            solve(body, box_mesh(body, 3, 0.2), 5) if len(body.shapes) < 3 else solve(body, box_mesh(body, 2, 0.15), 3)
+        )
     return solve(body, box_mesh(body, 7), 7) if body.boxes_only else solve(body, shaped_mesh(body, 9, 9), 8)
 
 
@@ -117,8 +119,8 @@ def _driven_rod() -> list[float]:
     far = 2000.0
     regions = [
         {"k": 1, "circle": {"center": [0, 0], "radius": far}},
-        {"void": True, "r": [0, 2 * far], "z": [0, 2 * far]},
-        {"boundary": "hot", "r": [0, 0.5], "z": [-10, 0]},
+        {"void": True, "r": [0, 2 * far], "z": [-2 * far, 0]},
+        {"boundary": "hot", "r": [0, 0.5], "z": [0, 10]},
     ]
     boundaries = {
         "hot": {"temperature": 1},
@@ -134,6 +136,22 @@ def _driven_rod() -> list[float]:
 def _corner() -> list[float]:
     leg, edge = 1.5, 1 - 2 * math.log(2) / math.pi
     return [_example("corner")["conductance"] - 3 * leg**2 - 3 * edge * leg]
+
+
+def _nafems_t4() -> list[float]:
+    """Point E by its Fourier series, which finite elements on a graded mesh would need a very high order to match."""
+    width, height, ratio, (x, y) = 0.6, 1.0, 750 / 52, (0.6, 0.2)
+    temperature = 0.0
+    for n in range(60):
+        m = brentq(
+            lambda m: m * math.sin(m * width) - ratio * math.cos(m * width),
+            n * math.pi / width,
+            (n + 0.5) * math.pi / width,
+        )
+        weight = 100 * math.sin(m * width) / m / (width / 2 + math.sin(2 * m * width) / (4 * m))
+        here, at_base = (m * math.cosh(m * below) + ratio * math.sinh(m * below) for below in (height - y, height))
+        temperature += weight * math.cos(m * x) * here / at_base
+    return [temperature, _example("nafems-t4")["boundaries.heated.heat_rate"]]
 
 
 def _brick() -> list[float]:
@@ -160,7 +178,7 @@ REMAKES: dict[str, Callable[[], list[float]]] = {
     "shape.vertical-cylinder": _driven_rod,
     "shape.corner": _corner,
     "iso-10211.case-2": lambda: [_example("iso-10211-case-2")["boundaries.inside.heat_rate"]],
-    "nafems.t4": lambda: [_example("nafems-t4")[path] for path in ("probes.E", "boundaries.heated.heat_rate")],
+    "nafems.t4": _nafems_t4,
 }
 
 

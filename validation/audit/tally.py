@@ -8,7 +8,7 @@ import numpy as np
 
 import fdheat
 
-from . import ground, lines, sections
+from . import ground, jumps, lines, sections
 
 # Each family, and its cases in a full audit.
 FAMILIES = {
@@ -22,6 +22,7 @@ FAMILIES = {
     "curves": (sections.curves, 140),
     "thin bridges": (sections.bridges, 200),
     "endless ground": (ground.endless, 160),
+    "temperature jumps": (jumps.lids, 70),
     "solids": (sections.solids, 16),
     "pins in solids": (sections.solid_bridges, 24),
 }

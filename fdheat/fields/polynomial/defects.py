@@ -49,12 +49,13 @@ def k_error(problem: Problem, cells: Cells, k: Array, temperature: Array, oscill
     return SLOW_CONVERGENCE * relative(settled - k) + relative(shifted - settled) + unresolved
 
 
-def radial_margin(cells: Cells) -> Array:
+def missed_share(cells: Cells) -> Array:
     """For each cell, the part of its gap that the Gauss rule can have missed of 1/r (docs/method.md, equation 9)."""
     radii = cells.sides.corners[..., 0]
     on_axis = np.count_nonzero(radii == 0, axis=1)
     low, high = np.where(radii == 0, np.inf, radii).min(axis=1), radii.max(axis=1)
     x = ratio(high + low, high - low) + np.where(high == low, np.inf, 0.0)
+    # The rule has degree 2n - 1. The squared flux takes 2p of that, and a collapsed triangle up to two more.
     spare_degrees = 2 * (len(cells.element.t) - cells.element.degree) - 3
     with np.errstate(over="ignore"):
         chebyshev = np.cosh((spare_degrees + 1) * np.arccosh(x))
@@ -65,6 +66,7 @@ def distortion(cells: Cells) -> Array:
     """For each cell, how far its mapping is from a straight one's: the relative spread of its area, and its turn."""
     assert cells.sides.turns is not None
     spread = np.ptp(cells.areas, axis=1) / (cells.areas.max(axis=1) + cells.areas.min(axis=1))
+    # An arc that turns through θ tilts against its chord by θ/2 at the ends, and by θ/4 on average.
     return np.maximum(spread, np.abs(cells.sides.turns).max(axis=1) / 4)
 
 
@@ -77,6 +79,7 @@ def add_data(
     """
     mesh, element = cells.mesh, cells.element
     conductance = (metric**2).sum(axis=1).mean(axis=2).T * element.weights.sum()
+    # A triangle's longest side can have twice the resistance of either axis of its reference cell.
     resistance = 1 / conductance if mesh.axes > 1 else 2 / conductance.min(axis=0, keepdims=True)
     energy, swing = np.zeros((mesh.axes, mesh.region.size)), np.zeros(mesh.region.size)
     for remainder, spread in remainders:

@@ -12,7 +12,7 @@ from ..nonlinear import settle
 from ..problem import Problem
 from .assembly import Loads, at_samples
 from .cells import Cells, Degrees, highest
-from .defects import add_data, conductivities, distortion, k_error, radial_margin
+from .defects import add_data, conductivities, distortion, k_error, missed_share
 from .element import Element, element
 from .flux_system import Flux, FluxSystem
 from .kernels import compare, top_energies
@@ -38,15 +38,21 @@ class Folded(Exception):
 def _element_for(problem: Problem, degree: int, mapping: Mapping) -> Element:
     """Enough Gauss points for exact energies in straight cells, and enough modes for the sources."""
     corners, radial, curved = mapping.corners.shape[1], problem.mesh.radial, bool(mapping.curved.size)
+    # With p + 1 points the rule has degree 2p + 1, and a squared flux has 2p. Each further point leaves two degrees
+    # for what is no polynomial: 1/r, the mapping of an arc, or k(T).
     extra = 2 if radial else int(curved or not problem.case.linear)
     most = degree - 1 if corners == SQUARE else degree - 2
     sources = [medium.source for medium in problem.case.solids if medium.source]
     uneven = any(isinstance(source, Function) for source in sources) or (curved and bool(sources))
+    # An even source has modes too, since its density per reference area has the factor r, and the mapping's.
     return element(corners, degree, degree + 1 + extra, most if uneven else min(most, radial + 2 * curved))
 
 
 class PolynomialFields(Fields):
-    """`start` gives the temperatures of an earlier solve at (samples, 2) points, for the nonlinear loop."""
+    """The pair of any degree above 1, on a 2D mesh (docs/method.md, "Higher degrees").
+
+    `start` gives the temperatures of an earlier solve at (samples, 2) points, for the nonlinear loop.
+    """
 
     def __init__(
         self,
@@ -126,9 +132,9 @@ class PolynomialFields(Fields):
         return (*parted(temperature), settled)
 
     @cached_property
-    def _margin(self) -> Array | None:
+    def _missed_share(self) -> Array | None:
         """For each cell, the part of its gap that quadrature may have missed."""
-        return self._cells.to_mesh(radial_margin(self._cells)) if self._cells.mesh.radial else None
+        return self._cells.to_mesh(missed_share(self._cells)) if self._cells.mesh.radial else None
 
     def _on_surfaces(self, loads: Loads, coefficients: Array, flux: Flux, inflow: Array) -> tuple[Array, Array]:
         """The two fields on films and contacts, in energy coordinates: (problems, sides, samples)."""
@@ -145,9 +151,10 @@ class PolynomialFields(Fields):
 
     def _pairs(self, loads: Loads, coefficients: Array, flux: Flux) -> list[Pair]:
         cells, element, count = self._cells, self._cells.element, len(coefficients)
-        mean, mismatch = at_samples(coefficients, element.gradients), self._fluxes.in_cells(flux)
+        gradient, of_stream = at_samples(coefficients, element.gradients), self._fluxes.in_cells(flux)
         gap, energy = np.empty((2, count, cells.count))
-        compare(self._metric, self._flux_metric, mean, mismatch, gap, energy)
+        compare(self._metric, self._flux_metric, gradient, of_stream, gap, energy)
+        mean, mismatch = gradient, of_stream  # as `compare` has overwritten them
 
         inflow = -self._fluxes.outflow(flux, cells.sides.of_faces)
         of_field, of_flux = self._on_surfaces(loads, coefficients, flux, inflow)
@@ -156,7 +163,8 @@ class PolynomialFields(Fields):
         gap += scatter(place, ((of_flux - of_field) ** 2).sum(axis=2), gap.size).reshape(gap.shape)
         energy += scatter(place, (of_flux**2 + of_field**2).sum(axis=2) / 2, gap.size).reshape(gap.shape)
 
-        self._mismatch = self._mismatch or [mismatch[0], (of_flux - of_field)[0]]
+        if not self._mismatch:  # the first pair is the primal, whose mismatch every correction needs
+            self._mismatch = [mismatch[0], (of_flux - of_field)[0]]
         corrections = mean.reshape(count, -1) @ self._mismatch[0].ravel()
         corrections += (of_flux + of_field).reshape(count, -1) @ self._mismatch[1].ravel() / 2
         by_axis = gap[:, None]
@@ -172,7 +180,7 @@ class PolynomialFields(Fields):
                 gaps[row],
                 energies[row],
                 float(corrections[row]),
-                None if self._margin is None else self._margin * gaps[row].sum(axis=0),
+                None if self._missed_share is None else self._missed_share * gaps[row].sum(axis=0),
             )
             for row in range(count)
         ]

@@ -37,7 +37,10 @@ class _Forest(NamedTuple):
 
 
 class FluxSystem:
-    """`metric` is the inverse transpose of the temperature's, and `h` is (faces, samples)."""
+    """The factorised system for the stream function and the flows between holes.
+
+    `metric` is the inverse transpose of the temperature's, and `h` is (faces, samples).
+    """
 
     def __init__(self, cells: Cells, surfaces: Surfaces, metric: Array, h: Array) -> None:
         self._cells, self._surfaces, self._metric = cells, surfaces, metric
@@ -62,7 +65,7 @@ class FluxSystem:
         for group, dependent, correction in self._axis_cells:
             free[group[:, None], dependent] = False
             matrices[group] = correction[:, : element.size].T @ matrices[group] @ correction[:, : element.size]
-        self.solver = Frontal(matrices, self._slots(free), cells.dissection(sides.of_joints[:0]))
+        self.solver = Frontal(matrices, self._slots(free), cells.dissection(more_cells=np.zeros(0, int)))
 
     def _on_axis(self) -> list[tuple[Array, Array, Array]]:
         """Cells that touch the axis in the same way, with their `axis_constraint`."""
@@ -74,6 +77,7 @@ class FluxSystem:
         return [(group, *axis_constraint(self._cells.element, tuple(touching[group[0]].tolist()))) for group in groups]
 
     def _slots(self, free: Array) -> Slots:
+        """The unknowns: the `free` coefficients, one value for each closed surface, and a flow for each hole."""
         cells, corners = self._cells, self._cells.element.corners
         unknown, sign = cells.whole_numbering
         vertex = unknown[:, :corners].ravel()
@@ -82,13 +86,13 @@ class FluxSystem:
             return components(vertex.max() + 1, vertex[sides], vertex[following(sides, corners)])[vertex]
 
         # The stream function is constant along a closed surface, and fixed at one place in each piece of the body.
-        level = joined_along(self._closed_sides)
+        streamline = joined_along(self._closed_sides)
         piece = joined_along(np.arange(vertex.size))
-        lowest = np.full(piece.max() + 1, level.max())
-        np.minimum.at(lowest, piece, level)
+        lowest = np.full(piece.max() + 1, streamline.max())
+        np.minimum.at(lowest, piece, streamline)
         unknown = unknown.copy()
-        unknown[:, :corners] = level.reshape(-1, corners)
-        free[:, :corners] = (level != lowest[piece]).reshape(-1, corners)
+        unknown[:, :corners] = streamline.reshape(-1, corners)
+        free[:, :corners] = (streamline != lowest[piece]).reshape(-1, corners)
         columns = [*np.nonzero(free), unknown[free], sign[free]]
 
         outline = joined_along(np.flatnonzero(cells.sides.facing < 0))
@@ -102,7 +106,7 @@ class FluxSystem:
     @cached_property
     def _forest(self) -> _Forest:
         cells, facing, corners = self._cells, self._cells.sides.facing, self._cells.element.corners
-        # About the energy of a unit flow from a cell's middle through each side.
+        # About the energy of a unit flow from a cell's middle through each side. A square's first side faces along y.
         along = (self._metric[..., 0] ** 2).sum(axis=1)
         to_side = (
             along[:, [1, 0, 1, 0]] if corners == 4 else along.sum(axis=1, keepdims=True).repeat(3, axis=1)
@@ -222,6 +226,7 @@ class FluxSystem:
         return residual
 
     def solve(self, loads: Loads) -> Flux:
+        """The equilibrated flux of least energy, for each problem."""
         flux = Flux(self._carrying(loads), loads.sources)
         self._constrain(flux)
         for _ in range(passes_for(self.solver.condition)):

@@ -90,7 +90,10 @@ def _add_conductivity(found: Defects, vertex: VertexProblem, k: Array, temperatu
 
 
 def defects_of(vertex: VertexProblem, frozen: Frozen, temperature: Array, other_means: Array) -> Defects:
-    """`temperature` is at the nodes, and `other_means` are the cells' temperatures in the conservative scheme."""
+    """How the frozen problem differs from the true one.
+
+    `temperature` is at the nodes, and `other_means` are the cells' temperatures in the conservative scheme.
+    """
     mesh, watts = vertex.mesh, vertex.sources.watts
     found = Defects(shape_error=mesh.volume_error, area_error=mesh.area_error)
     if mesh.volume_error is not None and watts is not None:

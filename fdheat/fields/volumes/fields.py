@@ -28,6 +28,9 @@ _LAST_REDUCTION = 1e-3
 _ADJOINT_ACCURACY, _ROUGH_ACCURACY = 2e-4, 1e-2
 # An adjoint is solved again if its unbalanced heat has a norm above this part of its mismatch.
 _BESIDE_MISMATCH = 0.1
+# The second try aims at this part of what is allowed, so that there is no third. Where the mismatch is zero, it stops
+# at the second figure times the primal's accuracy.
+_SPARE, _BEYOND_PRIMAL = 0.1, 1e-3
 
 
 def _inner(first: Array, second: Array) -> float:
@@ -58,7 +61,12 @@ class _Solved(NamedTuple):
 
 
 class VolumeFields(Fields):
-    """`start` has temperatures at the nodes from an earlier solve, for the nonlinear loop."""
+    """The pair of degree 1: a vertex-centred temperature and a conservative flux (docs/method.md, "Degree 1").
+
+    Each is split into `Parts`: those that both can express, and those of its own, which are orthogonal to the other.
+    The mismatch is the difference of the first kind, together with all of the second.
+    `start` has temperatures at the nodes from an earlier solve, for the nonlinear loop.
+    """
 
     degree = 1
 
@@ -70,7 +78,7 @@ class VolumeFields(Fields):
         self._vertex = vertex = VertexProblem(problem)
         self._frozen = frozen = vertex.freeze(nonlinear_accuracy, start)
         self.volumes, self.watts, self.settled = self._mesh.volumes, vertex.sources.watts, frozen.settled
-        self.exact_sources = not vertex.scheme.uneven_sources
+        self.provable_sources = not vertex.scheme.uneven_sources
         self._concurrent = self._mesh.kind != "line" and self._mesh.region.size >= _CONCURRENT_CELLS
         self._vertex_network, self._flux_network = side_by_side(
             lambda: vertex.network(frozen.k, frozen.films), self._make_flux_network, self._concurrent
@@ -159,7 +167,7 @@ class VolumeFields(Fields):
             solved.cell.inflow[:, None],
             *self._gap_and_energy(solved, in_cells, on_surfaces),
             self._correction(solved),
-            self._flux_scheme.margin(in_cells),
+            self._flux_scheme.missed_gap(in_cells),
             solved.cell.imbalance,
             _inner(np.abs(solved.cell.leftover), self._root_resistance) if bounded else 0.0,
         )
@@ -180,7 +188,7 @@ class VolumeFields(Fields):
         allowed = _BESIDE_MISMATCH * float(np.sqrt(pair.gap.sum()))
         if pair.unbalanced_norm <= allowed or self._mesh.kind == "line":
             return pair
-        accuracy = max(_ADJOINT_ACCURACY * allowed / pair.unbalanced_norm / 10, 1e-3 * self._accuracy)
+        accuracy = max(_ADJOINT_ACCURACY * _SPARE * allowed / pair.unbalanced_norm, _BEYOND_PRIMAL * self._accuracy)
         return self._pair(self._solve(films, watts, accuracy))
 
     @cached_property

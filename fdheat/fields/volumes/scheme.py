@@ -46,7 +46,7 @@ class FluxScheme(ABC):
     def path_links(self) -> tuple[Array, Array, Array]:
         """Pairs of nodes, and the energy of a unit flow between each, from above (docs/method.md, equation 7)."""
 
-    def margin(self, mismatch: Array) -> Array | None:
+    def missed_gap(self, mismatch: Array) -> Array | None:
         """The most that quadrature can have missed of the energy of a mismatch in the shared parts."""
         return None
 

@@ -129,7 +129,7 @@ class EdgeCentred(FluxScheme):
         resistance = np.append(within, 1 / self.links.conductance[within.size :])
         return self.links.first, self.links.second, resistance
 
-    def margin(self, mismatch: Array) -> Array | None:
+    def missed_gap(self, mismatch: Array) -> Array | None:
         """Equation 9 of docs/method.md, with the corners' values for an upper bound: (b d)²/b is convex."""
         mesh, scheme = self.mesh, self._scheme
         if not mesh.radial:
