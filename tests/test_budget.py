@@ -50,10 +50,11 @@ def test_discretisation(degree):
 
 @pytest.mark.parametrize("degree", [1, 3])
 def test_local_discretisation(degree):
-    boundaries = {"floor": Fixed(0, on="bottom"), "lid": Fixed(1, on="top"), "walls": Fixed(0, on=["left", "right"])}
-    n = np.arange(1, 40, 2)
-    found = first_level(fdheat.Planar([SQUARE], boundaries), degree).heat[FIRST]
-    assert_needed("local_discretisation", found, -np.sum(8 / (np.pi * n * np.sinh(n * np.pi))))
+    """The ends of a heated 2 by 1 rectangle touch its held sides. Their heat is a Fourier series."""
+    boundaries = {"end": Fixed(0, on="left"), "rest": Fixed(0, on="rest")}
+    m = np.pi * np.arange(1, 100_000, 2)
+    found = first_level(fdheat.Planar([SQUARE | {"x": [0, 2], "source": 1}], boundaries), degree).heat[FIRST]
+    assert_needed("local_discretisation", found, -np.sum(8 / m**3 * np.tanh(m)))
 
 
 def test_jumps():

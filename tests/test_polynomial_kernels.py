@@ -7,7 +7,7 @@ from numpy.polynomial import polynomial
 from scipy.sparse.csgraph import dijkstra
 
 from fdheat.fields.polynomial import kernels
-from fdheat.linear.frontal import Dissection, Frontal, Slots
+from fdheat.linear.frontal import Dissection, Frontal, Matrices, Slots
 from fdheat.linear.paths import paths_to_ground
 
 
@@ -15,7 +15,10 @@ from fdheat.linear.paths import paths_to_ground
 def test_the_frontal_solver_equals_a_dense_one(elements):
     random, local = np.random.default_rng(elements), 6
     roots = random.normal(size=(elements, local, local))
-    matrices = roots @ roots.transpose(0, 2, 1) + np.eye(local)
+    roots[roots < 0.5] = 0
+    tables = roots @ roots.transpose(0, 2, 1) + np.eye(local)
+    terms, weights = random.integers(0, elements, (elements, 3)), random.uniform(size=(elements, 3))
+    matrices = np.einsum("et,etij->eij", weights, tables[terms])
     element, place = np.nonzero(random.uniform(size=(elements, local)) < 0.9)
     unknown, factor = random.integers(0, 2 * elements + 3, element.size), random.choice([-1.0, 1.0], element.size)
     slots = Slots.of(element, place, unknown, factor, elements)
@@ -24,7 +27,8 @@ def test_the_frontal_solver_equals_a_dense_one(elements):
     whole = gather.T @ scipy.sparse.block_diag(matrices).toarray() @ gather
 
     loads, found = random.normal(size=(2, elements, local)), np.ones((2, elements, local))
-    Frontal(matrices, slots, Dissection.of(random.uniform(size=(2, elements)))).add_response(loads, found)
+    dissection = Dissection.of(random.uniform(size=(2, elements)))
+    Frontal(Matrices(tables, terms, weights), slots, dissection).add_response(loads, found)
     expected = 1 + gather @ np.linalg.solve(whole, gather.T @ loads.reshape(2, -1).T)
     assert found.reshape(2, -1) == pytest.approx(expected.T, rel=1e-9)
 
@@ -64,6 +68,13 @@ def test_the_energy_kernels(samples):
     assert flux == pytest.approx(of_flux - of_field)
     assert gap == pytest.approx((flux**2).sum(axis=(2, 3)))
     assert energy == pytest.approx((of_field**2 + of_flux**2).sum(axis=(2, 3)) / 2)
+
+
+def test_shape_functions_in_energy_coordinates():
+    random = np.random.default_rng(4)
+    metric, vectors = random.normal(size=(3, 2, 2, 5)), random.normal(size=(4, 2, 5))
+    kernels.in_energy_coordinates(metric, np.array([2, 0]), vectors.reshape(4, 10), out := np.empty((2, 4, 10)))
+    assert out == pytest.approx(np.einsum("cabs,nbs->cnas", metric[[2, 0]], vectors).reshape(2, 4, 10))
 
 
 def test_top_energies():

@@ -68,7 +68,7 @@ MOST_UNFOLDINGS = 12
 # Distances to the cut-off of an endless body, in sizes of the body.
 REACHES = (32.0, 1024.0, 32768.0, 2.0**20, 2.0**25)
 # The part of each error's allowance that the cut-off may take.
-CUT_OFF_SHARE = 0.1
+CUT_OFF_SHARE = 0.25
 
 # A heat rate serves as the scale only if its cut-off term is under this part of it.
 CUT_OFF_IN_SCALE = 0.1

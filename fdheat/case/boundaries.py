@@ -180,7 +180,7 @@ class Boundary(Part):
 
     @property
     def uniform(self) -> bool:
-        return not any(isinstance(getattr(self, key), Function) for key in ("temperature", *_FLOWS))
+        return Function not in map(type, vars(self).values())
 
     @property
     def reference(self) -> Value:

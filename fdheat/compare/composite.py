@@ -6,7 +6,7 @@ from .. import formulas
 from ..arrays import Array
 from ..fields.problem import Problem
 from ..figures.walls import opposite_faces
-from ..mesh.grid.axis import outer_product
+from ..mesh.grid.axis import on_axis, outer_product
 from ..mesh.grid.tensor import TensorMesh
 from ..result.data import ResultData
 from ..result.parts import Comparison
@@ -19,7 +19,7 @@ def _ladder(problem: Problem, mesh: TensorMesh, axis: int) -> tuple[Array, Array
     widths = [np.diff(lines) for lines in blocks.lines]
     k = np.array([medium.law(axis) if medium else 0.0 for medium in case.media] + [0.0])[blocks.region]
     with np.errstate(divide="ignore", invalid="ignore"):
-        layers = np.where(k > 0, np.moveaxis(np.moveaxis(k, axis, -1) / widths[axis], -1, axis), 0.0)
+        layers = np.where(k > 0, k / on_axis(widths[axis], axis, mesh.axes), 0.0)
         across = blocks.joints.axis == axis
         layers[tuple((blocks.joints.block[across] + np.eye(mesh.axes, dtype=int)[axis]).T)] = (
             1 / blocks.joints.value[across]

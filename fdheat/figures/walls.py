@@ -1,6 +1,7 @@
 """Figures of building physics: the area that a U-value refers to, and psi."""
 
 from itertools import pairwise
+from math import prod
 
 import numpy as np
 
@@ -41,10 +42,12 @@ def opposite_faces(problem: Problem) -> tuple[int, float] | None:
     faces, (warm, cold) = mesh.faces, _driven_sides(case, mesh)
     low, high = faces.corners[warm | cold].min(axis=(0, 1)), faces.corners[warm | cold].max(axis=(0, 1))
     for axis in range(len(low)):
-        area = float(np.delete(high - low, axis).prod()) * getattr(case, "depth", 1.0)
+        area = float(prod(width for other, width in enumerate(high - low) if other != axis)) * getattr(
+            case, "depth", 1.0
+        )
         planes = [faces.corners[side][..., axis] for side in (warm, cold)]
         flat = all(np.ptp(plane) <= 1e-9 * mesh.size for plane in planes) and high[axis] - low[axis] > 1e-9 * mesh.size
-        if flat and np.allclose([faces.area[warm].sum(), faces.area[cold].sum()], area, rtol=1e-9, atol=0):
+        if flat and all(abs(faces.area[side].sum() - area) <= 1e-9 * area for side in (warm, cold)):
             return axis, area
     return None
 

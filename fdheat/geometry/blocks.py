@@ -89,15 +89,16 @@ def _block_lines(case: SectionCase, frame: Frame) -> list[Array]:
 
 def block_owners(case: SectionCase, frame: Frame, lines: list[Array]) -> Array:
     """The last region over each block, in an array with one more block all round."""
-    margin = [3 * frame.resolution + 1e-12 * np.abs(axis[[0, -1]]) for axis in lines]
+    beyond = [3 * frame.resolution + 1e-12 * np.abs(axis[[0, -1]]) for axis in lines]
     centres = [
         np.concatenate([[axis[0] - out[0]], (axis[1:] + axis[:-1]) / 2, [axis[-1] + out[1]]])
-        for axis, out in zip(lines, margin, strict=True)
+        for axis, out in zip(lines, beyond, strict=True)
     ]
     owner = np.full([len(axis) for axis in centres], -1, np.int32)
     for region, index in case.painting:
+        margin = int(region.solid)  # no solid reaches the blocks all round
         box = tuple(
-            slice(*np.clip(np.searchsorted(axis, span), int(region.solid), len(axis) - int(region.solid)))
+            slice(*(min(max(end, margin), len(axis) - margin) for end in axis.searchsorted(span).tolist()))
             for axis, span in zip(centres, region.bounds, strict=True)
         )
         if region.polygon:

@@ -25,17 +25,23 @@ class Known:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._mesh = problem, problem.mesh
         self._boundaries = list(problem.case.boundaries.values())
+        self._bounds: dict[int, float] = {}
 
     def holds(self, boundary: int) -> bool:
         return self._boundaries[boundary].fixed is not None
 
-    def bound(self, sign: int) -> float:
-        """No temperature times `sign` exceeds this. Without heat that pushes that way, it is a boundary's own."""
+    def _bound(self, sign: int) -> float:
         pushed: list[float | Function | None] = [medium.source for medium in self._problem.case.solids]
         pushed += [value for boundary in self._boundaries for value in (boundary.heat_flux, boundary.heat_rate)]
-        if any(pushes(value, sign) for value in pushed) or not all(boundary.uniform for boundary in self._boundaries):
+        if any(pushes(value, sign) for value in pushed) or self._problem.conditions.samples:
             return np.inf
         return sign * self._problem.conditions.range[sign > 0]
+
+    def bound(self, sign: int) -> float:
+        """No temperature times `sign` exceeds this. Without heat that pushes that way, it is a boundary's own."""
+        if sign not in self._bounds:
+            self._bounds[sign] = self._bound(sign)
+        return self._bounds[sign]
 
     @cached_property
     def cusp(self) -> float | None:

@@ -38,6 +38,14 @@ class Slots(NamedTuple):
         return cls(starts, np.ascontiguousarray(local), number[unknown], factor.astype(float), int(used.sum()))
 
 
+class Matrices(NamedTuple):
+    """Each element's matrix is a weighted sum of three tables, so that plain elements need no memory of their own."""
+
+    tables: Array  # (tables, local, local), symmetric
+    terms: Array  # (elements, 3): which tables
+    weights: Array  # (elements, 3)
+
+
 class Dissection(NamedTuple):
     """The order of the elements, and how late each is merged with the next."""
 
@@ -110,88 +118,94 @@ def plan(starts: Array, unknown: Array, order: Array, lateness: Array, size: int
 
 
 @kernel
-def _eliminate(front: Array, count: int, floor: Array) -> float:
-    """Turn the first `count` rows of an upper triangle into those of D Lᵀ, and the rest into the Schur complement.
+def _eliminate(front: Array, size: int, count: int, floor: Array, above: Array, multiple: Array) -> float:
+    """Turn the first `count` rows of a flat upper triangle into those of D Lᵀ, and the rest into the Schur complement.
 
-    Returns the smallest pivot over its floor.
+    Returns the smallest pivot over its floor. `above` and `multiple` are scratch.
+    Indices are unsigned throughout, which spares each a test of its sign, and lets the loops vectorise.
     """
     weakest = np.inf
-    for i in range(len(front)):
-        row, done, k = front[i, i:], min(i, count), 0
-        while k + 4 <= done:  # four rows at a time, so that this one is read and written less often
-            a, b, c, d = front[k, i:], front[k + 1, i:], front[k + 2, i:], front[k + 3, i:]
-            fa, fb = a[0] * front[k, k], b[0] * front[k + 1, k + 1]
-            fc, fd = c[0] * front[k + 2, k + 2], d[0] * front[k + 3, k + 3]
-            for j in range(row.size):
-                row[j] -= fa * a[j] + fb * b[j] + fc * c[j] + fd * d[j]
-            k += 4
-        while k < done:
-            a = front[k, i:]
-            fa = a[0] * front[k, k]
-            for j in range(row.size):
-                row[j] -= fa * a[j]
-            k += 1
+    for i in range(size):
+        row, length, found = np.uint64(i * size + i), np.uint64(size - i), 0
+        for k in range(min(i, count)):  # in a hierarchical basis, many of these entries are zero
+            start = np.uint64(k * size + i)
+            above[found], multiple[found] = start, front[start] * front[np.uint64(k * size + k)]
+            found += front[start] != 0
+        for k in range(0, found - 3, 4):  # four rows at a time, so that this one is read and written less often
+            a, b, c, d = above[k], above[k + 1], above[k + 2], above[k + 3]
+            fa, fb, fc, fd = multiple[k], multiple[k + 1], multiple[k + 2], multiple[k + 3]
+            for j in range(length):
+                front[row + j] -= fa * front[a + j] + fb * front[b + j] + fc * front[c + j] + fd * front[d + j]
+        for k in range(found - found % 4, found):
+            a, fa = above[k], multiple[k]
+            for j in range(length):
+                front[row + j] -= fa * front[a + j]
         if i < count:
-            weakest = min(weakest, row[0] / floor[i])
-            row[0] = 1.0 / max(row[0], floor[i])  # the diagonal keeps the pivot's inverse
+            weakest = min(weakest, front[row] / floor[i])
+            front[row] = 1.0 / max(front[row], floor[i])  # the diagonal keeps the pivot's inverse
     return weakest
 
 
 @kernel
 def factorise(
-    matrices: Array,
-    starts: Array,
-    local: Array,
-    unknown: Array,
-    factor: Array,
-    fronts: Array,
-    members: Array,
-    out: Array,
-) -> float:
+    tables: Array, terms: Array, weights: Array,
+    starts: Array, local: Array, unknown: Array, factor: Array,
+    fronts: Array, members: Array, out: Array,
+) -> float:  # fmt: skip
     """Fill `out` with each front's eliminated rows. Returns the smallest pivot as a part of its diagonal."""
     widest = room = 0
-    for row in fronts:
-        widest, room = max(widest, row[2]), max(room, row[5] + (row[2] - row[3]) ** 2)
-    work, stack, floor = np.empty(widest * widest), np.empty(room), np.empty(widest)
-    position, diagonal = np.empty(members.size, np.int64), np.zeros(members.size)
-    at, waiting = np.empty(max(widest, unknown.size), np.int64), np.empty(len(fronts), np.int64)
-    depth, weakest = 0, np.inf
+    for number in range(len(fronts)):
+        size, kept = fronts[number, 2], fronts[number, 2] - fronts[number, 3]
+        widest, room = max(widest, size), max(room, fronts[number, 5] + kept * kept)
+    front, stack, floor, multiple = np.empty(widest * widest), np.empty(room), np.empty(widest), np.empty(widest)
+    position, diagonal = np.empty(members.size, np.uint64), np.zeros(members.size)
+    at, above = np.empty(max(widest, unknown.size), np.uint64), np.empty(widest, np.uint64)
+    waiting, depth, weakest = np.empty(len(fronts), np.int64), 0, np.inf
+    flat, width = tables.reshape(-1), tables.shape[1]
     for number in range(len(fronts)):
         element, listed, size, count = fronts[number, 0], fronts[number, 1], fronts[number, 2], fronts[number, 3]
-        for index in range(size * size):
-            work[index] = 0.0
-        front = work[: size * size].reshape(size, size)
+        stride = np.uint64(size)
+        for place in range(stride * stride):
+            front[place] = 0.0
         for index in range(size):
             position[members[listed + index]] = index
         if element >= 0:
-            begin, end, matrix = starts[element], starts[element + 1], matrices[element]
+            begin, end = np.uint64(starts[element]), np.uint64(starts[element + 1])
+            wa, wb, wc = weights[element, 0], weights[element, 1], weights[element, 2]
             for slot in range(begin, end):
-                at[slot - begin] = position[unknown[slot]]
+                at[slot] = position[unknown[slot]]
             for one in range(begin, end):
-                target, source = front[at[one - begin]], matrix[local[one]]
-                for other in range(begin, end):
-                    target[at[other - begin]] += factor[one] * factor[other] * source[local[other]]
-                diagonal[unknown[one]] += factor[one] ** 2 * source[local[one]]
+                a = np.uint64((terms[element, 0] * width + local[one]) * width)
+                b = np.uint64((terms[element, 1] * width + local[one]) * width)
+                c = np.uint64((terms[element, 2] * width + local[one]) * width)
+                for other in range(one, end):
+                    its = np.uint64(local[other])
+                    entry = (wa * flat[a + its] + wb * flat[b + its] + wc * flat[c + its]) * factor[one] * factor[other]
+                    if one == other:
+                        diagonal[unknown[one]] += entry
+                    elif at[one] == at[other]:  # the entry and its mirror image
+                        entry *= 2
+                    front[min(at[one], at[other]) * stride + max(at[one], at[other])] += entry
         else:
             depth -= 2
-            for child in range(depth, depth + 2):
-                row = fronts[waiting[child]]
-                kept = row[2] - row[3]
+            for child in waiting[depth : depth + 2]:
+                first, kept = fronts[child, 1] + fronts[child, 3], fronts[child, 2] - fronts[child, 3]
                 for i in range(kept):
-                    at[i] = position[members[row[1] + row[3] + i]]
+                    at[i] = position[members[first + i]]
                 for i in range(kept):
-                    for j in range(i, kept):
-                        front[min(at[i], at[j]), max(at[i], at[j])] += stack[row[5] + i * kept + j]
+                    row, mine = np.uint64(fronts[child, 5] + i * kept), at[i]
+                    for j in range(np.uint64(i), np.uint64(kept)):
+                        front[min(mine, at[j]) * stride + max(mine, at[j])] += stack[row + j]
         for index in range(count):
             floor[index] = _SMALLEST_PIVOT * diagonal[members[listed + index]]
-        weakest = min(weakest, _eliminate(front, count, floor))
-        stored, kept = out[fronts[number, 4] :], size - count
-        for index in range(count * size):
-            stored[index] = work[index]
+        weakest = min(weakest, _eliminate(front, size, count, floor, above, multiple))
+        stored, kept = np.uint64(fronts[number, 4]), size - count
+        for index in range(np.uint64(count * size)):
+            out[stored + index] = front[index]
         for i in range(kept):
-            source, target = front[count + i, count + i :], stack[fronts[number, 5] + i * kept + i :]
-            for j in range(kept - i):
-                target[j] = source[j]
+            source, target = np.uint64((count + i) * (size + 1)), np.uint64(fronts[number, 5] + i * (kept + 1))
+            for j in range(np.uint64(kept - i)):
+                stack[target + j] = front[source + j]
         waiting[depth] = number
         depth += 1
     return weakest * _SMALLEST_PIVOT
@@ -211,17 +225,17 @@ def substitute(fronts: Array, members: Array, factors: Array, x: Array) -> None:
             values[index] = x[members[listed + index]]
         for turn in range(count):
             i = turn if forward else count - 1 - turn
-            row, rest = factors[stored + i * size + i + 1 : stored + (i + 1) * size], values[i + 1 : size]
+            row, after, length = np.uint64(stored + i * size + i + 1), np.uint64(i + 1), np.uint64(size - i - 1)
             inverse = factors[stored + i * size + i]
-            if forward:
-                passed = values[i] * inverse
-                for j in range(row.size):
-                    rest[j] -= passed * row[j]
-            else:
+            if not forward:
                 total = values[i]
-                for j in range(row.size):
-                    total -= row[j] * rest[j]
+                for j in range(length):
+                    total -= factors[row + j] * values[after + j]
                 values[i] = total * inverse
+            elif values[i] != 0:  # an adjoint's load is zero nearly everywhere
+                passed = values[i] * inverse
+                for j in range(length):
+                    values[after + j] -= passed * factors[row + j]
         for index in range(size if forward else count):
             x[members[listed + index]] = values[index]
 
@@ -244,14 +258,14 @@ def respond(
 
 
 class Frontal:
-    """The factors of a symmetric positive definite sum of (elements, local, local) matrices."""
+    """The factors of a symmetric positive definite sum of the elements' matrices."""
 
-    def __init__(self, matrices: Array, slots: Slots, dissection: Dissection) -> None:
+    def __init__(self, matrices: Matrices, slots: Slots, dissection: Dissection) -> None:
         self._slots = slots
         fronts, members = plan(slots.starts, slots.unknown, *dissection, slots.size)
         factors = np.empty(fronts[-1, 4] + fronts[-1, 2] * fronts[-1, 3])
         # About the relative error of a solution, over the precision of a float.
-        self.condition = 1 / max(factorise(matrices, *slots[:4], fronts, members, factors), _SMALLEST_PIVOT)
+        self.condition = 1 / max(factorise(*matrices, *slots[:4], fronts, members, factors), _SMALLEST_PIVOT)
         self._factors = fronts, members, factors
 
     def add_response(self, loads: Array, coefficients: Array) -> None:

@@ -206,7 +206,7 @@ def solve(body: Body, mesh: Any, order: int) -> Answers:
 
 def reference(body: Body, tol: float) -> Truth:
     """From two solves that differ in both order and grading, and are fine enough to judge a solve to `tol`."""
-    step = int(tol < 1e-3) + int(tol < 1e-5)
+    step = sum(tol < finer for finer in (1e-3, 1e-5, 1e-9))
 
     def answers(finer: bool) -> Answers:
         if len(body.axes) == 3:

@@ -9,6 +9,7 @@ import numpy as np
 import fdheat
 
 from . import ground, jumps, lines, sections
+from .trial import Truth
 
 # Each family, and its cases in a full audit.
 FAMILIES = {
@@ -74,19 +75,25 @@ def judge(family: str, seed: int) -> list[Bar]:
         tol = max(tol, 10.0 ** -(degree + 2))
     result = fdheat.solve(fdheat.from_dict(trial.document), tol, max_cells=MOST_CELLS, threads=1, degree=degree)
     about = {"family": family, "seed": seed, "converged": result.converged, "seconds": result.seconds}
-    return [
-        Bar(
-            path=path,
-            proven=found.guaranteed,
-            error=found.error,
-            miss=abs(found.value - truth),
-            doubt=doubt,
-            size=abs(truth),
-            **about,
-        )
-        for path, (truth, doubt) in trial.truth(tol).items()
-        if (found := _figure(result, path)) and found.value is not None and found.error is not None
-    ]
+
+    def against(truths: Truth) -> list[Bar]:
+        return [
+            Bar(
+                path=path,
+                proven=found.guaranteed,
+                error=found.error,
+                miss=abs(found.value - truth),
+                doubt=doubt,
+                size=abs(truth),
+                **about,
+            )
+            for path, (truth, doubt) in truths.items()
+            if (found := _figure(result, path)) and found.value is not None and found.error is not None
+        ]
+
+    # A bar can be far inside its tolerance, so a miss is judged again by the finest reference.
+    bars = against(trial.truth(tol))
+    return bars if all(bar.holds for bar in bars) else against(trial.truth(0.0))
 
 
 def table(bars: list[Bar]) -> str:

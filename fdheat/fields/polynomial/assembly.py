@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import EPSILON, Array
+from ...linear.frontal import Matrices
 from .element import Element
-from .kernels import apply_energy
+from .kernels import apply_energy, in_energy_coordinates
 
 # Matrices are formed for about this many numbers at a time, which stay in the processor's cache.
 _CHUNK = 2**17
@@ -23,34 +24,44 @@ class Loads(NamedTuple):
     sources: Array | None  # (cells, modes): the first is the cell's power
 
 
-def cell_matrices(element: Element, table: str, metric: Array, spare: int = 0) -> Array:
-    """The energy products of each cell's "gradients" or "curls". `spare` matrices of zeros follow."""
-    size, count = element.size, len(metric)
-    matrices = np.empty((count + spare, size, size))
-    matrices[count:] = 0.0
+def cell_matrices(element: Element, table: str, metric: Array, changed: Array, spare: int = 0) -> Matrices:
+    """The energy products of each cell's "gradients" or "curls". `spare` more elements follow, with zeros.
+
+    A cell whose metric is even shares the reference cell's three tables. The others get one of their own, and so do the
+    cells in `changed`, to which more will be added.
+    """
+    size, count, shared = element.size, len(metric), element.products[table]
     first = metric[..., 0]
-    np.matmul(
-        (first.transpose(0, 2, 1) @ first).reshape(count, 4),
-        element.products[table],
-        out=matrices[:count].reshape(count, -1),
-    )
-    if metric.shape[3] > 1:
-        uneven = np.flatnonzero((metric != metric[..., :1]).any(axis=(1, 2, 3)))
-        vectors = getattr(element, table).reshape(size, 2, -1)
-        for cells in np.array_split(uneven, uneven.size * vectors.size // _CHUNK + 1):
-            m = metric[cells, None]
-            scaled = (m[:, :, :, 0] * vectors[:, None, 0] + m[:, :, :, 1] * vectors[:, None, 1]).reshape(
-                len(cells), size, vectors[0].size
-            )
-            matrices[cells] = scaled @ scaled.transpose(0, 2, 1)
-    return matrices
+    weights = (first.transpose(0, 2, 1) @ first).reshape(count, 4)[:, [0, 3, 1]]
+    uneven = (metric != metric[..., :1]).any(axis=(1, 2, 3)) if metric.shape[3] > 1 else np.zeros(count, bool)
+    plain = np.zeros(count, bool)
+    plain[changed] = True
+    plain, uneven = np.flatnonzero(plain & ~uneven), np.flatnonzero(uneven)
+    owners = np.concatenate([plain, uneven, count + np.arange(spare)])
+
+    tables = np.empty((3 + owners.size, size, size))
+    tables[:3], tables[len(tables) - spare :] = shared, 0.0
+    np.matmul(weights[plain], shared.reshape(3, -1), out=tables[3 : 3 + plain.size].reshape(plain.size, size**2))
+    vectors = getattr(element, table)
+    chunk = max(_CHUNK // vectors.size, 1)
+    for start in range(0, uneven.size, chunk):
+        cells = uneven[start : start + chunk]
+        scaled = np.empty((len(cells), *vectors.shape))
+        in_energy_coordinates(metric, cells, vectors, scaled)
+        np.matmul(scaled, scaled.transpose(0, 2, 1), out=tables[3 + plain.size + start :][: len(cells)])
+
+    terms, all_weights = np.empty((count + spare, 3), np.int64), np.empty((count + spare, 3))
+    terms[:], all_weights[:count] = (0, 1, 2), weights
+    terms[owners], all_weights[owners] = 3 + np.arange(owners.size)[:, None], (1.0, 0.0, 0.0)
+    return Matrices(tables, terms, all_weights)
 
 
-def add_side_matrices(matrices: Array, places: Array, weights: Array, table: Array) -> None:
+def add_side_matrices(matrices: Matrices, places: Array, weights: Array, table: Array) -> None:
     """Add the products of a table's rows under `weights` (sides, samples). `places` are from `Cells.on_sides`."""
-    size = matrices.shape[1]
-    entries = places[:, :, None] * size + places[:, None] % size
-    np.add.at(matrices.reshape(-1), entries.ravel(), ((weights[:, None] * table) @ table.T).ravel())
+    size = matrices.tables.shape[1]
+    cell, local = np.divmod(places, size)
+    entries = (matrices.terms[cell, 0] * size + local)[:, :, None] * size + local[:, None]
+    np.add.at(matrices.tables.reshape(-1), entries.ravel(), ((weights[:, None] * table) @ table.T).ravel())
 
 
 def add_side_loads(loads: Array, places: Array, amounts: Array) -> None:

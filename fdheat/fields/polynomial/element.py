@@ -12,6 +12,9 @@ from ...arrays import Array, gauss
 from . import shapes
 from .shapes import SQUARE
 
+# Most shape functions are orthogonal, and a product under this is round-off. As an exact zero, the solver skips it.
+_ORTHOGONAL = 1e-13
+
 
 def cell_rule(corners: int, t: Array, weights: Array) -> tuple[Array, Array]:
     """The product of a rule on [0, 1] with itself, as points (2, samples) and weights."""
@@ -51,11 +54,12 @@ class Element:
 
     @cached_property
     def products(self) -> dict[str, Array]:
-        """(4, size²): the integrals of the products of the components of two gradients, or of two curls."""
+        """(3, size, size): the integrals of xx, of yy, and of xy + yx, for two gradients or for two curls."""
         found = {}
         for name, table in (("gradients", self.gradients), ("curls", self.curls)):
-            by_axis = table.reshape(self.size, 2, -1).transpose(1, 0, 2)
-            found[name] = (by_axis[:, None] @ by_axis.transpose(0, 2, 1)).reshape(4, -1)
+            x, y = table.reshape(self.size, 2, -1).transpose(1, 0, 2)
+            products = np.array([x @ x.T, y @ y.T, x @ y.T + y @ x.T])
+            found[name] = np.where(np.abs(products) > _ORTHOGONAL, products, 0.0)
         return found
 
     @cached_property

@@ -57,14 +57,16 @@ class FluxSystem:
         self._resistance = np.vstack([1 / (h[self._open] * surfaces.areas[self._open]), 1 / surfaces.contacts])
         self._to_heat = element.to_outflow @ (element.side_modes * element.side_weights)
 
-        matrices = cell_matrices(element, "curls", metric)
+        self._axis_cells = self._on_axis()
+        changed = np.concatenate([self._resisting // element.corners, *(group for group, _, _ in self._axis_cells)])
+        matrices = cell_matrices(element, "curls", metric, changed)
         add_side_matrices(matrices, self._on_resisting, self._resistance, self._to_heat)
         free = cells.active.copy()
         free.flat[cells.on_sides(self._closed_sides)[:, 2:]] = False
-        self._axis_cells = self._on_axis()
         for group, dependent, correction in self._axis_cells:
             free[group[:, None], dependent] = False
-            matrices[group] = correction[:, : element.size].T @ matrices[group] @ correction[:, : element.size]
+            own, of_stream = matrices.terms[group, 0], correction[:, : element.size]
+            matrices.tables[own] = of_stream.T @ matrices.tables[own] @ of_stream
         self.solver = Frontal(matrices, self._slots(free), cells.dissection(more_cells=np.zeros(0, int)))
 
     def _on_axis(self) -> list[tuple[Array, Array, Array]]:
@@ -215,7 +217,9 @@ class FluxSystem:
 
     def _residual(self, loads: Loads, flux: Flux) -> Array:
         element, faces = self._cells.element, len(self._open_sides)
-        residual = -energy_slope(self.in_cells(flux), self._metric, element.curls)
+        residual = np.zeros(flux.stream.shape)
+        if flux.sources is not None or flux.stream.any():
+            residual -= energy_slope(self.in_cells(flux), self._metric, element.curls)
         leaving = self.outflow(flux, self._resisting) @ (element.side_modes * element.side_weights)
         leaving[:, :faces] += loads.supplied[:, self._open]
         temperature = self._resistance * leaving  # that the flux implies on each side, or its drop across a contact

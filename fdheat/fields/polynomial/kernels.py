@@ -34,6 +34,19 @@ def apply_energy(metric: Array, field: Array) -> None:
 
 
 @kernel
+def in_energy_coordinates(metric: Array, cells: Array, vectors: Array, out: Array) -> None:
+    """Multiply each of the (shape functions, 2 * samples) `vectors` by the metric of each of some cells."""
+    samples = np.uint64(metric.shape[3])
+    for index in range(len(cells)):
+        m = metric[cells[index]]
+        for shape in range(len(vectors)):
+            for at in range(samples):
+                x, y = vectors[shape, at], vectors[shape, samples + at]
+                out[index, shape, at] = m[0, 0, at] * x + m[0, 1, at] * y
+                out[index, shape, samples + at] = m[1, 0, at] * x + m[1, 1, at] * y
+
+
+@kernel
 def compare(metric: Array, inverse: Array, gradient: Array, flux: Array, gap: Array, energy: Array) -> None:
     """Overwrite `gradient` with the mean of the two fields and `flux` with their mismatch, in energy coordinates.
 

@@ -41,11 +41,13 @@ class TemperatureSystem:
 
     def factorise(self) -> None:
         cells, joints = self._cells, self._cells.sides.of_joints
-        matrices = cell_matrices(cells.element, "gradients", self._metric, joints.size)
-        add_side_matrices(matrices, cells.on_faces, self._films, cells.element.side_values)
+        wet = self._films.any(axis=1)
+        beside = cells.sides.of_faces[wet] // cells.element.corners
+        matrices = cell_matrices(cells.element, "gradients", self._metric, beside, joints.size)
+        add_side_matrices(matrices, cells.on_faces[wet], self._films[wet], cells.element.side_values)
         if joints.size:
             across = (self._surfaces.contacts[:, None] * self._jump) @ self._jump.T
-            matrices[cells.count :, : len(self._jump), : len(self._jump)] = across
+            matrices.tables[-joints.size :, : len(self._jump), : len(self._jump)] = across
         self.solver = Frontal(matrices, self._slots, cells.dissection(joints // cells.element.corners))
 
     def _held_coefficients(self, held: Array) -> Array:
@@ -68,7 +70,9 @@ class TemperatureSystem:
 
     def _residual(self, loads: Loads, coefficients: Array) -> Array:
         cells, element = self._cells, self._cells.element
-        residual = -energy_slope(at_samples(coefficients, element.gradients), self._metric, element.gradients)
+        residual = np.zeros(coefficients.shape)
+        if coefficients.any():
+            residual -= energy_slope(at_samples(coefficients, element.gradients), self._metric, element.gradients)
         if loads.sources is not None:
             residual += loads.sources @ element.source_loads
         entering = loads.supplied + self._films * (loads.reference - self.on_faces(coefficients))
