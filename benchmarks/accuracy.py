@@ -10,7 +10,7 @@ import fdheat
 from fdheat import formulas
 
 Curve = list[tuple[float, float]]  # (time, error)
-_TARGETS = (1e-4, 1e-6)
+_TABULATED = (1e-4, 1e-6, 1e-8)
 
 
 def _buried(model: str, reach: float) -> fdheat.Case:
@@ -51,14 +51,12 @@ def _tuned(jobs: list, truth: np.ndarray) -> Curve:
 
 def measure(page: Page) -> None:
     page.text(
-        "## Time to a given accuracy\n\nfdheat is given only `tol`, and returns a bar of that size: a proven one"
-        " for the two walls."
-        " A peer is timed for meshing and solving, at whichever of its settings (order, grading, layers of hp"
-        " refinement, threads)"
-        " happens to land within that of the true answer: it gives no bar, and its search is not counted. It is"
-        " also told"
-        " where to cut off endless ground. Ratios are the peer's time over fdheat's; the target for the walls at"
-        " 1e-4 is 2."
+        "## Time to a given accuracy\n\nfdheat is given `tol`, and returns a bar of that size: a proven one for the"
+        ' two walls. It runs with `only="heat"`, since the peers find only heat rates; the default solve, with a bar on'
+        " every temperature, stands beside it. A peer is timed for meshing and solving, at whichever of its settings"
+        " (order, grading, layers of hp refinement, threads) happens to land within `tol` of the true answer. It gives"
+        " no bar, its search is not counted, and it is told where to cut off endless ground. A ratio is the peer's time"
+        " over fdheat's, so under 1 the peer is faster."
     )
     if not page.has("ngsolve"):
         return
@@ -70,14 +68,14 @@ def measure(page: Page) -> None:
         formulas.buried_sphere_exact(diameter=1, depth=1),
     )
     problems = {title: (example(name), None, None) for title, name in WALLS.items()} | {
-        "buried cylinder": (_buried("planar", np.inf), _buried("planar", 300), cylinder),
-        "buried sphere": (_buried("axisymmetric", np.inf), _buried("axisymmetric", 40), sphere),
+        "buried cylinder": (_buried("planar", np.inf), _buried("planar", 3000), cylinder),
+        "buried sphere": (_buried("axisymmetric", np.inf), _buried("axisymmetric", 200), sphere),
         "pipe and haunch": (example("sleeved-pipe"), None, None),
     }
     rows, panels = [], {}
     for title, (case, finite, exact) in list(problems.items())[:: 2 if page.quick else 1]:
         peer = Elements(finite or case)
-        truth = np.array([exact, -exact] if exact else peer.by_ngsolve(9, 8, 0.2, 4, 2))
+        truth = np.array([exact, -exact] if exact else peer.by_ngsolve(11, 10, 0.2, 4, 2))
         orders, layers = (
             (range(2, 5), (0, 2)) if page.quick else (range(2, 8), (0,) if exact else range(3 if peer.curved else 6))
         )
@@ -95,32 +93,32 @@ def measure(page: Page) -> None:
                 [partial(peer.by_scikit_fem, *s) for s in product((2, 3), (0.1, 0.2, 0.3, 0.6), (1, 2, 4))], truth
             )
         panels[title] = {"fdheat, error bar": [], "fdheat, true error": [], **peers}
-        for tol in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)[: 5 if title in WALLS and not page.quick else 3]:
-            (two, result), (one, _) = (
-                best_of(partial(fdheat.solve, case, tol, threads=threads), 9) for threads in (2, 1)
-            )
+        tolerances = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8)[: 3 if page.quick else 6 if title in WALLS else 5]
+        for tol in tolerances:
+            heat, result = best_of(partial(fdheat.solve, case, tol, only="heat"), 15)
             rates = [surface.heat_rate for surface in result.boundaries.values()]
             misses, bars = np.abs([rate.value for rate in rates] - truth), np.array([rate.error for rate in rates])
             if not result.converged or (misses > bars).any():
                 raise SystemExit(f"{title}: fdheat gives {rates}, but the reference {truth}")
             for label, errors in (("error bar", bars), ("true error", misses)):
-                panels[title][f"fdheat, {label}"].append((two, errors.max() / np.abs(truth).max()))
-            if tol in _TARGETS:
+                panels[title][f"fdheat, {label}"].append((heat, errors.max() / np.abs(truth).max()))
+            if tol in _TABULATED:
                 times = {
                     name: min((time for time, error in curve if error <= tol), default=None)
                     for name, curve in peers.items()
                 }
                 cells = [
-                    f"{seconds(time)}: {time / two:.2g}"
+                    f"{seconds(time)}: {time / heat:.2g}"
                     if (time := times.get(name))
                     else "not reached" * (name in times)
                     for name in ("NGSolve", "scikit-fem")
                 ]
-                rows.append([title, f"{tol:.0e}", f"{result.cells:,}", seconds(two), seconds(one), *cells])
-    page.table(["case", "error", "cells", "fdheat", "on one thread", "NGSolve: ratio", "scikit-fem: ratio"], rows)
+                default = best_of(partial(fdheat.solve, case, tol), 3)[0]
+                rows.append([title, f"{tol:.0e}", str(result.degree), seconds(heat), seconds(default), *cells])
+    page.table(["case", "error", "degree", "fdheat", "default solve", "NGSolve: ratio", "scikit-fem: ratio"], rows)
     page.text(
-        "What stops it: the bar costs two solves on every level, and f_Rsi two more. On small meshes most of the time"
-        " is Python's, spread over hundreds of short calls. At 1e-6, and round circles, a second-order method needs far"
-        " more unknowns than a high-order one; its true error, though, is well below its bar."
+        "fdheat solves twice for its bar, and reads and checks the geometry in Python, which takes some milliseconds on"
+        ' any case. NGSolve is the faster where its own solve takes no longer than that. "Not reached" means that'
+        " none of the settings that were tried got there."
     )
     page.plot("error-against-time", ("time [s]", "relative error"), dict(list(panels.items())[:3]))

@@ -6,14 +6,15 @@ from typing import Any
 
 import ngsolve as ng
 import numpy as np
-from audit.elements import geometry
+from audit.body import Body
+from audit.meshes import geometry
 
 from fdheat.case.section import SectionCase
 
 
 class Elements:
     def __init__(self, case: SectionCase) -> None:
-        self.case, self.geometry = case, geometry(case)
+        self.case, self.geometry = case, geometry(Body(case._origin.document))
         self.size, self.radial = float(np.ptp(case.solid_bounds, axis=1).max()), case.model == "axisymmetric"
         self.curved = any(region.circle for region in case.regions)
         coldest = min(boundary.reference for boundary in case.boundaries.values())

@@ -30,7 +30,7 @@ def measure(page: Page) -> None:
     page.text(
         f"## {h.size:,} variants of a triangular fin, to 1e-4\n\nh runs from 5 to 500 W/(m² K) and the length"
         " from 10 to 100 mm."
-        " `solve_bvp` gets the loosest tolerance at which all of its answers are within 1e-4. The target is 30."
+        " `solve_bvp` gets the loosest tolerance at which all of its answers are within 1e-4."
         " `sweep` builds"
         " a whole case and result for each variant, and includes the start of its workers."
     )

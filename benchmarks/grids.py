@@ -9,8 +9,6 @@ from common import WALLS, Page, best_of, example, require_agreement, seconds
 
 import fdheat
 
-_TARGETS = {"PyAMG": "15", "hypre SMG, 1 rank": "6", "hypre SMG, 2 ranks": "6", "FiPy": "100"}
-
 
 def measure(page: Page) -> None:
     counts = (32, 100) if page.quick else (32, 100, 316, 1000)
@@ -54,17 +52,10 @@ def measure(page: Page) -> None:
                     f"{seconds(two)}; one thread {seconds(one)}",
                     "",
                     "",
-                    "",
                 ]
             )
             rows += [
-                ["", peer, seconds(time), f"{time / two:.3g}", f"{time / one:.3g}", _TARGETS.get(peer, "")]
-                for peer, time in times.items()
+                ["", peer, seconds(time), f"{time / two:.3g}", f"{time / one:.3g}"] for peer, time in times.items()
             ]
-    page.table(["case", "solver", "time", "times fdheat's", "times fdheat's on one thread", "target"], rows)
-    page.text(
-        "What stops it: most of the time is in the multigrid's sweeps, which stream their coefficients from memory in"
-        " double precision and wait on their own recurrences (see Kernels). Software prefetching gained nothing."
-        " Single precision would halve the traffic, but risks a weak film beside a metal, and is untried."
-    )
+    page.table(["case", "solver", "time", "times fdheat's", "times fdheat's on one thread"], rows)
     page.plot("time-against-cells", ("cells", "time [s]"), curves)

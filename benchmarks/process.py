@@ -23,9 +23,9 @@ def measure(page: Page) -> None:
     page.text(
         f"## The whole process\n\n`fdheat solve brick-wall` takes {seconds(ours)} warm: {ours / floor:.2f} times"
         f" the {seconds(floor)} of"
-        ' `python -c "import numba, scipy.sparse"`. The target is 2.\n\nA first run, with an empty cache,'
+        ' `python -c "import numba, scipy.sparse"`.\n\nA first run, with an empty cache,'
         " compiles only what its case"
-        " needs. The target is 20 s."
+        " needs."
     )
     rows = []
     for name in ("double-pane", "brick-wall", "buried-pipe", "oven-box")[: 1 if page.quick else None]:

@@ -32,12 +32,14 @@ def _document(count: int, layout: str) -> dict:
 
 
 def measure(page: Page) -> None:
-    page.text("## Many regions\n\nInserts of three times the conductivity in a square, read and solved to 1e-3.")
+    page.text(
+        "## Many regions\n\nInserts of three times the conductivity in a square, read, and solved for heat to 1e-3."
+    )
     rows = []
     for layout in ("aligned boxes", "scattered boxes", "circles"):
         for count in (4, 9) if page.quick else (100, 1000):
             reading, case = best_of(partial(fdheat.from_dict, _document(count, layout)), 2)
-            solving, result = best_of(partial(fdheat.solve, case, 1e-3), 2)
+            solving, result = best_of(partial(fdheat.solve, case, 1e-3, only="heat"), 2)
             mesh = f"{result.cells:,} {'triangles' if result.field.cells.shape[1] == 3 else 'rectangles'}"
             rows.append(
                 [

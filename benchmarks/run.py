@@ -7,7 +7,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "validation"))
 
-SECTIONS = ("memory", "grids", "scaling", "accuracy", "fins", "process", "kernels", "regions")
+SECTIONS = ("accuracy", "demanding", "grids", "scaling", "fins", "process", "kernels", "regions", "memory")
 
 if __name__ == "__main__":
     from common import Page, machine

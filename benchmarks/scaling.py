@@ -48,19 +48,13 @@ def _iterations(case: fdheat.Case, count: int, graded: bool) -> int:
 def measure(page: Page) -> None:
     counts = (32, 100, 200) if page.quick else (32, 200, 1000, 4000)
     walls = {title: example(name) for title, name in WALLS.items()}
-    page.text(
-        "## Growth with size\n\nIterations to a residual of 1e-8, on even and on graded grids. The target is at"
-        " most 15."
-    )
+    page.text("## Growth with size\n\nIterations to a residual of 1e-8, on even and on graded grids.")
     rows = [
         [title, *(f"{_iterations(case, n, False)} and {_iterations(case, n, True)}" for n in counts)]
         for title, case in (walls | _awkward()).items()
     ]
     page.table(["case", *(f"{n**2:,} cells" for n in counts)], rows)
-    page.text(
-        "Time per cell, and the peak of allocated memory as `tracemalloc` counts it. The targets are a ratio of"
-        " 1.5, and 200 bytes."
-    )
+    page.text("Time per cell, and the peak of allocated memory as `tracemalloc` counts it.")
     rows, (small, large) = [], counts[-2:]
     for title, case in walls.items():
         for threads in (2, 1):

@@ -88,7 +88,7 @@ def _section(mesh: Mesh, field: Sampling) -> Sheet:
 def sheets_of(sampler: Sampler) -> tuple[list[Sheet], Sampling | None]:
     """One for a section, with its sampled field. For a solid, three slices through its last region, the detail."""
     temperature, mesh = sampler.temperature, sampler.temperature.mesh
-    field = sampler.sampled(CELLS_TO_DRAW) if mesh.kind != "boxes" else None
+    field = sampler.sampled(4 * CELLS_TO_DRAW) if mesh.kind != "boxes" else None
     if not (isinstance(mesh, TensorMesh) and isinstance(temperature, NodalTemperature)):
         assert field is not None
         return [_section(mesh, field)], field

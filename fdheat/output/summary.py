@@ -9,12 +9,14 @@ from ..compare.verdicts import percent
 from ..estimate import Estimate
 from ..figures.walls import is_building_part
 from ..result.data import ResultData
-from ..result.parts import Comparison, Extreme
+from ..result.parts import Comparison
 from .document import Document, Listing, Picture, Table
 
 _MOST_INTERFACES = 50
 # An endless body is cut off no nearer than this many of its sizes. A position out there says nothing.
 _FAR = 16
+# Counted from the size of the body.
+_PLACE_DIGITS = 3
 
 
 def _area(area: float) -> str:
@@ -47,7 +49,8 @@ def _temperature_tables(result: ResultData) -> list[Table]:
     tables = [Table("", headings, rows, (1, 2, 3, 4, 5), notes)]
     if result.regions:
         rows = [
-            [name, *row(r.mean_temperature, r.hottest), _place(result, r.hottest)] for name, r in result.regions.items()
+            [name, *row(r.mean_temperature, r.hottest), _place(result, r.hottest.at)]
+            for name, r in result.regions.items()
         ]
         tables.append(Table("", ["region", f"mean [{unit}]", "hottest", ""], rows, (1, 2)))
     if result.interfaces:
@@ -56,15 +59,20 @@ def _temperature_tables(result: ResultData) -> list[Table]:
     return tables
 
 
-def _place(result: ResultData, extreme: Extreme) -> str:
+def _place(result: ResultData, point: tuple[float, ...]) -> str:
+    """Where an extreme lies. That has no bar, so it is rounded unless it is on an edge of the case."""
     case = result.case
-    if isinstance(case, SectionCase):
-        point = extreme.at
-        marks = [axis[np.isfinite(axis)] for axis in case.landmarks]
-        size = max(float(np.ptp(axis)) for axis in marks if axis.size)
-        if any(axis.size and np.abs(axis - x).min() > _FAR * size > 0 for axis, x in zip(marks, point, strict=True)):
-            return "far away"
-    return "at " + case.units.position(extreme.at)
+    if not isinstance(case, SectionCase):
+        return "at " + case.units.position([float(f"{x:.4g}") for x in point])
+    marks = [axis[np.isfinite(axis)] for axis in case.landmarks]
+    size = max((float(np.ptp(axis)) for axis in marks if axis.size), default=0.0)
+    if not size:
+        return "at " + case.units.position(point)
+    apart = [float(np.abs(axis - x).min()) if axis.size else size for axis, x in zip(marks, point, strict=True)]
+    if max(apart) > _FAR * size:
+        return "far away"
+    digits = _PLACE_DIGITS - math.ceil(math.log10(size))
+    return "at " + case.units.position([round(x, digits) if off else x for x, off in zip(point, apart, strict=True)])
 
 
 def _figures(result: ResultData) -> list[list[str]]:
@@ -76,7 +84,7 @@ def _figures(result: ResultData) -> list[list[str]]:
 
     for name, extreme in (("hottest", result.hottest), ("coldest", result.coldest)):
         digits = _bare(extreme, result.tol, float(result.hottest) - float(result.coldest))
-        rows.append([name, f"{digits} {extreme.unit}", _place(result, extreme)])
+        rows.append([name, f"{digits} {extreme.unit}", _place(result, extreme.at)])
     for name, probe in result.probes.items():
         add(f"probe {name}", probe, "at " + units.position(result.case.probes[name]))
     for name, position in result.isotherms.items():
@@ -92,7 +100,7 @@ def _figures(result: ResultData) -> list[list[str]]:
         if result.f_rsi and result.f_rsi.error is None:
             rows.append(["f_Rsi", f"{result.f_rsi:.2f}", "no error bar: a thin bridge can make it much lower"])
         else:
-            add("f_Rsi", result.f_rsi, f"coldest at {units.position(result.coldest_point)}")
+            add("f_Rsi", result.f_rsi, f"coldest {_place(result, result.coldest_point)}")
     for name, figure in vars(result.fin).items() if result.fin else ():
         add(f"fin {name}", figure if figure.value is not None else None)
     return rows
