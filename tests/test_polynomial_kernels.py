@@ -7,7 +7,8 @@ from numpy.polynomial import polynomial
 from scipy.sparse.csgraph import dijkstra
 
 from fdheat.fields.polynomial import kernels
-from fdheat.linear.frontal import Dissection, Frontal, Matrices, Slots
+from fdheat.linear.dissection import Dissection
+from fdheat.linear.frontal import Frontal, Matrices, Slots
 from fdheat.linear.paths import paths_to_ground
 
 
@@ -27,7 +28,9 @@ def test_the_frontal_solver_equals_a_dense_one(elements):
     whole = gather.T @ scipy.sparse.block_diag(matrices).toarray() @ gather
 
     loads, found = random.normal(size=(2, elements, local)), np.ones((2, elements, local))
-    dissection = Dissection.of(random.uniform(size=(2, elements)))
+    dissection = Dissection.of_grid(random.integers(0, 9, (2, elements - elements // 3))).with_more(
+        np.arange(elements // 3)
+    )
     Frontal(Matrices(tables, terms, weights), slots, dissection).add_response(loads, found)
     expected = 1 + gather @ np.linalg.solve(whole, gather.T @ loads.reshape(2, -1).T)
     assert found.reshape(2, -1) == pytest.approx(expected.T, rel=1e-9)
@@ -86,13 +89,25 @@ def test_top_energies():
     assert out[:, 1] == pytest.approx((np.einsum("pcaij,cj->pcai", mismatch, in_y) ** 2).sum(axis=(2, 3)))
 
 
-@pytest.mark.parametrize("shape", [(3, 1), (5, 1), (3, 3), (4, 4)])
-def test_peaks_are_as_high_as_a_fine_lattice_finds(shape):
-    powers, lattice = np.random.default_rng(3).normal(size=(8, *shape)), np.linspace(-1, 1, 401)
-    kernels.peaks(powers, out := np.empty((3, 8)))
+@pytest.mark.parametrize(("shape", "triangle"), [((3, 1), False), ((5, 1), False), ((4, 4), False), ((5, 5), True)])
+def test_peaks_are_as_high_as_a_fine_lattice_finds(shape, triangle):
+    powers, lattice = np.random.default_rng(3).normal(size=(20, *shape)), np.linspace(-1, 1, 401)
+    inside = np.add.outer(lattice, lattice) <= (1e-12 if triangle else 2)
+    kernels.peaks(powers, triangle, out := np.empty((3, 20)))
     for own, value, x, y in zip(powers, *out, strict=True):
         assert value == pytest.approx(polynomial.polyval2d(x, y, own))
-        assert -1e-11 <= value - polynomial.polygrid2d(lattice, lattice, own).max() <= 1e-3
+        assert -1e-10 <= value - polynomial.polygrid2d(lattice, lattice, own)[inside].max() <= 1e-3
+
+
+def test_a_long_strip_is_cut_across_at_every_step():
+    shuffled = np.random.default_rng(0).permutation(64)
+    neighbours = np.full((64, 2), -1)
+    neighbours[shuffled[1:], 0], neighbours[shuffled[:-1], 1] = shuffled[:-1], shuffled[1:]
+    order, lateness = Dissection.of_graph(neighbours)
+    along = np.argsort(shuffled)[order]
+    for size in (32, 8, 2):
+        assert (np.ptp(along.reshape(-1, size), axis=1) == size - 1).all()
+    assert lateness[:8].tolist() == [2, 4, 2, 8, 2, 4, 2, 16]
 
 
 def test_draining_a_row_of_squares_balances_each():

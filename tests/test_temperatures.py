@@ -122,3 +122,12 @@ def test_a_mean_and_probes_beside_a_jump(degree):
     assert_holds(result.probe("off"), 25, limit=0.1)
     assert (result.probe("on").value, result.probe("on").error) == pytest.approx((50, 50))
     assert any("has no one temperature" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("offset", [1e-3, 1e-2, 0.05])
+def test_a_peak_beside_the_corner_of_a_triangle_is_found(offset):
+    """T = 1 - (x - a)² - (y - b)², and three triangles of the same solid meet just beside its peak."""
+    outline, meeting = [[0, 0], [1, 0.1], [0.4, 1]], [0.45 + offset, 0.4 - offset / 3]
+    regions = [{"k": 1, "source": 4, "polygon": [meeting, outline[i - 1], outline[i]]} for i in range(3)]
+    case = fdheat.Planar(regions, {"all": Fixed("1 - (x - 0.45)^2 - (y - 0.4)^2", on="rest")}, snap=0)
+    assert_holds(fdheat.solve(case, 1e-7).hottest, 1.0, limit=1e-6)

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.spacing import ladder
-from ..mesh.grading import Division
 from ..mesh.grid.tensor import TensorMesh
 from . import constants
 from .polynomial import PolynomialSpace, degrees_for, layers_for, shrinkages
@@ -52,6 +51,13 @@ class GridSpace(PolynomialSpace):
         degree = min(max(round(-log10(tol)), 2), _HIGHEST_AT_FIRST, highest)
         return cls(mesh, [np.full(len(division), degree) for division in divisions], highest)
 
+    def _is_edge(self, axis: int, line: int, degree: int) -> bool:
+        """Whether the field may be singular on a line. On those that only lead out to infinity, it is not."""
+        division, (low, high) = self.mesh.divisions[axis], self.mesh.frame.core[axis]
+        if line not in division.fixed or not low <= division.lines[line] <= high:
+            return False
+        return 0 < line < len(division) or degree >= min(_CUT_AT_OUTLINE_FROM, self.highest)
+
     def _layers(self, degree: int, shrinkage: float, count: int) -> list[int]:
         """The degrees of an interval that is cut `count` times toward an edge, from the outermost part inward."""
         outer = max(degree + degrees_for(shrinkage) - _SPARED_BY_CUT, degree)
@@ -59,15 +65,11 @@ class GridSpace(PolynomialSpace):
         falling[-1] = max(falling[-1], degree)  # it may be cut again, and would then be the outermost
         return [min(own, self.highest) for own in falling]
 
-    def _refined_interval(
-        self, division: Division, index: int, degree: int, shrinkage: float
-    ) -> tuple[list[float], list[int]]:
+    def _refined_interval(self, axis: int, index: int, degree: int, shrinkage: float) -> tuple[list[float], list[int]]:
         """The new lines within an interval, and the degrees of its parts. It is raised, halved, or cut into layers."""
+        division = self.mesh.divisions[axis]
         start, stop = division.lines[index : index + 2].tolist()
-        at_start, at_stop = (
-            line in division.fixed and (0 < line < len(division) or degree >= _CUT_AT_OUTLINE_FROM)
-            for line in (index, index + 1)
-        )
+        at_start, at_stop = (self._is_edge(axis, line, degree) for line in (index, index + 1))
         grading, narrowest = constants.GRADING["grid"], _NARROWEST * (division.size + abs(stop))
         most_layers = int(log(max((stop - start) / narrowest, 1.0)) / -log(grading))
         cut_from = _ALWAYS_CUT_FROM if shrinkage < _SMALL_GAIN else _CUT_FROM_DEGREE
@@ -93,9 +95,11 @@ class GridSpace(PolynomialSpace):
         local = [marks.local[axis].reshape(shape).max(axis=1 - axis) for axis in (0, 1)]
         wanted = np.split(shrinkages(np.concatenate(errors), np.concatenate(local)), shape[:1])
         divisions, degrees = [], []
-        for division, old, by_interval in zip(self.mesh.divisions, self.degrees, wanted, strict=True):
+        for axis, (division, old, by_interval) in enumerate(
+            zip(self.mesh.divisions, self.degrees, wanted, strict=True)
+        ):
             parts = [
-                self._refined_interval(division, index, degree, shrinkage) if shrinkage > 1 else ([], [degree])
+                self._refined_interval(axis, index, degree, shrinkage) if shrinkage > 1 else ([], [degree])
                 for index, (degree, shrinkage) in enumerate(zip(old.tolist(), by_interval.tolist(), strict=True))
             ]
             divisions.append(division.with_lines([lines for lines, _ in parts]))

@@ -9,14 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from .dissection import Dissection
 from .jit import kernel
 
 # A pivot that has lost all but this part of its diagonal is round-off, and is raised to that.
 _SMALLEST_PIVOT = 1e-15
-_MORTON_BITS = 16
-_ALL_BYTES = np.arange(256)
-# Each byte, with a zero put before every bit.
-_SPREAD = np.sum([(_ALL_BYTES >> bit & 1) << 2 * bit for bit in range(8)], axis=0)
 
 
 class Slots(NamedTuple):
@@ -44,23 +41,6 @@ class Matrices(NamedTuple):
     tables: Array  # (tables, local, local), symmetric
     terms: Array  # (elements, 3): which tables
     weights: Array  # (elements, 3)
-
-
-class Dissection(NamedTuple):
-    """The order of the elements, and how late each is merged with the next."""
-
-    order: Array
-    lateness: Array
-
-    @classmethod
-    def of(cls, fractions: Array) -> "Dissection":
-        """Along a Morton curve through (2, elements) positions in [0, 1), which halves the square again and again."""
-        whole = (fractions * 2**_MORTON_BITS).astype(np.int64)
-        spread = _SPREAD[whole & 255] | _SPREAD[whole >> 8] << 16
-        code = spread[0] << 1 | spread[1]
-        order = np.argsort(code, kind="stable")
-        code = code[order]
-        return cls(order, np.append(code[1:] ^ code[:-1], 4**_MORTON_BITS))
 
 
 @kernel

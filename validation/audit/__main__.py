@@ -6,6 +6,7 @@ import sys
 from loky import ProcessPoolExecutor
 
 from .tally import FAMILIES, judge, table
+from .trial import NoReference
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("families", nargs="*", default=list(FAMILIES))
@@ -23,6 +24,9 @@ with ProcessPoolExecutor(env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1
     for job, future in [(job, pool.submit(judge, *job)) for job in jobs]:
         try:
             found = future.result()
+        except NoReference as error:
+            print(f"{job} is left out: {error}", file=sys.stderr)
+            continue
         except Exception as error:
             broken += 1
             print(f"{job}: {type(error).__name__}: {error}", file=sys.stderr)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .body import Body, Document
 from .meshes import box_mesh, shaped_mesh
-from .trial import Truth, truth_of_two
+from .trial import NoReference, Truth, truth_of_two
 
 SIGMA, ZERO_CELSIUS = 5.670374419e-8, 273.15
 Answers = dict[str, float]
@@ -138,7 +138,7 @@ class _Solve:
             size = np.abs(step.FV().NumPy()).max()
             self.field.vec.data -= (1.0 if self.linear else min(1.0, 100 / (size + 1e-300))) * step
         if size > 1e-7:
-            raise ArithmeticError("the reference did not converge")
+            raise NoReference("the reference did not converge")
         return residual.vec
 
     def _heat_rate(self, index: int) -> float:

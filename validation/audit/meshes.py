@@ -9,6 +9,7 @@ import ngsolve as ng
 import numpy as np
 
 from .body import Body, Shape
+from .trial import NoReference
 
 
 def box_mesh(body: Body, layers: int, ratio: float = 0.22) -> Any:
@@ -104,9 +105,13 @@ def geometry(body: Body) -> Any:
 
 def shaped_mesh(body: Body, layers: int, order: int) -> Any:
     """Curved triangles, graded geometrically toward every vertex."""
-    mesh = ng.Mesh(geometry(body).GenerateMesh(maxh=np.ptp(body.bounds, axis=1).max() / 8))
-    if layers:
-        mesh.RefineHP(layers, 0.2)
-    if any(region.circle for region in body.shapes):
-        mesh.Curve(order)
-    return mesh
+    for divisions in (8, 13, 21):  # Netgen can leave a face unmeshed, and then does no more than print it
+        shape = geometry(body)
+        mesh = ng.Mesh(shape.GenerateMesh(maxh=np.ptp(body.bounds, axis=1).max() / divisions))
+        if layers:
+            mesh.RefineHP(layers, 0.2)
+        if any(region.circle for region in body.shapes):
+            mesh.Curve(order)
+        if abs(ng.Integrate(1, mesh, order=2 * order) / sum(face.mass for face in shape.shape.faces) - 1) < 1e-6:
+            return mesh
+    raise NoReference("the reference could not be meshed")

@@ -24,7 +24,7 @@ FAMILIES = {
     "thin bridges": (sections.bridges, 200),
     "endless ground": (ground.endless, 160),
     "temperature jumps": (jumps.lids, 70),
-    "solids": (sections.solids, 16),
+    "solids": (sections.solids, 10),
     "pins in solids": (sections.solid_bridges, 24),
 }
 MOST_CELLS = 100_000

@@ -9,6 +9,10 @@ import numpy as np
 Truth = dict[str, tuple[float, float]]  # by the result's dotted path: the value, and how well it is known
 
 
+class NoReference(Exception):
+    """The independent method failed on a case."""
+
+
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 

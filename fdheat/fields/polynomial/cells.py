@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...geometry.connectivity import components
-from ...linear.frontal import Dissection
+from ...linear.dissection import Dissection
 from ...mesh.base import Mesh
 from .element import Element
 from .mapping import Mapping, determinants
@@ -39,15 +39,14 @@ class Cells:
         if isinstance(degrees, int):
             self.degrees = np.full((2, self.count), degrees)
             self.active: Array = np.ones((self.count, element.size), bool)
-            centres = self.sides.corners.sum(axis=1).T
-            self._fractions = centres.argsort(axis=1).argsort(axis=1) / self.count
+            self.dissection = Dissection.of_graph(self.sides.facing.reshape(self.count, -1) // element.corners)
         else:
             index = np.divmod(mesh.cells, len(degrees[1]))
             self.degrees = np.array([degrees[0][index[0]], degrees[1][index[1]]])
             assert element.orders is not None
             in_x, in_y = element.orders[:, None] <= self.degrees[..., None]
             self.active = in_x & in_y
-            self._fractions = np.array([index[0] / len(degrees[0]), index[1] / len(degrees[1])])
+            self.dissection = Dissection.of_grid(np.array(index))
         self.jacobians = mapping.jacobians(element.points)
         self.areas = determinants(self.jacobians)
         self.breadth = self.breadth_at(mapping.points(element.points)[:, 0]) if mesh.radial else mesh.depth
@@ -74,18 +73,6 @@ class Cells:
     @cached_property
     def on_faces(self) -> Array:
         return self.on_sides(self.sides.of_faces)
-
-    def dissection(self, more_cells: Array) -> Dissection:
-        """For the cells, followed by one further element beside each of `more_cells`."""
-        return (
-            Dissection.of(np.hstack([self._fractions, self._fractions[:, more_cells]]))
-            if more_cells.size
-            else self._dissection
-        )
-
-    @cached_property
-    def _dissection(self) -> Dissection:
-        return Dissection.of(self._fractions)
 
     def numbering(self, facing: Array) -> tuple[Array, Array]:
         """For each coefficient, the number of its unknown and its sign. Those of facing sides are shared."""

@@ -117,9 +117,9 @@ class Element:
 
     @cached_property
     def to_powers(self) -> Array:
-        """From coefficients to those of powers of the two coordinates of `shapes.from_square`, scaled to [-1, 1]."""
+        """From coefficients to those of powers of the two reference coordinates, scaled to [-1, 1]."""
         x = np.cos(np.pi * np.arange(self.degree + 1) / self.degree)
-        at_nodes = shapes.values(self.corners, self.degree, cell_rule(self.corners, (x + 1) / 2, x)[0])
+        at_nodes = shapes.values(self.corners, self.degree, cell_rule(SQUARE, (x + 1) / 2, x)[0])
         inverse = np.linalg.inv(np.vander(x, increasing=True))
         return at_nodes @ np.kron(inverse, inverse).T
 

@@ -67,7 +67,7 @@ class FluxSystem:
             free[group[:, None], dependent] = False
             own, of_stream = matrices.terms[group, 0], correction[:, : element.size]
             matrices.tables[own] = of_stream.T @ matrices.tables[own] @ of_stream
-        self.solver = Frontal(matrices, self._slots(free), cells.dissection(more_cells=np.zeros(0, int)))
+        self.solver = Frontal(matrices, self._slots(free), cells.dissection)
 
     def _on_axis(self) -> list[tuple[Array, Array, Array]]:
         """Cells that touch the axis in the same way, with their `axis_constraint`."""

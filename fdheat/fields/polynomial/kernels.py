@@ -12,6 +12,7 @@ from ...linear.jit import kernel
 _FINEST_STEP = 1e-6
 # A search along a narrow ridge could creep on for long, and gain nothing that shows.
 _MOST_MOVES = 200
+_EASTWARD, _NORTHWARD = (1, -1, 0, 0, 1, -1, 1, -1), (0, 0, 1, -1, 1, -1, -1, 1)
 
 
 @kernel
@@ -99,33 +100,50 @@ def _horner(powers: Array, x: float, y: float) -> float:
 
 
 @kernel
-def peaks(powers: Array, out: Array) -> None:
-    """The highest value of each polynomial on [-1, 1]², and its two coordinates: a lattice, then a compass search."""
+def _climb(powers: Array, triangle: bool, x: float, y: float, step: float) -> tuple[float, float, float]:
+    """A compass search for the peak near a point: its value and its two coordinates."""
+    best = _horner(powers, x, y)
+    for _ in range(_MOST_MOVES):
+        before = best
+        for way in range(8 if powers.shape[1] > 1 else 2):
+            u = min(max(x + step * _EASTWARD[way], -1.0), 1.0)
+            v = min(max(y + step * _NORTHWARD[way], -1.0), 1.0)
+            if triangle and u + v > 0:  # back onto its slanted side
+                u, v = (u - v) / 2, (v - u) / 2
+            value = _horner(powers, u, v) if u != x or v != y else best
+            if value > best:
+                best, x, y = value, u, v
+        step = step / 4 if best == before else min(2 * step, 1.0)
+        if step < _FINEST_STEP:
+            break
+    return best, x, y
+
+
+@kernel
+def peaks(powers: Array, triangle: bool, out: Array) -> None:
+    """The highest value of each polynomial on [-1, 1]², or on the half of that with x + y ≤ 0, and its coordinates.
+
+    The search climbs from every point of a lattice that is above its neighbours.
+    """
     across = powers.shape[1]
     up = powers.shape[2] if powers.shape[2] > 1 else 0
+    lattice = np.full((across + 3, up + 3), -np.inf)  # with a rim
     for item in range(len(powers)):
-        polynomial, best, x, y = powers[item], -np.inf, 0.0, 0.0
         for i in range(across + 1):
-            for j in range(up + 1):
-                u, v = 2 * i / across - 1, 2 * j / max(up, 1) - 1
-                value = _horner(polynomial, u, v)
-                if value > best:
-                    best, x, y = value, u, v
-        step = 1 / across
-        for _ in range(_MOST_MOVES):
-            before = best
-            for way in range(4 if up else 2):
-                shift = step * (2 * (way % 2) - 1)
-                u = min(max(x + shift * (way < 2), -1.0), 1.0)
-                v = min(max(y + shift * (way >= 2), -1.0), 1.0)
-                value = _horner(polynomial, u, v) if u != x or v != y else best
-                if value > best:
-                    best, x, y = value, u, v
-            if best == before:
-                step /= 4
-            if step < _FINEST_STEP:
-                break
-        out[0, item], out[1, item], out[2, item] = best, x, y
+            for j in range(up + 1 - i * triangle):
+                lattice[i + 1, j + 1] = _horner(powers[item], 2 * i / across - 1, 2 * j / max(up, 1) - 1)
+        out[0, item] = -np.inf
+        for i in range(1, across + 2):
+            for j in range(1, up + 2):
+                here = lattice[i, j]
+                if here < max(lattice[i + 1, j], lattice[i, j + 1]) or here <= max(
+                    lattice[i - 1, j], lattice[i, j - 1]
+                ):
+                    continue
+                x, y = 2 * (i - 1) / across - 1, 2 * (j - 1) / max(up, 1) - 1
+                value, x, y = _climb(powers[item], triangle, x, y, 1 / across)
+                if value > out[0, item]:
+                    out[0, item], out[1, item], out[2, item] = value, x, y
 
 
 @kernel

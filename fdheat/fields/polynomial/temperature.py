@@ -13,10 +13,10 @@ from .mapping import determinants
 from .shapes import SQUARE
 
 
-def _peaks(powers: Array) -> Array:
+def _peaks(powers: Array, triangle: bool = False) -> Array:
     """The values, and their two coordinates in [0, 1]."""
     found = np.empty((3, len(powers)))
-    peaks(powers, found)
+    peaks(powers, triangle, found)
     found[1:] = (found[1:] + 1) / 2
     return found
 
@@ -50,8 +50,7 @@ class PolynomialTemperature(Temperature):
     def read(self, point: Array) -> Reading | None:
         if (found := self.cells.mapping.locate(point, self.mesh.reach)) is None:
             return None
-        cell, (x, y), element = *found, self.cells.element
-        s, t = (x, y) if element.corners == SQUARE else (x + y, y / (x + y or 1.0))
+        cell, (s, t), element = *found, self.cells.element
         exponents = np.arange(element.degree + 1)
         powers = (self.coefficients[cell] @ element.to_powers).reshape(len(exponents), -1)
         return Reading(int(self.mesh.cells[cell]), float((2 * s - 1) ** exponents @ powers @ (2 * t - 1) ** exponents))
@@ -67,13 +66,13 @@ class PolynomialTemperature(Temperature):
     def cell_peaks(self, cells: Array, sign: int) -> Peaks:
         element = self.cells.element
         powers = (sign * self.cell_coefficients(cells) @ element.to_powers).reshape(len(cells), element.degree + 1, -1)
-        value, s, t = _peaks(powers)
+        found = _peaks(powers, element.corners != SQUARE)
 
         def position(index: int) -> Array:
-            reference = shapes.from_square(element.corners, s[[index]], t[[index]])
+            reference = found[1:, [index]]
             return self.cells.mapping.at(self.cells.of_mesh_cell[cells[[index]]], reference)[0]
 
-        return Peaks(value, position)
+        return Peaks(found[0], position)
 
 
 @cache

@@ -48,7 +48,8 @@ class TemperatureSystem:
         if joints.size:
             across = (self._surfaces.contacts[:, None] * self._jump) @ self._jump.T
             matrices.tables[-joints.size :, : len(self._jump), : len(self._jump)] = across
-        self.solver = Frontal(matrices, self._slots, cells.dissection(joints // cells.element.corners))
+        dissection = cells.dissection.with_more(joints // cells.element.corners) if joints.size else cells.dissection
+        self.solver = Frontal(matrices, self._slots, dissection)
 
     def _held_coefficients(self, held: Array) -> Array:
         """Where two faces hold a corner at different temperatures, it takes their mean."""
