@@ -12,12 +12,13 @@ from .trial import NoReference, Truth, truth_of_two
 
 SIGMA, ZERO_CELSIUS = 5.670374419e-8, 273.15
 Answers = dict[str, float]
-# A search for a peak takes this many samples along each axis of an element, and then closes in this often.
-_SAMPLES, _ZOOMS = 7, 7
+# A search for a peak takes this many samples along each axis of an element. It closes in this often, in so many
+# elements; among triangles in four times as many, since more of them meet at a point.
+_SAMPLES, _ZOOMS, _FOLLOWED = 7, 7, 2
 
 
 def _peak(field: Any, mesh: Any, region: Any, dimensions: int) -> float:
-    """The highest value in a region. Each zoom follows the best element of the first lattice, and the runner-up."""
+    """The highest value in a region. It may lie in any of the elements that the first lattice finds highest."""
     triangles = np.array([len(element.vertices) == 3 for element in region.Elements()])
 
     def sampled(centre: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
@@ -29,7 +30,7 @@ def _peak(field: Any, mesh: Any, region: Any, dimensions: int) -> float:
 
     lattice, first = sampled(np.full(dimensions, 0.5), 0.5)
     highest = first.max()
-    for element in np.argsort(-first.max(axis=1))[:2]:
+    for element in np.argsort(-first.max(axis=1))[: _FOLLOWED * (4 if triangles.any() else 1)]:
         centre = lattice[first[element].argmax()]
         for zoom in range(1, _ZOOMS if dimensions < 3 else 3):
             points, values = sampled(centre, 0.5 / 3**zoom)

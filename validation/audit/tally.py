@@ -99,7 +99,7 @@ def judge(family: str, seed: int) -> list[Bar]:
 def table(bars: list[Bar]) -> str:
     def cells(group: list[Bar]) -> list[str]:
         decided = [bar for bar in group if bar.decided]
-        ratios = [bar.error / bar.miss for bar in decided if not bar.exact]
+        ratios = [float(bar.error) / float(bar.miss) for bar in decided if not bar.exact]
         return (
             [f"{sum(bar.holds for bar in decided)} of {len(decided)}", f"{np.median(ratios):.1f}" if ratios else ""]
             if decided
