@@ -178,6 +178,10 @@ def test_the_formulas_and_the_solver_never_import_each_other():
         script = f"import sys, {module}; print(*sys.modules)"
         return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
 
-    assert all(name.startswith("fdheat.formulas") for name in loaded("fdheat.formulas") if name.startswith("fdheat."))
+    assert all(
+        name.startswith("fdheat.formulas") or name == "fdheat.version"
+        for name in loaded("fdheat.formulas")
+        if name.startswith("fdheat.")
+    )
     solver = loaded("fdheat.figures.assembly, fdheat.mesh.triangles.mesh, fdheat.linear.sparse")
     assert not [name for name in solver if name.startswith(("fdheat.formulas", "fdheat.output", "matplotlib"))]

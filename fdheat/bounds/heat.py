@@ -1,6 +1,7 @@
 """The bars of heat rates (docs/method.md, equation 5)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..fields.base import Fields
 from ..goals.heat import HeatRate, warm_side
@@ -38,6 +39,18 @@ def _adjoints(fields: Fields, infinite: set[int]) -> Iterator[tuple[HeatRate, Ad
         yield last, Adjoint(latest.pair, -latest.scale, 1 - latest.offset, last.faces(mesh))
 
 
+def _balance(answers: dict[HeatRate, Answer], corrections: dict[HeatRate, float]) -> None:
+    """The adjoints of all boundaries add up to 1, so their corrections add up to zero, but for the inexact solves.
+
+    What is left is taken from the least certain heat rate, and added to its bar, so that the heat rates balance.
+    """
+    left = sum(corrections.values())
+    goal = max(corrections, key=lambda goal: budget.error if (budget := answers[goal].budget) else 0.0)
+    answer = answers[goal]
+    assert answer.budget is not None
+    answers[goal] = replace(answer, value=answer.value + left, budget=answer.budget.plus(unbalanced_heat=abs(left)))
+
+
 def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRate, Answer]:
     """Each heat rate with its bar (equation 5).
 
@@ -45,6 +58,7 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
     """
     junctions, answers = fields.problem.junctions, {}
     round_off = relative_round_off(fields, span) * fields.turnover
+    corrections = {}
     for goal, adjoint in _adjoints(fields, infinite):
         # The energy is infinite where the temperature jumps. An adjoint jumps where its boundary touches another
         # that is held, unless it is the solution itself.
@@ -53,4 +67,8 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
         budget = error_budget(fields, adjoint, cellwise).plus(round_off=round_off)
         value = float(fields.primal.inflow[adjoint.own_faces, 0].sum()) - adjoint.scale * adjoint.pair.correction
         answers[goal] = Answer(value, budget, proven=budget.proven and not cellwise and not fields.defects.remainders)
+        if len(goal.boundaries) == 1 and adjoint.scale:
+            corrections[goal] = adjoint.scale * adjoint.pair.correction
+    if len(corrections) > 2 and not infinite and fields.degree == 1:
+        _balance(answers, corrections)
     return answers
