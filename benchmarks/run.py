@@ -7,7 +7,8 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "validation"))
 
-SECTIONS = ("accuracy", "demanding", "grids", "scaling", "fins", "process", "kernels", "regions", "memory")
+# Memory comes first, since the others leave gigabytes in the process.
+SECTIONS = ("memory", "accuracy", "demanding", "grids", "scaling", "fins", "process", "kernels", "regions")
 
 if __name__ == "__main__":
     from common import Page, machine

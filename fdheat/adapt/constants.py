@@ -42,8 +42,9 @@ FULL = 0.15
 
 # Higher degrees. Beyond these, a cell's matrix costs more than cutting it would.
 HIGHEST_DEGREE = {"grid": 9, "triangles": 8}
-# With more blocks than this, a grid is fine enough for degree 1 and its multigrid to be the quicker.
-MOST_BLOCKS = 10_000
+# With more blocks than this over `tol`, a grid is fine enough for degree 1 and its multigrid to be the quicker.
+# That limit is kept between the other two figures.
+BLOCKS_TIMES_TOL, FEWEST_BLOCKS, MOST_BLOCKS = 0.3, 300, 10_000
 # Above this size, the matrices of higher degrees would take gigabytes.
 MOST_POLYNOMIAL_CELLS = 1_000_000
 # A cell at a corner is cut at this part of its length. Smaller ratios need fewer layers, but higher degrees in each.

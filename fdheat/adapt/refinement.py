@@ -55,7 +55,8 @@ def first_space(case: Case, mesh: Mesh, targets: Targets) -> Space:
     highest = min(targets.degree or np.inf, constants.HIGHEST_DEGREE.get(mesh.kind, 1))
     if any(isinstance(law, Table) for medium in case.solids for law in medium.k):
         highest = min(highest, _HIGHEST_WITH_TABLE)
-    if highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= constants.MOST_BLOCKS:
+    most_blocks = min(max(constants.BLOCKS_TIMES_TOL / targets.tol, constants.FEWEST_BLOCKS), constants.MOST_BLOCKS)
+    if highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= most_blocks:
         space = GridSpace.first(mesh, targets.tol, int(highest))
     elif highest > 1 and mesh.kind == "triangles":
         from .triangles import LOWEST_RADIAL_DEGREE, TriangleSpace
