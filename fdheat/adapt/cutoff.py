@@ -10,7 +10,7 @@ from ..case.base import Case
 from ..case.section import SectionCase
 from ..errors import CaseError
 from ..goals.points import Probe
-from ..mesh.base import Mesh
+from ..mesh import first_mesh
 from .constants import CUT_OFF_IN_SCALE, CUT_OFF_SHARE, REACHES
 from .level import Level
 
@@ -50,12 +50,13 @@ def _open_directions(case: Case) -> int:
     return sum(endless) + int(case.model == "axisymmetric" and endless[0])
 
 
-def without_idle_far(case: Case, mesh: Mesh) -> tuple[Case, list[str]]:
+def without_idle_far(case: Case) -> tuple[Case, list[str]]:
     """In a plane, the resistance to infinity is infinite. So `far` passes no heat, unless a surface leads out to it."""
     far = [name for name, boundary in case.boundaries.items() if "far" in boundary.on]
     others = [index for index, (name, b) in enumerate(case.boundaries.items()) if b.anchors and name not in far]
     if len(far) != 1 or case.boundaries[far[0]].on != ("far",) or _open_directions(case) != 2 or not others:
         return case, []
+    mesh = first_mesh(case)
     if any(mesh.reaches_infinity(mesh.faces.of(index)) for index in others):
         return case, []
     shut = case.boundaries[far[0]].model_copy(
@@ -70,9 +71,7 @@ def without_idle_far(case: Case, mesh: Mesh) -> tuple[Case, list[str]]:
 
 
 def _shut_far(case: Case) -> Case:
-    from ..mesh import first_mesh
-
-    return without_idle_far(case, first_mesh(case))[0]
+    return without_idle_far(case)[0]
 
 
 def choose_cutoff(case: Case, tol: float, level_at: Callable[[float, frozenset[int]], Level]) -> Level:

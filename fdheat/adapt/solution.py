@@ -112,15 +112,9 @@ def _kept(answer: Answer, settled: bool) -> Answer:
     return Answer(answer.value, budget, answer.position, None, answer.proven and settled)
 
 
-def _prepared(case: Case) -> tuple[Case, list[str]]:
-    if is_endless(case) and any(boundary.on == ("far",) for boundary in case.boundaries.values()):
-        return without_idle_far(case, first_mesh(case))
-    return case, []
-
-
 def solve_to_tolerance(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
     """Refine, and keep the best level's answers and field. `progress` is called after each level."""
-    case, warnings = _prepared(case)
+    case, warnings = without_idle_far(case)
     outcome = refine(case, targets, progress)
     level, fields = outcome.level, outcome.level.fields
     warnings += _warnings(level.problem, level.endless, fields.settled)
@@ -150,7 +144,7 @@ def solve_to_tolerance(case: Case, targets: Targets, progress: Callable[[Step], 
 
 def solve_on_grid(case: Case, counts: tuple[int, ...], tol: float) -> Solution:
     """One solve by the vertex-centred scheme. Nothing is known of its error."""
-    case, warnings = _prepared(case)
+    case, warnings = without_idle_far(case)
     mesh, endless = None, frozenset[int]()
     if is_endless(case):
         level = first_level(case, replace(Targets.of(tol), degree=1))
