@@ -9,8 +9,8 @@ from ..case.section import SectionCase
 from ..estimate import Estimate
 from ..fields.conditions import ROOM_KELVIN
 from ..goals.extremes import COLDEST, SurfaceExtreme
-from ..goals.heat import HeatRate
-from ..goals.points import Probe
+from ..goals.heat import HeatRate, anchored_rates
+from ..goals.points import Place
 from .level import Level
 from .refinement import refine_from
 
@@ -20,82 +20,101 @@ MOST_BOUNDARIES = 8
 
 @dataclass
 class Couplings:
-    """By the indices of two boundaries."""
+    """By the names of two reported boundaries."""
 
-    conductances: dict[tuple[int, int], Estimate] = field(default_factory=dict)  # in W/K, both ways round
+    conductances: dict[tuple[str, str], Estimate] = field(default_factory=dict)  # in W/K, both ways round
     # The second one's weight in the temperature at the first one's coldest point.
-    weights: dict[tuple[int, int], Estimate] = field(default_factory=dict)
+    weights: dict[tuple[str, str], Estimate] = field(default_factory=dict)
 
-    def add(self, first: int, second: int, conductance: Estimate) -> None:
+    def add(self, first: str, second: str, conductance: Estimate) -> None:
         self.conductances[first, second] = self.conductances[second, first] = conductance.labelled("W/K")
 
+    def without_bars(self) -> "Couplings":
+        def bare(estimates: dict[tuple[str, str], Estimate]) -> dict[tuple[str, str], Estimate]:
+            return {pair: Estimate(estimate.value, None, estimate.unit) for pair, estimate in estimates.items()}
 
-def _base_case(case: Case, warm: int, probes: dict[str, tuple[float, ...]]) -> Case:
-    """With no sources, and one boundary a kelvin above all others."""
+        return Couplings(bare(self.conductances), bare(self.weights))
+
+
+def _base_case(case: Case, warm: HeatRate) -> Case:
+    """With no sources, and one reported boundary a kelvin above all others."""
     boundaries = {}
     for index, (name, boundary) in enumerate(case.boundaries.items()):
         level = {
-            key: ROOM_KELVIN + (index == warm)
+            key: ROOM_KELVIN + (index in warm.boundaries)
             for key in ("temperature", "ambient")
             if getattr(boundary, key) is not None
         }
         boundaries[name] = boundary.model_copy(update=level | {"heat_flux": None, "heat_rate": None})
-    base = case._changed(boundaries=boundaries, probes=probes)
+    base = case._changed(boundaries=boundaries, probes={})
     base.__dict__["media"] = tuple(medium and replace(medium, source=0.0) for medium in case.media)
     return base
 
 
-def _of_two(level: Level, anchors: list[int], coldest: dict[int, Answer], driving: tuple[float, float]) -> Couplings:
+def _coldest_points(level: Level, rooms: dict[str, HeatRate]) -> dict[str, Answer]:
+    """Of each room that is not held throughout, if extremes have bars."""
+    boundaries, coldest = list(level.case.boundaries.values()), {}
+    for name, room in rooms.items():
+        if level.targets.only_heat or all(boundaries[index].fixed is not None for index in room.boundaries):
+            continue
+        parts = [level.temperatures[SurfaceExtreme(index, COLDEST)] for index in room.boundaries]
+        coldest[name] = min(parts, key=lambda answer: answer.value)
+    return coldest
+
+
+def _of_two(level: Level, rooms: dict[str, HeatRate], driving: tuple[float, float]) -> Couplings:
     """The case is its own base case."""
-    found, boundaries = Couplings(), list(level.case.boundaries.values())
-    cold, warm = sorted(anchors, key=lambda index: boundaries[index].reference)  # type: ignore[arg-type,return-value]
-    found.add(cold, warm, level.heat[HeatRate((warm,))].estimate / (driving[1] - driving[0]))
-    for index, answer in coldest.items():
-        weight = (answer.estimate + (level.problem.datum - driving[0])) / (driving[1] - driving[0])
-        found.weights[index, warm], found.weights[index, cold] = weight, 1 - weight
-    return found
+    couplings, difference = Couplings(), driving[1] - driving[0]
+    cold, warm = sorted(rooms, key=lambda name: level.case.temperature_of(name) or 0.0)
+    couplings.add(cold, warm, level.heat[rooms[warm]].estimate / difference)
+    for name, answer in _coldest_points(level, rooms).items():
+        weight = (answer.estimate + (level.problem.datum - driving[0])) / difference
+        couplings.weights[name, warm], couplings.weights[name, cold] = weight, 1 - weight
+    return couplings
+
+
+def _place_of(level: Level, extreme: Answer) -> Place:
+    assert extreme.position is not None
+    region = extreme.region
+    if region is None:  # a point that is held has one temperature, even on a contact
+        reading = level.fields.primal.temperature.read(extreme.position)
+        assert reading is not None
+        region = int(level.mesh.region[reading.cell])
+    return Place(tuple(extreme.position.tolist()), region)
+
+
+def _from_base_cases(level: Level, rooms: dict[str, HeatRate], sharpened: bool) -> Couplings:
+    """With `sharpened`, each base case is refined to the tolerance."""
+    couplings, (*solved, last) = Couplings(), rooms
+    places = {name: _place_of(level, answer) for name, answer in _coldest_points(level, rooms).items()}
+    targets, passed = replace(level.targets, only_heat=True, places=tuple(places.values())), {}
+    for warm in solved:
+        base = Level(_base_case(level.case, rooms[warm]), level.space, targets)
+        # In a solid, a further level for the weights alone would cost as much as the whole solve.
+        if sharpened and (base.heat_excess > 1 or base.mesh.kind != "boxes"):
+            base = refine_from(base, None).level
+        passed[warm] = {name: -base.heat[room].estimate for name, room in rooms.items()}
+        for name, place in places.items():
+            couplings.weights[name, warm] = base.temperatures[place].estimate + (base.problem.datum - ROOM_KELVIN)
+    for first, second in combinations(rooms, 2):
+        couplings.add(first, second, passed[first][second])
+    for name in places:  # the weights add up to 1
+        couplings.weights[name, last] = 1 - sum((couplings.weights[name, warm] for warm in solved), Estimate(0.0, 0.0))
+    return couplings
 
 
 def couplings_of(level: Level) -> Couplings:
     """There are none unless the case is linear. The base cases start from the level's own mesh."""
-    case, boundaries = level.case, list(level.case.boundaries.values())
-    anchors, found = [index for index, boundary in enumerate(boundaries) if boundary.anchors], Couplings()
-    between = case.bridge.between if isinstance(case, SectionCase) and case.bridge else None
-    if not case.linear or len(anchors) < 2 or any(boundary.part_of for boundary in boundaries) or level.infinite:
-        return found
-    coldest = {
-        index: answer
-        for index in anchors
-        if boundaries[index].fixed is None and (answer := level.temperatures.get(SurfaceExtreme(index, COLDEST)))
-    }
-    if len(anchors) == 2 and case.driving_temperatures:
-        return _of_two(level, anchors, coldest, case.driving_temperatures)
-    if level.problem.junctions.touching or (
-        (level.targets.only_heat or len(anchors) > MOST_BOUNDARIES) and not between
-    ):
-        return found
-    probes = {
-        str(index): tuple(answer.position.tolist()) for index, answer in coldest.items() if answer.position is not None
-    }
+    case, rooms = level.case, anchored_rates(level.case)
+    if not case.linear or len(rooms) < 2 or level.infinite or any(map(case.has_unlike_parts, rooms)):
+        return Couplings()
+    if len(rooms) == 2 and case.driving_temperatures:
+        return _of_two(level, rooms, case.driving_temperatures)
+    if any(level.problem.junctions.touches_others(room.boundaries) for room in rooms.values()):
+        return Couplings()
+    asked_for = isinstance(case, SectionCase) and bool(case.bridge and case.bridge.between)
+    if not asked_for and (level.targets.only_heat or len(rooms) > MOST_BOUNDARIES):
+        return Couplings()
     # With only two temperatures these are a by-product, and not worth a finer mesh.
-    sharpened = (
-        bool(between) or len({boundaries[index].reference for index in anchors if boundaries[index].uniform}) > 2
-    )
-    targets, bases = replace(level.targets, only_heat=True), {}
-    for warm in anchors[:-1]:
-        base = Level(_base_case(case, warm, probes), level.space, targets)
-        # In a solid, a further level for the weights alone would cost as much as the whole solve.
-        if sharpened and (base.heat_excess > 1 or base.mesh.kind != "boxes"):
-            base = refine_from(base, None).level
-        bases[warm] = {index: -base.heat[HeatRate((index,))].estimate for index in anchors}
-        for name in probes:
-            found.weights[int(name), warm] = base.temperatures[Probe(name)].estimate + (
-                base.problem.datum - ROOM_KELVIN
-            )
-    for first, second in combinations(anchors, 2):
-        found.add(first, second, bases[first][second])
-    for index in map(int, probes):  # the weights add up to 1
-        found.weights[index, anchors[-1]] = 1 - sum(
-            (found.weights[index, warm] for warm in anchors[:-1]), Estimate(0.0, 0.0)
-        )
-    return found
+    temperatures = {case.temperature_of(name) for name in rooms} - {None}
+    return _from_base_cases(level, rooms, sharpened=asked_for or len(temperatures) > 2)

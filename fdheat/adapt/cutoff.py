@@ -9,6 +9,7 @@ from ..bounds.answer import Answer
 from ..case.base import Case
 from ..case.section import SectionCase
 from ..errors import CaseError
+from ..goals.heat import reported_rates
 from ..goals.points import Probe
 from ..mesh import first_mesh
 from .constants import CUT_OFF_IN_SCALE, CUT_OFF_SHARE, REACHES
@@ -37,7 +38,7 @@ def _excess(level: Level, endless: frozenset[int]) -> float:
     )
     excess = max(map(_cut_off, rates), default=0.0) / (level.targets.tol * scale + TINY)
     if level.case.probes and excess <= CUT_OFF_SHARE:
-        probes = level.bounds.answers([*map(Probe, level.case.probes)])
+        probes = level.bounds.answers([*map(Probe, level.case.probes)], level.allowed_temperature)
         excess = max(excess, max(map(_cut_off, probes.values())) / level.allowed_temperature)
     return excess
 
@@ -84,9 +85,10 @@ def choose_cutoff(case: Case, tol: float, level_at: Callable[[float, frozenset[i
             return levels[reach]
     near, far = list(levels.values())[-2:]
     endless = frozenset(
-        goal.boundaries[0]
+        index
         for goal, now in far.heat.items()
-        if len(goal.boundaries) == 1
+        for index in goal.boundaries
+        if goal in reported_rates(case).values()
         and abs(now.value) > _STILL_GROWING * abs(near.heat[goal].value)
         and _cut_off(now) > max(_STILL_CUT_OFF * _cut_off(near.heat[goal]), _NOTICEABLE * abs(now.value))
     )

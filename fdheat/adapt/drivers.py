@@ -8,39 +8,33 @@ import numpy as np
 
 from .. import limits
 from ..bounds.answer import Answer
-from ..bounds.budget import IRREDUCIBLE
 from ..bounds.temperatures import read_off
 from ..case.base import Case
 from ..errors import CaseError
 from ..fields.problem import Problem
 from ..fields.volumes.vertex import NodalSampler, NodalTemperature, VertexProblem
-from ..goals.heat import HeatRate, warm_side
+from ..goals.heat import reported_rates, warm_side
 from ..goals.known import Known
 from ..goals.lists import Goal, other_temperatures, temperatures_for_heat
-from ..goals.points import Probe
 from ..mesh import first_mesh, is_endless
 from ..result.parts import Step
 from . import constants
 from .couplings import Couplings, couplings_of
 from .cutoff import without_idle_far
-from .refinement import NOTHING_TO_MARK, Refinement, first_level, refine
-from .solution import Energies, Solution
-from .targets import Targets, worst_error
+from .refinement import Refinement, check_laws, first_level, refine
+from .solution import Allowances, Energies, Solution
+from .targets import Targets
+from .verdict import judged
 
 # On a fixed grid: the residual falls by 1e-8, and further only if this part of the heat is then unbalanced.
 _GRID_REDUCTION = 1e-8
 _GRID_ACCURACY = 1e-4
-_CAUSES = {
-    "cut_off": "the body is endless, and its field fades too slowly",
-    "joined_edges": "edges that nearly meet were joined, beside a very thin region",
-    "on_jump": "a probe lies where two held temperatures meet, and so has no one temperature",
-    "round_off": "the inputs themselves have too few digits",
-}
 
 
 def _warnings(problem: Problem, endless: frozenset[int], settled: bool) -> list[str]:
     warnings = list(problem.junctions.warnings)
-    if names := [repr(name) for index, name in enumerate(problem.case.boundaries) if index in endless]:
+    reported = problem.case.reported_boundaries
+    if names := [repr(name) for name, indices in reported.items() if not endless.isdisjoint(indices)]:
         warnings.append(
             f"The heat rate of {' and '.join(names)} is infinite: heat crosses the surface all the way to infinity."
         )
@@ -52,27 +46,6 @@ def _warnings(problem: Problem, endless: frozenset[int], settled: bool) -> list[
     return warnings
 
 
-def _shortfall(outcome: Refinement) -> list[str]:
-    """A warning if a tolerance was missed, with the cause."""
-    level, targets = outcome.level, outcome.level.targets
-    promised = outcome.excess > 1
-    answers = [*level.heat.values()] if level.heat_excess > 1 else [*level.temperatures.values()]
-    if promised and level.heat_excess <= 1:
-        answers = [level.temperatures[Probe(name)] for name in level.case.probes]
-    if not promised and worst_error(answers) <= level.allowed_temperature:
-        return []
-    reason, worst = outcome.reason, max(answers, key=lambda answer: worst_error([answer]))
-    if reason == NOTHING_TO_MARK and (budget := worst.budget):
-        reason = _CAUSES[max(IRREDUCIBLE, key=lambda name: budget.terms.get(name, 0.0))]
-    missed = (
-        f"The tolerance {targets.tol:g} was not reached" if promised else "Some temperatures are less sharp than asked"
-    )
-    return [
-        f"{missed}: refinement stopped at {level.fields.size} cells, since {reason}."
-        " The error bars are the true, wider ones."
-    ]
-
-
 def _kept(answer: Answer, settled: bool) -> Answer:
     """Without the arrays that only refinement needs."""
     budget = replace(answer.budget, indicator=None) if answer.budget and settled else None
@@ -80,17 +53,20 @@ def _kept(answer: Answer, settled: bool) -> Answer:
 
 
 def solve_to_tolerance(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
-    """Refine, and keep the best level's answers and field. `progress` is called after each level."""
+    """Refine until the targets are met. `progress` is called after each level."""
     case, warnings = without_idle_far(case)
-    outcome = refine(case, targets, progress)
-    level, fields = outcome.level, outcome.level.fields
-    warnings += _warnings(level.problem, level.endless, fields.settled)
+    return judged(solution_of(refine(case, targets, progress), warnings))
+
+
+def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
+    """The best level's answers and field, unless the case's laws do not hold there. It is yet to be `judged`."""
+    level, fields, targets = outcome.level, outcome.level.fields, outcome.level.targets
+    check_laws(level)
+    warnings = [*warnings, *_warnings(level.problem, level.endless, fields.settled)]
     if targets.most_cells and targets.most_cells > (limit := limits.MOST_CELLS[level.mesh.kind]):
         warnings.append(
             f"max_cells is {targets.most_cells}, past the limit of {limit} for this case, which was used instead."
         )
-    if fields.settled:
-        warnings += _shortfall(outcome)
     return Solution(
         level.problem,
         fields.sampler(),
@@ -103,9 +79,9 @@ def solve_to_tolerance(case: Case, targets: Targets, progress: Callable[[Step], 
         targets,
         fields.degree,
         fields.settled,
-        converged=outcome.excess <= 1,
-        failed=outcome.excess > 1,
+        stopped_since=outcome.reason,
         steps=outcome.steps,
+        allowed=Allowances(level.allowed_heat, level.allowed_temperature),
         couplings=couplings_of(level) if targets.couplings else Couplings(),
         energies=Energies(fields.primal.energy, fields.primal.surface_energy),
     )
@@ -138,7 +114,7 @@ def solve_on_grid(case: Case, counts: tuple[int, ...], tol: float) -> Solution:
         warnings.append(f"The linear solve did not converge: {state.imbalance:.3g} W is unbalanced.")
 
     infinite, inflow = problem.junctions.infinite | endless, state.inflow.reshape(mesh.faces.nodes.shape).sum(axis=1)
-    rates = [HeatRate((index,)) for index in range(len(case.boundaries)) if index not in infinite]
+    rates = [goal for goal in reported_rates(case).values() if infinite.isdisjoint(goal.boundaries)]
     rates += [warm_side(case)] if case.driving_temperatures and not infinite else []
     answers: dict[Goal, Answer] = {goal: Answer(float(inflow[goal.faces(mesh)].sum()), None) for goal in rates}
     temperature, known = NodalTemperature(mesh, state.temperature), Known(problem)

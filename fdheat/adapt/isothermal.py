@@ -7,6 +7,7 @@ condition supplies.
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,31 +16,41 @@ from ..bounds.answer import Answer
 from ..bounds.budget import Budget
 from ..case.base import Case
 from ..case.boundaries import Boundary
+from ..case.functions import of_temperature
 from ..case.section import SectionCase
 from ..errors import CaseError
 from ..fields.conditions import ROOM_KELVIN, BoundaryData
-from ..fields.nonlinear import runaway
+from ..fields.nonlinear import HOTTEST_KELVIN, Runaway, runaway
 from ..goals.extremes import SurfaceExtreme
-from ..goals.heat import HeatRate, warm_side
+from ..goals.heat import HeatRate, reported_rates, warm_side
 from ..goals.lists import Goal
 from ..goals.means import SurfaceMean
 from ..mesh.base import Rule
 from ..result.parts import Step
-from .drivers import solve_to_tolerance
-from .solution import Solution
-from .targets import Targets
+from .cutoff import without_idle_far
+from .drivers import solution_of, solve_to_tolerance
+from .level import Level
+from .refinement import carried_over, refine
+from .solution import Allowances, Solution
+from .targets import Targets, worst_error
+from .verdict import judged
 
 # The held case is solved to this part of `tol`. The rest is for what the error of the temperatures adds.
 _HELD_SHARE = 0.3
-# The heat is balanced well enough once what is left is this part of the held solve's own tolerance.
-_BALANCED = 0.3
-_MOST_SOLVES = 60
-# In a nonlinear case one step changes a temperature by at most this part of the span, or of the second figure in K.
-_BOLDEST_CHANGE, _SMALLEST_SPAN = 1.0, 20.0
-# The conductances come from adjoints and have no bar, so the temperatures' error is widened by these factors.
+# A tighter solve aims this far under what is needed, so that it is the last.
+_MARGIN = 0.5
+# Newton's method stops at a step of this part of the temperatures' own error, which it then hardly widens.
+_NEGLIGIBLE_STEP = 0.05
+# On one mesh. Doubling takes about 25 steps to pass any temperature that a solid can have.
+_MOST_STEPS = 60
+# Three are usual, and each tighter tolerance takes one more.
+_MOST_TURNS = 10
+# In a nonlinear case one step changes a temperature by at most the span, or by this many kelvin.
+_SMALLEST_SPAN = 20.0
+# The responses have no bar, so the temperatures' error is widened by these factors.
 _LINEAR_CAUTION, _NONLINEAR_CAUTION = 1.2, 2.0
-# Conductances that were frozen at k(T) are rescaled by the last step's response, but by no more than this factor.
-_MOST_RESCALING = 10.0
+# A response is differenced over this part of the span. Less would show the iteration's noise, and more its curvature.
+_NUDGE = 1e-3
 _TIGHTEST_TOL = 1e-11
 
 
@@ -50,61 +61,81 @@ def floating(case: Case) -> list[int]:
 
 
 def _held(case: Case, kelvins: tuple[float, ...]) -> Case:
-    boundaries = dict(case.boundaries)
+    """Each isothermal boundary needs its own heat rate, so a group that has one is taken apart."""
+    boundaries, names = dict(case.boundaries), list(case.boundaries)
+    for indices in case.reported_boundaries.values():
+        if not set(indices).isdisjoint(floating(case)):
+            for name in (names[index] for index in indices):
+                boundaries[name] = boundaries[name].model_copy(update={"part_of": None})
     for index, kelvin in zip(floating(case), kelvins, strict=True):
-        name = list(boundaries)[index]
-        boundaries[name] = Boundary.model_construct(on=boundaries[name].on, temperature=kelvin)
+        boundaries[names[index]] = Boundary.model_construct(on=boundaries[names[index]].on, temperature=kelvin)
     held = case._changed(boundaries=boundaries)
     held._recipe = _held, (case, kelvins)
     return held
 
 
+def _held_as_solved(case: Case, kelvins: Array) -> tuple[Case, list[str]]:
+    return without_idle_far(_held(case, tuple(kelvins.tolist())))
+
+
+def _held_again(case: Case, kelvins: Array, level: Level) -> Level:
+    """On the same mesh, with other temperatures."""
+    targets = replace(level.targets, only_heat=True)
+    return Level(_held_as_solved(case, kelvins)[0], level.space, targets, carried_over(level), level.endless)
+
+
+class _Response(NamedTuple):
+    """To one kelvin on each isothermal boundary."""
+
+    heat: dict[HeatRate, Array]  # in W/K
+    temperature: float  # the most by which any temperature moves if they all do, in K/K
+
+
+def _response(case: Case, kelvins: Array, level: Level) -> _Response:
+    goals = [goal for goal in reported_rates(level.case).values() if goal in level.heat]
+    if level.case.linear:  # by reciprocity and the maximum principle
+        rows = np.array([level.heat[HeatRate((index,))].sensitivity for index in floating(case)])
+        return _Response({goal: rows[:, goal.boundaries].sum(axis=1) for goal in goals}, 1.0)
+    # The adjoints are those of the frozen problem. They know neither feedback nor how k changes.
+    nudge = _NUDGE * max(level.span, _NUDGE * _SMALLEST_SPAN)
+    step = -nudge if kelvins.min() > nudge else nudge  # a step up could run away
+    nudged = [_held_again(case, kelvins + step * unit, level) for unit in np.eye(len(kelvins))]
+
+    def field(of: Level) -> Array:
+        return of.fields.primal.temperature.inner_values + of.problem.datum
+
+    heat = {goal: np.array([other.heat[goal].value - level.heat[goal].value for other in nudged]) for goal in goals}
+    moved = np.sum([np.abs(field(other) - field(level)) for other in nudged], axis=0)
+    return _Response({goal: change / step for goal, change in heat.items()}, max(float(moved.max()) / nudge, 1.0))
+
+
+def _supply(case: Case, index: int, level: Level) -> BoundaryData:
+    """An isothermal boundary's own condition, as one sample for all of its surface."""
+    name, boundary = list(case.boundaries.items())[index]
+    if level.problem.junctions.touches_others((index,)):
+        cause = "touches a boundary that is held or isothermal, so the heat between them would be infinite"
+        raise CaseError(f"{cause}; leave a gap", ("boundaries", name, "isothermal"))
+    area = level.mesh.area_of(index)
+    if np.isinf(area) or HeatRate((index,)) not in level.heat:
+        raise CaseError("an endless surface cannot be isothermal", ("boundaries", name, "isothermal"))
+    return BoundaryData(name, boundary, Rule(np.zeros((1, 1, len(case.coordinates))), np.array([[area]]), np.ones(1)))
+
+
 class _Balance:
     """One held solve, and how far each isothermal boundary is from passing what it is supplied with."""
 
-    def __init__(self, case: Case, kelvins: Array, solution: Solution) -> None:
-        self.kelvins, self.solution, self.indices = kelvins, solution, floating(case)
-        supplies = [self._supply(case, index) for index in self.indices]
-        answers = [solution.answers[HeatRate((index,))] for index in self.indices]
-        self.passed = np.array([answer.value for answer in answers])
-        self.heat_errors = np.array([answer.budget.error if answer.budget else 0.0 for answer in answers])
-        # Row i: how each boundary's heat rate grows with the temperature of the isothermal boundary i.
-        self.conductances = np.array([answer.sensitivity for answer in answers])
-        at_zero = np.zeros((1, 1))
-        self.supplied, self.loss_slopes = (
-            np.array(
-                [
-                    data.area[0] * of(data, at_zero, kelvin).item()
-                    for data, kelvin in zip(supplies, kelvins, strict=True)
-                ]
-            )
-            for of in (BoundaryData.inflow, BoundaryData.loss_slope)
-        )
-
-    def _supply(self, case: Case, index: int) -> BoundaryData:
-        (name, boundary), problem = list(case.boundaries.items())[index], self.solution.problem
-        if index in problem.junctions.touching:
-            cause = "touches a boundary that is held or isothermal, so the heat between them would be infinite"
-            raise CaseError(f"{cause}; leave a gap", ("boundaries", name, "isothermal"))
-        if np.isinf(area := problem.mesh.area_of(index)) or HeatRate((index,)) not in self.solution.answers:
-            raise CaseError("an endless surface cannot be isothermal", ("boundaries", name, "isothermal"))
-        return BoundaryData(
-            name, boundary, Rule(np.zeros((1, 1, len(case.coordinates))), np.array([[area]]), np.ones(1))
-        )
-
-    def rescale(self, last: "_Balance") -> None:
-        expected, found = (
-            self.conductances[:, self.indices].T @ (self.kelvins - last.kelvins),
-            self.passed - last.passed,
-        )
-        if np.abs(found).max() > 1 / _BALANCED * (self.heat_errors + last.heat_errors).max():
-            self.conductances *= np.clip(
-                found @ expected / (expected @ expected + TINY), 1 / _MOST_RESCALING, _MOST_RESCALING
-            )
-
-    @property
-    def jacobian(self) -> Array:
-        return self.conductances[:, self.indices].T + np.diag(self.loss_slopes)
+    def __init__(self, case: Case, kelvins: Array, level: Level) -> None:
+        self.kelvins, self.level, self.indices = kelvins, level, floating(case)
+        self.supplies = [_supply(case, index, level) for index in self.indices]
+        goals, at_zero = [HeatRate((index,)) for index in self.indices], np.zeros((1, 1))
+        at_kelvins = list(zip(self.supplies, kelvins, strict=True))
+        supplied = [data.area[0] * data.inflow(at_zero, kelvin).item() for data, kelvin in at_kelvins]
+        self.loss_slopes = np.array([data.area[0] * data.loss_slope(at_zero, t).item() for data, t in at_kelvins])
+        self.surplus = np.subtract(supplied, [level.heat[goal].value for goal in goals])
+        self.heat_errors = np.array([worst_error([level.heat[goal]]) for goal in goals])
+        self.response = _response(case, kelvins, level)
+        self.jacobian = np.array([self.response.heat[goal] for goal in goals]) + np.diag(self.loss_slopes)
+        self._caution = _LINEAR_CAUTION if case.linear else _NONLINEAR_CAUTION
 
     @property
     def stable(self) -> bool:
@@ -113,47 +144,148 @@ class _Balance:
     @property
     def change(self) -> Array:
         """Newton's step."""
-        return np.linalg.solve(self.jacobian, self.supplied - self.passed)
+        return np.linalg.solve(self.jacobian, self.surplus)
 
-    def errors(self, caution: float) -> Array:
+    @property
+    def errors(self) -> Array:
         """Of the temperatures after that step, in K."""
-        return caution * np.abs(np.linalg.inv(self.jacobian)) @ self.heat_errors + (caution - 1) * np.abs(self.change)
+        of_heat = np.abs(np.linalg.inv(self.jacobian)) @ self.heat_errors
+        return self._caution * of_heat + (self._caution - 1) * np.abs(self.change)
+
+    @property
+    def settled(self) -> bool:
+        """Whether a further step on this mesh would gain nothing."""
+        if not self.stable:
+            return False
+        floor = self.level.targets.nonlinear_accuracy * self.level.span + 1e-13 * self.kelvins
+        return bool((np.abs(self.change) <= _NEGLIGIBLE_STEP * self.errors + floor).all())
+
+
+def _next_kelvins(case: Case, balance: _Balance) -> Array:
+    """Newton's step toward a stable state. Where there is none near, the boundaries move as they would in time."""
+    boldest = max(balance.level.span, _SMALLEST_SPAN)
+    if balance.stable and case.linear:
+        return balance.kelvins + balance.change
+    if balance.stable:
+        change = balance.change * min(boldest / (np.abs(balance.change).max() + TINY), 1.0)
+    elif case.linear:
+        name = list(case.boundaries)[balance.indices[0]]
+        raise CaseError("nothing fixes the temperature of this part of the body", ("boundaries", name))
+    else:
+        change = boldest * np.where(balance.surplus < 0, -0.5, 1.0)
+    return np.maximum(balance.kelvins + change, 0.0)
+
+
+def _balanced(case: Case, balance: _Balance) -> tuple[Array, bool]:
+    """The temperatures at which the heat balances on that level's mesh, and whether there are any.
+
+    If the body runs away instead, they are those at which it came nearest to a balance.
+    """
+    nearest, least_surplus = balance.kelvins, np.inf
+    for _ in range(_MOST_STEPS):
+        kelvins = _next_kelvins(case, balance)
+        if case.linear or balance.settled:
+            return kelvins, True
+        if np.abs(balance.surplus).sum() < least_surplus:
+            nearest, least_surplus = balance.kelvins, np.abs(balance.surplus).sum()
+        if kelvins.max() >= HOTTEST_KELVIN:
+            return nearest, False
+        try:
+            balance = _Balance(case, kelvins, _held_again(case, kelvins, balance.level))
+        except Runaway:
+            return nearest, False
+    return nearest, balance.stable
 
 
 def _moved(answer: Answer, shift: float, error: float) -> Answer:
-    return replace(
-        answer, value=answer.value + shift, budget=answer.budget and answer.budget.plus(isothermal=error), proven=False
-    )
+    budget = answer.budget and answer.budget.plus(isothermal=error)
+    return replace(answer, value=answer.value + shift, budget=budget, proven=False)
 
 
-def _answers(case: Case, balance: _Balance, errors: Array) -> dict[Goal, Answer]:
-    """Those of the held solve, after Newton's last step, and with the error of the isothermal temperatures."""
-    change, boundaries = balance.change, list(case.boundaries.values())
-    shifts, widenings = change @ balance.conductances, errors @ np.abs(balance.conductances)
+def _summed(parts: list[Answer]) -> Answer:
+    if len(parts) == 1:
+        return parts[0]
+    budget: Budget | None = Budget()
+    for part in parts:
+        budget = budget and part.budget and budget.plus(**part.budget.terms)
+    return Answer(sum(part.value for part in parts), budget)
+
+
+def _regrouped(case: Case, rates: dict[HeatRate, Answer]) -> dict[Goal, Answer]:
+    """The heat rates that the case reports, from those that the held case does."""
     answers: dict[Goal, Answer] = {}
-    for goal, answer in balance.solution.answers.items():
+    for goal in [*reported_rates(case).values(), *([warm_side(case)] if case.driving_temperatures else [])]:
+        parts = [part for part in rates if not set(part.boundaries).isdisjoint(goal.boundaries)]
+        if set(goal.boundaries) <= {index for part in parts for index in part.boundaries}:  # or else it is infinite
+            answers[goal] = _summed([rates[part] for part in parts])
+    return answers
+
+
+def _heat_answers(balance: _Balance, held: Solution) -> dict[HeatRate, Answer]:
+    """Those of the held solve, after Newton's last step, and with the error of the isothermal temperatures."""
+    change, errors, rates = balance.change, balance.errors, {}
+    for goal, response in balance.response.heat.items():
+        rates[goal] = _moved(held.answers[goal], float(response @ change), float(np.abs(response) @ errors))
+    for own, index in enumerate(balance.indices):  # its own condition tells its heat more sharply
+        answer = rates[HeatRate((index,))]
+        assert answer.budget is not None
+        terms = {"isothermal": abs(balance.loss_slopes[own]) * errors[own]}
+        budget = Budget(terms | {"round_off": answer.budget.terms["round_off"]})
+        rates[HeatRate((index,))] = replace(answer, budget=budget)
+    return rates
+
+
+def _temperature_answers(case: Case, balance: _Balance, held: Solution) -> dict[Goal, Answer]:
+    change, errors, boundaries = balance.change, balance.errors, list(case.boundaries.values())
+    elsewhere = balance.response.temperature * float((errors + np.abs(change)).max())
+    answers: dict[Goal, Answer] = {}
+    for goal, answer in held.answers.items():
         surface = goal.boundary if isinstance(goal, SurfaceMean | SurfaceExtreme) else None
-        if isinstance(goal, HeatRate):
-            if len(goal.boundaries) == 1:
-                answers[goal] = _moved(answer, shifts[goal.boundaries[0]], widenings[goal.boundaries[0]])
-        elif surface in balance.indices:
-            own = balance.indices.index(surface)  # type: ignore[arg-type]
+        if surface is not None and surface in balance.indices:
+            own = balance.indices.index(surface)
             answers[goal] = _moved(answer, change[own], errors[own])
         elif surface is not None and boundaries[surface].fixed is not None:
             answers[goal] = answer
-        else:  # by the maximum principle, no temperature moves farther than the held ones do
-            answers[goal] = _moved(answer, 0.0, float((errors + np.abs(change)).max()))
-    for own, index in enumerate(balance.indices):  # its own condition tells its heat more sharply
-        answer = answers[goal := HeatRate((index,))]
-        terms = {"isothermal": abs(balance.loss_slopes[own]) * errors[own]}
-        answers[goal] = replace(
-            answer, budget=answer.budget and Budget(terms).plus(round_off=answer.budget.terms["round_off"])
-        )
-    if case.driving_temperatures and len(warm_side(case).boundaries) > 1:
-        parts = [answers[HeatRate((index,))] for index in warm_side(case).boundaries]
-        error = sum(part.budget.error for part in parts if part.budget)
-        answers[warm_side(case)] = Answer(sum(part.value for part in parts), Budget({"isothermal": error}))
+        elif not isinstance(goal, HeatRate):
+            answers[goal] = _moved(answer, 0.0, elsewhere)
     return answers
+
+
+def _as_stated(case: Case, held: Solution, targets: Targets) -> Solution:
+    """The held solve, as one of the case that has isothermal boundaries. Its answers are still the held ones."""
+    problem = copy(held.problem)
+    problem.junctions, problem.case = held.problem.junctions, case
+    assert held.allowed is not None and held.targets is not None
+    allowed = Allowances(
+        held.allowed.heat * targets.tol / held.targets.tol,
+        held.allowed.temperature * targets.temperature_tol / held.targets.temperature_tol,
+    )
+    return replace(held, problem=problem, targets=targets, allowed=allowed, held_case=held.problem.case)
+
+
+def _finished(case: Case, balance: _Balance, held: Solution, targets: Targets) -> Solution:
+    for data, kelvin in zip(balance.supplies, balance.kelvins, strict=True):
+        data.check(np.full((1, 1), kelvin), balance.level.allowed_temperature)
+    answers = _regrouped(case, _heat_answers(balance, held)) | _temperature_answers(case, balance, held)
+    generated = held.generated
+    if any(of_temperature(medium.source) for medium in case.solids):  # they too follow Newton's last step
+        generated -= float(sum(response @ balance.change for response in balance.response.heat.values()))
+    return replace(_as_stated(case, held, targets), answers=answers, generated=generated)
+
+
+def _unsettled(case: Case, held: Solution, targets: Targets) -> Solution:
+    rates = {goal: held.answers[goal] for goal in reported_rates(held.problem.case).values() if goal in held.answers}
+    temperatures = {goal: answer for goal, answer in held.answers.items() if not isinstance(goal, HeatRate)}
+    stated = replace(_as_stated(case, held, targets), answers=_regrouped(case, rates) | temperatures)
+    warnings = [*held.warnings, "The temperature of an isothermal boundary did not converge, so nothing has a bar."]
+    return replace(stated.without_bars(), warnings=warnings)
+
+
+def _excess(solution: Solution, balance: _Balance) -> float:
+    """The worst error over its allowance. Of a temperature's, half is for what it inherits from these boundaries."""
+    assert solution.allowed is not None
+    inherited = balance.response.temperature * float(balance.errors.max())
+    return max(solution.excess, 2 * inherited / solution.allowed.temperature)
 
 
 def _first_guess(case: Case) -> Array:
@@ -161,65 +293,32 @@ def _first_guess(case: Case) -> Array:
     return np.full(len(floating(case)), min((t for t in levels if isinstance(t, float)), default=ROOM_KELVIN))
 
 
-def _as_stated(case: Case, balance: _Balance, errors: Array, targets: Targets, settled: bool) -> Solution:
-    held, problem = balance.solution, copy(balance.solution.problem)
-    problem.junctions, problem.case = held.problem.junctions, case
-    answers, warnings = _answers(case, balance, errors), held.warnings
-    if not settled:
-        answers = {goal: replace(answer, budget=None) for goal, answer in answers.items()}
-        warnings = [
-            *warnings,
-            "The temperature of an isothermal boundary did not converge, so there are no error bars.",
-        ]
-    converged = held.converged and settled
-    return replace(
-        held, problem=problem, answers=answers, warnings=warnings, targets=targets, held_case=held.problem.case,
-        converged=converged, failed=not converged,
-    )  # fmt: skip
-
-
 def solve_isothermal(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
-    """As `solve_to_tolerance`, for a case that may have isothermal boundaries."""
+    """As `solve_to_tolerance`, for a case that may have isothermal boundaries.
+
+    It takes turns: to refine at the present temperatures, and to balance the heat on that mesh.
+    """
     if not floating(case):
         return solve_to_tolerance(case, targets, progress)
-    targets = replace(targets, couplings=False)
-    kelvins, last, tol = _first_guess(case), None, _HELD_SHARE * targets.tol
-    for _ in range(_MOST_SOLVES):
-        held = replace(
-            targets, tol=tol, temperature_tol=targets.temperature_tol / 2, only_heat=targets.only_heat or not last
-        )
-        balance = _Balance(
-            case, kelvins, solution := solve_to_tolerance(_held(case, tuple(kelvins.tolist())), held, progress)
-        )
-        if last and not case.linear:
-            balance.rescale(last)
-        span, unbalanced = (
-            solution.problem.span(solution.sampler.temperature.corner_values),
-            balance.supplied - balance.passed,
-        )
-        boldest = _BOLDEST_CHANGE * max(span, _SMALLEST_SPAN)
-        if not balance.stable:
-            if case.linear:
-                raise CaseError(
-                    "nothing fixes the temperature of this part of the body",
-                    ("boundaries", list(case.boundaries)[balance.indices[0]]),
-                )
-            kelvins, last = np.maximum(kelvins + boldest * np.where(unbalanced < 0, -0.5, 1.0), 0.0), balance
-            continue
-        change, errors = balance.change, balance.errors(_LINEAR_CAUTION if case.linear else _NONLINEAR_CAUTION)
-        rates = [abs(answer.value) for goal, answer in solution.answers.items() if isinstance(goal, HeatRate)]
-        allowed = targets.temperature_tol * span / 2 + 1e-13 * kelvins.max()
-        heat_allowed = _BALANCED * tol * max(rates) + balance.heat_errors
-        if (
-            last
-            and np.abs(change).max() <= _BALANCED * allowed + errors.max()
-            and (np.abs(unbalanced) <= heat_allowed).all()
-        ):
-            if errors.max() <= allowed or not solution.converged or tol <= _TIGHTEST_TOL:
-                return _as_stated(case, balance, errors, targets, solution.settled)
-            tol = max(tol * _BALANCED * allowed / errors.max(), _TIGHTEST_TOL)
-        damping = 1.0 if case.linear else min(boldest / (np.abs(change).max() + TINY), 1.0)
-        kelvins, last = np.maximum(kelvins + damping * change, 0.0), balance
-    if not balance.stable:
-        raise runaway(case)
-    return _as_stated(case, balance, errors, targets, settled=False)
+    kelvins, tol, ran_away = _first_guess(case), _HELD_SHARE * targets.tol, False
+    for turn in range(_MOST_TURNS):
+        held, warnings = _held_as_solved(case, kelvins)
+        of_held = replace(targets, tol=tol, temperature_tol=targets.temperature_tol / 2, couplings=False)
+        # The first guess only finds a mesh to balance on.
+        outcome = refine(held, of_held if turn else replace(of_held, only_heat=True), progress)
+        if not outcome.level.fields.settled:
+            break
+        balance = _Balance(case, kelvins, outcome.level)
+        if turn and balance.stable and not ran_away:
+            solution = _finished(case, balance, solution_of(outcome, warnings), targets)
+            excess = _excess(solution, balance)
+            at_best = outcome.excess > 1 or tol <= _TIGHTEST_TOL
+            if excess <= 1 or (at_best and np.abs(balance.change).max() <= balance.errors.max()):
+                return judged(solution)
+            reached = outcome.level.heat_excess * tol
+            tol = max(min(tol, _MARGIN * reached / excess), _TIGHTEST_TOL)
+        kelvins, is_balanced = _balanced(case, balance)
+        if ran_away and not is_balanced:  # a mesh that was refined for those temperatures has confirmed it
+            raise runaway(case)
+        ran_away = not is_balanced
+    return judged(_unsettled(case, solution_of(outcome, warnings), targets))

@@ -13,9 +13,9 @@ from ..bounds.heat import heat_answers
 from ..bounds.temperatures import TemperatureBounds, read_off
 from ..case.base import Case
 from ..fields.problem import Problem
-from ..goals.heat import HeatRate
+from ..goals.heat import HeatRate, reported_rates
 from ..goals.lists import TemperatureGoal, other_temperatures, temperatures_for_heat
-from ..goals.points import Probe
+from ..goals.points import Place, Probe
 from . import constants
 from .spaces import Space
 from .targets import Marks, Targets, worst_error
@@ -36,7 +36,11 @@ class Level:
         self.problem = Problem(case, space.mesh)
         self.fields = space.fields(self.problem, targets, start)
         self.infinite = self.problem.junctions.infinite | endless
-        self.span = self.problem.span(self.fields.primal.temperature.corner_values)
+        temperature = self.fields.primal.temperature
+        # Every corner may lie on a held surface, and only a source then shows between them.
+        self.span = self.problem.span(
+            temperature.corner_values if self.fields.watts is None else temperature.inner_values
+        )
         weigh_feedback(self.fields, bool(self.infinite or self.problem.junctions.jumps))
         self.heat = heat_answers(self.fields, self.infinite, self.span)
         floor = constants.TEMPERATURE_FLOOR * EPSILON * self.problem.datum + TINY
@@ -45,7 +49,7 @@ class Level:
     @cached_property
     def allowed_heat(self) -> float:
         """`tol` times the largest heat rate. If all may be zero, `tol` times the heat that moves in the body."""
-        rates = [answer for goal, answer in self.heat.items() if len(goal.boundaries) == 1]
+        rates = [self.heat[goal] for goal in reported_rates(self.case).values() if goal in self.heat]
         largest = max((abs(answer.value) for answer in rates), default=0.0)
         if any(abs(answer.value) > worst_error([answer]) for answer in rates):
             return self.targets.tol * largest
@@ -64,15 +68,16 @@ class Level:
     def _goals(self) -> list[TemperatureGoal]:
         """Those that get a bar."""
         others = [] if self.targets.only_heat else other_temperatures(self.problem)
-        return [*temperatures_for_heat(self.problem), *others]
+        return [*temperatures_for_heat(self.problem), *self.targets.places, *others]
 
     @cached_property
     def temperatures(self) -> dict[TemperatureGoal, Answer]:
-        return self.bounds.answers(self._goals) if self._goals else {}
+        return self.bounds.answers(self._goals, self.allowed_temperature) if self._goals else {}
 
     @property
     def probe_excess(self) -> float:
-        return worst_error(self.temperatures[Probe(name)] for name in self.case.probes) / self.allowed_temperature
+        points = [*map(Probe, self.case.probes), *self.targets.places]
+        return worst_error(self.temperatures[point] for point in points) / self.allowed_temperature
 
     def all_answers(self) -> dict[HeatRate | TemperatureGoal, Answer]:
         """With the temperatures that get no bar read off the field."""
@@ -84,7 +89,7 @@ class Level:
         return answers
 
     def _temperature_marks(self, answers: dict[TemperatureGoal, Answer], optional: bool) -> Marks:
-        chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe)]
+        chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe | Place)]
         marks = Marks.none(self.fields.primal.gap.shape)
         if worst_error(chosen) > self.allowed_temperature:
             marks.add(chosen, self.allowed_temperature, self.bounds.uncertainty.by_axis)

@@ -90,7 +90,7 @@ def first_level(case: Case, targets: Targets) -> Level:
     )
 
 
-def _carried_over(level: Level) -> Callable[[Array], Array] | None:
+def carried_over(level: Level) -> Callable[[Array], Array] | None:
     """The level's temperatures at any points, for the nonlinear loop on a finer mesh to start from."""
     if level.case.linear or not level.mesh.cell_count:
         return None
@@ -177,7 +177,7 @@ def refine_from(level: Level, progress: Callable[[Step], None] | None) -> Refine
             full = finer is not None or level.space.size > constants.FULL * limit
             return Refinement(watch.best, steps, SIZE_LIMIT if full else ROUND_OFF)
         try:
-            level = Level(level.case, finer, level.targets, _carried_over(level), level.endless)
+            level = Level(level.case, finer, level.targets, carried_over(level), level.endless)
         except Folded:
             return Refinement(watch.best, steps, ROUND_OFF)
 
@@ -193,8 +193,14 @@ def refine(case: Case, targets: Targets, progress: Callable[[Step], None] | None
     ):
         plain = refine_from(first_level(case, replace(targets, degree=1)), progress)
         outcome = replace(min(outcome, plain, key=lambda tried: tried.excess), steps=outcome.steps + plain.steps)
-    if fault := law_fault(outcome.level, 1.0):
-        raise fault
-    if case.of_temperature:
-        outcome.level.fields.check_reached(outcome.level.allowed_temperature)
     return outcome
+
+
+def check_laws(level: Level) -> None:
+    """Refuse a law of T that does not hold at the level's temperatures. Those that did not settle say nothing."""
+    if not level.fields.settled:
+        return
+    if fault := law_fault(level, 1.0):
+        raise fault
+    if level.case.of_temperature:
+        level.fields.check_reached(level.allowed_temperature)

@@ -1,6 +1,6 @@
 """What the solver hands on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from typing import NamedTuple
 
@@ -11,7 +11,9 @@ from ..errors import CaseError
 from ..estimate import Estimate
 from ..fields.base import Sampler
 from ..fields.problem import Problem
+from ..goals.heat import HeatRate
 from ..goals.lists import Goal
+from ..goals.points import Probe
 from ..result.parts import Step
 from .couplings import Couplings
 from .targets import Targets, worst_error
@@ -22,6 +24,13 @@ class Energies(NamedTuple):
 
     in_cells: Array  # with the films and contacts beside them
     on_surfaces: Array  # in each face's film, and then in each contact
+
+
+class Allowances(NamedTuple):
+    """The errors that the tolerance allows."""
+
+    heat: float  # in W
+    temperature: float  # in K
 
 
 @dataclass(frozen=True)
@@ -41,7 +50,9 @@ class Solution:
     settled: bool = True  # whether the nonlinear iteration converged
     converged: bool = False
     failed: bool = False  # the solve missed what was asked of it
+    stopped_since: str = ""  # why refinement went no further
     steps: list[Step] = field(default_factory=list)
+    allowed: Allowances | None = None  # None on a fixed grid
     couplings: Couplings = field(default_factory=Couplings)
     energies: Energies | None = None  # None on a fixed grid
     # Where boundaries are isothermal: the case with those held at the temperatures that were found.
@@ -50,6 +61,20 @@ class Solution:
     def __post_init__(self) -> None:
         if not all(isfinite(answer.value + worst_error([answer])) for answer in self.answers.values()):
             raise CaseError("cannot be solved: its sizes or values span too wide a range for floating point")
+
+    @property
+    def excess(self) -> float:
+        """The worst error over its allowance, among the heat rates and the probes."""
+        assert self.allowed is not None
+        heat = worst_error(answer for goal, answer in self.answers.items() if isinstance(goal, HeatRate))
+        probes = worst_error(answer for goal, answer in self.answers.items() if isinstance(goal, Probe))
+        return float(max(heat / self.allowed.heat, probes / self.allowed.temperature))
+
+    def without_bars(self) -> "Solution":
+        """The same values, with no promise."""
+        answers = {goal: replace(answer, budget=None, proven=False) for goal, answer in self.answers.items()}
+        couplings = self.couplings.without_bars()
+        return replace(self, answers=answers, couplings=couplings, settled=False, converged=False, failed=True)
 
     def estimate(self, goal: Goal) -> Estimate:
         """In watts, or in kelvin above the problem's datum. An infinite heat rate has no value."""

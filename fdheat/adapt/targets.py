@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..bounds.answer import Answer, Spreads
+from ..goals.points import Place
 from . import constants
 
 # An allowance can be zero. The excess over it is capped, so that its square is still finite.
@@ -23,6 +24,7 @@ class Targets:
     degree: int | None = None  # the highest allowed
     most_cells: int | None = None
     couplings: bool = False
+    places: tuple[Place, ...] = ()  # whose temperatures are wanted, as the probes' are
 
     @classmethod
     def of(cls, tol: float) -> "Targets":

@@ -21,6 +21,7 @@ class Answer:
     spreads: "Spreads | None" = None
     proven: bool = False
     sensitivity: Array | None = None  # of a heat rate to each boundary's temperature, in W/K, with no bar
+    region: int | None = None  # in which an extreme lies, unless it is at a point that is held
 
     @property
     def estimate(self) -> Estimate:

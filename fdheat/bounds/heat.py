@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..fields.base import Fields
-from ..goals.heat import HeatRate, warm_side
+from ..goals.heat import HeatRate, anchored_rates, reported_rates, warm_side
 from .answer import Answer, relative_round_off
 from .budget import error_budget
 from .terms import Adjoint
@@ -17,11 +17,12 @@ def _adjoints(fields: Fields, infinite: set[int]) -> Iterator[tuple[HeatRate, Ad
     Four kinds need no solve: a heat that is given, the warm side, a lone anchor, and the second of two anchors.
     """
     case, mesh, primal = fields.problem.case, fields.problem.mesh, fields.primal
-    anchors = [HeatRate((index,)) for index, boundary in enumerate(case.boundaries.values()) if boundary.anchors]
-    waiting = [goal for goal in anchors if goal.boundaries[0] not in infinite]
-    for index, boundary in enumerate(case.boundaries.values()):
-        if not boundary.anchors and index not in infinite:  # its heat is given
-            yield HeatRate((index,)), Adjoint(primal, 0.0, 0.0, mesh.faces.boundary == index)
+    anchors = list(anchored_rates(case).values())
+    finite = [goal for goal in reported_rates(case).values() if infinite.isdisjoint(goal.boundaries)]
+    waiting = [goal for goal in finite if goal in anchors]
+    for goal in finite:
+        if goal not in anchors:  # its heat is given
+            yield goal, Adjoint(primal, 0.0, 0.0, goal.faces(mesh))
     latest = None
     if (driving := case.driving_temperatures) and not infinite:
         # The solution itself, scaled to run from 0 to 1, is the adjoint of the warm side.
@@ -57,7 +58,7 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
     for goal, adjoint in _adjoints(fields, infinite):
         # The energy is infinite where the temperature jumps. An adjoint jumps where its boundary touches another
         # that is held, unless it is the solution itself.
-        adjoint_jumps = not junctions.touching.isdisjoint(goal.boundaries) and adjoint.pair is not fields.primal
+        adjoint_jumps = junctions.touches_others(goal.boundaries) and adjoint.pair is not fields.primal
         cellwise = bool(junctions.jumps or infinite or adjoint_jumps)
         budget = error_budget(fields, adjoint, cellwise).plus(round_off=round_off)
         value = float(fields.primal.inflow[adjoint.own_faces, 0].sum()) - adjoint.scale * adjoint.pair.correction

@@ -24,6 +24,13 @@ _NEIGHBOUR_SHARE = 0.5
 _TIE = 1e-12
 
 
+class Challengers(NamedTuple):
+    """Cells that look cooler than an extreme, but whose mean error may lift them above its bar."""
+
+    cells: Array
+    excess: Array  # by how much, in K
+
+
 class Search(NamedTuple):
     """The best candidate for an extreme. Values are multiplied by its sign."""
 
@@ -32,6 +39,7 @@ class Search(NamedTuple):
     reading: Reading | None  # None if the value is known
     reach: float  # the most by which any candidate's true peak could exceed the value, apart from the mean error
     spreads: Spreads
+    challengers: Challengers | None
 
 
 class Uncertainty:
@@ -70,6 +78,20 @@ class Uncertainty:
         cells = np.array([] if reading.exact or reading.face is not None else [reading.cell], int)
         return Spreads(cells, self.in_cells[cells], np.zeros(len(cells)))
 
+    def _possible_rise(self, cells: Array, sign: int) -> Array:
+        """How far the true mean of some cells, times the sign, may be above the computed one (equation 14)."""
+        disagreement = self._fields.disagreement[cells]
+        return sign * disagreement / 2 + np.abs(disagreement)
+
+    def _challengers(self, cells: Array, lag: Array, winner: Reading | None, sign: int) -> Challengers | None:
+        """`lag` is how far each cell's peak is below what the winner's bar has covered so far."""
+        if self._mesh.kind == "line":  # it has no corner, at which a whole part could be cut off badly
+            return None
+        covered = self._possible_rise(np.array([winner.cell]), sign) if winner else 0.0  # by the winner's adjoint
+        excess = self._possible_rise(cells, sign) - covered - lag
+        ahead = excess > 0
+        return Challengers(cells[ahead], excess[ahead]) if ahead.any() else None
+
     def search(self, candidates: Candidates, sign: int) -> Search:
         """Every candidate whose uncertainty could lift it above the best one widens the bar."""
         peaks, best = candidates.peaks.value, int(candidates.peaks.value.argmax())
@@ -91,4 +113,6 @@ class Uncertainty:
             cells, slack = np.append(cells, neighbours), np.append(slack, slack)
         rivals = uncertainty > slack
         spreads = Spreads(cells[rivals], uncertainty[rivals], slack[rivals])
-        return Search(value, position, reading, float((uncertainty - slack).max(initial=0.0)), spreads)
+        reach = float((uncertainty - slack).max(initial=0.0))
+        challengers = self._challengers(candidates.cells, value + reach - peaks, reading, sign)
+        return Search(value, position, reading, reach, spreads, challengers)

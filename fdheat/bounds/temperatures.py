@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import EPSILON, Array
+from ..arrays import EPSILON, TINY, Array, scatter
 from ..fields.base import Fields, Load, Pair, Reading, Temperature
 from ..fields.problem import Problem
 from ..goals.extremes import RegionExtreme, SurfaceExtreme
@@ -14,14 +14,17 @@ from ..goals.heat import HeatRate
 from ..goals.known import Known
 from ..goals.lists import TemperatureGoal
 from ..goals.means import FinBase, RegionMean, SurfaceMean
-from ..goals.points import Interface, Probe, patch_load
+from ..goals.points import Interface, Place, Probe, patch_load
 from .answer import Answer, relative_round_off
 from .budget import Budget, error_budget
-from .local import Uncertainty
+from .local import Challengers, Uncertainty
 from .terms import Adjoint
 
 # A film's mean follows from its heat rate if it could pass this part of the heat. A weaker one would magnify round-off.
 _WEAKEST_FILM = 1e-2
+# Challengers of an extreme get an adjoint, to steer refinement, once they take this part of its allowance. With less,
+# flat surfaces would cost needless solves. With more, they would leave too little for the rest of the bar.
+_WORTH_AN_ADJOINT = 0.1
 
 
 def known_answer(goal: TemperatureGoal, problem: Problem, known: Known) -> Answer | None:
@@ -47,7 +50,7 @@ def read_off(goal: TemperatureGoal, problem: Problem, known: Known, temperature:
         return Answer(answer.value, None, answer.position)
     if isinstance(goal, SurfaceMean | RegionMean):
         return Answer(goal.value(problem, temperature, volumes), None)
-    if isinstance(goal, Probe | Interface):
+    if isinstance(goal, Probe | Place | Interface):
         return Answer(goal.reading(problem, temperature).value, None)
     peaks = goal.candidates(problem, temperature).peaks
     return Answer(goal.sign * float(peaks.value.max()), None, peaks.position(int(peaks.value.argmax())))
@@ -60,6 +63,7 @@ class Plan(NamedTuple):
     load: Load | None = None
     key: object = None
     reading: Reading | None = None  # for a point
+    challengers: Challengers | None = None  # for an extreme
 
 
 class TemperatureBounds:
@@ -117,7 +121,7 @@ class TemperatureBounds:
             return Plan(answer)
         if isinstance(goal, SurfaceMean | RegionMean):
             return self._mean(goal)
-        if isinstance(goal, Probe | Interface):
+        if isinstance(goal, Probe | Place | Interface):
             reading = goal.reading(problem, temperature)
             spreads = self.uncertainty.at(reading)
             budget = Budget({"within_cell": float(spreads.uncertainty.sum())})
@@ -132,10 +136,15 @@ class TemperatureBounds:
             to_bound = self.known.bound(goal.sign) - search.value
             if to_bound <= search.reach:  # the maximum principle leaves rivals less room than their uncertainty does
                 return Plan(Answer(value, Budget({"within_cell": max(to_bound, 0.0)}), search.position))
-            return Plan(Answer(value, budget, search.position, search.spreads))
+            challengers = search.challengers
+            if challengers:
+                challengers = challengers._replace(excess=np.minimum(challengers.excess, to_bound - search.reach))
+            return Plan(Answer(value, budget, search.position, search.spreads), challengers=challengers)
         # The end of a layer is a face and a point at once, so its extreme is a mean.
         is_mean = search.reading.face is not None and not search.spreads.cells.size and problem.case.model != "fin"
-        return self._at(search.reading, Answer(value, budget, search.position, search.spreads, proven=is_mean))
+        region = int(problem.mesh.region[search.reading.cell])
+        answer = Answer(value, budget, search.position, search.spreads, proven=is_mean, region=region)
+        return self._at(search.reading, answer)._replace(challengers=search.challengers)
 
     def plan(self, goal: TemperatureGoal) -> Plan:
         """All that is known of a goal before any adjoint is solved."""
@@ -159,13 +168,31 @@ class TemperatureBounds:
             proven=answer.proven and budget.proven and not self._fields.defects.remainders,
         )
 
+    def _challenged(self, answer: Answer, challengers: Challengers, allowed: float) -> Answer:
+        """An extreme with the term for its challengers. One adjoint for them all shows where their error comes from."""
+        assert answer.budget is not None
+        size = float(challengers.excess.max())
+        budget = answer.budget.plus(challengers=size)
+        if size > _WORTH_AN_ADJOINT * allowed:
+            fields = self._fields
+            watts = scatter(challengers.cells, challengers.excess / challengers.excess.sum(), fields.volumes.size)
+            cells = np.flatnonzero(watts)
+            (pair,) = fields.adjoints([Load(cells=cells, source=watts[cells] / fields.volumes[cells], rough=True)])
+            shares = error_budget(fields, Adjoint(pair, rough=True), cellwise=True).indicator
+            assert shares is not None
+            indicator = shares * (size / (shares.sum() + TINY))
+            if budget.indicator is not None:
+                indicator += budget.indicator
+            budget = replace(budget, indicator=indicator)
+        return replace(answer, budget=budget)
+
     def _within_bounds(self, answer: Answer) -> Answer:
         """With round-off, and no farther out than the maximum principle allows, which can only help."""
         value = min(max(answer.value, -self.known.bound(-1)), self.known.bound(1))
         return replace(answer, value=value, budget=answer.budget and answer.budget.plus(round_off=self._round_off))
 
-    def answers(self, goals: list[TemperatureGoal]) -> dict[TemperatureGoal, Answer]:
-        """With their whole bars. The adjoints are solved together."""
+    def answers(self, goals: list[TemperatureGoal], allowed: float) -> dict[TemperatureGoal, Answer]:
+        """With their whole bars. The adjoints are solved together. `allowed` is the error that is asked for."""
         found = {goal: self.plan(goal).answer for goal in goals}
         loads: dict[object, Load] = {}
         sharing: dict[object, list[TemperatureGoal]] = {}
@@ -175,4 +202,7 @@ class TemperatureBounds:
                 sharing.setdefault(plan.key, []).append(goal)
         for group, pair in zip(sharing.values(), self._fields.adjoints([*loads.values()]), strict=True):
             found |= {goal: self._finished(self.plan(goal), pair) for goal in group}
+        for goal in goals:
+            if challengers := self.plan(goal).challengers:
+                found[goal] = self._challenged(found[goal], challengers, allowed)
         return {goal: self._within_bounds(answer) for goal, answer in found.items()}

@@ -22,6 +22,8 @@ from .units import TEMPERATURE, Units
 from .values import Scope
 
 FORMAT = 1
+# The same temperature, given in two units, differs by this part.
+_SAME_TEMPERATURE = 1e-15
 COORDINATES = {
     "wall": ("x",),
     "cylinder": ("r",),
@@ -169,13 +171,30 @@ class Case(Part):
         return found
 
     @cached_property
-    def reported_boundaries(self) -> dict[str, list[int]]:
-        """The indices of each boundary that a result lists, and of its parts."""
+    def reported_boundaries(self) -> dict[str, tuple[int, ...]]:
+        """The indices of each boundary that a result lists, and of its parts, in rising order."""
         found = {name: [index] for index, (name, b) in enumerate(self.boundaries.items()) if b.part_of is None}
         for index, boundary in enumerate(self.boundaries.values()):
             if boundary.part_of is not None:
                 found[boundary.part_of].append(index)
-        return found
+        return {name: tuple(sorted(indices)) for name, indices in found.items()}
+
+    def _references_of(self, name: str) -> list[Value]:
+        boundaries = list(self.boundaries.values())
+        return [boundaries[index].reference for index in self.reported_boundaries[name] if boundaries[index].anchors]
+
+    def has_unlike_parts(self, name: str) -> bool:
+        """Whether the parts of a reported boundary lead to different temperatures, so that it is not one room."""
+        constants = [kelvin for kelvin in self._references_of(name) if isinstance(kelvin, float)]
+        return bool(constants) and max(constants) - min(constants) > _SAME_TEMPERATURE * max(constants)
+
+    def temperature_of(self, name: str) -> float | None:
+        """The one constant temperature, in kelvin, to which a reported boundary and all of its parts lead."""
+        references = self._references_of(name)
+        constants = [kelvin for kelvin in references if isinstance(kelvin, float)]
+        if not constants or len(constants) < len(references) or self.has_unlike_parts(name):
+            return None
+        return constants[0]
 
     @cached_property
     def solids(self) -> list[Medium]:
@@ -203,8 +222,7 @@ class Case(Part):
         if len(constants) < len(levels):
             return None
         cold, warm = min(constants), max(constants)
-        # The same temperature given in two units differs by round-off.
-        if warm - cold > 1e-13 * warm and all(min(t - cold, warm - t) <= 1e-15 * warm for t in constants):
+        if warm - cold > 1e-13 * warm and all(min(t - cold, warm - t) <= _SAME_TEMPERATURE * warm for t in constants):
             return cold, warm
         return None
 

@@ -172,11 +172,16 @@ class SectionCase(Case):
             raise CaseError(f"needs a linear case driven only by two constant temperatures{remedy}", (key,))
         if between is None:
             return
-        boundaries = self.boundaries.values()
-        if not self.linear or any(boundary.floats or boundary.part_of for boundary in boundaries):
-            raise CaseError("needs a linear case, with no isothermal boundary and no `part_of`", (key, "between"))
-        if between[0] == between[1] or not all(self.boundaries[name].anchors for name in between):
-            raise CaseError("needs two different boundaries that each have a temperature", (key, "between"))
+        place = (key, "between")
+        if not self.linear or any(boundary.floats for boundary in self.boundaries.values()):
+            raise CaseError("needs a linear case, with no isothermal boundary", place)
+        for name in between:
+            if whole := self.boundaries[name].part_of:
+                raise CaseError(f"{name!r} is a part of {whole!r}; name that instead", place)
+        for name in filter(self.has_unlike_parts, self.reported_boundaries):
+            raise CaseError(f"needs one temperature for each boundary, but the parts of {name!r} differ", place)
+        if between[0] == between[1] or not all(map(self._references_of, between)):
+            raise CaseError("needs two different boundaries that each have a temperature", place)
 
     @cached_property
     def painting(self) -> list[tuple[Region, int]]:

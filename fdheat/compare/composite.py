@@ -54,6 +54,8 @@ def compare_composite(result: ResultData, problem: Problem, mesh: TensorMesh) ->
     case = problem.case
     if not result.conductance or not all(boundary.uniform for boundary in case.boundaries.values()):
         return {}
+    if any(boundary.floats for boundary in case.boundaries.values()):  # it conducts, but no network has it
+        return {}
     wall = opposite_faces(problem)
     if (
         not wall

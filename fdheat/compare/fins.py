@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from math import isinf
+from math import isclose, isinf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ _UNIFORM_EQUATIONS = {
     "temperature": "{G∞}/tanh({m} × {L})",
 }
 _PROFILE_POINTS = 60
+# One film, written in two ways, differs by round-off.
+_SAME_FILM = 1e-12
 
 
 class _Answer(NamedTuple):
@@ -50,6 +52,11 @@ def mean_ambient(films: list[Boundary]) -> float:
     first, *others = (boundary for boundary in films if boundary.film)
     level, h = constant(first.reference), sum(boundary.film for boundary in films)
     return level + sum(other.film / h * (constant(other.reference) - level) for other in others)
+
+
+def _is_like_the_side(tip: Boundary, h: float, ambient: float) -> bool:
+    """Only then can a corrected length stand for the tip."""
+    return isclose(tip.film, h, rel_tol=_SAME_FILM) and isclose(constant(tip.reference), ambient, rel_tol=_SAME_FILM)
 
 
 def _biot(result: ResultData, case: FinCase, mesh: LineMesh, sides: list[Boundary]) -> Comparison:
@@ -122,7 +129,9 @@ def _uniform_answers(
         found["closed_form"] = answer("temperature", _SAME_EQUATION, tip_excess=tip.fixed - ambient)
     elif tip.film and tip.reference == ambient:
         found["closed_form"] = answer("convective", _SAME_EQUATION, tip_h=tip.film)
-        found["corrected_length"] = answer("corrected", "Spreads the tip's area along the side, with Lc = L + Ac/p.")
+        if _is_like_the_side(tip, h, ambient):
+            assumption = "Spreads the tip's area along the side, with Lc = L + Ac/p."
+            found["corrected_length"] = answer("corrected", assumption)
         found["adiabatic_tip"] = answer("adiabatic", "Leaves out the heat lost at the tip.")
     return found | {"infinite_fin": answer("infinite", f"Takes the fin as endless; mL is {m * length:.3g}.")}
 
@@ -131,7 +140,7 @@ def _rule_for(profile: str) -> Any:
     return getattr(formulas, profile.replace("-", "_") + "_fin")
 
 
-def _profile_answers(case: FinCase, h: float, k: float, tip: Boundary | None) -> dict[str, _Answer]:
+def _profile_answers(case: FinCase, h: float, ambient: float, k: float, tip: Boundary | None) -> dict[str, _Answer]:
     fin = case.fin
     assert fin.profile is not None
     sizes = {key: getattr(fin, key) for key in fin.given("thickness", "width", "inner_radius", "diameter")}
@@ -141,7 +150,7 @@ def _profile_answers(case: FinCase, h: float, k: float, tip: Boundary | None) ->
         "closed_form",
     )
     if fin.family == "annular":
-        if tip and (tip.fixed is not None or not tip.film):
+        if tip and not _is_like_the_side(tip, h, ambient):
             return {}
         sizes["corrected"] = tip is not None
         name, assumption = (
@@ -178,7 +187,7 @@ def compare_fin(result: ResultData, case: FinCase, solution: Solution, mesh: Lin
     if case.fin.uniform:
         answers = _uniform_answers(case, mesh, h, ambient, k, tip)
     else:
-        answers = _profile_answers(case, h, k, tip) if case.fin.profile else {}
+        answers = _profile_answers(case, h, ambient, k, tip) if case.fin.profile else {}
     name = boundaries[mesh.rod.owners[0][0]][0]
     base = solution.estimate(FinBase(mesh.rod.owners[0][0])) + solution.problem.datum
     contact = case.fin.contact_resistance / mesh.rod.end_areas[0]

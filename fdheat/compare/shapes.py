@@ -79,7 +79,8 @@ def _recognise(case: SectionCase) -> _Match:
 
 
 def compare_shape(result: ResultData, case: SectionCase) -> dict[str, Comparison]:
-    match = _recognise(case) if result.shape_factor else None
+    floating = any(boundary.floats for boundary in case.boundaries.values())  # it would count as adiabatic
+    match = _recognise(case) if result.shape_factor and not floating else None
     if match is None or result.shape_factor is None:
         return {}
     name, sizes = match

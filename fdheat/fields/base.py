@@ -71,6 +71,11 @@ class Temperature(ABC):
         """At every corner of a solid cell, in any order."""
 
     @property
+    def inner_values(self) -> Array:
+        """At enough points to show a peak that lies between the corners, in any order."""
+        return self.corner_values
+
+    @property
     @abstractmethod
     def face_coefficients(self) -> Array:
         """(faces, shape functions). The values at the corners come first."""
@@ -87,8 +92,8 @@ class Temperature(ABC):
     def cell_means(self, cells: Array) -> Array: ...
 
     @abstractmethod
-    def read(self, point: Array) -> Reading | None:
-        """None outside the solid."""
+    def read(self, point: Array, region: int | None = None) -> Reading | None:
+        """None outside the solid, or outside the region if one is given."""
 
     @abstractmethod
     def face_peaks(self, faces: slice, sign: int) -> Peaks: ...
@@ -191,6 +196,11 @@ class Fields(ABC):
     @abstractmethod
     def oscillation(self) -> Array:
         """(axes, cells): the mismatch of the gradients, times the cell's length along each axis (equation 10)."""
+
+    @property
+    @abstractmethod
+    def disagreement(self) -> Array:
+        """(cells): the mean temperature that the flux implies, less that of the continuous temperature."""
 
     @abstractmethod
     def check_reached(self, doubt: float) -> None:

@@ -17,10 +17,14 @@ SMALLEST_JUMP = 1e-9
 class Junctions:
     """Boundaries are given by their indices."""
 
-    touching: set[int] = field(default_factory=set)  # boundaries that touch another
+    touching: set[tuple[int, int]] = field(default_factory=set)  # pairs that touch
     infinite: set[int] = field(default_factory=set)  # those with an infinite heat rate
     jumps: list[Array] = field(default_factory=list)  # points at which the temperature jumps
     warnings: list[str] = field(default_factory=list)
+
+    def touches_others(self, boundaries: tuple[int, ...]) -> bool:
+        """Whether one of these touches a held boundary that is not among them."""
+        return any((one in boundaries) != (other in boundaries) for one, other in self.touching)
 
 
 def _is_cusp(mesh: Mesh, point: Array) -> bool:
@@ -65,7 +69,7 @@ def find_junctions(case: Case, mesh: Mesh, conditions: Conditions) -> Junctions:
         shared = np.flatnonzero(nodes[offset:] == nodes[:-offset])
         if not shared.size:
             break
-        found.touching.update(boundary[shared].tolist(), boundary[shared + offset].tolist())
+        found.touching.update(zip(boundary[shared].tolist(), boundary[shared + offset].tolist(), strict=True))
         for index in shared[np.abs(temperature[shared] - temperature[shared + offset]) > smallest_jump]:
             jumps.setdefault((int(boundary[index]), int(boundary[index + offset])), []).append(points[index])
     names = list(case.boundaries)

@@ -16,7 +16,7 @@ _MOST_ITERATIONS = 300
 # Iterates that are mixed. More make the least-squares problem ill conditioned, and fewer converge slower.
 _HISTORY = 6
 # Past this many kelvin the iteration has run away.
-_HOTTEST = 1e9
+HOTTEST_KELVIN = 1e9
 # A step may not take a temperature below this part of what it was, so that none passes absolute zero.
 _DEEPEST_FALL = 1 / 8
 # Where data depend on T, a step may change the temperatures by this part of their span, or of the second figure in
@@ -100,7 +100,7 @@ def _warm_up(problem: Problem, step: Step, temperature: Array, accuracy: float) 
         solved, span = step(temperature, False), problem.span(temperature)
         change = solved - temperature
         size, boldest = float(np.abs(change).max()), _BOLDEST_CHANGE * max(span, _SMALLEST_SPAN)
-        if not size < np.inf or temperature.max() >= _HOTTEST:
+        if not size < np.inf or temperature.max() >= HOTTEST_KELVIN:
             raise runaway(problem.case)
         if size <= accuracy * span + 1e-14 * datum:
             if (gain := _gain(step, solved, _DISTURBANCE_SIZE * max(span, 1e-6 * datum))) < 1:
@@ -142,7 +142,7 @@ def settle(problem: Problem, step: Step, start: Array, guessed: bool, accuracy: 
             break
         if not guessed and np.abs(solved - temperature).max() <= accuracy * problem.span(solved) + 1e-14 * datum:
             return Settled(solved, True)
-        if temperature.max() >= _HOTTEST:
+        if temperature.max() >= HOTTEST_KELVIN:
             break
         if not guessed:
             solved = np.minimum(solved, 2 * temperature.max() + datum + 1.0)  # no step doubles the hottest

@@ -1,5 +1,7 @@
 """From the solver's solution to a result."""
 
+from itertools import product
+
 import numpy as np
 
 from ..adapt.solution import Solution
@@ -7,7 +9,7 @@ from ..case.base import Case, LineCase
 from ..case.section import SectionCase
 from ..estimate import Estimate
 from ..goals.extremes import COLDEST, HOTTEST, SurfaceExtreme, body_extreme
-from ..goals.heat import HeatRate, warm_side
+from ..goals.heat import HeatRate, reported_rates, warm_side
 from ..goals.means import SurfaceMean
 from ..goals.points import Probe
 from ..result.data import ResultData
@@ -22,9 +24,10 @@ from .temperatures import FieldSource, extreme, interfaces, most_extreme, region
 from .walls import opposite_faces
 
 
-def _surface(solution: Solution, indices: list[int]) -> Surface:
-    """Of a boundary and its parts."""
-    rates, names = [solution.estimate(HeatRate((index,))) for index in indices], list(solution.problem.case.boundaries)
+def _surface(solution: Solution, name: str) -> Surface:
+    """Of a reported boundary, with its parts."""
+    case = solution.problem.case
+    indices = case.reported_boundaries[name]
     areas, mean = list(map(solution.problem.mesh.area_of, indices)), temperature(solution, SurfaceMean(indices[0]))
     if len(indices) > 1 and sum(areas) < np.inf:
         parts = [
@@ -32,25 +35,25 @@ def _surface(solution: Solution, indices: list[int]) -> Surface:
             for index, area in zip(indices, areas, strict=True)
         ]
         mean = sum(parts[1:], parts[0]).labelled(mean.unit)
+    elif len(indices) > 1:  # a mean out to the cut-off has no bar
+        mean = Estimate(temperature(solution, SurfaceMean(indices[areas.index(np.inf)])).value, None, mean.unit)
+    weights = solution.couplings.weights
     return Surface(
-        sum(rates[1:], rates[0]).labelled("W"),
+        solution.estimate(HeatRate(indices)).labelled("W"),
         sum(areas),
         extreme(solution, [SurfaceExtreme(index, COLDEST) for index in indices]),
         mean,
         extreme(solution, [SurfaceExtreme(index, HOTTEST) for index in indices]),
-        {
-            names[other]: weight
-            for (own, other), weight in sorted(solution.couplings.weights.items())
-            if own == indices[0]
-        },
+        {other: weights[name, other] for other in case.reported_boundaries if (name, other) in weights},
     )
 
 
 def _couplings(solution: Solution) -> dict[str, dict[str, Estimate]]:
-    names, found = list(solution.problem.case.boundaries), dict[str, dict[str, Estimate]]()
-    for (first, second), conductance in sorted(solution.couplings.conductances.items()):
-        found.setdefault(names[first], {})[names[second]] = conductance
-    return found
+    conductances, rows = solution.couplings.conductances, dict[str, dict[str, Estimate]]()
+    for first, second in product(solution.problem.case.reported_boundaries, repeat=2):
+        if (first, second) in conductances:
+            rows.setdefault(first, {})[second] = conductances[first, second]
+    return rows
 
 
 def _balance(solution: Solution, rates: list[Estimate]) -> float:
@@ -64,19 +67,15 @@ def _balance(solution: Solution, rates: list[Estimate]) -> float:
 
 def _error_budget(solution: Solution, rates: list[Estimate]) -> dict[str, float]:
     largest = max(range(len(rates)), key=lambda index: -1.0 if rates[index].value is None else abs(float(rates[index])))
-    terms: dict[str, float] = {}
-    for index in list(solution.problem.case.reported_boundaries.values())[largest]:
-        answer = solution.answers.get(HeatRate((index,)))
-        for name, size in answer.budget.terms.items() if answer and answer.budget else ():
-            terms[name] = terms.get(name, 0.0) + size
-    return terms
+    answer = solution.answers.get(list(reported_rates(solution.problem.case).values())[largest])
+    return dict(answer.budget.terms) if answer and answer.budget else {}
 
 
 def _conductance(solution: Solution) -> Estimate | None:
     case = solution.problem.case
     if not (driving := case.driving_temperatures):
         return None
-    finite = not any(HeatRate((index,)) not in solution.answers for index in range(len(case.boundaries)))
+    finite = all(goal in solution.answers for goal in reported_rates(case).values())
     heat = solution.estimate(warm_side(case)) if finite else Estimate(None, None)
     return (heat / (driving[1] - driving[0])).labelled("W/K")
 
@@ -110,7 +109,7 @@ def _shape_factor(solution: Solution, conductance: Estimate) -> Estimate | None:
 def assemble(case: Case, solution: Solution) -> ResultData:
     """`case` is the user's; the solution's own is as it was solved. The comparisons and the time are left to fill."""
     problem, solved, warnings = solution.problem, solution.problem.case, list(solution.warnings)
-    surfaces = {name: _surface(solution, indices) for name, indices in solved.reported_boundaries.items()}
+    surfaces = {name: _surface(solution, name) for name in solved.reported_boundaries}
     rates = [surface.heat_rate for surface in surfaces.values()]
     hottest, coldest = (
         extreme(solution, body_extreme(solved, problem.mesh.regions_present, sign)) for sign in (HOTTEST, COLDEST)

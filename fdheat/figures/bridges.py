@@ -109,7 +109,7 @@ def _u_along(case: PlanarCase, mesh: Mesh, cut: tuple[tuple[float, ...], ...], p
         raise CaseError(
             "must run from the warm surface to the cold one, but both of its ends have the same temperature", place
         )
-    joined = {constant(list(case.boundaries.values())[index].reference) for index in _between(case)}
+    joined = {case.temperature_of(name) for name in _between(case)}
     if joined and joined != {temperature for _, temperature in ends}:
         raise CaseError("must run between the two boundaries that `between` names", place)
     return float(1 / (resistance + ends[0][0] + ends[1][0]))
@@ -141,10 +141,9 @@ def _tilt(mesh: Mesh, cut: Array) -> float:
     return float(np.degrees(np.arcsin(np.clip(np.abs(directions(surface) @ directions(cut)), 0, 1))))
 
 
-def _between(case: Case) -> list[int]:
-    """The indices of the two boundaries that a bridge lies between, if they are named."""
-    between = case.bridge.between if isinstance(case, SectionCase) and case.bridge else None
-    return [list(case.boundaries).index(name) for name in between or ()]
+def _between(case: Case) -> tuple[str, ...]:
+    """The two boundaries that a bridge lies between, if they are named."""
+    return (case.bridge.between or ()) if isinstance(case, SectionCase) and case.bridge else ()
 
 
 def _areas_in_doubt(case: SolidCase, mesh: Mesh, sides: Sequence[Array]) -> list[str]:
@@ -176,7 +175,8 @@ def flank_warnings(case: Case, mesh: Mesh) -> list[str]:
     """A flank's size in the wrong unit is far from that of the surface it stands for."""
     if not (isinstance(case, SectionCase) and (case.bridge or getattr(case, "frame", None))):
         return []
-    sides = [mesh.faces.boundary == index for index in _between(case)] or driven_sides(case, mesh)
+    named = [np.isin(mesh.faces.boundary, case.reported_boundaries[name]) for name in _between(case)]
+    sides = named or driven_sides(case, mesh)
     if not isinstance(case, PlanarCase):
         return _areas_in_doubt(case, mesh, sides) if isinstance(case, SolidCase) else []
     size = min(*(float(np.ptp(mesh.faces.corners[side], axis=(0, 1)).max()) for side in sides), mesh.size)

@@ -11,7 +11,7 @@ from ..arrays import Array, scatter
 from ..case.layered import CylinderCase, LayeredCase
 from ..fields.conditions import BoundaryData
 from ..fields.volumes.vertex import NodalSampler
-from ..goals.heat import HeatRate
+from ..goals.heat import reported_rates
 from ..mesh.line import LineMesh
 from ..result.parts import Resistance
 
@@ -88,7 +88,7 @@ def resistances(solution: Solution) -> tuple[Resistance, ...]:
     if isinstance(case, LayeredCase) and isinstance(mesh, LineMesh):
         parts, scale = list(_in_series(solution, case, mesh)), 1.0
     else:
-        rates = [solution.answers.get(HeatRate((index,))) for index in range(len(case.boundaries))]
+        rates = [solution.answers.get(goal) for goal in reported_rates(case).values()]
         if not all(rates) or not any(rate and rate.budget and abs(rate.value) > rate.budget.error for rate in rates):
             return ()
         heat = (sum(abs(rate.value) for rate in rates if rate) + abs(solution.generated)) / 2

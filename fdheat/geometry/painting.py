@@ -29,9 +29,22 @@ class Painted:
     width: Array  # the diameter of a circle that fits there
 
 
+def _window(frame: Frame) -> Array:
+    """(axes, 2): all that is painted. It ends a little outside the solid, and exactly at a cut-off."""
+    return frame.bounds + ~frame.endless * np.array([-1, 1]) * frame.size / 7
+
+
+def _overhangs(case: SectionCase, window: Array) -> bool:
+    """Whether a circle or a polygon reaches out of the window. Beyond the axis, that does not matter."""
+    bounds = np.array([region.bounds for region in case.regions if region.circle or region.polygon]).reshape(-1, 2, 2)
+    if case.model == "axisymmetric":
+        bounds[:, 0] = bounds[:, 0].clip(0)
+    return bool((bounds[..., 0] < window[:, 0]).any() or (bounds[..., 1] > window[:, 1]).any())
+
+
 def box_edges(ranges: Any, frame: Frame) -> Array:
-    """Counter-clockwise. A box is clipped a little outside the solid, and exactly at a cut-off."""
-    window = frame.bounds + ~frame.endless * np.array([-1, 1]) * frame.size / 7
+    """Counter-clockwise, and clipped to the window."""
+    window = _window(frame)
     (left, right), (bottom, top) = np.clip(np.array(ranges), window[:, :1], window[:, 1:])
     return ring(np.array([[left, bottom], [right, bottom], [right, top], [left, top]]))
 
@@ -65,9 +78,8 @@ def _owners(case: SectionCase, frame: Frame, curves: Curves, circle_of_region: d
             owner[near[shape.contains(points[near])]] = index
     if case.model == "axisymmetric":
         owner[points[:, 0] < 0] = UNPAINTED
-    below = frame.endless[:, 0] & (points < frame.bounds[:, 0])
-    above = frame.endless[:, 1] & (points > frame.bounds[:, 1])
-    owner[(below | above).any(axis=1)] = UNPAINTED
+    low, high = _window(frame).T
+    owner[((points < low) | (points > high)).any(axis=1)] = UNPAINTED
     return owner
 
 
@@ -96,6 +108,9 @@ def paint(case: SectionCase, frame: Frame, cuts: Array, marks: Array) -> Painted
             raise CaseError("is too small to resolve beside the size of the body", ("regions", index, "circle"))
     # The user's own edges come first: where points are merged, the first one stays.
     edges = [edges_of(shape, frame) for shape in (*case.regions, *(patch for patch, _ in case._patches))]
+    # Boxes and the axis end at the window. So must every face, or one point of it could not stand for all.
+    if _overhangs(case, _window(frame)):
+        edges.append(box_edges([(-np.inf, np.inf)] * 2, frame))
     if case.model == "axisymmetric":
         edges.insert(0, box_edges([(0.0, np.inf), (-np.inf, np.inf)], frame)[3:] * [0, 1])
     curves, merged_into, moved = arrange(

@@ -27,6 +27,17 @@ class HeatRate:
         return Load(self.faces(mesh), reference=1.0)
 
 
+def reported_rates(case: Case) -> dict[str, HeatRate]:
+    """The heat rates that a result lists. Each is a goal as a whole, so that its bar is the one that is printed."""
+    return {name: HeatRate(indices) for name, indices in case.reported_boundaries.items()}
+
+
+def anchored_rates(case: Case) -> dict[str, HeatRate]:
+    """Those of them that depend on the body's temperature. The others are given."""
+    anchors = [boundary.anchors for boundary in case.boundaries.values()]
+    return {name: goal for name, goal in reported_rates(case).items() if any(anchors[i] for i in goal.boundaries)}
+
+
 def warm_side(case: Case) -> HeatRate:
     """Over the boundaries at the higher of two driving temperatures."""
     assert case.driving_temperatures

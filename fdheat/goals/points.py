@@ -37,6 +37,19 @@ class Probe:
 
 
 @dataclass(frozen=True)
+class Place:
+    """A point of one region. On a contact, that tells which of the two temperatures is meant."""
+
+    position: tuple[float, ...]
+    region: int
+
+    def reading(self, problem: Problem, temperature: Temperature) -> Reading:
+        reading = temperature.read(np.array(self.position), self.region)
+        assert reading is not None
+        return reading
+
+
+@dataclass(frozen=True)
 class Interface:
     """One side of a junction of layers. Between its two sides may lie resistances."""
 

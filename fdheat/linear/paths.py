@@ -78,3 +78,12 @@ def paths_to_ground(size: int, first: Array, second: Array, resistance: Array, p
     ends = (np.ascontiguousarray(nodes, np.int64) for nodes in (first, second))
     reached = search(*ends, np.ascontiguousarray(resistance), distance, link, order)
     return Paths(distance, link, order[:reached])
+
+
+def summed_along(onward: Array, values: Array) -> Array:
+    """For each node of a forest, the sum of the values from there to its root. `onward` is the next node, or -1."""
+    onward, sums = onward.copy(), values.copy()
+    while (nodes := np.flatnonzero(onward >= 0)).size:  # each round doubles the length that has been summed
+        sums[nodes] += sums[onward[nodes]]
+        onward[nodes] = onward[onward[nodes]]
+    return sums

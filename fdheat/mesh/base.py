@@ -131,6 +131,10 @@ class Mesh(ABC):
         wanted[regions] = True
         return np.flatnonzero(wanted[self.region])
 
+    def solid_in(self, cells: Array, region: int | None) -> Array:
+        """Which of some cells are solid, and belong to the region if one is given."""
+        return self.region[cells] >= 0 if region is None else self.region[cells] == region
+
     def by_region(self, table: Array) -> Array:
         """Each cell's column of a table with one for each region, and a last one for no solid."""
         return np.ascontiguousarray(table[:, self.region])
@@ -164,7 +168,8 @@ class Mesh(ABC):
         """A rule with about `samples` points in each cell, and never fewer than second-order terms need."""
 
     @abstractmethod
-    def locate(self, point: Array) -> Spot | None: ...
+    def locate(self, point: Array, region: int | None = None) -> Spot | None:
+        """None outside the solid, or outside the region if one is given."""
 
     @abstractmethod
     def refined(self, indicator: Array, reduction: float, most_cells: int) -> "Mesh | None":

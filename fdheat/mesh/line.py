@@ -159,12 +159,13 @@ class LineMesh(Mesh):
         rule = self._rule(cells, np.where(end, 1.0, self.side[cells]), self.faces.area[faces], samples)
         return rule._replace(points=np.where(end[..., None], self.faces.corners[faces, :1], rule.points))
 
-    def locate(self, point: Array) -> Spot | None:
+    def locate(self, point: Array, region: int | None = None) -> Spot | None:
         lines, x = self.division.lines, point[0]
-        distance = np.maximum(np.maximum(lines[:-1] - x, x - lines[1:]), 0.0)[self.cells]
+        cells = self.cells[self.solid_in(self.cells, region)]
+        distance = np.maximum(np.maximum(lines[:-1] - x, x - lines[1:]), 0.0)[cells]
         if not distance.size or distance.min() > 1e-10 * self.rod.size + 1e-14 * abs(x):
             return None
-        cell = int(self.cells[distance.argmin()])
+        cell = int(cells[distance.argmin()])
         t = np.clip((x - lines[cell]) / (lines[cell + 1] - lines[cell]), 0, 1)
         knots, values = np.r_[0, gauss(_POINTS)[0], 1], np.r_[0, self.shape[cell], 1]
         shape = t if t in (0, 1) else np.polynomial.Legendre.fit(knots, values, len(knots) - 1)(t)

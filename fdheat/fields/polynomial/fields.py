@@ -189,7 +189,7 @@ class PolynomialFields(Fields):
         compare(self._metric, self._flux_metric, gradient, of_stream, gap, energy)
         mean, mismatch = gradient, of_stream  # as `compare` has overwritten them
 
-        inflow = -self._fluxes.outflow(flux, cells.sides.of_faces)
+        inflow = self._fluxes.inflow(flux)
         of_field, of_flux = self._on_surfaces(loads, coefficients, flux, inflow)
         beside = np.append(cells.sides.of_faces, cells.sides.of_joints) // element.corners
         place = np.arange(count)[:, None] * cells.count + beside
@@ -257,11 +257,28 @@ class PolynomialFields(Fields):
             yield from self._pairs(data, *solved)
 
     @cached_property
+    def _mismatch_of_gradients(self) -> Array:
+        """(cells, 2, samples): the primal's, in the reference cell and with the root of the weights."""
+        return (self._flux_metric * self._mismatch[0][:, :, None]).sum(axis=1)
+
+    @cached_property
     def oscillation(self) -> Array:
-        cells, mismatch = self._cells, self._mismatch[0]
-        gradient = (self._flux_metric * mismatch[:, :, None]).sum(axis=1)  # in the reference cell
-        squares = (gradient**2).sum(axis=2).T / cells.element.weights.sum()
+        cells = self._cells
+        squares = (self._mismatch_of_gradients**2).sum(axis=2).T / cells.element.weights.sum()
         return cells.to_mesh(np.sqrt(squares if cells.mesh.axes > 1 else squares.sum(axis=0, keepdims=True)))
+
+    @cached_property
+    def disagreement(self) -> Array:
+        cells, surfaces = self._cells, self._surfaces
+        # A mismatch on a film or a contact, over the root of its conductance, is a temperature.
+        films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
+        drops = ratio(self._mismatch[1], np.sqrt(np.vstack([films, surfaces.contacts]))) @ cells.element.side_weights
+        on_faces, on_contacts = np.split(drops, [len(films)])
+        across_sides = np.zeros(cells.sides.facing.size)
+        across_sides[cells.sides.of_faces] = -on_faces  # its heat counts inward
+        across_sides[cells.sides.of_joints] = on_contacts
+        across_sides[cells.sides.facing[cells.sides.of_joints]] = -on_contacts
+        return cells.to_mesh(self._fluxes.drops_to_surface(self._mismatch_of_gradients, across_sides))
 
     def sampler(self) -> Sampler:
         assert isinstance(self.primal.temperature, PolynomialTemperature)

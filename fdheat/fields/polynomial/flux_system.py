@@ -13,11 +13,12 @@ import numpy as np
 from ...arrays import TINY, Array
 from ...geometry.connectivity import components
 from ...linear.frontal import Frontal, Slots
-from ...linear.paths import Paths, paths_to_ground
+from ...linear.paths import Paths, paths_to_ground, summed_along
 from .assembly import Loads, add_side_loads, add_side_matrices, at_samples, cell_matrices, energy_slope, passes_for
 from .cells import Cells, following
 from .element import axis_constraint
 from .kernels import drain
+from .sources import source_modes
 from .surfaces import Surfaces
 
 
@@ -214,6 +215,47 @@ class FluxSystem:
         if flux.sources is not None:
             modes[..., 0] += flux.sources[:, sides // element.corners, 0] / element.corners
         return modes
+
+    def inflow(self, flux: Flux) -> Array:
+        """(problems, faces, modes): the heat that enters the solid. A thin heater's enters on both of its sides."""
+        sides = self._cells.sides
+        modes = -self.outflow(flux, sides.of_faces)
+        inside = self._cells.mesh.faces.inside
+        if inside.any():
+            mirror = (-1.0) ** np.arange(modes.shape[2])  # the cell beyond runs along the side the other way
+            modes[:, inside] -= self.outflow(flux, sides.facing[sides.of_faces[inside]]) * mirror
+        return modes
+
+    def _drops_to_sides(self, gradient: Array) -> Array:
+        """For each side: the product of a gradient with the flux that takes a watt from all of the cell out there."""
+        cells, element, corners = self._cells, self._cells.element, self._cells.element.corners
+        flat = gradient.reshape(len(gradient), -1)
+        of_stream, of_source = flat @ element.curls.T, flat @ element.source_fluxes.T
+        for group, _, correction in self._axis_cells:
+            of_source[group] += of_stream[group] @ correction[:, element.size :]
+            of_stream[group] = of_stream[group] @ correction[:, : element.size]
+        of_watt = (of_source * source_modes(cells, 1 / cells.volumes.sum(axis=1))).sum(axis=1)
+        # Row s has the stream function, at each corner but the first, that turns the source's even outflow to side s.
+        turning = np.cumsum(np.eye(corners) - 1 / corners, axis=1)[:, :-1]
+        return (of_watt[:, None] + of_stream[:, 1:corners] @ turning.T).ravel()
+
+    def drops_to_surface(self, gradient: Array, across_sides: Array) -> Array:
+        """For each cell, the drop in temperature along its path to a fluid or a held surface.
+
+        `gradient` is (cells, 2, samples) and points downhill. `across_sides` has the drop on leaving by each side.
+        """
+        facing, corners = self._cells.sides.facing, self._cells.element.corners
+        paths, sides, outlet = self._forest
+        to_sides = self._drops_to_sides(gradient)
+        inner = np.flatnonzero(paths.link >= 0)
+        links = sides[paths.link[inner]]
+        leaving = outlet.copy()
+        leaving[inner] = np.where(links // corners == inner, links, facing[links])
+        drops = to_sides[leaving] + across_sides[leaving]
+        drops[inner] -= to_sides[facing[leaving[inner]]]
+        onward = np.full(len(drops), -1)
+        onward[inner] = facing[leaving[inner]] // corners
+        return summed_along(onward, drops)
 
     def _residual(self, loads: Loads, flux: Flux) -> Array:
         element, faces = self._cells.element, len(self._open_sides)

@@ -15,6 +15,8 @@ _ARC_TERMS = 18
 _FACTORIALS = np.array([float(factorial(n)) for n in range(2, _ARC_TERMS + 2)])
 # A triangle is folded if its area shrinks anywhere to this part of the mean. A stricter limit would fail at cusps.
 _LEAST_AREA = 0.05
+# The highest degree samples a triangle this near to its corners and sides. Its area must be positive there too.
+_OUTERMOST_SAMPLES = cell_rule(shapes.TRIANGLE, gauss(11)[0][::5], np.ones(3))[0]
 # Newton's method finds a point in a curved triangle to round-off within this many steps.
 _NEWTON_STEPS = 8
 
@@ -103,8 +105,12 @@ class Mapping:
         """The curved cells whose arcs bend too far into them."""
         if not self.curved.size:
             return self.curved
-        areas = determinants(self.jacobians(cell_rule(shapes.TRIANGLE, *gauss(5))[0])[self.curved])
-        return self.curved[areas.min(axis=1) < _LEAST_AREA * np.abs(areas.mean(axis=1))]
+        inner, outermost = (
+            determinants(self.jacobians(points)[self.curved])
+            for points in (cell_rule(shapes.TRIANGLE, *gauss(5))[0], _OUTERMOST_SAMPLES)
+        )
+        squeezed = inner.min(axis=1) < _LEAST_AREA * np.abs(inner.mean(axis=1))
+        return self.curved[squeezed | (outermost.min(axis=1) <= 0)]
 
     @cached_property
     def _boxes(self) -> tuple[Array, Array]:
@@ -114,10 +120,10 @@ class Mapping:
             bulge = (chords * np.abs(self.turns) / 7).max(axis=1, keepdims=True)  # a sagitta is about an eighth
         return self.corners.min(axis=1) - bulge, self.corners.max(axis=1) + bulge
 
-    def locate(self, point: Array, reach: float) -> tuple[int, Array] | None:
-        """The cell and the reference point nearest to a point, if that is within `reach` of it."""
+    def locate(self, point: Array, reach: float, among: Array) -> tuple[int, Array] | None:
+        """The cell and the reference point nearest to a point, if within `reach`. `among` tells which cells count."""
         low, high = self._boxes
-        near = np.flatnonzero(((low <= point + reach) & (high >= point - reach)).all(axis=1))
+        near = np.flatnonzero(((low <= point + reach) & (high >= point - reach)).all(axis=1) & among)
         if not near.size:
             return None
         inverses = np.linalg.inv(self.axes[near])

@@ -31,6 +31,10 @@ class PolynomialTemperature(Temperature):
     def corner_values(self) -> Array:
         return self.coefficients[:, : self.cells.element.corners]
 
+    @property
+    def inner_values(self) -> Array:
+        return np.hstack([self.corner_values, self.coefficients @ self.cells.element.values])
+
     @cached_property
     def face_coefficients(self) -> Array:
         return self.coefficients.ravel()[self.cells.on_faces]
@@ -47,8 +51,9 @@ class PolynomialTemperature(Temperature):
         volumes = self.cells.volumes[self.cells.of_mesh_cell[cells]]
         return (self.cell_coefficients(cells) @ self.cells.element.values * volumes).sum(axis=1) / volumes.sum(axis=1)
 
-    def read(self, point: Array) -> Reading | None:
-        if (found := self.cells.mapping.locate(point, self.mesh.reach)) is None:
+    def read(self, point: Array, region: int | None = None) -> Reading | None:
+        among = self.mesh.solid_in(self.mesh.cells, region)
+        if (found := self.cells.mapping.locate(point, self.mesh.reach, among)) is None:
             return None
         cell, (s, t), element = *found, self.cells.element
         exponents = np.arange(element.degree + 1)

@@ -235,6 +235,13 @@ class VolumeFields(Fields):
         mismatch = Parts(self._mismatch[0], self._solved.field.own + self._solved.flux.own)
         return self._vertex.scheme.oscillation(mismatch, self._frozen.k)
 
+    @cached_property
+    def disagreement(self) -> Array:
+        differences = np.zeros(self._mesh.region.size)
+        by_flux = self._solved.cell.temperature
+        differences[self._mesh.cells] = self._flux_scheme.disagreement(by_flux, self.primal.temperature)
+        return differences
+
     def check_reached(self, doubt: float) -> None:
         self._vertex.check_reached(self._solved.vertex.temperature, doubt)
 

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from ...arrays import Array
+from ..base import Temperature
 from .links import Links
 
 
@@ -45,6 +46,11 @@ class FluxScheme(ABC):
 
     def cell_temperatures(self, temperature: Array) -> Array:
         return temperature
+
+    def disagreement(self, temperature: Array, continuous: Temperature) -> Array:
+        """For each solid cell: this scheme's mean temperature, less that of the continuous one."""
+        cells = continuous.mesh.cells
+        return temperature[cells] - continuous.cell_means(cells)
 
     @abstractmethod
     def parts(self, flows: Array, inflow: Array, watts: Array | None) -> Parts:

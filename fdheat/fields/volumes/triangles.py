@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array, ratio, scatter
+from ...mesh.base import weighted_moments
 from ...mesh.triangles.mesh import NEXT, TriangleMesh
+from ..base import Temperature
 from .links import PairLinks
 from .scheme import FluxScheme, Parts, Scheme
 from .triangle_kernels import edge_conductances, vertex_conductances
@@ -102,6 +104,13 @@ class EdgeCentred(FluxScheme):
     def cell_temperatures(self, temperature: Array) -> Array:
         on_axis = self.mesh.breadth + self.mesh.breadth[:, NEXT] == 0  # such a side is no node
         return (temperature[self.mesh.side_nodes] * ~on_axis).sum(axis=1) / (~on_axis).sum(axis=1)
+
+    def disagreement(self, temperature: Array, continuous: Temperature) -> Array:
+        """Both are taken on the sides, where this scheme has its temperatures, and weighted by the breadth."""
+        corners, breadth = continuous.cell_coefficients(self.mesh.cells), self.mesh.breadth
+        centroid, _ = weighted_moments(breadth, breadth[:, NEXT])
+        on_sides = corners + centroid * (corners[:, NEXT] - corners)
+        return ((temperature[self.mesh.side_nodes] - on_sides) * self._share).sum(axis=1)
 
     def side_flows(self, flows: Array, inflow: Array, watts: Array | None) -> Array:
         within = flows[: self._share.size].reshape(-1, 3)

@@ -57,8 +57,8 @@ class NodalTemperature(Temperature):
     def cell_means(self, cells: Array) -> Array:
         return (self.cell_coefficients(cells) * self.mesh.cell_shares(cells)).sum(axis=1)
 
-    def read(self, point: Array) -> Reading | None:
-        if (spot := self.mesh.locate(point)) is None:
+    def read(self, point: Array, region: int | None = None) -> Reading | None:
+        if (spot := self.mesh.locate(point, region)) is None:
             return None
         value = float(spot.weights @ self.nodal[spot.nodes])
         return Reading(spot.cell, value, self.exact_at_nodes and bool(spot.weights.max() == 1))

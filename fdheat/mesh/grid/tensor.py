@@ -133,14 +133,14 @@ class TensorMesh(Mesh):
         faces = 4 * number[self.surface.cell] + _SIDE_OF_FACE[self.surface.axis, self.surface.high]
         return Sides(np.stack([x, y], axis=-1), None, facing, faces, joints)
 
-    def locate(self, point: Array) -> Spot | None:
+    def locate(self, point: Array, region: int | None = None) -> Spot | None:
         resolution = self.reach
         near = [
             np.flatnonzero((axis.lines[:-1] <= x + resolution) & (axis.lines[1:] >= x - resolution))
             for axis, x in zip(self.grid, point, strict=True)
         ]
         index = np.stack(np.meshgrid(*near, indexing="ij")).reshape(self.axes, -1)
-        index = index[:, self.region[strides_of(self.shape) @ index] >= 0]
+        index = index[:, self.solid_in(strides_of(self.shape) @ index, region)]
         if not index.size:
             return None
         t = np.array([(x - axis.lines[i]) / axis.widths[i] for axis, x, i in zip(self.grid, point, index, strict=True)])

@@ -206,11 +206,12 @@ class TriangleMesh(Mesh):
         reach = self.reach
         return (self.corners.min(axis=1) - reach).T.copy(), (self.corners.max(axis=1) + reach).T.copy()
 
-    def locate(self, point: Array) -> Spot | None:
+    def locate(self, point: Array, region: int | None = None) -> Spot | None:
         low, high = self._boxes
         near = np.flatnonzero(
             (low[0] <= point[0]) & (high[0] >= point[0]) & (low[1] <= point[1]) & (high[1] >= point[1])
         )
+        near = near[self.solid_in(near, region)]
         if not near.size:
             return None
         start = self.corners[near] - point
