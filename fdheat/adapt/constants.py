@@ -24,6 +24,8 @@ IDLE_LEVELS, LEAST_GAIN, IDLE_GROWTH = 5, 0.05, 30
 MOST_IDLE_LEVELS, MOST_LEVELS = 15, 80
 # A law k(T) is judged before refinement has ended only if the solid leaves its range by this many local uncertainties.
 CLEAR_EXCESS = 10
+# Under k(T), degree 1 is tried too if higher degrees leave a temperature this many times less sharp than asked.
+LOST_TEMPERATURES = 10
 
 # Degree 1. The first grid has at least this many cells along each axis, by the number of axes.
 FIRST_CELLS = {2: 12, 3: 6}

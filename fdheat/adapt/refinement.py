@@ -22,7 +22,7 @@ from .cutoff import choose_cutoff
 from .grids import GridSpace
 from .level import Level
 from .spaces import Space, VolumeSpace
-from .targets import Marks, Targets
+from .targets import Marks, Targets, worst_error
 
 SIZE_LIMIT = "a finer mesh would pass the size limit"
 ROUND_OFF = "round-off allows no finer mesh"
@@ -46,6 +46,12 @@ class Refinement:
     def excess(self) -> float:
         """The worst error over its allowance, among the goals that count toward `converged`."""
         return max(self.level.heat_excess, self.level.probe_excess) if self.level.fields.settled else np.inf
+
+    @property
+    def temperature_excess(self) -> float:
+        """The same among all temperatures."""
+        level = self.level
+        return worst_error(level.temperatures.values()) / level.allowed_temperature if level.fields.settled else np.inf
 
 
 def cell_limit(mesh: Mesh, targets: Targets) -> int:
@@ -105,8 +111,11 @@ def carried_over(level: Level) -> Callable[[Array], Array] | None:
 def law_fault(level: Level, uncertainties: float) -> CaseError | None:
     """Why a law k(T) does not hold where the solid is, by more than that many of its cells' local uncertainties."""
     temperature, datum = level.fields.primal.temperature, level.problem.datum
+    k_error = level.fields.defects.k_error
     for law in level.problem.conductivities.laws:
-        doubt = uncertainties * (level.bounds.uncertainty.in_cells[law.cells] if level.fields.settled else 0.0)
+        # A k that the mesh does not resolve puts all of the law's temperatures in doubt.
+        unresolved = 0.0 if k_error is None else level.span * min(float(k_error[law.cells].max()), 1.0)
+        doubt = uncertainties * (level.bounds.uncertainty.in_cells[law.cells] + unresolved)
         high, low = (
             sign * (temperature.cell_peaks(law.cells, sign).value - doubt).max() for sign in (HOTTEST, COLDEST)
         )
@@ -182,18 +191,25 @@ def refine_from(level: Level, progress: Callable[[Step], None] | None) -> Refine
             return Refinement(watch.best, steps, ROUND_OFF)
 
 
+def _calls_for_degree_1(outcome: Refinement) -> bool:
+    level = outcome.level
+    if level.fields.degree == 1 or outcome.reason == NOTHING_TO_MARK:
+        return False
+    if not level.fields.settled:
+        return True
+    # Degree 1 follows a steep k(T) by Kirchhoff's transform, which no polynomial does.
+    lost = level.problem.conductivities.varies and outcome.temperature_excess > constants.LOST_TEMPERATURES
+    return (outcome.excess > 1 or lost) and not law_fault(level, constants.CLEAR_EXCESS)
+
+
 def refine(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Refinement:
     """Refine until the targets are met, or no finer mesh can be made. If higher degrees fail, degree 1 has its turn."""
     outcome = refine_from(first_level(case, targets), progress)
-    if (
-        outcome.level.fields.degree > 1
-        and outcome.reason != NOTHING_TO_MARK
-        and outcome.excess > 1
-        and not law_fault(outcome.level, constants.CLEAR_EXCESS)
-    ):
-        plain = refine_from(first_level(case, replace(targets, degree=1)), progress)
-        outcome = replace(min(outcome, plain, key=lambda tried: tried.excess), steps=outcome.steps + plain.steps)
-    return outcome
+    if not _calls_for_degree_1(outcome):
+        return outcome
+    plain = refine_from(first_level(case, replace(targets, degree=1)), progress)
+    best = min(outcome, plain, key=lambda tried: (max(tried.excess, 1.0), tried.temperature_excess))
+    return replace(best, steps=outcome.steps + plain.steps)
 
 
 def check_laws(level: Level) -> None:

@@ -17,6 +17,7 @@ from ..goals.means import FinBase, RegionMean, SurfaceMean
 from ..goals.points import Interface, Place, Probe, patch_load
 from .answer import Answer, relative_round_off
 from .budget import Budget, error_budget
+from .feedback import with_falling_k
 from .local import Challengers, Uncertainty
 from .terms import Adjoint
 
@@ -161,6 +162,8 @@ class TemperatureBounds:
         if answer.budget.indicator is not None:
             budget = replace(budget, indicator=budget.indicator + answer.budget.indicator)
         value = answer.value + (0.0 if exact else adjoint.pair.correction)
+        if self._problem.conductivities.varies:
+            budget = with_falling_k(self._fields, budget, value)
         return replace(
             answer,
             value=value,

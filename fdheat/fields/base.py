@@ -84,6 +84,10 @@ class Temperature(ABC):
     def cell_coefficients(self, cells: Array) -> Array:
         """(cells, shape functions). The values at the corners come first."""
 
+    def cell_corner_values(self, cells: Array) -> Array:
+        """(cells, corners)."""
+        return self.cell_coefficients(cells)[:, : self.mesh.cell_nodes(cells[:1]).shape[1]]
+
     @property
     @abstractmethod
     def face_means(self) -> Array: ...

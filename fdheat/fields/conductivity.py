@@ -20,6 +20,8 @@ _SAMPLES = 100_000
 _FLOOR = 1e-9
 # An iteration that gains a tenth a step still has ten steps of change before it.
 SLOW_CONVERGENCE = 10
+# With more, the transform would cost more than a small solve. It only steers an iteration.
+_TRANSFORM_POINTS = 400
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,29 @@ class Varying:
         spans_a_row = (low <= kelvin[after]) & (kelvin[after] < high)
         total = first + (integral[before] - integral[after]) + last
         return np.where(spans_a_row, ratio(total, high - low), self((low + high) / 2))
+
+    def _transform(self, low: float, high: float) -> tuple[Array, Array]:
+        """Temperatures from `low` to `high`, and Kirchhoff's transform ∫ k dT at them."""
+        # The range may be far wider than the law's features, which then lie near its cold end.
+        near_low = low + (high - low) * np.geomspace(1e-12, 1, _TRANSFORM_POINTS)
+        rows = np.clip(self.law.temperatures, low, high) if isinstance(self.law, Table) else []
+        kelvin = np.unique(np.concatenate([np.linspace(low, high, _TRANSFORM_POINTS), near_low, rows]))
+        return kelvin, np.append(0.0, np.cumsum(np.diff(kelvin) * self.mean(kelvin[:-1], kelvin[1:])))
+
+    def stepped(self, start: Array, change: Array, farthest: float = 1.0) -> Array:
+        """Where a step ends that was found with k frozen at `start`: it changes ∫ k dT by k(start) times `change`.
+
+        That is short of the plain step if k rises on the way. If k falls, it is at most `farthest` plain steps away.
+        """
+        limit = np.maximum(start + farthest * change, 0.0)
+        low, high = np.minimum(start, limit), np.maximum(start, limit)
+        if not high.max() > low.min():
+            return start
+        kelvin, transform = self._transform(low.min(), high.max())
+        # The tabulated slope, on the side that the step goes to, so that a short step is left as it is.
+        interval = np.where(change < 0, np.searchsorted(kelvin, start), np.searchsorted(kelvin, start, "right")) - 1
+        k = (np.diff(transform) / np.diff(kelvin))[interval.clip(0, len(kelvin) - 2)]
+        return np.interp(np.interp(start, kelvin, transform) + k * change, transform, kelvin).clip(low, high)
 
     def fault(self, case: Case, low: float, high: float, margin: float) -> CaseError | None:
         """Why the law does not hold between the temperatures that its cells reach, give or take `margin`."""

@@ -13,6 +13,12 @@ from .problem import Problem
 
 # Smooth cases settle within twenty. One that needs this many has no steady state, or jumps between two.
 _MOST_ITERATIONS = 300
+# On a gentle k(T), mixing settles within the first figure. Relaxation is slower, but copes with a steep one.
+_MOST_MIXED, _MOST_RELAXED = 40, 600
+# A relaxed step is halved when it turns back, and otherwise lengthened by this factor. More would oscillate for ever.
+_LENGTHENING = 1.15
+# It grows beyond the plain step only while that keeps this part of its size, and to at most the second figure.
+_CREEPING, _LONGEST_STEP = 0.7, 1e3
 # Iterates that are mixed. More make the least-squares problem ill conditioned, and fewer converge slower.
 _HISTORY = 6
 # Past this many kelvin the iteration has run away.
@@ -128,19 +134,18 @@ def first_guess(problem: Problem, generated: float) -> float:
     return problem.conditions.range[0] if problem.case.of_temperature else problem.hottest_plausible(generated)
 
 
-def settle(problem: Problem, step: Step, start: Array, guessed: bool, accuracy: float) -> Settled:
-    """Iterate until the temperatures change by less than `accuracy` times their span.
+def _is_settled(problem: Problem, change: Array, temperature: Array, accuracy: float) -> bool:
+    return bool(np.abs(change).max() <= accuracy * problem.span(temperature) + 1e-14 * problem.datum)
 
-    `guessed` is true if `start` is not an earlier solution.
-    """
-    if problem.case.of_temperature:
-        return _warm_up(problem, step, start, accuracy)
-    datum, temperature, mixer = problem.datum, start, _Anderson(_REACH)
-    for _ in range(_MOST_ITERATIONS):
+
+def _mix(problem: Problem, step: Step, temperature: Array, guessed: bool, accuracy: float) -> Settled:
+    """For radiation and k(T). It is quick wherever k changes gently."""
+    datum, mixer = problem.datum, _Anderson(_REACH)
+    for _ in range(_MOST_MIXED if problem.conductivities.varies else _MOST_ITERATIONS):
         solved = step(temperature, guessed)
         if not np.abs(solved).max() < np.inf:
             break
-        if not guessed and np.abs(solved - temperature).max() <= accuracy * problem.span(solved) + 1e-14 * datum:
+        if not guessed and _is_settled(problem, solved - temperature, solved, accuracy):
             return Settled(solved, True)
         if temperature.max() >= HOTTEST_KELVIN:
             break
@@ -151,3 +156,48 @@ def settle(problem: Problem, step: Step, start: Array, guessed: bool, accuracy: 
                 solved = mixer.next(temperature, solved)
         temperature, guessed = np.maximum(solved, -datum), False
     return Settled(temperature, False)
+
+
+def _stepped(problem: Problem, in_laws: list[Array], temperature: Array, change: Array, farthest: float) -> Array:
+    """After a step that follows Kirchhoff's transform wherever k varies."""
+    datum, moved = problem.datum, temperature + change
+    for law, own in zip(problem.conductivities.laws, in_laws, strict=True):
+        moved[own] = law.stepped(temperature[own] + datum, change[own], farthest) - datum
+    return np.maximum(moved, -datum)
+
+
+def _relax(problem: Problem, step: Step, in_laws: list[Array], start: Array, accuracy: float) -> Settled:
+    """For a k(T) that is too steep to mix. Each temperature has its own length of step.
+
+    From an even start, Kirchhoff's transform makes the first step exact for a given heat through one material.
+    """
+    change = step(start, False) - start
+    tried = [_stepped(problem, in_laws, start, change, farthest) for farthest in (1.0, _LONGEST_STEP)]
+    temperature = min(tried, key=lambda first: np.abs(step(first, False) - first).max())
+    length, last = np.ones(start.size), np.zeros(start.size)
+    for _ in range(_MOST_RELAXED):
+        change = step(temperature, False) - temperature
+        if not np.abs(change).max() < np.inf:
+            break
+        # Where steps have to be long, as much is left to go as such a step would cover.
+        if _is_settled(problem, change * np.maximum(length, 1.0), temperature, accuracy):
+            return Settled(temperature, True)
+        creeping = np.abs(change) > _CREEPING * np.abs(last)
+        longer = np.minimum(length * _LENGTHENING, np.where(creeping, _LONGEST_STEP, np.maximum(length, 1.0)))
+        length, last = np.where(change * last < 0, np.minimum(length / 2, 1.0), longer), change
+        temperature = _stepped(problem, in_laws, temperature, length * change, 1.0)
+    return Settled(temperature, False)
+
+
+def settle(problem: Problem, step: Step, start: Array, guessed: bool, accuracy: float, in_laws: list[Array]) -> Settled:
+    """Iterate until the temperatures change by less than `accuracy` times their span.
+
+    `guessed` is true if `start` is not an earlier solution. `in_laws` indexes the temperatures under each law k(T).
+    """
+    if problem.case.of_temperature:
+        return _warm_up(problem, step, start, accuracy)
+    mixed = _mix(problem, step, start, guessed, accuracy)
+    if mixed.converged or not problem.conductivities.varies:
+        return mixed
+    even = start if guessed else np.full(start.size, first_guess(problem, 0.0))
+    return _relax(problem, step, in_laws, even, accuracy)

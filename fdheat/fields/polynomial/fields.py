@@ -150,7 +150,14 @@ class PolynomialFields(Fields):
         else:
             inside = cells.mapping.points(cells.element.points).transpose(0, 2, 1)
             first = start(np.concatenate([self._surfaces.points.reshape(-1, 2), inside.reshape(-1, 2)]))
-        return settle(problem, step, first, start is None, accuracy)
+        return settle(problem, step, first, start is None, accuracy, self._law_samples())
+
+    def _law_samples(self) -> list[Array]:
+        """For each law k(T): which of the nonlinear loop's temperatures lie in its cells, or on their faces."""
+        mesh, laws = self.problem.mesh, self.problem.conductivities.laws
+        of_faces = np.repeat(mesh.faces.cell, self._surfaces.areas.shape[1])
+        owner = np.append(of_faces, np.repeat(mesh.cells, self._cells.volumes.shape[1]))
+        return [np.flatnonzero(np.isin(owner, law.cells)) for law in laws]
 
     def _feedback(self, in_cells: Array, on_faces: Array, gain: float) -> Feedback:
         cells, slopes = self._cells, self._surfaces.loss_slopes(on_faces)

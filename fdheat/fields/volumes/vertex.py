@@ -184,7 +184,7 @@ class VertexProblem:
             first = np.full(self.mesh.node_count, first_guess(problem, self.sources.total))
         else:
             first = np.where(self.mesh.solid_nodes, start, 0.0)
-        temperature, settled, gain = settle(problem, step, first, start is None, accuracy)
+        temperature, settled, gain = settle(problem, step, first, start is None, accuracy, self._law_nodes)
         if self.reacting:
             self.sources = Sources(problem.case, self.mesh, self.scheme.uneven_sources, temperature + problem.datum)
         films = conditions.tangent(temperature, per_face=True)
