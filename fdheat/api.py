@@ -3,22 +3,26 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from .adapt.cavities import settled_cavities
 from .adapt.drivers import solve_on_grid
 from .adapt.isothermal import floating, solve_isothermal
+from .adapt.solution import Solution
 from .case.base import Case
 from .case.keys import as_list
 from .compare import compare
 from .compare.moisture import with_moisture
 from .errors import CaseError, shown
 from .figures.assembly import assemble
+from .figures.self_check import failed_checks, fault_warning
 from .linear.threads import using_threads
 from .options import check_count, targets_for
 from .output.progress import Refining, progress_bar
 from .prepare import prepared
 from .preview import input_warnings
+from .result.data import ResultData
 from .result.parts import Step
 from .solved import Result
 
@@ -39,6 +43,20 @@ def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterato
         yield show if report else None
 
 
+def _figures(case: Case, solution: Solution, fin_2d: bool) -> ResultData:
+    data = with_moisture(assemble(case, solution))
+    return replace(data, comparisons=compare(data, solution, fin_2d))
+
+
+def _checked(case: Case, solution: Solution, fin_2d: bool) -> tuple[ResultData, Solution]:
+    """The result's figures. If they fail their own check, every bar is withdrawn."""
+    data = _figures(case, solution, fin_2d)
+    if not (failures := failed_checks(data, solution)):
+        return data, solution
+    solution = replace(solution.without_bars(), warnings=[fault_warning(failures), *solution.warnings])
+    return replace(_figures(case, solution, fin_2d), failed_checks=failures), solution
+
+
 def solve(
     case: Case,
     tol: float | None = None,
@@ -55,6 +73,7 @@ def solve(
 
     `tol` defaults to 1e-4, to 1e-3 for crossed strips, and to 1e-2 for a solid.
     If it is not reached within `max_cells`, the result has its true errors, `converged` false and a warning.
+    A result that fails its own check has no bars, `converged` false and `failed_checks`.
     With `grid`, one solve is made on about that many cells, with no error bars.
     `fin_2d` also solves a fin in two dimensions, to compare. `progress` is a function to call after each level, or
     True or False for a bar. Otherwise a long solve shows one in a notebook.
@@ -80,14 +99,9 @@ def solve(
                 solution = solve_on_grid(solved, tuple(map(int, counts)), targets.tol)
             else:
                 solution = solve_isothermal(solved, targets, on_step)
-            data = with_moisture(assemble(case, solution))
-            comparisons = compare(data, solution, fin_2d)
+            data, solution = _checked(case, solution, fin_2d)
     except CaseError as error:
         raise case._origin.locate(error) from None
     warnings = (*data.warnings, *doubts, *input_warnings(case, body, solution.problem.mesh))
-    finished: dict[str, Any] = {
-        "comparisons": comparisons,
-        "warnings": warnings,
-        "seconds": time.perf_counter() - started,
-    }
+    finished: dict[str, Any] = {"warnings": warnings, "seconds": time.perf_counter() - started}
     return Result(**vars(data) | finished, _solution=solution)

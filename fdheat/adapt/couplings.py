@@ -10,7 +10,7 @@ from ..estimate import Estimate
 from ..fields.conditions import ROOM_KELVIN
 from ..goals.extremes import COLDEST, SurfaceExtreme
 from ..goals.heat import HeatRate, anchored_rates
-from ..goals.points import Place
+from ..goals.points import RegionPoint
 from .level import Level
 from .refinement import refine_from
 
@@ -73,14 +73,14 @@ def _of_two(level: Level, rooms: dict[str, HeatRate], driving: tuple[float, floa
     return couplings
 
 
-def _place_of(level: Level, extreme: Answer) -> Place:
+def _place_of(level: Level, extreme: Answer) -> RegionPoint:
     assert extreme.position is not None
     region = extreme.region
     if region is None:  # a point that is held has one temperature, even on a contact
         reading = level.fields.primal.temperature.read(extreme.position)
         assert reading is not None
         region = int(level.mesh.region[reading.cell])
-    return Place(tuple(extreme.position.tolist()), region)
+    return RegionPoint(tuple(extreme.position.tolist()), region)
 
 
 def _from_base_cases(level: Level, rooms: dict[str, HeatRate], sharpened: bool) -> Couplings:

@@ -7,10 +7,13 @@ from math import prod
 import numpy as np
 
 from .. import limits
+from ..arrays import Array
 from ..bounds.answer import Answer
 from ..bounds.temperatures import read_off
 from ..case.base import Case
-from ..errors import CaseError
+from ..case.functions import Function, of_temperature
+from ..errors import CaseError, Place, place_name
+from ..fields.base import Sampler
 from ..fields.problem import Problem
 from ..fields.volumes.vertex import NodalSampler, NodalTemperature, VertexProblem
 from ..goals.heat import reported_rates, warm_side
@@ -46,10 +49,40 @@ def _warnings(problem: Problem, endless: frozenset[int], settled: bool) -> list[
     return warnings
 
 
+def _unseen(problem: Problem, watts: Array | None) -> list[str]:
+    """A warning for each source or flux that varies with position, and yet gives no heat at all."""
+    case, places = problem.case, list[Place]()
+    for index, (name, boundary) in enumerate(case.boundaries.items()):
+        if _of_position_alone(boundary.heat_flux) and not problem.conditions.samples[index].flux.any():
+            places.append(("boundaries", name, "heat_flux"))
+    for index in problem.mesh.regions_present.tolist() if watts is not None else ():
+        medium = case.media[index]
+        assert medium is not None and watts is not None
+        if _of_position_alone(medium.source) and not watts[problem.mesh.region == index].any():
+            places.append((*medium.place, "source"))
+    return [
+        f"{place_name(place)} is zero wherever it was sampled. If it has a narrow peak, give that a region or a"
+        " boundary of its own."
+        for place in places
+    ]
+
+
+def _of_position_alone(value: object) -> bool:
+    return isinstance(value, Function) and value.of_position and not of_temperature(value)
+
+
 def _kept(answer: Answer, settled: bool) -> Answer:
     """Without the arrays that only refinement needs."""
     budget = replace(answer.budget, indicator=None) if answer.budget and settled else None
     return Answer(answer.value, budget, answer.position, None, answer.proven and settled, answer.sensitivity)
+
+
+def _with_known_tip(sampler: Sampler, known: Known) -> Sampler:
+    """A sharp tip reaches its temperature only in the limit, so the last node is far from it on any mesh."""
+    if known.cusp is not None and isinstance(sampler, NodalSampler):
+        field = sampler.temperature
+        sampler.temperature = NodalTemperature(field.mesh, np.append(field.nodal[:-1], known.cusp))
+    return sampler
 
 
 def solve_to_tolerance(case: Case, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
@@ -63,13 +96,14 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
     level, fields, targets = outcome.level, outcome.level.fields, outcome.level.targets
     check_laws(level)
     warnings = [*warnings, *_warnings(level.problem, level.endless, fields.settled)]
+    warnings += _unseen(level.problem, fields.watts)
     if targets.most_cells and targets.most_cells > (limit := limits.MOST_CELLS[level.mesh.kind]):
         warnings.append(
             f"max_cells is {targets.most_cells}, past the limit of {limit} for this case, which was used instead."
         )
     return Solution(
         level.problem,
-        fields.sampler(),
+        _with_known_tip(fields.sampler(), level.bounds.known),
         {goal: _kept(answer, fields.settled) for goal, answer in level.all_answers().items()},
         0.0 if fields.watts is None else float(fields.watts.sum()),
         fields.size,
@@ -122,6 +156,6 @@ def solve_on_grid(case: Case, counts: tuple[int, ...], tol: float) -> Solution:
     for goal in (*temperatures_for_heat(problem), *other_temperatures(problem)):
         answers[goal] = read_off(goal, problem, known, temperature, volumes)
     return Solution(
-        problem, NodalSampler(temperature, frozen.k), answers, vertex.sources.total, mesh.cell_count,
-        state.iterations, state.residual, warnings, failed=unbalanced or not frozen.settled,
+        problem, _with_known_tip(NodalSampler(temperature, frozen.k), known), answers, vertex.sources.total,
+        mesh.cell_count, state.iterations, state.residual, warnings, failed=unbalanced or not frozen.settled,
     )  # fmt: skip

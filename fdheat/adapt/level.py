@@ -15,7 +15,7 @@ from ..case.base import Case
 from ..fields.problem import Problem
 from ..goals.heat import HeatRate, reported_rates
 from ..goals.lists import TemperatureGoal, other_temperatures, temperatures_for_heat
-from ..goals.points import Place, Probe
+from ..goals.points import Probe, RegionPoint
 from . import constants
 from .spaces import Space
 from .targets import Marks, Targets, worst_error
@@ -89,7 +89,7 @@ class Level:
         return answers
 
     def _temperature_marks(self, answers: dict[TemperatureGoal, Answer], optional: bool) -> Marks:
-        chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe | Place)]
+        chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe | RegionPoint)]
         marks = Marks.none(self.fields.primal.gap.shape)
         if worst_error(chosen) > self.allowed_temperature:
             marks.add(chosen, self.allowed_temperature, self.bounds.uncertainty.by_axis)

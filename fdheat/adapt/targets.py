@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..bounds.answer import Answer, Spreads
-from ..goals.points import Place
+from ..goals.points import RegionPoint
 from . import constants
 
 # An allowance can be zero. The excess over it is capped, so that its square is still finite.
@@ -24,7 +24,7 @@ class Targets:
     degree: int | None = None  # the highest allowed
     most_cells: int | None = None
     couplings: bool = False
-    places: tuple[Place, ...] = ()  # whose temperatures are wanted, as the probes' are
+    places: tuple[RegionPoint, ...] = ()  # whose temperatures are wanted, as the probes' are
 
     @classmethod
     def of(cls, tol: float) -> "Targets":

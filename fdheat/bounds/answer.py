@@ -9,6 +9,9 @@ from .budget import Budget
 
 # Sums over many cells lose about this part.
 _ARITHMETIC = 1e-12
+# Above this degree the loss grows as the degree cubed. Round an axis it starts sooner, since the flux is constrained
+# there. On exact solutions the loss reaches about a third of this floor.
+_DEGREE_AT_FLOOR, _DEGREE_AT_FLOOR_ROUND_AXIS = 4, 2.5
 
 
 @dataclass(frozen=True)
@@ -41,4 +44,6 @@ def relative_round_off(fields: Fields, span: float) -> float:
     """The inputs themselves are rounded: temperatures in kelvin, and thin layers as differences of coordinates."""
     problem = fields.problem
     low, high = problem.conditions.range
-    return _ARITHMETIC + problem.mesh.round_off + (4 * EPSILON * problem.datum / span if high > low else 0.0)
+    at_floor = _DEGREE_AT_FLOOR_ROUND_AXIS if problem.mesh.radial else _DEGREE_AT_FLOOR
+    arithmetic = _ARITHMETIC * max(fields.degree / at_floor, 1.0) ** 3
+    return arithmetic + problem.mesh.round_off + (4 * EPSILON * problem.datum / span if high > low else 0.0)

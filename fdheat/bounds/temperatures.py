@@ -14,7 +14,7 @@ from ..goals.heat import HeatRate
 from ..goals.known import Known
 from ..goals.lists import TemperatureGoal
 from ..goals.means import FinBase, RegionMean, SurfaceMean
-from ..goals.points import Interface, Place, Probe, patch_load
+from ..goals.points import Interface, Probe, RegionPoint, patch_load
 from .answer import Answer, relative_round_off
 from .budget import Budget, error_budget
 from .feedback import with_falling_k
@@ -51,7 +51,7 @@ def read_off(goal: TemperatureGoal, problem: Problem, known: Known, temperature:
         return Answer(answer.value, None, answer.position)
     if isinstance(goal, SurfaceMean | RegionMean):
         return Answer(goal.value(problem, temperature, volumes), None)
-    if isinstance(goal, Probe | Place | Interface):
+    if isinstance(goal, Probe | RegionPoint | Interface):
         return Answer(goal.reading(problem, temperature).value, None)
     peaks = goal.candidates(problem, temperature).peaks
     return Answer(goal.sign * float(peaks.value.max()), None, peaks.position(int(peaks.value.argmax())))
@@ -122,7 +122,7 @@ class TemperatureBounds:
             return Plan(answer)
         if isinstance(goal, SurfaceMean | RegionMean):
             return self._mean(goal)
-        if isinstance(goal, Probe | Place | Interface):
+        if isinstance(goal, Probe | RegionPoint | Interface):
             reading = goal.reading(problem, temperature)
             spreads = self.uncertainty.at(reading)
             budget = Budget({"within_cell": float(spreads.uncertainty.sum())})

@@ -111,6 +111,12 @@ class Function:
     parameters: dict[str, float]
 
     @property
+    def as_stated(self) -> "Function":
+        """The user's own, if this one only restates it with further coordinates."""
+        inner = self.formula.args[0] if isinstance(self.formula, partial) and self.formula.args else None
+        return inner.as_stated if isinstance(inner, Function) else self
+
+    @property
     def of_position(self) -> bool:
         """Whether it uses a coordinate, as far as that can be told."""
         used = self.variables

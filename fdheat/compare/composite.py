@@ -1,5 +1,6 @@
 """The two networks for a rectilinear wall between two opposite faces, and their mean."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -80,5 +81,7 @@ def compare_composite(result: ResultData, problem: Problem, mesh: TensorMesh) ->
     for name, (r, note, lines) in networks.items():
         working = [*lines, step("G", "1/{R}", 1 / r, "W/K", {"R": r})]
         found[name] = compared("conductance", 1 / r, result.conductance, note, "W/K", working=working)
+    found["isothermal_planes"] = replace(found["isothermal_planes"], possible=(0.0, np.inf))
+    found["adiabatic_planes"] = replace(found["adiabatic_planes"], possible=(-np.inf, 0.0))
     found["mean_of_both"] = within_iso_6946(found["mean_of_both"], most / least, bridged_by_metal(ladder))
     return found | (compare_studs(result, ladder, mesh.depth) if mesh.axes == 2 else {})

@@ -109,8 +109,9 @@ def _heated(result: ResultData, case: LayeredCase, ends: _Ends) -> dict[str, Com
         return {}
     film, reference = branch(sink_name, sink, case.area_at(case.interfaces[-cooled]), None)
     kelvin = case.units.temperature.to_si(result.boundaries[name].mean)
+    has_bars = result.heat_rate(name).error is not None
     # Without sources the scheme is exact at its nodes.
-    rise = Estimate(kelvin - reference, 1e-10 * abs(kelvin - reference) + 1e-14 * abs(kelvin) if result.tol else None)
+    rise = Estimate(kelvin - reference, 1e-10 * abs(kelvin - reference) + 1e-14 * abs(kelvin) if has_bars else None)
     resistors = [Resistor(0.0, ""), *layers, film] if cooled else [film, *layers, Resistor(0.0, "")]
     (total, working), heat = _series(resistors), float(result.heat_rate(name))
     working.append(step("ΔT", "{Q} × {R}", heat * total, "K", {"Q": heat, "R": total}))

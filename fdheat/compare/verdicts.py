@@ -26,7 +26,7 @@ def _judged(deviation: Estimate, exact: bool) -> str:
     if deviation.value is None:
         return "Nothing to compare with: the solved value is zero or infinite."
     if deviation.error is None:
-        return "Exact: the deviation is the fixed grid's." if exact else "Unresolved: a fixed grid has no error bar."
+        return "Exact: the deviation is the solver's." if exact else "Unresolved: the solved value has no error bar."
     size, error = abs(deviation.value), deviation.error
     if size <= error and exact:
         return "Exact, and the solver agrees" + ("." if error < 1e-9 else f" within its error of {100 * error:.2g} %.")
@@ -67,6 +67,6 @@ def compared(
     `exact` says that the formula solves this very case.
     """
     deviation = Estimate(float(value), float(error + _ROUND_OFF * abs(value))) / solved - 1
-    return Comparison(
-        quantity, float(value), unit, deviation, f"{_judged(deviation, exact)} {assumption}", tuple(working)
-    )
+    verdict = f"{_judged(deviation, exact)} {assumption}"
+    comparison = Comparison(quantity, float(value), unit, deviation, verdict, tuple(working))
+    return replace(comparison, possible=(0.0, 0.0)) if exact else comparison

@@ -20,7 +20,15 @@ from .bridges import bridge_figures
 from .fin import fin_figures, fin_warnings
 from .isotherms import find_isotherm
 from .resistances import resistances
-from .temperatures import FieldSource, extreme, interfaces, most_extreme, region_temperatures, temperature
+from .temperatures import (
+    FieldSource,
+    extreme,
+    interfaces,
+    most_extreme,
+    probes_on_contacts,
+    region_temperatures,
+    temperature,
+)
 from .walls import opposite_faces
 
 
@@ -125,6 +133,12 @@ def assemble(case: Case, solution: Solution) -> ResultData:
     warnings += [
         f"The body nowhere reaches the isotherm {name!r}." for name, position in isotherms.items() if position is None
     ]
+    warnings += [
+        f"The isotherm {name!r} lies too far out along the fin to be found."
+        for name, position in isotherms.items()
+        if position and position.value is None
+    ]
+    warnings += probes_on_contacts(solution)
     warnings += air_warnings(solution)
     conductance, (f_rsi, coldest_point) = _conductance(solution), _f_rsi(solution)
     wall = opposite_faces(problem) if conductance else None

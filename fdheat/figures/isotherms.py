@@ -11,10 +11,14 @@ from ..arrays import Array
 from ..errors import CaseError
 from ..estimate import Estimate
 from ..fields.volumes.vertex import NodalTemperature
+from ..geometry.frame import OUTER_ZONE
+from ..goals.known import Known
 from ..goals.points import Probe
 
 # A closer look is taken at a hundredth of the tolerance, down to this.
 _TIGHTEST = 1e-9
+# Each moves an endless fin's cut-off at least 32 times as far out. A mesh of more scales would lose its digits.
+_MOST_EXTENSIONS = 4
 
 
 def _profile(solution: Solution, kelvin: float) -> tuple[Array, Array]:
@@ -57,11 +61,35 @@ def _bar(solution: Solution, targets: Targets, kelvin: float, position: float, c
     return float(reach)
 
 
+def _lies_beyond(solution: Solution, kelvin: float) -> bool:
+    """Whether an endless fin is sure to reach the isotherm, but has not done so before the cut-off is felt."""
+    far_end = Known(solution.problem).far_end
+    if far_end is None or solution.targets is None or not solution.settled:
+        return False
+    x, above = _profile(solution, kelvin)
+    trusted = above[x <= OUTER_ZONE * x[-1]]
+    return _first_crossing(trusted) is None and trusted[-1] * (far_end + solution.problem.datum - kelvin) < 0
+
+
+def _farther_out(solution: Solution, targets: Targets) -> Solution:
+    """With a probe at the old cut-off, which the new one then lies far beyond."""
+    case, end = solution.problem.case, float(solution.problem.mesh.node_points[-1, 0])
+    closer = replace(Targets.of(max(targets.tol / 100, _TIGHTEST)), only_heat=True)
+    return solve_to_tolerance(case._with_probes({"far": (end,)}), closer)
+
+
 def find_isotherm(solution: Solution, kelvin: float) -> Estimate | None:
-    """The first such position."""
+    """The first such position. It has no value if it lies too far out along an endless fin to be found."""
     if solution.problem.mesh.kind != "line":
         raise CaseError("only a 1D body reaches a temperature at a single position")
-    (x, above), targets = _profile(solution, kelvin), solution.targets
+    targets = solution.targets
+    for _ in range(_MOST_EXTENSIONS):
+        if not (targets and _lies_beyond(solution, kelvin)):
+            break
+        solution = _farther_out(solution, targets)
+    else:
+        return Estimate(None, None, "m")
+    x, above = _profile(solution, kelvin)
     if not solution.problem.mesh.cell_count:
         return None
     if targets and solution.settled and (touch := _near_touch(above, targets)) is not None:

@@ -5,26 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..adapt.solution import Solution
-from ..arrays import Array
+from ..arrays import EPSILON, Array
 from ..case.layered import LayeredCase
 from ..estimate import Estimate
 from ..goals.extremes import HOTTEST, RegionExtreme, SurfaceExtreme
 from ..goals.lists import TemperatureGoal
 from ..goals.means import RegionMean
-from ..goals.points import Interface, junction_nodes
+from ..goals.points import Interface, Probe, junction_nodes
 from ..result.parts import Extreme, Junction, RegionTemperatures
+
+# Two readings of one continuous field differ by less than this part of its span.
+_SAME_SIDE = 1e-9
 
 
 def _in_case_unit(solution: Solution, above_datum: Estimate) -> tuple[float, float | None, str, bool]:
     unit = solution.problem.case.units.temperature
-    # Fifteen digits give back a held temperature as it was typed.
-    value = float(f"{unit.from_si(float(above_datum) + solution.problem.datum):.15g}")
-    return (
-        value,
-        None if above_datum.error is None else above_datum.error / unit.scale,
-        unit.name,
-        above_datum.guaranteed,
-    )
+    converted = unit.from_si(float(above_datum) + solution.problem.datum)
+    value = float(f"{converted:.15g}")  # fifteen digits give back a held temperature as it was typed
+    error = above_datum.error
+    if error is not None:
+        error = (error + 2 * EPSILON * unit.offset) / unit.scale + abs(value - converted)
+    return value, error, unit.name, above_datum.guaranteed
 
 
 def temperature(solution: Solution, goal: TemperatureGoal) -> Estimate:
@@ -74,6 +75,29 @@ def interfaces(solution: Solution) -> tuple[Junction, ...]:
         )
         for index, (node, _) in enumerate(junction_nodes(mesh))
     )
+
+
+def probes_on_contacts(solution: Solution) -> list[str]:
+    """A warning for each probe that could read either of two temperatures."""
+    problem, field, warnings = solution.problem, solution.sampler.temperature, []
+    mesh, case = problem.mesh, problem.case
+    beside = mesh.regions_present.tolist() if mesh.kind == "line" and mesh.cell_count < mesh.region.size else []
+    if mesh.joints:
+        on_joints = np.isin(mesh.cell_nodes(mesh.cells), [mesh.joints.nodes, mesh.joints.other_nodes]).any(axis=1)
+        beside = np.unique(mesh.region[mesh.cells[on_joints]]).tolist()
+    for name, point in case.probes.items() if beside else ():
+        read, doubt = field.read(np.array(point)), solution.estimate(Probe(name)).error or 0.0
+        for other in filter(None, (field.read(np.array(point), region) for region in beside)):
+            if read and abs(other.value - read.value) > doubt + _SAME_SIDE * problem.span(field.corner_values):
+                taken, left = (case.media[mesh.region[side.cell]] for side in (read, other))
+                assert taken and left
+                warnings.append(
+                    f"The probe {name!r} lies on a contact, and reads the side of {taken.label!r}. The side of"
+                    f" {left.label!r} is at about {case.units.degrees(other.value + problem.datum)}. To choose, move"
+                    " the probe a little."
+                )
+                break
+    return warnings
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,10 @@ def grid_lines(case: SectionCase, frame: Frame) -> list[Array] | None:
 
 def _block_lines(case: SectionCase, frame: Frame) -> list[Array]:
     lines = []
-    for marks, core, bounds in zip(case.landmarks, frame.core, frame.bounds, strict=True):
+    for marks, features, core, bounds in zip(case.landmarks, frame.features, frame.core, frame.bounds, strict=True):
+        if features.size:  # one that falls on an edge must not move it
+            nearest = np.abs(features[:, None] - np.append(marks, core)).min(axis=1)
+            marks = np.union1d(marks, features[nearest > 4 * frame.resolution])
         marks = np.concatenate([core[:1], marks[(marks > core[0]) & (marks < core[1])], core[1:]])
         marks = marks[np.append(True, np.diff(marks) > frame.resolution)]
         reach = np.abs(bounds - core).max()

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import EPSILON, Array
 from ..case.section import SectionCase
 from ..errors import CaseError
+from .narrow_features import feature_lines, has_functions_of_position
 
 # The part of the way to a cut-off beyond which the field's energy stands for what was cut off.
 OUTER_ZONE = 0.25
@@ -27,13 +28,18 @@ class Frame:
     resolution: float  # points closer than this are one
     snap: float
     snaps_along_axes: bool  # whether `snap` also holds between edges that run along the axes
+    features: list[Array]  # for each axis, the lines that follow the narrow features of sources and conditions
 
     @classmethod
     def of(cls, case: SectionCase, reach: float) -> "Frame":
         """`reach` is the distance to the cut-off, in sizes of the core."""
         solid = case.solid_bounds
         endless = np.isinf(solid)
-        core = core_of(case)
+        core, features = core_of(case), [np.zeros(0)] * len(solid)
+        if has_functions_of_position(case):
+            boxes = [np.array(region.bounds) for region in case.regions]
+            features = feature_lines(case, solid, boxes, float(np.ptp(core, axis=1).max()))
+            core = core_of(case, features)
         size = float(np.ptp(core, axis=1).max()) or 1.0
         bounds = core + endless * np.array([-1, 1]) * reach * size
         # The user's coordinates were rounded where they lay, before the body was moved to the origin.
@@ -44,7 +50,7 @@ class Frame:
                 limit = f"{4 * resolution:.2g} m at the size and position of this body"
                 raise CaseError(f"is too thin to resolve: the limit is {limit}", ("regions", index))
         snap = _SNAP * size if case.snap is None else case.snap
-        return cls(core, bounds, endless, size, resolution, snap, case.snap is not None)
+        return cls(core, bounds, endless, size, resolution, snap, case.snap is not None, features)
 
     @property
     def rounding(self) -> float:
@@ -71,12 +77,13 @@ class Frame:
         return np.asarray(((low < zone[:, 0]) | (high > zone[:, 1])).any(axis=-1))
 
 
-def core_of(case: SectionCase) -> Array:
+def core_of(case: SectionCase, features: list[Array] | None = None) -> Array:
     """(axes, 2): the solid's bounding box; where that is endless, the box round its finite features."""
     solid = case.solid_bounds
     core = solid.copy()
     for axis in np.flatnonzero(np.isinf(solid).any(axis=1)):
         marks = np.append(case.landmarks[axis], [point[axis] for point in case.probes.values()])
+        marks = np.append(marks, features[axis] if features else [])
         marks = np.clip(marks if marks.size else [0.0], *solid[axis])
         core[axis] = np.where(np.isinf(solid[axis]), [marks.min(), marks.max()], solid[axis])
     return core

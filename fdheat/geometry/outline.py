@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..case.boundaries import Box
+from ..case.functions import Function
 from ..case.section import SectionCase
 from .arrangement import STRAIGHT, Curves
 from .frame import Frame
@@ -62,9 +63,27 @@ class Outline:
         return replace(self, curves=curves.untangled(self.probes), inner_points=inner_points)
 
 
+def _feature_edges(frame: Frame) -> Array:
+    """(edges, 2, 2): across the whole body. They divide its surface where a condition has a narrow feature."""
+    (left, right), (bottom, top) = frame.bounds
+    upright = [[[x, bottom], [x, top]] for x in frame.features[0]]
+    level = [[[left, y], [right, y]] for y in frame.features[1]]
+    return np.array(upright + level).reshape(-1, 2, 2)
+
+
+def _follow_sources(case: SectionCase, frame: Frame, ends: Array, regions: Array) -> Array:
+    """Which edges lie on the line of a feature, within a region whose source may have it."""
+    varies = np.array([bool(medium and isinstance(medium.source, Function)) for medium in case.media] + [False])
+    on_line = np.zeros(len(ends), bool)
+    for axis, lines in enumerate(frame.features):
+        on_line |= (np.abs(ends[..., axis, None] - lines) <= 2 * frame.resolution).all(axis=1).any(axis=1)
+    return on_line & varies[regions]
+
+
 def trace_outline(case: SectionCase, frame: Frame) -> Outline:
     selectors = [box_edges(on.ranges, frame) for b in case.boundaries.values() for on in b.on if isinstance(on, Box)]
     selectors += [np.array(line.parts) for line in case.lines]
+    selectors.append(features := _feature_edges(frame))
     probes = np.array(list(case.probes.values())).reshape(-1, 2)
     painted = paint(case, frame, np.concatenate([*selectors, NO_EDGES]), probes)
     curves, beside = painted.curves, painted.owner[painted.faces_beside]
@@ -73,6 +92,9 @@ def trace_outline(case: SectionCase, frame: Frame) -> Outline:
     boundary, resistance, warnings = assign(case, frame, pieces)
     sides = np.where(solidity(case)[beside], beside, -1)
     curves = replace(curves, labels=np.column_stack([sides, boundary, resistance]))
-    curves = curves.only((sides[:, 0] != sides[:, 1]) | (boundary != NONE))
+    kept = (sides[:, 0] != sides[:, 1]) | (boundary != NONE)
+    if features.size:
+        kept |= _follow_sources(case, frame, ends, sides[:, 0])
+    curves = curves.only(kept)
     moved = painted.moved if painted.moved > frame.rounding else 0.0
     return Outline(frame, curves, probes, NO_POINTS, moved, warnings, heaters(case))

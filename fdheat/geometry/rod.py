@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import inf, isinf, pi, sqrt
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..case.fin import TAPERS, Fin, FinCase
 from ..case.functions import Function, Value, sample
 from ..case.layered import LayeredCase
 from ..errors import CaseError, Fault
+from .narrow_features import feature_lines, has_functions_of_position
 from .spacing import ladder, round_off
 from .surfaces import describe
 
@@ -27,6 +29,9 @@ _SAME_MARK = 1e-12
 _RAMP = 1e-8
 # At this part of the length from a tip, its shape follows its last power law and still has its digits.
 _NEAR_TIP = 1e-5
+# A wedge's or a cone's `tip_ratio` is a half. Well above that, the temperature goes as a small power of the distance
+# from the tip. The heat rate hardly depends on it, so the field gets its cells there from the start.
+_STEEP_TIP, _TOWARD_STEEP_TIP = 0.6, 2.0 ** -np.arange(3, 26, 0.25)
 # A step is looked for between this many points, and counts if it is this part of the largest area.
 _STEP_SAMPLES, _SMALLEST_STEP = 4096, 1e-4
 
@@ -130,6 +135,9 @@ def layered_rod(case: LayeredCase) -> Rod:
             spans.append((at[index], at[index], -1, layer.unit_resistance))
     missing = {2: ""} | ({0: "the body is solid; give inner_radius"} if power and at[0] == 0 else {})
     size = at[-1] - at[0] or 1.0
+    if has_functions_of_position(case):
+        boxes = [np.array([ends]) for ends in pairwise(at)]
+        marks += feature_lines(case, np.array([[at[0], at[-1]]]), boxes, size)[0].tolist()
     blocks, first_lines = _blocks(spans, np.array(marks), 0.0 if power else at[-1])
     heaters = {
         index: first_lines[spans_before[on.layer]]
@@ -225,6 +233,9 @@ def fin_rod(case: FinCase, reach: float) -> Rod:
     area, perimeter = _fin_shape(fin)
     marks = [point[0] for point in case.probes.values()]
     endless, size, length = isinf(fin.extent), fin.extent, fin.extent
+    if has_functions_of_position(case):
+        whole = np.array([[0.0, length]])
+        marks += feature_lines(case, whole, [whole], 0.0 if endless else length)[0].tolist()
     if endless:
         size = max([sqrt(area(np.ones(1))[0]), *marks])
         length = reach * size
@@ -244,6 +255,9 @@ def fin_rod(case: FinCase, reach: float) -> Rod:
     if base <= 1e-11 * max(middle, tip):
         raise CaseError("the fin has no area at its base", ("fin",))
     tip = 0.0 if endless or tip <= 1e-11 * max(base, middle) else tip
+    tip_ratio = 0.0 if tip or endless else _tip_ratio(area, perimeter, length)
+    if tip_ratio > _STEEP_TIP:
+        marks += list(length * (1 - _TOWARD_STEEP_TIP))
     missing = {} if tip else {1: "the fin is endless" if endless else "the fin ends in a point or an edge"}
     spans = [(0.0, 0.0, -1, fin.contact_resistance)] * (fin.contact_resistance > 0) + [(0.0, length, 0, 0.0)]
     exact = fin.uniform or fin.family == "annular"
@@ -260,6 +274,6 @@ def fin_rod(case: FinCase, reach: float) -> Rod:
         free_form,
         endless,
         round_off=2 * _RAMP * len(steps),
-        tip_ratio=0.0 if tip or endless else _tip_ratio(area, perimeter, length),
+        tip_ratio=tip_ratio,
         has_shoulders=fin.family == "radius" and fin.surface == "slant",
     )

@@ -45,16 +45,30 @@ class Known:
             self._bounds[sign] = self._bound(sign)
         return self._bounds[sign]
 
+    def _of_fluid_at_tip(self, mesh: LineMesh) -> float | None:
+        """The temperature at which a fin's last cell would give no heat to its fluids and surroundings."""
+        sides = [self._boundaries[index] for index in mesh.rod.owners[2]]
+        if not any(side.anchors for side in sides) or any(side.of_position or side.pumps for side in sides):
+            return None
+        return self._problem.conditions.at_rest(1.0 * (mesh.face_row == mesh.region.size - 1))
+
     @cached_property
     def cusp(self) -> float | None:
         """The tip of a fin that thins as fast as a concave parabola is at the temperature of its fluid."""
-        mesh, conditions = self._mesh, self._problem.conditions
+        mesh = self._mesh
         if not isinstance(mesh, LineMesh) or mesh.rod.tip_ratio < CUSP_RATIO:
             return None
-        sides = [self._boundaries[index] for index in mesh.rod.owners[2]]
-        if not any(side.anchors for side in sides) or not all(side.uniform and not side.pumps for side in sides):
+        if any(self._boundaries[index].of_temperature for index in mesh.rod.owners[2]):
+            return None  # a film that fades with the difference may never bring it there
+        return self._of_fluid_at_tip(mesh)
+
+    @cached_property
+    def far_end(self) -> float | None:
+        """What an endless fin tends to, which it may be far from at the cut-off."""
+        mesh = self._mesh
+        if not isinstance(mesh, LineMesh) or not mesh.rod.endless or self._problem.case.solids[0].source:
             return None
-        return conditions.at_rest(1.0 * (mesh.face_row == mesh.region.size - 1))
+        return self._of_fluid_at_tip(mesh)
 
     @cached_property
     def _held_corners(self) -> tuple[Array, Array, Array]:
@@ -62,10 +76,11 @@ class Known:
         mesh, films = self._mesh, self._problem.conditions.linear
         fixed = np.isinf(films.h[:, 0])
         nodes, values, points = mesh.faces.nodes[fixed], films.reference[fixed], mesh.faces.corners[fixed]
-        if self.cusp is not None:
+        tip = self.far_end if self.cusp is None else self.cusp
+        if tip is not None:
             return (
                 np.append(nodes, mesh.node_count - 1),
-                np.append(values, self.cusp),
+                np.append(values, tip),
                 np.append(points, mesh.node_points[-1])[:, None],
             )
         return nodes.ravel(), values.ravel(), points.reshape(-1, points.shape[-1])

@@ -6,9 +6,9 @@ from ..mesh.line import LineMesh
 from .extremes import COLDEST, HOTTEST, RegionExtreme, SurfaceExtreme, body_extreme
 from .heat import HeatRate
 from .means import FinBase, RegionMean, SurfaceMean
-from .points import Interface, Place, Probe, junction_nodes
+from .points import Interface, Probe, RegionPoint, junction_nodes
 
-TemperatureGoal = SurfaceMean | RegionMean | Probe | Place | Interface | SurfaceExtreme | RegionExtreme
+TemperatureGoal = SurfaceMean | RegionMean | Probe | RegionPoint | Interface | SurfaceExtreme | RegionExtreme
 Goal = HeatRate | TemperatureGoal
 
 

@@ -37,7 +37,7 @@ class Probe:
 
 
 @dataclass(frozen=True)
-class Place:
+class RegionPoint:
     """A point of one region. On a contact, that tells which of the two temperatures is meant."""
 
     position: tuple[float, ...]

@@ -23,16 +23,13 @@ _FLUID_REACH = 0.12
 _SETTLED = 0.005
 
 
-def solved_profile(result: ResultData, solution: Solution) -> tuple[Array, Array]:
+def solved_profile(solution: Solution) -> tuple[Array, Array]:
     """The nodes in metres, and their temperatures in the case's unit. Within a vacuum those are NaN."""
     field, mesh = solution.sampler.temperature, solution.problem.mesh
     assert isinstance(field, NodalTemperature) and isinstance(mesh, LineMesh)
     x, temperature = mesh.division.lines, solution.problem.in_case_unit(field.nodal)
     vacuum = np.array([bool(medium and medium.vacuum) for medium in solution.problem.case.media] + [False])[mesh.region]
     temperature[1:-1][vacuum[1:] & (mesh.region[1:] == mesh.region[:-1])] = np.nan
-    for extreme in (result.coldest, result.hottest):
-        if extreme.at == (x[-1],):  # at a sharp tip, the last node can lie far from it
-            temperature[-1] = float(extreme)
     if mesh.rod.endless:
         changing = np.count_nonzero(np.abs(temperature - temperature[-1]) > _SETTLED * np.ptp(temperature)) or 8
         return x[: changing + 1], temperature[: changing + 1]
@@ -86,7 +83,7 @@ def _fluids(panel: Any, drawing: Drawing, mesh: LineMesh, x: Array, temperature:
 def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
     mesh = solution.problem.mesh
     assert isinstance(mesh, LineMesh)
-    drawing, (x, temperature) = Drawing(solution.problem.case, mesh), solved_profile(result, solution)
+    drawing, (x, temperature) = Drawing(solution.problem.case, mesh), solved_profile(solution)
     x = x * drawing.scale
     drawing.layers(panel, x[0], x[-1])
     _fluids(panel, drawing, mesh, x, temperature)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from dataclasses import field as member
 from typing import Any, TypeVar
 
 from ..case.base import Case
@@ -73,6 +74,7 @@ class ResultData:
     flanks: tuple[dict[str, float], ...]  # each has `length` and `u`, `area` and `u`, or `length` and `psi`
     cavities: dict[str, Cavity]
     materials: dict[str, Entry]  # those that came from the library
+    failed_checks: tuple[str, ...] = member(default=(), kw_only=True)  # what the result found wrong with itself
 
     def heat_rate(self, boundary: str) -> Estimate:
         """In watts, positive into the body."""
@@ -117,6 +119,7 @@ class ResultData:
             found["resistances"] = [dict(vars(resistance)) for resistance in self.resistances]
         optional = {
             "couplings": {a: {b: with_proof(c) for b, c in row.items()} for a, row in self.couplings.items()},
+            "failed_checks": list(self.failed_checks),
             "flanks": [dict(flank) for flank in self.flanks],
             "cavities": {name: dict(vars(cavity)) for name, cavity in self.cavities.items()},
             "materials": {name: entry.to_dict() for name, entry in self.materials.items()},

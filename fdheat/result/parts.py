@@ -143,6 +143,8 @@ class Comparison:
     working: tuple[str, ...] = ()  # its equations, with the case's numbers put in, in SI
     # The formula's own temperatures in kelvin, each at a position in metres, where it has any.
     profile: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    # The lowest and the highest deviation that theory allows. A bound has one of them at 0, and an exact formula both.
+    possible: tuple[float, float] = field(default=(-math.inf, math.inf), repr=False)
 
     @property
     def resolved(self) -> bool:

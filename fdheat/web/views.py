@@ -165,7 +165,7 @@ class Viewer:
 
     def _profile(self) -> View:
         drawing, field = self._drawing, self._sampler.sampled()
-        x, temperature = solved_profile(self.result, self._solution)
+        x, temperature = solved_profile(self._solution)
         curves = [{"name": "solved", "x": _packed(x * drawing.scale), "y": _packed(temperature)}]
         if by_hand := formula_profile(self.result):
             name, positions, values = by_hand
