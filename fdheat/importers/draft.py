@@ -31,6 +31,14 @@ def free_name(wanted: str, taken: Container[str]) -> str:
 
 
 @dataclass
+class Remarks:
+    """What a reader has to tell the user."""
+
+    notes: list[str] = field(default_factory=list)  # what was skipped, closed or assumed
+    todo: list[str] = field(default_factory=list)
+
+
+@dataclass
 class Draft:
     title: str
     unit: str

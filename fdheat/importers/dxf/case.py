@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 import shapely
@@ -20,6 +20,8 @@ from .outlines import Shape, Tracing
 
 # Parts of the drawing's size: how far a chord may lie from its curve, and to what coordinates are rounded.
 _TOLERANCE, _ROUNDING = 1e-4, 1e-7
+# Rounding may use up half of this tolerance, which leaves the other half for the chords.
+_FINEST_TOLERANCE = 2 * _ROUNDING
 # A miss is taken for a slip of the pen up to this many metres, and up to this part of the size.
 _GAP_METRES, _GAP_PART = 1e-3, 1e-2
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
@@ -54,13 +56,35 @@ def _one_digit(value: float, rounding: int) -> float:
 
 
 def _box(curve: Curve) -> Array:
-    points = np.array([point.xyz[:2] for path in curve.paths for point in path.approximate(2)])
+    """Its lower left and upper right corner, whatever clips it."""
+    rough = max(np.ptp(path.hull, axis=0).max() for path in curve.paths)
+    points = np.concatenate([path.flattened(_TOLERANCE * rough) for path in curve.paths])
     return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def _boxes(curves: list[Curve]) -> Array:
+    """Of what shows of each curve, or NaN if nothing of its insert does.
+
+    A curve that is clipped away may still close an outline that shows, so it gets the box of its whole insert.
+    """
+    boxes = np.array([_box(curve) for curve in curves]).reshape(-1, 2, 2)
+    members = defaultdict(list)
+    for index, curve in enumerate(curves):
+        if curve.clip is not None:
+            members[curve.clip].append(index)
+    for clip, indices in members.items():
+        whole = clip.showing(shapely.MultiPoint(boxes[indices].reshape(-1, 2)).envelope)
+        for index in indices:
+            showing = clip.showing(shapely.make_valid(shapely.MultiPoint(boxes[index]).envelope))
+            boxes[index] = np.reshape((whole if showing.is_empty else showing).bounds, (2, 2))
+    return boxes
 
 
 def _chosen(curves: list[Curve], options: Options, draft: Draft) -> tuple[list[Curve], float]:
     """The curves within the window, and their size."""
-    boxes = np.array([_box(curve) for curve in curves]).reshape(-1, 2, 2)
+    boxes = _boxes(curves)
+    shows = np.isfinite(boxes).all(axis=(1, 2))
+    curves, boxes = list(compress(curves, shows)), boxes[shows]
     inside = np.ones(len(curves), bool)
     if options.window:
         low, high = np.sort(np.reshape(options.window, (2, 2)), axis=0)
@@ -75,7 +99,7 @@ def _chosen(curves: list[Curve], options: Options, draft: Draft) -> tuple[list[C
     if not size:
         where = "wholly within the window" if options.window and curves else "in its model space"
         raise CaseError(f"has no curve {where}. {' '.join(draft.notes)}".rstrip(". "))
-    return [curve for curve, kept in zip(curves, inside, strict=True) if kept], size
+    return list(compress(curves, inside)), size
 
 
 def _near(point: Array, unit: str) -> str:
@@ -97,6 +121,17 @@ def _note_tracing(tracing: Tracing, draft: Draft) -> None:
         f"Check layer {layer!r}: its lines cross or divide an outline, and every part was taken as solid."
         for layer in sorted(tracing.crossing)
     ]
+    draft.todo += [
+        f"Check layer {layer!r}: one of its outlines lies within another, but they are not clipped alike. It was taken"
+        " as solid, and not as a hole."
+        for layer in sorted(tracing.nested_across_clips)
+    ]
+
+
+def _note_clips(curves: list[Curve], draft: Draft) -> None:
+    blocks = dict.fromkeys(repr(curve.clip.block) for curve in curves if curve.clip)
+    if blocks:
+        draft.notes.append(f"Skipped: what the drawing clips off the blocks {', '.join(islice(blocks, 20))}.")
 
 
 def _note_hatches(curves: list[Curve], draft: Draft) -> None:
@@ -181,10 +216,11 @@ def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
 def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     contents = read_contents(data)
     unit, metres, note = _unit(contents.unit, options.unit)
-    draft = Draft(title, unit, [*contents.notes], [*contents.todo], advice=_ADVICE)
+    draft = Draft(title, unit, contents.remarks.notes, contents.remarks.todo, advice=_ADVICE)
+    _note_clips(contents.curves, draft)
     curves, size = _chosen(contents.curves, options, draft)
     decimals = -math.floor(math.log10(_ROUNDING * size))
-    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, -1), _ROUNDING * size)
+    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, -1), _FINEST_TOLERANCE * size)
     gap = min(_GAP_METRES / metres, _GAP_PART * size) if options.gap is None else options.gap
     tracing = Tracing(tolerance, gap, decimals)
     shapes = sorted(tracing.shapes(curves), key=lambda shape: -shape.outline.polygon.area)
@@ -193,7 +229,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     if not options.window:
         refuse_several_details(shapes, tracing.reach)
     draft.notes.insert(0, note)
-    if any(path.has_curves for curve in curves if not curve.circle for path in curve.paths):
+    if any(path.is_curved for curve in curves if curve.clip or not curve.circle for path in curve.paths):
         draft.notes.append(
             f"Curves other than whole circles became chords that lie within {tolerance:g} {unit} of them."
         )

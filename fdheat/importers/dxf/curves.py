@@ -1,85 +1,62 @@
 """The curves of a DXF file, with its blocks put in place. What is no curve is counted and passed over."""
 
-import codecs
-import io
-import logging
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import ezdxf.path
 import numpy as np
-from ezdxf import recover
 from ezdxf.document import Drawing
-from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.lldxf import const
 from ezdxf.math import Matrix44
 
 from ... import limits
-from ...arrays import Array
 from ...errors import CaseError
+from ..draft import Remarks
+from .clips import Clip, clip_of
+from .document import read_document
+from .entities import CURVES, FILLS, Reader
+from .paths import Path
 
 # By their numbers in $INSUNITS.
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
-_CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "SOLID", "TRACE")
-_FILLS = ("HATCH", "MPOLYGON")
 # A layer belongs to the sheet if its name, leaving out the empty words, has only these.
 _SHEET_WORDS = {"defpoints", "border", "borders", "title", "titleblock", "viewport", "viewports"}
 _EMPTY_WORDS = {"block", "sheet", "drawing", "paper", "line", "lines", "anno", "iso", "ansi"}
-_BINARY = b"AutoCAD Binary DXF"
 _DEEPEST_BLOCK = 32
-# ezdxf stands cubic Béziers in for arcs. With this many to a turn, they are within 1e-7 of the radius.
-_BEZIERS = 16
-
-# What ezdxf logs of a faulty file is for programmers. The user gets one message from here.
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+# By a hatch's style: within how many of its outlines another still counts. In the normal style, all count.
+_DEEPEST_ISLAND = {const.HATCH_STYLE_OUTERMOST: 1, const.HATCH_STYLE_IGNORE: 0}
 
 
 @dataclass(frozen=True)
 class Curve:
     layer: str
-    paths: tuple[ezdxf.path.Path, ...]  # a hatch has one for each of its outlines, and any other curve has one
-    pattern: str | None = None  # of a hatch
+    paths: tuple[Path, ...]  # a hatch has one for each of its outlines, and any other curve has one
+    clip: Clip | None = None
     circle: tuple[float, float, float] | None = None  # x, y and the radius, if it is one
+    pattern: str | None = None  # of a hatch
     look: tuple[Any, ...] = ()  # a hatch's colour, scale and angle
-
-    def flattened(self, tolerance: float) -> list[Array]:
-        """The points of each path, on chords that lie within `tolerance` of it."""
-        return [np.array([point.xyz[:2] for point in path.flattening(tolerance, segments=2)]) for path in self.paths]
+    deepest_island: int | None = None  # of a hatch that ignores deeper ones
 
 
 @dataclass(frozen=True)
 class Contents:
     curves: list[Curve]
     unit: str | None
-    notes: list[str]
-    todo: list[str]
+    remarks: Remarks
 
 
-def _tidied(data: bytes) -> bytes:
-    """As a CAD program writes it, if an editor has been at it."""
-    if data.startswith(_BINARY):
-        return data
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = data.decode("utf-16", "replace").encode()
-    return b"\n".join(line.rstrip(b" \t") for line in data.removeprefix(codecs.BOM_UTF8).splitlines()) + b"\n"
+@dataclass(frozen=True)
+class _Setting:
+    """What an insert hands down to the entities of its block. The defaults are those of the model space."""
 
-
-def _document(data: bytes) -> tuple[Drawing, list[str]]:
-    if data.startswith(b"AC10"):
-        raise CaseError("is a DWG file; save it as DXF")
-    if b"EOF" not in data[-1000:]:
-        raise CaseError("is not a whole DXF file: the mark at its end is missing")
-    try:
-        if data.startswith(_BINARY):
-            return Drawing.load(binary_tags_loader(data)), []
-        document, audit = recover.read(io.BytesIO(data))
-    except Exception as error:  # ezdxf raises many kinds on a damaged file
-        raise CaseError(f"is not a DXF file, or is damaged: {str(error)[:200]}") from None
-    dropped = [fix.message for fix in audit.fixes if re.match("Deleted|Removed", fix.message) and fix.entity]
-    faults = dropped + [error.message for error in audit.errors]
-    return document, [f"The file has {len(faults)} damaged parts, the first: {faults[0][:200]}"] if faults else []
+    placing: Matrix44 = field(default_factory=Matrix44)
+    layer: str = "0"
+    linetype: str = "continuous"
+    colour: tuple[int, int | None] = (const.BYBLOCK, None)  # by index, and as red, green and blue
+    clip: Clip | None = None
+    depth: int = 0
 
 
 def _circle(entity: Any, placing: Matrix44) -> tuple[float, float, float] | None:
@@ -99,17 +76,13 @@ def _is_of_the_sheet(layer: str) -> bool:
     return bool(words) and words <= _SHEET_WORDS
 
 
-def _look(hatch: Any) -> tuple[Any, ...]:
-    return hatch.dxf.color, hatch.dxf.get("true_color"), hatch.dxf.pattern_scale, hatch.dxf.pattern_angle
-
-
 class _Walk:
-    def __init__(self, document: Drawing) -> None:
+    def __init__(self, document: Drawing, remarks: Remarks) -> None:
         self._layers = {layer.dxf.name.casefold(): layer for layer in document.layers}
         self._dashed = {style.dxf.name.casefold() for style in document.linetypes if style.simplified_line_pattern()}
-        self.skipped: Counter[str] = Counter()
-        self.elsewhere: set[str] = set()  # blocks that lie in other files
-        self.wide, self._seen = 0, 0
+        self._remarks, self._reader = remarks, Reader()
+        self._skipped: Counter[str] = Counter()
+        self._wide, self._seen = 0, 0
 
     def _count(self) -> None:
         self._seen += 1
@@ -121,72 +94,113 @@ class _Walk:
         is_off = layer is not None and (layer.is_frozen() or (layer.is_off() and entity.dxftype() != "INSERT"))
         return bool(is_off or entity.dxf.get("invisible", 0))
 
-    def _is_dashed(self, entity: Any, name: str) -> bool:
-        style, layer = entity.dxf.linetype.casefold(), self._layers.get(name.casefold())
-        return (layer.dxf.linetype.casefold() if style == "bylayer" and layer else style) in self._dashed
+    def _own_setting(self, entity: Any, outer: _Setting) -> _Setting:
+        """Within a block, layer 0 stands for the insert's layer, and BYBLOCK for its line type or its colour."""
+        name = outer.layer if entity.dxf.layer == "0" else entity.dxf.layer
+        layer = self._layers.get(name.casefold())
+        linetype = entity.dxf.linetype.casefold()
+        if linetype == "byblock":
+            linetype = outer.linetype
+        if layer is not None:
+            name = layer.dxf.name
+            if linetype == "bylayer":
+                linetype = layer.dxf.linetype.casefold()
+        colour = entity.dxf.color, entity.dxf.get("true_color")
+        if colour == (const.BYBLOCK, None):
+            colour = outer.colour
+        return replace(outer, layer=name, linetype=linetype, colour=colour)
 
-    def _curve(self, entity: Any, placing: Matrix44, layer: str) -> Curve | None:
+    def _paths(self, entity: Any, setting: _Setting) -> tuple[Path, ...]:
+        """There are none if it is no part of a section."""
         kind = entity.dxftype()
         try:
-            drawn = (
-                ezdxf.path.from_hatch(entity) if kind in _FILLS else [ezdxf.path.make_path(entity, segments=_BEZIERS)]
-            )
-            paths = tuple(part.transform(placing) for path in drawn for part in path.sub_paths() if len(part))
-        except (TypeError, ValueError, ArithmeticError, IndexError):  # a mesh, or a faulty spline
+            paths = tuple(path.transformed(setting.placing) for path in self._reader.paths(entity))
+        except (TypeError, ValueError, ArithmeticError, IndexError):
             paths = ()
-        points = np.array([point.xyz for path in paths for point in path.control_vertices()])
-        if not paths or not np.abs(points).max() < limits.LARGEST:
-            self.skipped[f"{kind} that is no curve"] += 1
+            if kind in (*FILLS, "SPLINE") or (kind == "POLYLINE" and len(entity) > 1):
+                self._remarks.todo.append(f"Check layer {setting.layer!r}: a faulty {kind} on it was skipped.")
+        points = np.concatenate([np.empty((0, 3)), *(path.hull for path in paths)])
+        if not paths or not np.abs(points).max() < limits.LARGEST or not np.ptp(points, axis=0).any():
+            self._skipped[f"{kind} that is no curve"] += 1
         elif np.ptp(points[:, 2]) > 1e-6 * np.ptp(points, axis=0).max():
-            self.skipped[f"{kind} that does not lie flat in the x-y plane"] += 1
-        elif kind not in _FILLS and not paths[0].is_closed and self._is_dashed(entity, layer):
-            self.skipped["dashed or dotted line"] += 1
+            self._skipped[f"{kind} that does not lie flat in the x-y plane"] += 1
+        elif setting.linetype in self._dashed and not paths[0].is_closed:
+            self._skipped["dashed or dotted line"] += 1
         else:
-            self.wide += bool(getattr(entity, "has_width", False))
-            if kind in _FILLS:
-                return Curve(layer, paths, entity.dxf.pattern_name, look=_look(entity))
-            return Curve(layer, paths, circle=_circle(entity, placing))
-        return None
+            return paths
+        return ()
 
-    def curves(self, entities: Any, placing: Matrix44, outer_layer: str, depth: int) -> Iterator[Curve]:
-        """Within a block, what lies on layer 0 takes the layer on which the block is inserted."""
-        if depth > _DEEPEST_BLOCK:
+    def _curve(self, entity: Any, setting: _Setting) -> Iterator[Curve]:
+        paths = self._paths(entity, setting)
+        if not paths:
+            return
+        curve = Curve(setting.layer, paths, setting.clip, _circle(entity, setting.placing))
+        if entity.dxftype() in FILLS:
+            look = setting.colour, entity.dxf.pattern_scale, entity.dxf.pattern_angle
+            curve = replace(curve, pattern=entity.dxf.pattern_name, look=look)
+        if entity.dxftype() == "HATCH":
+            curve = replace(curve, deepest_island=_DEEPEST_ISLAND.get(entity.dxf.hatch_style))
+        if getattr(entity, "has_width", False):
+            self._wide += 1
+        yield curve
+
+    def _inserted(self, insert: Any, setting: _Setting) -> Iterator[Curve]:
+        block = insert.block()
+        if block is None or block.block_record.is_xref:
+            self._remarks.todo.append(
+                f"Check block {insert.dxf.name!r}: it lies in another file, and is missing here. Bind it in the drawing"
+                " if it matters."
+            )
+            return
+        if setting.depth >= _DEEPEST_BLOCK:
             raise CaseError("has a block that contains itself")
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            self._count()
+            placing = copy.matrix44() @ setting.placing
+            clip = clip_of(insert, placing, setting.clip, self._remarks)
+            yield from self.curves(block, replace(setting, placing=placing, clip=clip, depth=setting.depth + 1))
+
+    def curves(self, entities: Any, outer: _Setting) -> Iterator[Curve]:
         for entity in entities:
             self._count()
             kind = entity.dxftype()
-            if kind not in (*_CURVES, *_FILLS, "INSERT"):
-                self.skipped[kind] += 1
+            if kind not in (*CURVES, *FILLS, "INSERT"):
+                self._skipped[kind] += 1
                 continue
-            layer = outer_layer if entity.dxf.layer == "0" else entity.dxf.layer
-            layer = self._layers[layer.casefold()].dxf.name if layer.casefold() in self._layers else layer
-            if self._hidden(entity, layer):
-                self.skipped[f"hidden on layer {layer!r}"] += 1
-            elif _is_of_the_sheet(layer):
-                self.skipped[f"on layer {layer!r}, which is taken for the sheet's"] += 1
-            elif kind != "INSERT":
-                yield from filter(None, [self._curve(entity, placing, layer)])
-            elif (block := entity.block()) is None or block.block_record.is_xref:
-                self.elsewhere.add(entity.dxf.name)
+            setting = self._own_setting(entity, outer)
+            if self._hidden(entity, setting.layer):
+                self._skipped[f"hidden on layer {setting.layer!r}"] += 1
+            elif _is_of_the_sheet(setting.layer):
+                self._skipped[f"on layer {setting.layer!r}, which is taken for the sheet's"] += 1
+            elif kind == "INSERT":
+                yield from self._inserted(entity, setting)
             else:
-                for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                    self._count()
-                    yield from self.curves(block, copy.matrix44() @ placing, layer, depth + 1)
+                yield from self._curve(entity, setting)
+
+    def sum_up(self) -> None:
+        notes, todo = self._remarks.notes, self._remarks.todo
+        if self._skipped:
+            counts = "; ".join(f"{count} × {what}" for what, count in self._skipped.most_common(30))
+            notes.append(f"Skipped: {counts}.")
+        if self._wide:
+            notes.append(f"{self._wide} polylines have a width. It is ignored, and their middle lines are taken.")
+        if self._reader.fitted:
+            notes.append(
+                f"Assumed: {self._reader.fitted} splines that store only fit points run through them as cubics, spaced"
+                " by chord length. Your CAD program may draw another curve between the points."
+            )
+        if self._reader.forced_shut:
+            todo.append(
+                f"Check the {self._reader.forced_shut} splines that are marked as closed, but whose ends do not meet."
+                " A straight line joins them."
+            )
+        todo[:] = dict.fromkeys(todo)
 
 
 def read_contents(data: bytes) -> Contents:
-    data = _tidied(data)
-    document, notes = _document(data)
-    walk = _Walk(document)
-    curves = list(walk.curves(document.modelspace(), Matrix44(), "0", 0))
-    if walk.skipped:
-        notes.append("Skipped: " + "; ".join(f"{count} × {what}" for what, count in walk.skipped.most_common(30)) + ".")
-    if walk.wide:
-        notes.append(f"{walk.wide} polylines have a width. It is ignored, and their middle lines are taken.")
-    # For a file with no header, ezdxf makes up one that says metres.
-    declared = document.header.get("$INSUNITS", 0) if b"$INSUNITS" in data else 0
-    todo = [
-        f"Check block {name!r}: it lies in another file, and is missing here. Bind it in the drawing if it matters."
-        for name in sorted(walk.elsewhere)
-    ]
-    return Contents(curves, _UNITS.get(declared), notes, todo)
+    remarks = Remarks()
+    document = read_document(data, remarks)
+    walk = _Walk(document, remarks)
+    curves = list(walk.curves(document.modelspace(), _Setting()))
+    walk.sum_up()
+    return Contents(curves, _UNITS.get(document.units), remarks)

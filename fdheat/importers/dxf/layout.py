@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
 from ...errors import CaseError
-from .outlines import Ring, Shape
+from .outlines import Ring, Shape, areas_of
 
 # Two parts belong to one detail if they are nearer than this part of the smaller one's size, as a wall's leaves are.
 _NEAR = 0.2
@@ -79,10 +79,6 @@ def _wider_than(area: Any, width: float) -> Any:
     return area.buffer(-width / 2, join_style="mitre").buffer(width / 2, join_style="mitre")
 
 
-def _areas(geometry: Any) -> list[Any]:
-    return [part for part in shapely.get_parts(geometry) if part.geom_type == "Polygon" and part.area]
-
-
 class Painting:
     """Large shapes are painted first, each followed by its holes. `shapes` are in that order."""
 
@@ -108,7 +104,7 @@ class Painting:
     def _spaces_between(self, shapes: list[Shape]) -> list[Any]:
         """Those that several shapes enclose together. They become regions, so that the user can fill them."""
         whole = shapely.union_all([shape.outline.polygon for shape in shapes])
-        spaces = [shapely.Polygon(ring) for part in _areas(whole) for ring in part.interiors]
+        spaces = [shapely.Polygon(ring) for part in areas_of(whole) for ring in part.interiors]
         return [space for space in spaces if not _wider_than(space, self._sliver).is_empty]
 
     def _left_empty(self, hole: Ring, index: int) -> list[Ring]:
@@ -118,9 +114,9 @@ class Painting:
             return [hole]
         empty = hole.polygon.difference(filling)
         thin = empty.difference(_wider_than(empty, self._sliver).buffer(self._step, join_style="mitre"))
-        slivers = [part for part in _areas(thin) if part.distance(filling) <= self._step]
+        slivers = [part for part in areas_of(thin) if part.distance(filling) <= self._step]
         self.filled_slivers += sum(part.area > self._step * part.length for part in slivers)
-        left = _areas(empty.difference(shapely.union_all(slivers)))
+        left = areas_of(empty.difference(shapely.union_all(slivers)))
         if left and not slivers:
             return [hole]
         return [Ring(shapely.Polygon(part.exterior)) for part in left if part.area > self._step * part.length]

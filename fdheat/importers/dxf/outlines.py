@@ -10,7 +10,9 @@ import numpy as np
 import shapely
 
 from ...arrays import Array
+from .clips import Clip
 from .curves import Curve
+from .paths import lines as straight_path
 
 # Layers that tell how a thing is drawn, and not what it is made of.
 _PLAIN_LAYERS = re.compile(r"^0$|hatch|pattern|^fill$|outline|contour|^lines?$", re.IGNORECASE)
@@ -33,6 +35,12 @@ class Shape:
         return self.outline.polygon.difference(shapely.union_all([hole.polygon for hole in self.holes]))
 
 
+def areas_of(geometry: Any) -> list[Any]:
+    """Its polygons, without any lines or points."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [part for part in parts if part.geom_type == "Polygon" and part.area]
+
+
 @dataclass
 class Tracing:
     """Finds the shapes of a drawing, and notes what it did. Lengths are in the drawing's unit."""
@@ -43,6 +51,8 @@ class Tracing:
     closed: list[float] = field(default_factory=list)  # the gaps
     stray: dict[str, Any] = field(default_factory=dict)  # by layer: the lines that enclose nothing
     crossing: set[str] = field(default_factory=set)  # layers whose lines cross or divide an outline
+    # Layers with one outline within another, of which only one is clipped. It is not known to be a hole.
+    nested_across_clips: set[str] = field(default_factory=set)
 
     @property
     def step(self) -> float:
@@ -65,8 +75,7 @@ class Tracing:
             return []
         if (polygon := shapely.Polygon(points)).is_valid:
             return [Ring(shapely.remove_repeated_points(polygon), curve.circle)]
-        parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(polygon)))
-        areas = [part for part in parts if part.geom_type == "Polygon"]
+        areas = areas_of(shapely.make_valid(polygon))
         if len(areas) > 1:
             self.crossing.add(curve.layer)
         return [Ring(shapely.Polygon(ring)) for area in areas for ring in (area.exterior, *area.interiors)]
@@ -125,8 +134,11 @@ class Tracing:
                 return index
         return None
 
-    def _nested(self, rings: list[Ring], material: str) -> Iterator[Shape]:
-        """An outline within another is a hole, and one within a hole is solid again."""
+    def _nested(self, rings: list[Ring], material: str, deepest: int | None = None) -> Iterator[Shape]:
+        """An outline within another is a hole, and one within a hole is solid again.
+
+        One that lies within more than `deepest` others is ignored.
+        """
         rings = sorted(rings, key=lambda ring: -ring.polygon.area)
         tree = shapely.STRtree([ring.polygon for ring in rings])
         holes: dict[int, list[Ring]] = {}  # by the index of each solid outline
@@ -139,6 +151,8 @@ class Tracing:
                 for other in kept.intersection(tree.query(ring.polygon.point_on_surface(), "within").tolist())
                 if ring.polygon.difference(rings[other].polygon).area <= self._slack(ring.polygon)
             ]
+            if deepest is not None and len(around) > deepest:
+                continue
             kept.add(index)
             if around and max(around) in holes:
                 holes[max(around)].append(ring)
@@ -147,18 +161,18 @@ class Tracing:
         return (Shape(material, rings[index], tuple(inner)) for index, inner in holes.items())
 
     def _points(self, curve: Curve) -> list[Array]:
-        return [points.round(self.decimals) + 0.0 for points in curve.flattened(self.tolerance)]
+        """Of each path. Rounding moves a point by less than a step, so the chords leave that much of the tolerance."""
+        rounded = [path.flattened(self.tolerance - self.step).round(self.decimals) + 0.0 for path in curve.paths]
+        return [points[np.append(True, np.diff(points, axis=0).any(axis=1))] for points in rounded]
 
-    def _hatched(self, hatches: list[Curve]) -> Iterator[Shape]:
+    def _hatched(self, hatches: list[Curve], patterns: dict[str, set[str]]) -> Iterator[Shape]:
         """Where one layer has several patterns, each is a material."""
-        patterns = defaultdict(set)
         for hatch in hatches:
-            patterns[hatch.layer].add(hatch.pattern)
-        for hatch in hatches:
-            rings = [
-                ring for points in self._points(hatch) for ring in self._rings(np.vstack([points, points[0]]), hatch)
-            ]
-            yield from self._nested(rings, hatch.layer + f" ({hatch.pattern})" * (len(patterns[hatch.layer]) > 1))
+            rings = [ring for points in self._points(hatch) for ring in self._rings(points, hatch)]
+            material = hatch.layer
+            if len(patterns[hatch.layer]) > 1:
+                material += f" ({hatch.pattern})"
+            yield from self._nested(rings, material, hatch.deepest_island)
 
     def _outlined(self, curves: list[Curve]) -> dict[str, list[Ring]]:
         rings: dict[str, list[Ring]] = defaultdict(list)
@@ -173,16 +187,17 @@ class Tracing:
             rings[layer] += self._chained(lines, layer)
         return rings
 
-    def shapes(self, curves: list[Curve]) -> list[Shape]:
+    def _unclipped(self, curves: list[Curve], patterns: dict[str, set[str]]) -> list[Shape]:
         """A hatch says best what is solid.
 
         An outline that repeats a hatch gives it its exact curve, and its layer if the hatch's own names no material.
         One that repeats an island of a hatch is only that hole's edge, unless its layer is a material of its own.
         """
-        hatched = list(self._hatched([curve for curve in curves if curve.pattern is not None]))
+        hatched = list(self._hatched([curve for curve in curves if curve.pattern is not None], patterns))
         hatch_outlines = shapely.STRtree([shape.outline.polygon for shape in hatched])
         islands = [(shape.material, hole.polygon) for shape in hatched for hole in shape.holes]
-        island_outlines, found = shapely.STRtree([polygon for _, polygon in islands]), list[Shape]()
+        island_outlines = shapely.STRtree([polygon for _, polygon in islands])
+        outlined: list[Shape] = []
         for layer, rings in self._outlined([curve for curve in curves if curve.pattern is None]).items():
             own, names_a_material, drew_a_hatch = [], not _PLAIN_LAYERS.search(layer), False
             for ring in rings:
@@ -194,5 +209,54 @@ class Tracing:
                 hatched[twin] = replace(shape, outline=ring, material=layer if renamed else shape.material)
             if drew_a_hatch or not names_a_material:
                 own = [ring for ring in own if self._twin(ring, island_outlines) is None]
-            found += self._nested(own, layer)
-        return found + hatched
+            outlined += self._nested(own, layer)
+        return outlined + hatched
+
+    def _cut(self, shape: Shape, clip: Clip) -> Iterator[Shape]:
+        """What shows of a shape. Circles that the clip leaves whole stay exact."""
+        circles = [ring for ring in (shape.outline, *shape.holes) if ring.circle]
+
+        def as_ring(edge: Any) -> Ring:
+            polygon = shapely.Polygon(edge)
+            return next((ring for ring in circles if ring.polygon.equals(polygon)), Ring(polygon))
+
+        for area in areas_of(shapely.union_all(areas_of(clip.showing(shape.solid)), grid_size=self.step)):
+            yield Shape(shape.material, as_ring(area.exterior), tuple(map(as_ring, area.interiors)))
+
+    def _clipped(self, curves: list[Curve], patterns: dict[str, set[str]], clip: Clip) -> tuple[list[Shape], list[Curve]]:
+        """The shapes of a clipped insert, and what shows of its other lines, which lines outside it may yet close."""
+        whole = Tracing(self.tolerance, self.gap, self.decimals, self.closed, crossing=self.crossing)
+        shapes = [part for shape in whole._unclipped(curves, patterns) for part in self._cut(shape, clip)]
+        loose = [
+            Curve(layer, (straight_path(shapely.get_coordinates(line, include_z=True)),))
+            for layer, stray in whole.stray.items()
+            for line in shapely.get_parts(shapely.force_3d(shapely.line_merge(clip.showing(stray))))
+        ]
+        return shapes, loose
+
+    def _note_nesting(self, groups: list[list[Shape]]) -> None:
+        shapes = [shape for group in groups for shape in group]
+        group_of = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+        solids = np.array([shape.solid for shape in shapes])
+        for outer, inner in shapely.STRtree(solids).query(solids, "contains_properly").T:
+            if group_of[outer] != group_of[inner] and shapes[outer].material == shapes[inner].material:
+                self.nested_across_clips.add(shapes[inner].material)
+
+    def shapes(self, curves: list[Curve]) -> list[Shape]:
+        """A clipped insert is traced whole and then cut, since its outlines may close where it does not show."""
+        patterns: dict[str, set[str]] = defaultdict(set)
+        by_clip: dict[Clip, list[Curve]] = defaultdict(list)
+        for curve in curves:
+            if curve.pattern is not None:
+                patterns[curve.layer].add(curve.pattern)
+            if curve.clip is not None:
+                by_clip[curve.clip].append(curve)
+        groups, free = [], [curve for curve in curves if curve.clip is None]
+        for clip, own in by_clip.items():
+            shapes, loose = self._clipped(own, patterns, clip)
+            groups.append(shapes)
+            free += loose
+        groups.append(self._unclipped(free, patterns))
+        if any(groups[:-1]):
+            self._note_nesting(groups)
+        return [shape for group in groups for shape in group]
