@@ -8,11 +8,11 @@ import shapely
 from ...case.materials import TO_FILL_IN
 from ...errors import CaseError
 from ..draft import Draft, Keys, free_name
-from .model import Edge, Model, Point
+from .model import USUAL_EMISSIVITY, Edge, Model, Point
+from .walls import Walls
 
 # THERM keeps coordinates in single precision. Those within this many mm of each other are the same.
 _SAME_PLACE, _DECIMALS = 1e-3, 4
-_USUAL_EMISSIVITY = 0.9
 
 
 class _Welder:
@@ -38,18 +38,21 @@ class _Welder:
 
 def _add_regions(model: Model, weld: _Welder, draft: Draft) -> None:
     names: dict[tuple[str, float | None], str] = {}
+    walls = Walls(model)
     for polygon in model.polygons:
         points = weld(polygon.points)
         if len(points) < 3 or not shapely.MultiPoint(points).convex_hull.area:
             draft.notes.append(f"Skipped: polygon {polygon.id}, which has no area.")
             continue
         if polygon.cavity and polygon.k is None:
-            keys: Keys = {"cavity": polygon.cavity, "emissivity": list(polygon.emissivity)}
+            sides = walls.sides(polygon, draft.notes, draft.warnings)
+            keys: Keys = {"cavity": polygon.cavity, "emissivity": list(sides)}
         else:
             if (content := (polygon.material, polygon.k)) not in names:
                 names[content] = name = free_name(polygon.material, draft.materials)
                 draft.materials[name] = polygon.k or TO_FILL_IN
-                draft.todo += [f"Give the k of {name!r}."] * (polygon.k is None)
+                if polygon.k is None:
+                    draft.todo.append(f"Give the k of {name!r}.")
             keys = {"material": names[content]}
         draft.regions.append((f"THERM's polygon {polygon.id}", keys | {"polygon": points}))
     if stored := sum(bool(polygon.cavity and polygon.k) for polygon in model.polygons):
@@ -71,7 +74,7 @@ def _condition_keys(edge: Edge, draft: Draft) -> Keys:
     if condition.surroundings is None or not (edge.emissivity and condition.their_emissivity and condition.view_factor):
         return keys
     if (own := edge.emissivity) < 0:
-        own = _USUAL_EMISSIVITY
+        own = USUAL_EMISSIVITY
         draft.notes.append(f"Assumed: an emissivity of {own:g} on edges of {condition.name!r} that have none.")
     if condition.their_emissivity * condition.view_factor != 1:
         draft.notes.append(
@@ -105,9 +108,30 @@ def _add_boundaries(model: Model, weld: _Welder, draft: Draft) -> None:
         )
 
 
+def _leave_out_enclosures(model: Model) -> None:
+    """An enclosure is no solid, and the edges on its far sides are no surface of the body."""
+    for enclosure in model.enclosures:
+        model.notes.append(f"Skipped: polygon {enclosure.id}, which is a radiation enclosure and no solid.")
+    body = shapely.STRtree([shapely.Polygon(polygon.points) for polygon in model.polygons if len(polygon.points) > 2])
+    on_the_body, apart = [], set()
+    for edge in model.edges:
+        if body.query(shapely.MultiPoint(edge.ends).centroid, "dwithin", 2 * _SAME_PLACE).size:
+            on_the_body.append(edge)
+        else:
+            apart.add(repr(edge.condition.name))
+    model.edges = on_the_body
+    if apart:
+        model.todo.append(
+            f"Check `surroundings` on the boundaries that face the radiation enclosure. Its own walls, with"
+            f" {' and '.join(sorted(apart))}, were left out."
+        )
+
+
 def therm_draft(model: Model, title: str) -> Draft:
     if not any(polygon.points for polygon in model.polygons):
         raise CaseError("has no polygons")
+    if model.enclosures:
+        _leave_out_enclosures(model)
     draft = Draft(title, "mm", model.notes, model.todo, results=model.results)
     draft.notes.append(f"Coordinates that differ by less than {_SAME_PLACE:g} mm were made equal.")
     outlines = [*(polygon.points for polygon in model.polygons), *(edge.ends for edge in model.edges)]

@@ -12,6 +12,10 @@ from ...errors import CaseError, shown
 from ...files import decoded
 
 Point = tuple[float, float]
+Sides = tuple[float, float]  # the emissivities of a cavity's two sides
+
+USUAL_EMISSIVITY = 0.9
+NO_EMISSIVITY = -1.0  # as THERM writes it
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,10 @@ class Polygon:
     points: list[Point]
     k: float | None  # None where the file has none
     cavity: str | None = None  # how it is ventilated, if it is air
-    emissivity: tuple[float, float] = (0.9, 0.9)  # of a cavity's sides
+    surface: float = NO_EMISSIVITY  # the emissivity of a solid
+    emissivity: Sides = (USUAL_EMISSIVITY, USUAL_EMISSIVITY)  # of a cavity's material
+    solved_sides: Sides | None = None  # those that THERM found for this very cavity
+    follows_walls: bool = True  # whether the emissivities of its walls overrule its material's
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,8 @@ class Edge:
 class Model:
     polygons: list[Polygon] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
+    walls: list[tuple[list[Point], float]] = field(default_factory=list)  # of cavities: the ends and the emissivity
+    enclosures: list[Polygon] = field(default_factory=list)  # spaces through which the body radiates
     notes: list[str] = field(default_factory=list)
     todo: list[str] = field(default_factory=list)
     results: list[str] = field(default_factory=list)
@@ -70,9 +79,22 @@ def parsed(data: bytes, part: str = "") -> Element:
     return root
 
 
+def _text(element: Element, key: str) -> str | None:
+    """Of an attribute, or of the child at a path."""
+    return element.get(key, element.findtext(key))
+
+
+def is_blank(element: Element, key: str) -> bool:
+    return not (_text(element, key) or "").strip()
+
+
+def described(element: Element) -> str:
+    name = _text(element, "ID") or _text(element, "Name")
+    return f"{element.tag} {shown(name)}" if name else element.tag
+
+
 def number(element: Element, key: str, default: float | None = None) -> float:
-    """From an attribute, or from the child at a path."""
-    text = element.get(key, element.findtext(key))
+    text = _text(element, key)
     if text is None and default is not None:
         return default
     try:
@@ -80,9 +102,49 @@ def number(element: Element, key: str, default: float | None = None) -> float:
             return value
     except ValueError:
         pass
-    name = next(filter(None, (element.get(label) or element.findtext(label) for label in ("ID", "Name"))), "")
-    found = "is missing" if text is None else f"is {shown(text)}, which is no number"
-    raise CaseError(f"{element.tag}{f' {shown(name)}' * bool(name)}: {key} {found}")
+    fault = "is missing" if text is None else f"is {shown(text)}, which is no number"
+    raise CaseError(f"{described(element)}: {key} {fault}")
+
+
+def number_or_zero(element: Element, key: str) -> float:
+    """THERM leaves a value empty that it does not use."""
+    return 0.0 if is_blank(element, key) else number(element, key)
+
+
+def film_coefficient(condition: Element, key: str, model: Model) -> float:
+    """An empty one is zero. That is what an adiabatic condition means, but in any other it may be an oversight."""
+    name = _text(condition, "Name") or ""
+    if is_blank(condition, key) and "adiabat" not in name.casefold():
+        model.todo.append(f"Check the condition {name!r}: its film coefficient is empty, and was taken as 0.")
+    return number_or_zero(condition, key)
+
+
+def linked(table: dict[str, Element], element: Element, key: str, what: str, model: Model) -> Element:
+    """The entry that an element names. THERM may put the names of files before one of the two, as in 'sill:Wood'."""
+    name = _text(element, key) or ""
+    if name in table:
+        return table[name]
+    shorter = [entry for entry in table if entry and name.endswith(":" + entry)]
+    fitting = sorted(shorter, key=len)[-1:] + [entry for entry in table if name and entry.endswith(":" + name)]
+    if len(fitting) == 1:
+        model.notes.append(f"Assumed: the {what} {name!r} is the file's {fitting[0]!r}.")
+        return table[fitting[0]]
+    fault = f"could be {' or '.join(map(shown, fitting[:3]))}" if fitting else "is not in the file"
+    raise CaseError(f"{described(element)}: its {what}, {shown(name)}, {fault}")
+
+
+def ventilation(code: str, known: dict[str, bool], name: str, model: Model) -> str:
+    """A cavity's kind in a case. `known` says of each of THERM's codes whether it is slightly ventilated."""
+    if code not in known:
+        model.todo.append(
+            f"Check the cavity {name!r}: THERM's model {code!r} is not known, and it was taken as closed."
+        )
+    return "slightly-ventilated" if known.get(code) else "closed"
+
+
+def is_enclosure(label: str) -> bool:
+    """Whether a type or a name is that of a radiation enclosure, which THERM spells with and without a space."""
+    return "radiationenclosure" in label.replace(" ", "").casefold()
 
 
 def point(element: Element) -> Point:

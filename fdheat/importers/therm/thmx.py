@@ -6,10 +6,31 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from ...errors import CaseError, shown
-from .model import Condition, Edge, Model, Polygon, number, parsed, point, result_line
+from .model import (
+    NO_EMISSIVITY,
+    USUAL_EMISSIVITY,
+    Condition,
+    Edge,
+    Model,
+    Point,
+    Polygon,
+    described,
+    film_coefficient,
+    is_enclosure,
+    linked,
+    number,
+    number_or_zero,
+    parsed,
+    point,
+    result_line,
+    ventilation,
+)
 
 # THERM's codes.
-_CAVITY, _SOLIDS, _SLIGHTLY_VENTILATED = "1", ("0", "5"), "5"
+_CAVITY, _SOLIDS = "1", ("0", "5")
+# By CavityModel: NFRC, CEN, CEN ventilated, NFRC with the user's dimensions, ISO 15099, and ISO 15099 ventilated.
+_IS_VENTILATED = {"0": False, "1": False, "2": True, "3": False, "4": False, "5": True}
+_FLUX_SPELLINGS = ("HeatFLux", "HeatFlux")
 _CAVITY_WALLS = ("6", "7")
 _GLAZING_GAP, _SPACER = "5", "7"
 _BLACK_BODY, _ENCLOSURE = 1, 3
@@ -17,54 +38,81 @@ _BLACK_BODY, _ENCLOSURE = 1, 3
 _SAME = 1e-3
 
 
-def _linked(table: dict[str | None, Element], element: Element, key: str) -> Element:
+def _points(element: Element) -> list[Point]:
     if element.get("units", "mm") != "mm":
-        raise CaseError(f"{element.tag} {shown(element.get('ID'))} is in {shown(element.get('units'))}, not in mm")
-    if (found := table.get(element.get(key))) is None:
-        raise CaseError(
-            f"{element.tag} {shown(element.get('ID'))}: its {key}, {shown(element.get(key))}, is not in the file"
-        )
-    return found
+        raise CaseError(f"{described(element)} is in {shown(element.get('units'))}, not in mm")
+    return list(map(point, sorted(element.iter("Point"), key=lambda corner: number(corner, "index", 0.0))))
 
 
-def _polygon(element: Element, material: Element, model: Model) -> Polygon:
-    name, kind, k = material.get("Name", ""), material.get("Type", "0"), number(material, "Conductivity")
-    corners = sorted(element.iter("Point"), key=lambda corner: number(corner, "index", 0.0))
-    polygon = Polygon(element.get("ID", "?"), name, list(map(point, corners)), k if k > 0 else None)
+def _add_polygon(element: Element, material: Element, model: Model) -> None:
+    name, kind = material.get("Name", ""), material.get("Type", "0")
+    polygon = Polygon(element.get("ID", "?"), name, _points(element), None)
+    if kind not in (*_SOLIDS, _CAVITY) and is_enclosure(name):
+        model.enclosures.append(polygon)
+        return
+    k = number(material, "Conductivity")
+    if k > 0:
+        polygon = replace(polygon, k=k)
     if kind == _CAVITY:
-        cavity = "slightly-ventilated" if material.get("CavityModel") == _SLIGHTLY_VENTILATED else "closed"
-        sides = number(material, "EmissivityFront", 0.9), number(material, "EmissivityBack", 0.9)
-        return replace(polygon, cavity=cavity, emissivity=sides)
+        front, back = (number(material, key, USUAL_EMISSIVITY) for key in ("EmissivityFront", "EmissivityBack"))
+        # A stored k already allows for the ventilation.
+        cavity = "closed" if k > 0 else ventilation(material.get("CavityModel", ""), _IS_VENTILATED, name, model)
+        model.polygons.append(replace(polygon, cavity=cavity, emissivity=(front, back)))
+        return
     if kind not in _SOLIDS:
         model.todo.append(f"Check the material {name!r}: it is of THERM's type {kind}, and was taken as a solid.")
-    return polygon
+    model.polygons.append(replace(polygon, surface=number(material, "EmissivityFront", NO_EMISSIVITY)))
+
+
+def _flux(element: Element) -> float:
+    fluxes = {number_or_zero(element, key) for key in _FLUX_SPELLINGS if key in element.attrib}
+    if not fluxes:
+        raise CaseError(f"{described(element)}: HeatFlux is missing")
+    if len(fluxes) > 1:
+        raise CaseError(f"{described(element)}: its HeatFLux and its HeatFlux differ; delete one")
+    return fluxes.pop()
 
 
 def _condition(element: Element, model: Model) -> Condition:
     def is_on(flag: str) -> bool:
         return bool(number(element, flag + "Flag", 0.0))
 
-    found = Condition(
-        element.get("Name", ""),
-        number(element, "H") if is_on("Convection") else 0.0,
-        number(element, "Temperature"),
-        number(element, "HeatFLux") if is_on("Flux") else 0.0,
-        is_on("ConstantTemperature"),
-    )
+    condition = Condition(element.get("Name", ""), held=is_on("ConstantTemperature"))
+    if is_on("Convection"):
+        condition = replace(condition, h=film_coefficient(element, "H", model))
+    elif "ConvectionFlag" not in element.attrib and number_or_zero(element, "H"):
+        model.todo.append(f"Check the condition {condition.name!r}: it has no ConvectionFlag, but its H was taken.")
+        condition = replace(condition, h=number(element, "H"))
+    if condition.h or condition.held:
+        condition = replace(condition, ambient=number(element, "Temperature"))
+    if is_on("Flux"):
+        condition = replace(condition, flux=_flux(element))
     if not is_on("Radiation"):
-        return found
-    if (kind := number(element, "RadiationModel")) not in (_BLACK_BODY, _ENCLOSURE):
+        return condition
+    kind = number(element, "RadiationModel")
+    if kind not in (_BLACK_BODY, _ENCLOSURE):
         model.todo.append(
-            f"Add the radiation of {found.name!r}: THERM's model {kind:g} is not known, and was left out."
+            f"Add the radiation of {condition.name!r}: THERM's model {kind:g} is not known, and was left out."
         )
-        return found
+        return condition
     return replace(
-        found,
+        condition,
         surroundings=number(element, "Tr"),
         their_emissivity=number(element, "Ei", 1.0),
         view_factor=number(element, "Viewfactor", 1.0),
         enclosure=kind == _ENCLOSURE,
     )
+
+
+def _add_edge(element: Element, condition: Element, model: Model) -> None:
+    ends, emissivity = _points(element), number(element, "Emissivity", NO_EMISSIVITY)
+    if condition.get("Type") in _CAVITY_WALLS:
+        model.walls.append((ends, emissivity))
+        return
+    if len(ends) != 2:
+        raise CaseError(f"{described(element)} has {len(ends)} points, not two")
+    tag = element.get("UFactorTag", "")
+    model.edges.append(Edge((ends[0], ends[1]), _condition(condition, model), tag, emissivity))
 
 
 def _results(root: Element) -> Iterator[str]:
@@ -117,17 +165,12 @@ def read_thmx(data: bytes) -> Model:
         raise CaseError(f"is XML, but no THERM file: it starts with {shown(root.tag)}")
     if root.findtext("Units", "SI").strip() != "SI":
         raise CaseError(f"is in the units {shown(root.findtext('Units'))}; switch THERM to SI, and save it again")
-    materials = {element.get("Name"): element for element in root.iterfind("Materials/Material")}
-    conditions = {element.get("Name"): element for element in root.iterfind("BoundaryConditions/BoundaryCondition")}
+    materials = {element.get("Name", ""): element for element in root.iterfind("Materials/Material")}
+    conditions = {element.get("Name", ""): element for element in root.iterfind("BoundaryConditions/BoundaryCondition")}
     for element in root.iterfind("Polygons/Polygon"):
-        model.polygons.append(_polygon(element, _linked(materials, element, "Material"), model))
+        _add_polygon(element, linked(materials, element, "Material", "material", model), model)
     for element in root.iterfind("Boundaries/BCPolygon"):
-        if (condition := _linked(conditions, element, "BC")).get("Type") in _CAVITY_WALLS:
-            continue
-        if len(ends := list(map(point, element.iter("Point")))) != 2:
-            raise CaseError(f"BCPolygon {shown(element.get('ID'))} has {len(ends)} points, not two")
-        tag, emissivity = element.get("UFactorTag", ""), number(element, "Emissivity", -1.0)
-        model.edges.append(Edge((ends[0], ends[1]), _condition(condition, model), tag, emissivity))
+        _add_edge(element, linked(conditions, element, "BC", "condition", model), model)
     if root.find("MeshControl[@CMAflag='1']") is not None:
         _settle_cma_case(root, model)
     model.results = list(_results(root))

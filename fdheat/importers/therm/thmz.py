@@ -1,7 +1,6 @@
 """THERM's .thmz: a zip of XML files, with their values in child elements."""
 
 import io
-import math
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,10 +9,38 @@ from xml.etree.ElementTree import Element
 
 from ... import limits
 from ...errors import CaseError, shown
-from .model import Condition, Edge, Model, Polygon, number, parsed, point, result_line
+from .model import (
+    NO_EMISSIVITY,
+    USUAL_EMISSIVITY,
+    Condition,
+    Edge,
+    Model,
+    Polygon,
+    described,
+    film_coefficient,
+    is_enclosure,
+    linked,
+    number,
+    number_or_zero,
+    parsed,
+    point,
+    result_line,
+    ventilation,
+)
 
 _NEEDED, _RESULTS = ("Model.xml", "Materials.xml", "SteadyStateBC.xml"), "SteadyStateResults.xml"
 _CAVITY_WALLS = ("Frame Cavity", "Glazing Cavity")
+_IS_VENTILATED = {
+    "NFRC": False,
+    "NFRCWithUserDimensions": False,
+    "CEN": False,
+    "CENVentilated": True,
+    "ISO15099": False,
+    "ISO15099Ventilated": True,
+}
+# The types of polygon that belong to the body, without their spaces.
+_BODY = ("", "None", "Material", "Glass", "GlassIn", "GlassOut", "Gap", "ShadeGap", "Spacer", "FrameCavity")
+_ENCLOSURES = ("AutomaticEnclosure", "ManualEnclosure")
 
 
 def _members(data: bytes) -> dict[str, Element]:
@@ -47,82 +74,114 @@ def _glazing(element: Element, root: Element) -> tuple[str, float] | None:
     return None
 
 
-def _of_walls(cavity: Element, materials: dict[str | None, Element], root: Element) -> float | None:
-    """The emissivity of the solids round a cavity, weighted by the lengths of their edges."""
-    made_of = {p.findtext("UUID"): p.findtext("MaterialUUID") for p in root.iterfind("Polygons/Polygon")}
-    weighted = whole = 0.0
-    for edge in root.iterfind("Boundaries/Boundary"):
-        own, other = edge.findtext("NeighborPolygonUUID"), edge.findtext("NeighborPolygonUUID2")
-        start, end, wall = edge.find("StartPoint"), edge.find("EndPoint"), materials.get(made_of.get(other))
-        if own != cavity.findtext("UUID") or start is None or end is None or wall is None:
-            continue
-        if (emissivity := number(wall, "Solid/Optical/Integrated/Infrared/Emissivity-Front", 0.0)) > 0:
-            length = math.dist(point(start), point(end))
-            weighted, whole = weighted + emissivity * length, whole + length
-    return round(weighted / whole, 4) if whole else None
+def _is_true(element: Element, key: str) -> bool:
+    return element.findtext(key, "").strip().casefold() in ("true", "1")
 
 
-def _polygon(element: Element, materials: dict[str | None, Element], root: Element, model: Model) -> Polygon:
-    label, points = element.findtext("ID", "?"), list(map(point, element.iterfind("Points/Point")))
-    material = materials.get(element.findtext("MaterialUUID"))
-    if material is None and (layer := _glazing(element, root)):
-        return Polygon(label, layer[0], points, layer[1] if layer[1] > 0 else None)
-    if material is None and element.find("Cavity") is None:
-        raise CaseError(
-            f"Polygon {shown(label)}: its material, {shown(element.findtext('MaterialName'))}, is not in the file"
-        )
-    owner = element if material is None else material
-    name = owner.findtext("Name", "cavity")
-    if (air := owner.find("Cavity")) is None:
-        k = number(owner, "Solid/HygroThermal/ThermalConductivityDry", 0.0)
-        return Polygon(label, name, points, k if k > 0 else None)
-    if (gas := air.findtext("Gas", "Air")) != "Air":
-        model.todo.append(f"Give {name!r} a k of its own: it holds {gas!r}, but was taken as air.")
-    ventilated = "ventilated" in air.findtext("CavityStandard", "").lower() or air.findtext("Ventilated") == "true"
-    sides = number(air, "EmissivitySide1", 0.9), number(air, "EmissivitySide2", 0.9)
-    for own in root.iterfind("Cavities/Cavity"):  # it has the emissivities that THERM found for its very walls
-        if own.findtext("UUID") == element.findtext("CavityUUID"):
-            found = number(own, "Emissivity1", 0.0), number(own, "Emissivity2", 0.0)
-            if min(found) > 0:
-                sides = found
-            elif own.findtext("LocalEmissivities") == "true" and (mean := _of_walls(element, materials, root)):
-                sides = mean, mean
-                model.notes.append("Assumed: a cavity with no emissivities of its own has the mean of its walls'.")
-    return Polygon(label, name, points, None, "slightly-ventilated" if ventilated else "closed", sides)
+def _as_cavity(polygon: Polygon, air: Element, own: Element | None, model: Model) -> Polygon:
+    """`air` describes its kind of cavity, and `own` holds what THERM found for this very one."""
+    gas = air.findtext("Gas", "Air")
+    if gas != "Air":
+        model.todo.append(f"Give {polygon.material!r} a k of its own: it holds {gas!r}, but was taken as air.")
+    if _is_true(air, "Ventilated"):
+        kind = "slightly-ventilated"
+    else:
+        kind = ventilation(air.findtext("CavityStandard", "ISO15099").strip(), _IS_VENTILATED, polygon.material, model)
+    first, second = (number(air, f"EmissivitySide{side}", USUAL_EMISSIVITY) for side in (1, 2))
+    polygon = replace(polygon, cavity=kind, emissivity=(first, second))
+    if own is None:
+        return polygon
+    solved = number_or_zero(own, "Emissivity1"), number_or_zero(own, "Emissivity2")
+    follows_walls = own.find("LocalEmissivities") is None or _is_true(own, "LocalEmissivities")
+    return replace(polygon, solved_sides=solved if min(solved) > 0 else None, follows_walls=follows_walls)
+
+
+def _filled(polygon: Polygon, element: Element, material: Element | None, root: Element, model: Model) -> Polygon:
+    """With what it is made of. The newest files describe a cavity in its polygon, and older ones in its material."""
+    air = element.find("Cavity")
+    if air is None and material is not None:
+        air = material.find("Cavity")
+    if air is not None:
+        cavities = {own.findtext("UUID"): own for own in root.iterfind("Cavities/Cavity")}
+        return _as_cavity(polygon, air, cavities.get(element.findtext("CavityUUID")), model)
+    if material is not None:
+        k = number(material, "Solid/HygroThermal/ThermalConductivityDry", 0.0)
+        surface = number_or_zero(material, "Solid/Optical/Integrated/Infrared/Emissivity-Front") or NO_EMISSIVITY
+        return replace(polygon, k=k if k > 0 else None, surface=surface)
+    layer = _glazing(element, root)
+    if layer is None:
+        name = shown(element.findtext("MaterialName"))
+        raise CaseError(f"{described(element)}: its material, {name}, is not in the file")
+    name, k = layer
+    return replace(polygon, material=name, k=k if k > 0 else None)
+
+
+def _add_polygon(element: Element, material: Element | None, root: Element, model: Model) -> None:
+    name = "cavity" if material is None else material.findtext("Name", "")
+    polygon = Polygon(element.findtext("ID", "?"), name, list(map(point, element.iterfind("Points/Point"))), None)
+    kind = element.findtext("Type", "").strip()
+    if is_enclosure(kind) or (material is not None and material.find("RadiationEnclosure") is not None):
+        model.enclosures.append(polygon)
+        return
+    if kind.replace(" ", "") not in _BODY:
+        model.todo.append(f"Check THERM's polygon {polygon.id}: it is of the type {kind!r}, and was kept in the body.")
+    model.polygons.append(_filled(polygon, element, material, root, model))
+
+
+def _with_film(condition: Condition, element: Element, path: str, model: Model) -> Condition:
+    """Two films side by side are one."""
+    if element.find(path) is None:
+        return condition
+    more = film_coefficient(element, f"{path}/FilmCoefficient", model)
+    if not more:
+        return condition
+    h, ambient = condition.h + more, number(element, f"{path}/Temperature")
+    if condition.h:
+        ambient = (condition.h * condition.ambient + more * ambient) / h
+    return replace(condition, h=h, ambient=ambient)
 
 
 def _condition(element: Element, model: Model) -> Condition:
     name = element.findtext("Name", "")
-    if (simple := element.find("Simplified")) is not None:
-        return Condition(name, number(simple, "FilmCoefficient"), number(simple, "Temperature"))
-    if (whole := element.find("Comprehensive")) is None:
+    if element.find("Simplified") is not None:
+        return _with_film(Condition(name), element, "Simplified", model)
+    if element.find("Comprehensive") is None:
         model.todo.append(f"Give the condition {name!r}: its kind is not known, and it was taken as adiabatic.")
         return Condition(name)
-    h, ambient = number(whole, "Convection/FilmCoefficient", 0.0), number(whole, "Convection/Temperature", 0.0)
-    found = Condition(name, h, ambient, number(whole, "ConstantFlux/Flux", 0.0))
-    if (radiation := whole.find("Radiation/*")) is None:
-        return found
-    if radiation.tag == "Linear":  # two films side by side are one
-        more, other = number(radiation, "FilmCoefficient"), number(radiation, "Temperature")
-        return replace(found, h=h + more, ambient=(h * ambient + more * other) / (h + more or 1.0))
+    condition = Condition(name, flux=number_or_zero(element, "Comprehensive/ConstantFlux/Flux"))
+    for path in ("Comprehensive/Convection", "Comprehensive/Radiation/Linear"):
+        condition = _with_film(condition, element, path, model)
+    radiation = element.find("Comprehensive/Radiation/*")
+    if radiation is None or radiation.tag == "Linear":
+        return condition
+    if radiation.tag not in ("BlackBodyRadiation", *_ENCLOSURES):
+        model.todo.append(f"Add the radiation of {name!r}: THERM's {radiation.tag} is not known, and was left out.")
+        return condition
+    if radiation.find("Temperature") is None:
+        model.notes.append(f"Assumed: {name!r} radiates to surroundings that are as warm as its air.")
+        surroundings = number(element, "Comprehensive/Convection/Temperature")
+    else:
+        surroundings = number(radiation, "Temperature")
     return replace(
-        found,
-        surroundings=number(radiation, "Temperature", ambient),
+        condition,
+        surroundings=surroundings,
         their_emissivity=number(radiation, "Emissivity", 1.0),
         view_factor=number(radiation, "ViewFactor", 1.0),
-        enclosure=radiation.tag != "BlackBodyRadiation",
+        enclosure=radiation.tag in _ENCLOSURES,
     )
 
 
-def _edge(element: Element, conditions: dict[str | None, Element], model: Model) -> Edge:
-    start, end, name = element.find("StartPoint"), element.find("EndPoint"), element.findtext("Name")
-    if name not in conditions or start is None or end is None:
-        lacking = "one of its ends" if name in conditions else f"its condition, {shown(name)},"
-        raise CaseError(f"Boundary {shown(element.findtext('ID'))}: {lacking} is not in the file")
-    emissivity = number(element, "ThermalEmissionProperties/Emissivity", -1.0)
-    return Edge(
-        (point(start), point(end)), _condition(conditions[name], model), element.findtext("FluxTag", ""), emissivity
-    )
+def _add_edge(element: Element, conditions: dict[str, Element], model: Model) -> None:
+    start, end = element.find("StartPoint"), element.find("EndPoint")
+    if start is None or end is None:
+        raise CaseError(f"{described(element)}: one of its ends is not in the file")
+    ends = point(start), point(end)
+    emissivity = number(element, "ThermalEmissionProperties/Emissivity", NO_EMISSIVITY)
+    if element.findtext("Type") in _CAVITY_WALLS:
+        model.walls.append((list(ends), emissivity))
+        return
+    condition = _condition(linked(conditions, element, "Name", "condition", model), model)
+    model.edges.append(Edge(ends, condition, element.findtext("FluxTag", ""), emissivity))
 
 
 def _results(root: Element) -> Iterator[str]:
@@ -136,12 +195,10 @@ def read_thmz(data: bytes) -> Model:
     members, model = _members(data), Model()
     root, library, given = (members[name] for name in _NEEDED)
     materials = {element.findtext("UUID"): element for element in library.iter("Material")}
-    conditions = {element.findtext("Name"): element for element in given.iter("BoundaryCondition")}
-    model.polygons = [_polygon(element, materials, root, model) for element in root.iterfind("Polygons/Polygon")]
-    model.edges = [
-        _edge(element, conditions, model)
-        for element in root.iterfind("Boundaries/Boundary")
-        if element.findtext("Type") not in _CAVITY_WALLS
-    ]
+    conditions = {element.findtext("Name", ""): element for element in given.iter("BoundaryCondition")}
+    for element in root.iterfind("Polygons/Polygon"):
+        _add_polygon(element, materials.get(element.findtext("MaterialUUID")), root, model)
+    for element in root.iterfind("Boundaries/Boundary"):
+        _add_edge(element, conditions, model)
     model.results = list(_results(members[_RESULTS])) if _RESULTS in members else []
     return model
