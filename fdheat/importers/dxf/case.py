@@ -10,12 +10,15 @@ import shapely
 from ...arrays import Array
 from ...case.library import library, named_like
 from ...case.materials import TO_FILL_IN
+from ...case.reader import from_text
 from ...case.units import LENGTH, read_unit
 from ...errors import CaseError
-from ..draft import Draft, Keys, free_name
+from ...preview import preview
+from ..draft import Draft, Keys, as_toml, free_name
 from ..options import Options
 from .curves import Curve, read_contents
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
+from .misses import Miss
 from .outlines import Shape, Tracing
 
 # Parts of the drawing's size: how far a chord may lie from its curve, and to what coordinates are rounded.
@@ -27,6 +30,10 @@ _GAP_METRES, _GAP_PART = 1e-3, 1e-2
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
 _USUAL_SIZES = (2e-3, 30.0)
 _MOST_CROSSINGS = 20  # that are listed
+# `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
+_SNAP_MARGIN = 1.05
+_MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
+_STAND_IN: Keys = {"on": "rest", "resistance": 0.13, "ambient": 20}
 
 _ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
 Surface that no boundary takes passes no heat.
@@ -83,7 +90,7 @@ def _boxes(curves: list[Curve]) -> Array:
 def _chosen(curves: list[Curve], options: Options, draft: Draft) -> tuple[list[Curve], float]:
     """The curves within the window, and their size."""
     boxes = _boxes(curves)
-    shows = np.isfinite(boxes).all(axis=(1, 2))
+    shows = np.isfinite(boxes[:, 0, 0])
     curves, boxes = list(compress(curves, shows)), boxes[shows]
     inside = np.ones(len(curves), bool)
     if options.window:
@@ -145,6 +152,23 @@ def _note_hatches(curves: list[Curve], draft: Draft) -> None:
     ]
 
 
+def _note_misses(misses: list[Miss], draft: Draft) -> None:
+    closed = [miss for miss in misses if miss.width <= (draft.snap or 0)]
+    if closed:
+        widest = max(closed, key=lambda miss: miss.width)
+        draft.todo.append(
+            f"Check `snap`: it closes the gaps between {len({miss.parts for miss in closed})} pairs of parts, the"
+            f" widest of {widest.width:.2g} {draft.unit} {_near(widest.place, draft.unit)}. Delete it if they are real."
+        )
+    if len(closed) < len(misses):
+        widest = max(misses, key=lambda miss: miss.width)
+        draft.todo.append(
+            f"Check the gaps that are wider than `snap`, up to {widest.width:.2g} {draft.unit}"
+            f" {_near(widest.place, draft.unit)}. They stay open, since the case cannot be meshed with a `snap` that"
+            " wide. If they are not real, close them in the drawing."
+        )
+
+
 def _note_layout(shapes: list[Shape], painting: Painting, gap: float, draft: Draft) -> None:
     for material, count in Counter(painting.hidden).items():
         draft.notes.append(f"Skipped: {count} outlines on layer {material!r}, which others cover wholly.")
@@ -155,13 +179,7 @@ def _note_layout(shapes: list[Shape], painting: Painting, gap: float, draft: Dra
         f" wins there, which is now {upper!r}."
         for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_CROSSINGS)
     ]
-    if misses := painting.misses():
-        width, point = max(misses, key=lambda miss: miss[0])
-        draft.snap = _one_digit(1.05 * width, 1)
-        draft.todo.append(
-            f"Check `snap`: it closes the {len(misses)} gaps between parts, the widest of {width:.2g} {draft.unit}"
-            f" {_near(point, draft.unit)}. Delete it if they are real."
-        )
+    _note_misses(painting.misses, draft)
     if (count := len(loose_parts(shapes, gap))) > 1:
         draft.todo.append(f"Fill the space between the {count} parts that do not touch, or give each its boundaries.")
     if enclosed_by_first(shapes):
@@ -201,6 +219,26 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
         )
 
 
+def _can_be_meshed(regions: list[Coat], snap: float, decimals: int, unit: str) -> bool:
+    trial = Draft("trial", unit, snap=snap, boundaries={"all": _STAND_IN})
+    _add_regions(regions, decimals, trial)
+    try:
+        preview(from_text(as_toml(trial)))
+    except CaseError:
+        return False
+    return True
+
+
+def _snap(painting: Painting, decimals: int, unit: str) -> float | None:
+    """The one that closes every miss. If the mesher cannot follow it, a narrower one that closes the most."""
+    widths = sorted({_one_digit(_SNAP_MARGIN * miss.width, 1) for miss in painting.misses}, reverse=True)
+    if len(widths) > 1:
+        for snap in widths[:_MOST_TRIALS]:
+            if _can_be_meshed(painting.regions(snap), snap, decimals, unit):
+                return snap
+    return max(widths, default=None)
+
+
 def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
     """Its name, its length in metres, and a note."""
     if not (name := given or declared):
@@ -235,11 +273,12 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
         )
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
-    painting = Painting(shapes, gap, tracing.step)
-    _add_regions(painting.regions, decimals, draft)
+    painting = Painting(shapes, gap, tolerance, tracing.step)
+    draft.snap = _snap(painting, decimals, unit)
+    _add_regions(painting.regions(draft.snap or 0.0), decimals, draft)
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)
     _note_layout(shapes, painting, tracing.reach, draft)
     draft.todo.append("Give the boundaries. `fdheat check CASE --plot regions.png` shows each region with its number.")
-    draft.boundaries["to be replaced"] = {"on": "rest", "resistance": 0.13, "ambient": 20}
+    draft.boundaries["to be replaced"] = dict(_STAND_IN)
     return draft

@@ -17,6 +17,8 @@ from ..draft import Remarks
 _BINARY = b"AutoCAD Binary DXF"
 # ezdxf looks for a binary file's code page in this many bytes.
 _BINARY_HEAD = 1024
+_TAIL = 1000  # bytes, which leaves room for what an editor adds after the mark at the end
+_CUT_SHORT = "is not a whole DXF file: the mark at its end is missing"
 _USUAL_CODE_PAGE = "cp1252"
 # The values of $DWGCODEPAGE that Python knows by another name.
 _CODE_PAGES = {"ksc5601": "cp949", "gb2312": "gbk", "big5": "cp950"}
@@ -32,6 +34,8 @@ def _header_value(data: bytes, name: str) -> str:
 
 def _binary_as_text(data: bytes) -> bytes:
     """The same tags, with the same bytes in each name, so that both forms are read and checked in one way."""
+    if b"EOF" not in data[-_TAIL:]:
+        raise CaseError(_CUT_SHORT)
     pairs = (tag.dxfstr().rstrip("\n").partition("\n") for tag in binary_tags_loader(data))
     text = "\n".join(code + "\n" + re.sub("[\r\n]", " ", value) for code, _, value in pairs)
     header = text.encode("ascii", "replace")
@@ -92,8 +96,8 @@ def read_document(data: bytes, remarks: Remarks) -> Drawing:
         raise CaseError("is a DWG file; save it as DXF")
     try:
         data = _plain(data, remarks)
-        if b"EOF" not in data[-1000:]:
-            raise CaseError("is not a whole DXF file: the mark at its end is missing")
+        if b"EOF" not in data[-_TAIL:]:
+            raise CaseError(_CUT_SHORT)
         document, audit = recover.read(io.BytesIO(data))
     except CaseError:
         raise

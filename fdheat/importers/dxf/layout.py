@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
 from ...errors import CaseError
+from .misses import find_misses
 from .outlines import Ring, Shape, areas_of
 
 # Two parts belong to one detail if they are nearer than this part of the smaller one's size, as a wall's leaves are.
@@ -82,30 +83,46 @@ def _wider_than(area: Any, width: float) -> Any:
 class Painting:
     """Large shapes are painted first, each followed by its holes. `shapes` are in that order."""
 
-    def __init__(self, shapes: list[Shape], gap: float, step: float) -> None:
+    def __init__(self, shapes: list[Shape], gap: float, tolerance: float, step: float) -> None:
         self._solids = np.array([shape.solid for shape in shapes])
-        self._tree, self._gap, self._step = shapely.STRtree(self._solids), gap, step
+        self._tree, self._step = shapely.STRtree(self._solids), step
         self._sliver = max(gap, 4 * step)  # the widest. Even with no gap, rounding moves each of its two sides
         self.hidden: list[str] = []  # the materials of shapes that others cover
         self.filled_slivers = 0  # between a hole and what lies in it
-        self.regions: list[Coat] = [Coat(Ring(space), None) for space in self._spaces_between(shapes)]
+        self._noise = max(min(gap, 2 * tolerance), 4 * step)  # the width between two sets of chords of one curve
+        self.misses = find_misses(self._solids, gap, tolerance, step)
+        whole = shapely.union_all([shape.outline.polygon for shape in shapes])
+        self._spaces = [shapely.Polygon(ring) for part in areas_of(whole) for ring in part.interiors]
+        self._coats: list[Coat] = []
         for index, shape in enumerate(shapes):
             showing = self._solids[index].difference(self._later(self._solids[index], index))
             if showing.area <= 2 * step * shape.outline.polygon.length:
                 self.hidden.append(shape.material)
                 continue
-            self.regions.append(Coat(shape.outline, shape.material))
-            self.regions += [Coat(ring, None) for hole in shape.holes for ring in self._left_empty(hole, index)]
+            self._coats.append(Coat(shape.outline, shape.material))
+            self._coats += [Coat(ring, None) for hole in shape.holes for ring in self._left_empty(hole, index)]
 
     def _later(self, area: Any, index: int) -> Any:
         near = self._tree.query(area, "intersects")
         return shapely.union_all(self._solids[near[near > index]])
 
-    def _spaces_between(self, shapes: list[Shape]) -> list[Any]:
-        """Those that several shapes enclose together. They become regions, so that the user can fill them."""
-        whole = shapely.union_all([shape.outline.polygon for shape in shapes])
-        spaces = [shapely.Polygon(ring) for part in areas_of(whole) for ring in part.interiors]
-        return [space for space in spaces if not _wider_than(space, self._sliver).is_empty]
+    def _thin_parts(self, area: Any, width: float) -> list[Any]:
+        return areas_of(area.difference(_wider_than(area, width).buffer(self._step, join_style="mitre")))
+
+    def _without_slits(self, space: Any, snap: float) -> list[Any]:
+        """A painted void is never closed, so it must not reach into the slits that `snap` is to close."""
+        width = max(snap, self._noise)
+        if _wider_than(space, width).is_empty:
+            return []
+        across = shapely.STRtree([miss.line for miss in self.misses if miss.width <= snap])
+        slits = [part for part in self._thin_parts(space, width) if across.query(part, "intersects").size]
+        rest = areas_of(space.difference(shapely.union_all(slits), grid_size=self._step))
+        return [shapely.Polygon(part.exterior) for part in rest if not _wider_than(part, width).is_empty]
+
+    def regions(self, snap: float) -> list[Coat]:
+        """The spaces that several shapes enclose together come first, so that the user can fill them."""
+        voids = [Coat(Ring(part), None) for space in self._spaces for part in self._without_slits(space, snap)]
+        return voids + self._coats
 
     def _left_empty(self, hole: Ring, index: int) -> list[Ring]:
         """A painted void is never closed, so it must not leave a slit round a shape that all but fills the hole."""
@@ -113,8 +130,7 @@ class Painting:
         if filling.is_empty:
             return [hole]
         empty = hole.polygon.difference(filling)
-        thin = empty.difference(_wider_than(empty, self._sliver).buffer(self._step, join_style="mitre"))
-        slivers = [part for part in areas_of(thin) if part.distance(filling) <= self._step]
+        slivers = [part for part in self._thin_parts(empty, self._sliver) if part.distance(filling) <= self._step]
         self.filled_slivers += sum(part.area > self._step * part.length for part in slivers)
         left = areas_of(empty.difference(shapely.union_all(slivers)))
         if left and not slivers:
@@ -137,13 +153,3 @@ class Painting:
             ):
                 found[pair] = shapely.get_coordinates(shared.point_on_surface())[0]
         return found
-
-    def misses(self) -> list[tuple[float, Array]]:
-        """The width and the place of each gap across which two shapes all but touch."""
-        first, second = self._tree.query(self._solids, "dwithin", self._gap)
-        lines = shapely.shortest_line(self._solids[first[first < second]], self._solids[second[first < second]])
-        return [
-            (line.length, shapely.get_coordinates(line.centroid)[0])
-            for line in lines
-            if line.length > 2 * self._step and not self._tree.query(line.centroid, "intersects").size
-        ]

@@ -223,7 +223,9 @@ class Tracing:
         for area in areas_of(shapely.union_all(areas_of(clip.showing(shape.solid)), grid_size=self.step)):
             yield Shape(shape.material, as_ring(area.exterior), tuple(map(as_ring, area.interiors)))
 
-    def _clipped(self, curves: list[Curve], patterns: dict[str, set[str]], clip: Clip) -> tuple[list[Shape], list[Curve]]:
+    def _clipped(
+        self, curves: list[Curve], patterns: dict[str, set[str]], clip: Clip
+    ) -> tuple[list[Shape], list[Curve]]:
         """The shapes of a clipped insert, and what shows of its other lines, which lines outside it may yet close."""
         whole = Tracing(self.tolerance, self.gap, self.decimals, self.closed, crossing=self.crossing)
         shapes = [part for shape in whole._unclipped(curves, patterns) for part in self._cut(shape, clip)]
