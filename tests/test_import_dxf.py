@@ -156,9 +156,13 @@ def test_the_stated_tolerance_is_true_and_not_wasteful(space, draw, scales, tole
     assert shapely.distance(shapely.LinearRing(curve), shapely.points(outline.exterior.coords)).max() <= tolerance
 
 
-def test_a_periodic_spline_is_one_shape(space):
-    space.add_spline().set_closed(Vec3.list(SQUARE))
-    assert areas(imported(space).text) == pytest.approx({"0": 1e4 * 61 / 90}, rel=3e-4)  # by Green's theorem
+@pytest.mark.parametrize("offset", [0, 5e9])
+def test_a_periodic_spline_is_one_shape(space, offset):
+    space.add_spline().set_closed(Vec3.list(np.add(SQUARE, offset)))
+    assert not things_to_check(space)
+    assert [shape.area for shape in outlines(imported(space).text)] == pytest.approx(
+        [1e4 * 61 / 90], rel=3e-4
+    )  # by Green's theorem
 
 
 def test_a_spline_of_degree_one_keeps_its_corners(space):
@@ -396,6 +400,7 @@ def test_parts_that_touch_in_one_place_are_joined_in_the_others_too(space, side)
     assert "the widest of 0.3 mm" in " ".join(draft.todo)
     assert finished(text).conductance.value == pytest.approx(0.5, rel=1e-6)
     assert imported(space, gap=0.2).draft.snap is None
+    assert imported(space, gap=0.31).draft.snap == pytest.approx(0.31, rel=1e-3)
 
 
 def test_a_slit_that_opens_into_an_enclosed_space_is_closed(space):

@@ -229,9 +229,10 @@ def _can_be_meshed(regions: list[Coat], snap: float, decimals: int, unit: str) -
     return True
 
 
-def _snap(painting: Painting, decimals: int, unit: str) -> float | None:
+def _snap(painting: Painting, gap: float, decimals: int, unit: str) -> float | None:
     """The one that closes every miss. If the mesher cannot follow it, a narrower one that closes the most."""
-    widths = sorted({_one_digit(_SNAP_MARGIN * miss.width, 1) for miss in painting.misses}, reverse=True)
+    most = round(gap, decimals) + 10.0**-decimals  # a miss of just the gap may have grown by rounding
+    widths = sorted({min(_one_digit(_SNAP_MARGIN * miss.width, 1), most) for miss in painting.misses}, reverse=True)
     if len(widths) > 1:
         for snap in widths[:_MOST_TRIALS]:
             if _can_be_meshed(painting.regions(snap), snap, decimals, unit):
@@ -274,7 +275,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
     painting = Painting(shapes, gap, tolerance, tracing.step)
-    draft.snap = _snap(painting, decimals, unit)
+    draft.snap = _snap(painting, gap, decimals, unit)
     _add_regions(painting.regions(draft.snap or 0.0), decimals, draft)
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)

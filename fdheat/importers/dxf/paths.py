@@ -21,6 +21,8 @@ from ...errors import CaseError
 _PIECES_TO_A_TURN = 32
 # Ends that miss by this part of a path's size are one point.
 _SAME_POINT = 1e-9
+# So are those that miss by this part of their distance from the origin, which is far in survey coordinates.
+_ROUND_OFF = 1e-13
 # A curve that needs more chords than this could never fit into a case, and would only fill the memory.
 _MOST_CHORDS = 50 * limits.VERTICES
 
@@ -90,7 +92,9 @@ class Path:
 
     @property
     def is_closed(self) -> bool:
-        return math.dist(self.start, self.end) <= _SAME_POINT * np.ptp(self.hull, axis=0).max()
+        hull = self.hull
+        blur = _SAME_POINT * np.ptp(hull, axis=0).max() + _ROUND_OFF * np.abs(hull).max()
+        return bool(math.dist(self.start, self.end) <= blur)
 
     @property
     def is_curved(self) -> bool:
