@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 import shapely
@@ -10,21 +10,30 @@ import shapely
 from ...arrays import Array
 from ...case.library import library, named_like
 from ...case.materials import TO_FILL_IN
+from ...case.reader import from_text
 from ...case.units import LENGTH, read_unit
 from ...errors import CaseError
-from ..draft import Draft, Keys, free_name
+from ...preview import preview
+from ..draft import Draft, Keys, as_toml, free_name
 from ..options import Options
 from .curves import Curve, read_contents
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
+from .misses import Miss
 from .outlines import Shape, Tracing
 
 # Parts of the drawing's size: how far a chord may lie from its curve, and to what coordinates are rounded.
 _TOLERANCE, _ROUNDING = 1e-4, 1e-7
+# Rounding may use up half of this tolerance, which leaves the other half for the chords.
+_FINEST_TOLERANCE = 2 * _ROUNDING
 # A miss is taken for a slip of the pen up to this many metres, and up to this part of the size.
 _GAP_METRES, _GAP_PART = 1e-3, 1e-2
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
 _USUAL_SIZES = (2e-3, 30.0)
 _MOST_CROSSINGS = 20  # that are listed
+# `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
+_SNAP_MARGIN = 1.05
+_MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
+_STAND_IN: Keys = {"on": "rest", "resistance": 0.13, "ambient": 20}
 
 _ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
 Surface that no boundary takes passes no heat.
@@ -54,13 +63,35 @@ def _one_digit(value: float, rounding: int) -> float:
 
 
 def _box(curve: Curve) -> Array:
-    points = np.array([point.xyz[:2] for path in curve.paths for point in path.approximate(2)])
+    """Its lower left and upper right corner, whatever clips it."""
+    rough = max(np.ptp(path.hull, axis=0).max() for path in curve.paths)
+    points = np.concatenate([path.flattened(_TOLERANCE * rough) for path in curve.paths])
     return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def _boxes(curves: list[Curve]) -> Array:
+    """Of what shows of each curve, or NaN if nothing of its insert does.
+
+    A curve that is clipped away may still close an outline that shows, so it gets the box of its whole insert.
+    """
+    boxes = np.array([_box(curve) for curve in curves]).reshape(-1, 2, 2)
+    members = defaultdict(list)
+    for index, curve in enumerate(curves):
+        if curve.clip is not None:
+            members[curve.clip].append(index)
+    for clip, indices in members.items():
+        whole = clip.showing(shapely.MultiPoint(boxes[indices].reshape(-1, 2)).envelope)
+        for index in indices:
+            showing = clip.showing(shapely.make_valid(shapely.MultiPoint(boxes[index]).envelope))
+            boxes[index] = np.reshape((whole if showing.is_empty else showing).bounds, (2, 2))
+    return boxes
 
 
 def _chosen(curves: list[Curve], options: Options, draft: Draft) -> tuple[list[Curve], float]:
     """The curves within the window, and their size."""
-    boxes = np.array([_box(curve) for curve in curves]).reshape(-1, 2, 2)
+    boxes = _boxes(curves)
+    shows = np.isfinite(boxes[:, 0, 0])
+    curves, boxes = list(compress(curves, shows)), boxes[shows]
     inside = np.ones(len(curves), bool)
     if options.window:
         low, high = np.sort(np.reshape(options.window, (2, 2)), axis=0)
@@ -75,7 +106,7 @@ def _chosen(curves: list[Curve], options: Options, draft: Draft) -> tuple[list[C
     if not size:
         where = "wholly within the window" if options.window and curves else "in its model space"
         raise CaseError(f"has no curve {where}. {' '.join(draft.notes)}".rstrip(". "))
-    return [curve for curve, kept in zip(curves, inside, strict=True) if kept], size
+    return list(compress(curves, inside)), size
 
 
 def _near(point: Array, unit: str) -> str:
@@ -97,6 +128,17 @@ def _note_tracing(tracing: Tracing, draft: Draft) -> None:
         f"Check layer {layer!r}: its lines cross or divide an outline, and every part was taken as solid."
         for layer in sorted(tracing.crossing)
     ]
+    draft.todo += [
+        f"Check layer {layer!r}: one of its outlines lies within another, but they are not clipped alike. It was taken"
+        " as solid, and not as a hole."
+        for layer in sorted(tracing.nested_across_clips)
+    ]
+
+
+def _note_clips(curves: list[Curve], draft: Draft) -> None:
+    blocks = dict.fromkeys(repr(curve.clip.block) for curve in curves if curve.clip)
+    if blocks:
+        draft.notes.append(f"Skipped: what the drawing clips off the blocks {', '.join(islice(blocks, 20))}.")
 
 
 def _note_hatches(curves: list[Curve], draft: Draft) -> None:
@@ -110,6 +152,23 @@ def _note_hatches(curves: list[Curve], draft: Draft) -> None:
     ]
 
 
+def _note_misses(misses: list[Miss], draft: Draft) -> None:
+    closed = [miss for miss in misses if miss.width <= (draft.snap or 0)]
+    if closed:
+        widest = max(closed, key=lambda miss: miss.width)
+        draft.todo.append(
+            f"Check `snap`: it closes the gaps between {len({miss.parts for miss in closed})} pairs of parts, the"
+            f" widest of {widest.width:.2g} {draft.unit} {_near(widest.place, draft.unit)}. Delete it if they are real."
+        )
+    if len(closed) < len(misses):
+        widest = max(misses, key=lambda miss: miss.width)
+        draft.todo.append(
+            f"Check the gaps that are wider than `snap`, up to {widest.width:.2g} {draft.unit}"
+            f" {_near(widest.place, draft.unit)}. They stay open, since the case cannot be meshed with a `snap` that"
+            " wide. If they are not real, close them in the drawing."
+        )
+
+
 def _note_layout(shapes: list[Shape], painting: Painting, gap: float, draft: Draft) -> None:
     for material, count in Counter(painting.hidden).items():
         draft.notes.append(f"Skipped: {count} outlines on layer {material!r}, which others cover wholly.")
@@ -120,13 +179,7 @@ def _note_layout(shapes: list[Shape], painting: Painting, gap: float, draft: Dra
         f" wins there, which is now {upper!r}."
         for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_CROSSINGS)
     ]
-    if misses := painting.misses():
-        width, point = max(misses, key=lambda miss: miss[0])
-        draft.snap = _one_digit(1.05 * width, 1)
-        draft.todo.append(
-            f"Check `snap`: it closes the {len(misses)} gaps between parts, the widest of {width:.2g} {draft.unit}"
-            f" {_near(point, draft.unit)}. Delete it if they are real."
-        )
+    _note_misses(painting.misses, draft)
     if (count := len(loose_parts(shapes, gap))) > 1:
         draft.todo.append(f"Fill the space between the {count} parts that do not touch, or give each its boundaries.")
     if enclosed_by_first(shapes):
@@ -166,6 +219,27 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
         )
 
 
+def _can_be_meshed(regions: list[Coat], snap: float, decimals: int, unit: str) -> bool:
+    trial = Draft("trial", unit, snap=snap, boundaries={"all": _STAND_IN})
+    _add_regions(regions, decimals, trial)
+    try:
+        preview(from_text(as_toml(trial)))
+    except CaseError:
+        return False
+    return True
+
+
+def _snap(painting: Painting, gap: float, decimals: int, unit: str) -> float | None:
+    """The one that closes every miss. If the mesher cannot follow it, a narrower one that closes the most."""
+    most = round(gap, decimals) + 10.0**-decimals  # a miss of just the gap may have grown by rounding
+    widths = sorted({min(_one_digit(_SNAP_MARGIN * miss.width, 1), most) for miss in painting.misses}, reverse=True)
+    if len(widths) > 1:
+        for snap in widths[:_MOST_TRIALS]:
+            if _can_be_meshed(painting.regions(snap), snap, decimals, unit):
+                return snap
+    return max(widths, default=None)
+
+
 def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
     """Its name, its length in metres, and a note."""
     if not (name := given or declared):
@@ -181,10 +255,11 @@ def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
 def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     contents = read_contents(data)
     unit, metres, note = _unit(contents.unit, options.unit)
-    draft = Draft(title, unit, [*contents.notes], [*contents.todo], advice=_ADVICE)
+    draft = Draft(title, unit, contents.remarks.notes, contents.remarks.todo, advice=_ADVICE)
+    _note_clips(contents.curves, draft)
     curves, size = _chosen(contents.curves, options, draft)
     decimals = -math.floor(math.log10(_ROUNDING * size))
-    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, -1), _ROUNDING * size)
+    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, -1), _FINEST_TOLERANCE * size)
     gap = min(_GAP_METRES / metres, _GAP_PART * size) if options.gap is None else options.gap
     tracing = Tracing(tolerance, gap, decimals)
     shapes = sorted(tracing.shapes(curves), key=lambda shape: -shape.outline.polygon.area)
@@ -193,17 +268,18 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     if not options.window:
         refuse_several_details(shapes, tracing.reach)
     draft.notes.insert(0, note)
-    if any(path.has_curves for curve in curves if not curve.circle for path in curve.paths):
+    if any(path.is_curved for curve in curves if curve.clip or not curve.circle for path in curve.paths):
         draft.notes.append(
             f"Curves other than whole circles became chords that lie within {tolerance:g} {unit} of them."
         )
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
-    painting = Painting(shapes, gap, tracing.step)
-    _add_regions(painting.regions, decimals, draft)
+    painting = Painting(shapes, gap, tolerance, tracing.step)
+    draft.snap = _snap(painting, gap, decimals, unit)
+    _add_regions(painting.regions(draft.snap or 0.0), decimals, draft)
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)
     _note_layout(shapes, painting, tracing.reach, draft)
     draft.todo.append("Give the boundaries. `fdheat check CASE --plot regions.png` shows each region with its number.")
-    draft.boundaries["to be replaced"] = {"on": "rest", "resistance": 0.13, "ambient": 20}
+    draft.boundaries["to be replaced"] = dict(_STAND_IN)
     return draft
