@@ -11,6 +11,7 @@ from .case.slips import likely_slips
 from .errors import CaseError
 from .fields.problem import Problem
 from .figures.bridges import flank_warnings, flanks_of
+from .figures.missed_faces import missed_face_warnings
 from .geometry.body import Body
 from .goals.points import refuse_stray_probes
 from .mesh import first_mesh
@@ -31,7 +32,8 @@ class Preview:
 def input_warnings(case: Case, body: Body, mesh: Mesh) -> list[str]:
     """Where the case that is solved may not be the one that was meant."""
     slips = likely_slips(case, body.case, mesh.regions_present)
-    return [*case.warnings, *case._doubts, *body.warnings, *mesh.warnings, *flank_warnings(body.case, mesh), *slips]
+    of_surfaces = [*mesh.warnings, *missed_face_warnings(body.case, mesh), *flank_warnings(body.case, mesh)]
+    return [*case.warnings, *case._doubts, *body.warnings, *of_surfaces, *slips]
 
 
 def preview(case: Case) -> Preview:

@@ -183,7 +183,7 @@ def test_plain_fins_as_arrays_agree_with_single_solves(profile):
         for name, value in point.values.items():
             if (error := point.values.get(name + ".error")) is not None:
                 assert abs(value - single[name]) <= error + single[name + ".error"], (name, point.parameters)
-            elif name.endswith((".area", ".value")):
+            elif name.endswith(("area", ".value")):
                 assert value == pytest.approx(single[name], rel=1e-6)
         assert point.values["coldest.error"] <= 1e-3 * 130
 

@@ -98,7 +98,7 @@ def check(
     check_destination(plot, PLOT_SUFFIXES)
     cuts, seen = console.slices(slices, plot), preview(loaded)
     state = "not finished" if loaded.todo else "no faults found"
-    lead = f"{loaded.model}: {state}. Surface that no boundary took is adiabatic."
+    lead = f"{loaded.model}: {state}."
     tables = input_tables(case_in_system(loaded, units), case_in_system(seen.body.case, units), seen.mesh)
     with console.then(lambda: console.show(Document(loaded.title or "Untitled case", lead, [*tables], seen.warnings))):
         if plot:

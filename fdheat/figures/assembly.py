@@ -13,6 +13,7 @@ from ..goals.points import Probe
 from ..result.data import ResultData
 from ..result.field import Field
 from ..result.parts import Surface
+from .adiabatic import adiabatic_area
 from .air import air_warnings, cavities, library_materials
 from .bridges import bridge_figures
 from .fin import fin_figures, fin_warnings
@@ -162,5 +163,6 @@ def assemble(case: Case, solution: Solution) -> ResultData:
         couplings=_couplings(solution),
         cavities=cavities(problem),
         materials=library_materials(solved),
+        adiabatic_area=adiabatic_area(case, problem.mesh),
         **bridge_figures(solution, conductance)._asdict(),
     )

@@ -1,6 +1,7 @@
 """A case's inputs as tables: each as it was understood, in SI and with its unit."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,12 @@ from ..case.materials import Table as KTable
 from ..case.parameters import Parameter, scale_of
 from ..case.section import Region, SectionCase
 from ..errors import place_name
+from ..figures.adiabatic import adiabatic_area
 from ..figures.bridges import flanks_of
 from ..mesh.base import Mesh
 from .buildings import flank_tables
 from .document import Table
-from .numbers import measure
+from .numbers import adiabatic_note, measure
 
 _SI = {
     **dict.fromkeys(
@@ -213,7 +215,9 @@ def boundary_tables(case: Case, solved: Case, mesh: Mesh) -> list[Table]:
         extent = "reaches infinity" if endless else f"at {low}" if low == high else f"{low} to {high}"
         area = "endless" if endless else _measure(case, faces.area[own].sum(), "m²", 5)
         rows.append([name, _condition(case, boundary), extent, area])
-    return _table("Boundaries", ["name", "condition", "surface taken", "area"], rows, (3,))
+    note = adiabatic_note(adiabatic_area(case, mesh), case.units)
+    tables = _table("Boundaries", ["name", "condition", "surface taken", "area"], rows, (3,))
+    return [replace(table, notes=[*table.notes, note]) for table in tables]
 
 
 def material_tables(solved: Case, mesh: Mesh) -> list[Table]:

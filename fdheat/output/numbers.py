@@ -1,5 +1,7 @@
 """Estimates as a table shows them."""
 
+import math
+
 from ..case.units import Units
 from ..estimate import Estimate
 
@@ -14,3 +16,8 @@ def measure(value: float, si: str, units: Units, digits: int = 6) -> str:
     """A plain number in SI, with its unit."""
     unit = units.shown(si)
     return f"{unit.from_si(value):.{digits}g} {unit.name}".rstrip()
+
+
+def adiabatic_note(area: float, units: Units) -> str:
+    size = measure(area, "m²", units, 5) if math.isfinite(area) else "endless"
+    return f"Adiabatic surface, which no boundary took: {size}."

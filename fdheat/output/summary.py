@@ -14,7 +14,7 @@ from ..result.parts import Comparison
 from . import topics
 from .buildings import air_tables, library_tables, moisture_tables, room_tables
 from .document import Document, Listing, Picture, Table
-from .numbers import in_units
+from .numbers import adiabatic_note, in_units
 
 _MOST_INTERFACES = 50
 # An endless body is cut off no nearer than this many of its sizes. A position out there says nothing.
@@ -49,7 +49,10 @@ def _temperature_tables(result: ResultData) -> list[Table]:
     surfaces = result.boundaries.items()
     rows = [[name, str(in_units(s.heat_rate, units).labelled("")), _area(area.from_si(s.area))] for name, s in surfaces]
     headings = ["boundary", f"heat in [{power.name}]", f"area [{area.name}]"]
-    notes = [f"Balance: {abs(result.balance):.1e} of the largest heat rate."]
+    notes = [
+        adiabatic_note(result.adiabatic_area, units),
+        f"Balance: {abs(result.balance):.1e} of the largest heat rate.",
+    ]
     tables = [Table("", headings, rows, (1, 2), notes, topics.HEAT_RATES)]
     rows = [[name, *row(s.coldest), mean(s.mean_temperature), *row(s.hottest)] for name, s in surfaces]
     notes = ["Temperatures without ± have no error bar."] * bool(result.tol and result.hottest.error is None)

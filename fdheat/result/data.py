@@ -73,6 +73,7 @@ class ResultData:
     flanks: tuple[dict[str, float], ...]  # each has `length` and `u`, `area` and `u`, or `length` and `psi`
     cavities: dict[str, Cavity]
     materials: dict[str, Entry]  # those that came from the library
+    adiabatic_area: float  # of the surface that no boundary took; infinite if it is endless
 
     def heat_rate(self, boundary: str) -> Estimate:
         """In watts, positive into the body."""
@@ -109,6 +110,7 @@ class ResultData:
             found["isotherms"] = {name: (at or Estimate(None, None)).to_dict() for name, at in self.isotherms.items()}
         found |= {"degree": self.degree, "hottest": self.hottest.to_dict(), "coldest": self.coldest.to_dict()}
         found["regions"] = {name: region.to_dict() for name, region in self.regions.items()}
+        found["adiabatic_area"] = self.adiabatic_area if math.isfinite(self.adiabatic_area) else None
         if self.interfaces:
             found["interfaces"] = [junction.to_dict() for junction in self.interfaces]
         if self.error_budget:

@@ -11,7 +11,7 @@ from .data import ResultData
 _UNITS = {
     "heat_rate": "W", "area": "m²", "conductance": "W/K", "shape_factor": "m", "u_value": "W/(m² K)", "psi": "W/(m K)",
     "isotherms": "m", "seconds": "s", "resistance": "K/W", "position": "m", "chi": "W/K", "u_frame": "W/(m² K)",
-    "couplings": "W/K", "k": "W/(m K)", "depth": "m", "width": "m",
+    "couplings": "W/K", "k": "W/(m K)", "depth": "m", "width": "m", "adiabatic_area": "m²",
 }  # fmt: skip
 _TEMPERATURES = ("hottest", "coldest", "mean_temperature", "before", "after", "dew_point", "mould_limit")
 _NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials")

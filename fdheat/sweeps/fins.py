@@ -11,7 +11,7 @@ from ..case import units
 from ..case.base import Case
 from ..case.boundaries import Side
 from ..case.columns import as_written, column
-from ..case.fin import FinCase
+from ..case.fin import TAPERS, FinCase
 from ..case.rules import Rule
 from ..compare.fins import plain_fin_answers
 from .points import OK, Point, solve_point
@@ -105,6 +105,15 @@ def _temperatures(case: Case, given: _Inputs, found: Bracketed, efficiency: Arra
     return columns
 
 
+def _tip_area(fins: PlainFins) -> Array:
+    if TAPERS[fins.profile]:
+        return np.zeros(len(fins.length))
+    at_base = fins.depth * fins.perimeter
+    if fins.profile == "annular":
+        return at_base * (1 + fins.length / fins.breadth)
+    return at_base
+
+
 def _columns(case: Case, fins: PlainFins, given: _Inputs, found: Bracketed, base: str, side: str) -> _Columns:
     """The results by the names that `flattened` gives them."""
     conductance, excess = found.conductance, given.base - given.ambient
@@ -131,6 +140,7 @@ def _columns(case: Case, fins: PlainFins, given: _Inputs, found: Bracketed, base
         columns[f"comparisons.{name}.value"] = by_hand * excess
         columns |= _estimate(f"comparisons.{name}.deviation", ratio - 1, ratio * (relative + _ROUND_OFF))
     columns["comparisons.biot_number.value"] = biot
+    columns["adiabatic_area"] = _tip_area(fins)
     return columns | {"cells": found.cells.astype(int), "iterations": 1, "residual": 0.0, "balance": 0.0, "degree": 1}
 
 

@@ -1,0 +1,254 @@
+"""Faces that a region of air was meant to reach, and that are adiabatic because it does not.
+
+Cut planes and planes of symmetry are adiabatic too, and air is rightly drawn flush with them. But a cut runs across
+the wall, from one air to another. A missed face runs along the wall, and has one air near it and another opposite.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.base import Case
+from ..case.section import SectionCase
+from ..errors import place_name
+from ..geometry.surfaces import NONE
+from ..mesh.base import Mesh
+from ..mesh.exposed import Exposed, area_of, exposed_surface
+from ..mesh.flats import Flat, first_hits, largest_flats, points_on, spans
+
+# These bound the work on a ragged outline, and the length of the list.
+_MOST_FLATS, _MOST_WARNINGS = 24, 4
+# A flat is judged along this many lines at right angles to it, at this many points on each.
+_LINES, _POINTS = 9, 40
+# Metres. What is thicker is ground, whose sides and bottom are cuts that meet one air or none.
+_THICKEST_WALL = 2.0
+# A face's width over the depth of solid behind it. The cut end of a floor has up to 0.3, and a frame's face from 0.6.
+_NARROWEST_FACE = 0.45
+# A gap up to this part of a face's width is taken for a slip. Air that is farther off belongs to another face.
+_WIDEST_GAP = 0.25
+# Insulation has less than this part of the conductivity of what it covers. Plaster on masonry has more.
+_INSULATING = 0.3
+
+
+def _fluid(case: SectionCase, name: str) -> Hashable:
+    """Equal for boundaries that stand for the same air."""
+    boundary = case.boundaries[name]
+    if boundary.anchors and isinstance(boundary.reference, float):
+        return boundary.reference
+    return name
+
+
+class _Drawing:
+    """Its tables have an entry for each region, and a last one for what is not painted."""
+
+    def __init__(self, case: SectionCase, mesh: Mesh) -> None:
+        self.case, self.mesh, self.surface = case, mesh, exposed_surface(mesh)
+        self.names = list(case.boundaries)
+        self.margin = 4 * mesh.frame.resolution
+        self.is_air = np.array([_is_air(case, region.boundary) for region in case.regions] + [False])
+        self.is_void = np.array([region.void for region in case.regions] + [False])
+
+    @cached_property
+    def k(self) -> Array:
+        """Infinite where it is not a constant."""
+        laws = [medium.k if medium else () for medium in (*self.case.media, None)]
+        return np.array([min((k for k in own if isinstance(k, float)), default=np.inf) for own in laws])
+
+    def fluid_on(self, piece: int) -> Hashable:
+        return _fluid(self.case, self.names[self.surface.boundary[piece]])
+
+    def fluid_in(self, region: int) -> Hashable:
+        return _fluid(self.case, self.case.regions[region].boundary or "")
+
+    def regions_at(self, points: Array) -> Array:
+        return self.case.region_at(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1])
+
+    def air_under(self, points: Array) -> Array:
+        """The last region of air that was painted at each point, though solid may cover it; or -1."""
+        air = np.full(points.shape[:-1], -1)
+        for index in np.flatnonzero(self.is_air):
+            air[self.case.regions[index].contains(points)] = index
+        return air
+
+    def air_on(self, pieces: Array) -> Array:
+        """The regions of air that give some of these pieces their boundary."""
+        own = self.surface.only(pieces)
+        # A chord may lie inside the solid, by up to a tenth of its length.
+        step = np.where(own.curved, 0.11 * spans(own), self.margin)
+        beyond = self.regions_at((own.first + own.second) / 2 + step[:, None] * own.outward)
+        return beyond[self.is_air[beyond]]
+
+
+def _is_air(case: SectionCase, boundary: str | None) -> bool:
+    return boundary is not None and case.boundaries[boundary].anchors
+
+
+def _first(regions: Array) -> Array:
+    """Of each row, the first that is not -1, if there is one."""
+    return regions[np.arange(len(regions)), (regions >= 0).argmax(axis=1)]
+
+
+def _mostly(truths: Array | list[bool]) -> bool:
+    return 2 * np.count_nonzero(truths) > _LINES
+
+
+def _commonest(regions: Array) -> int:
+    return int(np.bincount(regions).argmax())
+
+
+@dataclass(frozen=True)
+class _Slip:
+    air: int  # the region
+    cause: str
+
+
+class _Suspect:
+    """A flat that meets at most one air, and what lies before and behind it."""
+
+    def __init__(self, drawing: _Drawing, flat: Flat) -> None:
+        self.drawing, self.flat, self.own = drawing, flat, drawing.surface.only(flat.pieces)
+        self.points, pieces = points_on(drawing.surface, flat, _LINES)
+        self.outward = drawing.surface.outward[pieces]
+        self.depth, self.opposite = first_hits(drawing.surface, self.points, -self.outward, drawing.margin)
+
+    @cached_property
+    def width(self) -> float:
+        """How far it runs from the air that it meets."""
+        size = spans(self.own).sum()
+        if self.flat.rim:
+            return size / self.flat.rim
+        if self.points.shape[1] == 2:
+            return size
+        return size / (self.own.high.max(axis=0) - self.own.low.min(axis=0)).max()
+
+    @cached_property
+    def is_wall(self) -> Array:
+        """On which lines the solid is thin enough for the flat to be its face, and not its end."""
+        return self.depth <= min(self.width / _NARROWEST_FACE, _THICKEST_WALL)
+
+    def _along_lines(self, distances: Array) -> Array:
+        return self.points[:, None] + distances[..., None] * self.outward[:, None]
+
+    @cached_property
+    def _within(self) -> Array:
+        """Points from the flat to the other side of the wall."""
+        return self._along_lines(-np.outer(self.depth.clip(max=_THICKEST_WALL), (np.arange(_POINTS) + 0.5) / _POINTS))
+
+    @cached_property
+    def _k_within(self) -> Array:
+        return self.drawing.k[self.drawing.regions_at(self._within[self.is_wall])]
+
+    @cached_property
+    def _beyond(self) -> Array:
+        """On each line, the first region in front of the flat, or -1."""
+        drawing = self.drawing
+        clear, _ = first_hits(drawing.surface, self.points, self.outward, drawing.margin)
+        farthest = np.minimum(clear, _WIDEST_GAP * min(self.width, drawing.mesh.size))
+        return _first(drawing.regions_at(self._along_lines(np.outer(farthest, np.geomspace(1e-4, 1, _POINTS)))))
+
+    @property
+    def is_meant(self) -> bool:
+        return _mostly(self.drawing.is_void[self._beyond])
+
+    def _cuts_insulation(self) -> bool:
+        """As the plane of symmetry through a floor or a party wall cuts that of the outer wall."""
+        behind = np.median(self._k_within.min(axis=1))
+        return bool(np.isfinite(behind) and self.drawing.k[self.own.region].min() < _INSULATING * behind)
+
+    def _covered_air(self) -> int | None:
+        """The one air that is painted under the wall, all along the flat."""
+        under = _first(self.drawing.air_under(self._within))
+        fluids = {self.drawing.fluid_in(region) for region in under[under >= 0]}
+        if not _mostly(under >= 0):
+            return None
+        air = _commonest(under[under >= 0])
+        # Two airs lie side by side under a cut. Under a face, the other is seen only where this one ends.
+        return air if len(fluids) == 1 or np.count_nonzero(under == air) >= _LINES - 2 else None
+
+    def _air_beside_layers(self) -> int | None:
+        """The air at its rim, if the flat is the outside of an insulated wall's outermost layer."""
+        k, airs = self.drawing.k, self.drawing.air_on(self.flat.neighbours)
+        least, most = self._k_within.min(axis=1), self._k_within.max(axis=1)
+        insulated = (least < _INSULATING * most) & (_INSULATING * least < k.min())
+        if airs.size and len(set(k[self.own.region])) == 1 and _mostly(insulated):
+            return _commonest(airs)
+        return None
+
+    @cached_property
+    def flush_air(self) -> int | None:
+        """The region of air that ends at the flat, if that looks like the face of a wall."""
+        if self.is_meant or not _mostly(self.is_wall) or self._cuts_insulation():
+            return None
+        air = self._covered_air()
+        if air is None or not self._meets_only(air):
+            return self._air_beside_layers()
+        return air
+
+    def _meets_only(self, air: int) -> bool:
+        return all(self.drawing.fluid_on(piece) == self.drawing.fluid_in(air) for piece in self.flat.neighbours)
+
+    def _faces_other_air(self, air: int, suspects: list["_Suspect"]) -> bool:
+        """With the same air opposite, the flat would be a plane of symmetry. That air may have missed its face too."""
+        drawing, fluid = self.drawing, self.drawing.fluid_in(air)
+        boundaries = drawing.surface.boundary[self.opposite]
+        other = np.array([drawing.fluid_on(piece) != fluid for piece in self.opposite]) & (boundaries != NONE)
+        for suspect in suspects:
+            met = np.isin(self.opposite, suspect.flat.pieces)
+            if met.any() and suspect.flush_air is not None and drawing.fluid_in(suspect.flush_air) != fluid:
+                other |= met
+        return _mostly(other & self.is_wall)
+
+    def slip(self, suspects: list["_Suspect"]) -> _Slip | None:
+        drawing = self.drawing
+        if self.is_meant:
+            return None
+        across_gap = drawing.is_air[self._beyond]
+        if _mostly(across_gap):
+            return _Slip(_commonest(self._beyond[across_gap]), "lies in front of it, but does not touch it")
+        # A held region may well be a plate that touches only a part of a face.
+        for air in drawing.air_on(self.flat.neighbours[self.flat.in_line]):
+            if drawing.case.boundaries[drawing.case.regions[air].boundary or ""].temperature is None:
+                return _Slip(int(air), "covers only a part of that face")
+        if self.flush_air is not None and self._faces_other_air(self.flush_air, suspects):
+            return _Slip(self.flush_air, "ends flush with it or short of it, and so does not touch it")
+        return None
+
+
+def _place_and_size(case: SectionCase, mesh: Mesh, face: Exposed) -> str:
+    units, area = case.units, area_of(face, mesh)
+    corners = np.concatenate([face.first, face.second])
+    if np.isinf(area):
+        nearest = corners[np.linalg.norm(corners - mesh.centre, axis=1).argmin()]
+        return f"The endless surface from {units.position(nearest)} on"
+    start, end = corners.min(axis=0), corners.max(axis=0)
+    size = f"{area:.3g} m²"
+    if case.model != "solid":
+        order = corners[:, (end - start).argmax()].argsort()
+        start, end = corners[order[0]], corners[order[-1]]
+        size = f"{units.distance(spans(face).sum(), 4)} long, {size}"
+    return f"The surface from {units.position(start)} to {units.position(end)} ({size})"
+
+
+def missed_face_warnings(case: Case, mesh: Mesh) -> list[str]:
+    """`case` is the one that `mesh` was made for."""
+    if not isinstance(case, SectionCase) or not any(_is_air(case, region.boundary) for region in case.regions):
+        return []
+    drawing = _Drawing(case, mesh)
+    suspects = [
+        _Suspect(drawing, flat)
+        for flat in largest_flats(drawing.surface, _MOST_FLATS)
+        if len({drawing.fluid_on(piece) for piece in flat.neighbours}) < 2
+    ]
+    warnings = []
+    for suspect in suspects:
+        if slip := suspect.slip(suspects):
+            name, region = case.regions[slip.air].boundary, place_name(("regions", slip.air))
+            warnings.append(
+                f"{_place_and_size(case, mesh, suspect.own)} is adiabatic: the region of {name!r} {slip.cause}."
+                f" If air is there, extend {region} over that surface and beyond it. If no heat is meant to cross it,"
+                " paint a region with void = true against it."
+            )
+    return warnings[:_MOST_WARNINGS]
