@@ -8,7 +8,10 @@ import sys
 
 import pytest
 from helpers import COMMAND, ROOT, run
+from typer.main import get_command
 
+from fdheat import CaseError
+from fdheat.cli import app
 from fdheat.shipped import examples
 
 
@@ -58,6 +61,7 @@ def test_exit_statuses(arguments, status):
         (["solve", "oven", "--plot", "oven.toml"], "must end in .png"),
         (["solve", "oven", "--tol", "x"], "--tol"),
         (["sweep", "oven", "--vary", "A=-1,-2"], "every point failed"),
+        (["find", "oven", "--vary", "A=1:2", "--until", "cells=1", "--until=cells=2"], "--until is given 2 times"),
         (["examples", "ovn"], "did you mean 'oven'"),
     ],
 )
@@ -66,6 +70,50 @@ def test_bad_input_gets_one_message(arguments, message, tmp_path):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+OPTIONS = [
+    pytest.param(name, option, id=f"{name} {option.opts[0]}")
+    for name, command in get_command(app).commands.items()
+    for option in command.params
+    if option.param_type_name == "option" and not option.is_flag
+]
+NEEDED = {"sweep": ["--vary", "k=100,200"], "find": ["--vary", "k=1:2", "--until", "conductance=1"]}
+# Wherever the wrong value stands, a refusal that names it shows that it was read.
+REPEATABLE = {
+    "--set": ["wrong=1", "h=1"],
+    "--vary": ["wrong=1,2", "h=1,2"],
+    "--slice": ["wrong=1", "x=1"],
+    "--show": ["wrong", "conductance"],
+}
+
+
+@pytest.mark.parametrize(("command", "option"), OPTIONS)
+def test_no_command_drops_a_repeated_option(command, option, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    flag = option.opts[0]
+    if not option.multiple:
+        with pytest.raises(CaseError, match=f"{flag} is given 2 times"):
+            app([command, *[flag, *["1"] * option.nargs] * 2], standalone_mode=False)
+        return
+    for first, second in (REPEATABLE[flag], REPEATABLE[flag][::-1]):
+        plot = ["--plot", "p.png"] if flag == "--slice" else []
+        with pytest.raises(CaseError, match="wrong"):
+            app([command, "pin-fin", *NEEDED.get(command, []), *plot, flag, first, flag, second], standalone_mode=False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve oven --set A=1 --set=A=2", "--set names 'A' twice"),
+        ("sweep oven --vary A=1,2 --vary A=3,4", "--vary names 'A' twice"),
+        ("sweep oven --vary A=1,2 --set A=3", "--set and --vary both name 'A'"),
+        ("find oven --vary A=1:2 --set A=3 --until conductance=1", "--set and --vary both name 'A'"),
+    ],
+)
+def test_a_name_is_given_only_once(arguments, message):
+    with pytest.raises(CaseError, match=message):
+        app(arguments.split(), standalone_mode=False)
 
 
 def test_check_shows_the_surface_that_each_boundary_took(tmp_path):

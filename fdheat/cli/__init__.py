@@ -13,6 +13,7 @@ from ..errors import CaseError
 from ..version import __version__
 from . import cases, inputs, studies
 from .console import BAD_INPUT, drop_output, emit, reader_has_left, say
+from .repeats import CommandWithoutRepeats
 
 app = typer.Typer(
     help="Steady heat conduction with error bars that hold, beside the textbook formulas.",
@@ -34,7 +35,7 @@ for command in (
     cases.examples,
     cases.schema,
 ):
-    app.command(command.__name__.rstrip("_"))(command)
+    app.command(command.__name__.rstrip("_"), cls=CommandWithoutRepeats)(command)
 
 
 def _print_version(asked: bool) -> None:

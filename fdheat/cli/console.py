@@ -127,13 +127,24 @@ def then(show_result: Callable[[], None]) -> Iterator[None]:
 
 
 def assignments(option: str, items: list[str] | None) -> dict[str, str]:
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for item in items or []:
         name, equals, value = (part.strip() for part in item.partition("="))
-        if not (name and equals and value) or name in found:
-            raise CaseError(f"{option} needs NAME=VALUE, once for each name, not {shown(item)}")
-        found[name] = value
-    return found
+        if not (name and equals and value):
+            raise CaseError(f"{option} needs NAME=VALUE, not {shown(item)}")
+        if name in values:
+            raise CaseError(f"{option} names {shown(name)} twice; give each name once")
+        values[name] = value
+    return values
+
+
+def varied(items: list[str], settings: list[str] | None) -> dict[str, str]:
+    """The assignments of --vary, which would override those of --set."""
+    values = assignments("--vary", items)
+    for name in assignments("--set", settings):
+        if name in values:
+            raise CaseError(f"--set and --vary both name {shown(name)}; give each name once")
+    return values
 
 
 def slices(items: list[str] | None, plot: Path | None) -> dict[str, list[str]]:

@@ -69,7 +69,7 @@ def sweep(
     from ..sweeps.points import FAILED, NOT_CONVERGED
     from ..sweeps.ranges import read_values
 
-    axes = {name: read_values(loaded, name, text) for name, text in console.assignments("--vary", vary).items()}
+    axes = {name: read_values(loaded, name, text) for name, text in console.varied(vary, settings).items()}
     shown_case = case_in_system(loaded, units)
     if as_json and as_csv:
         raise CaseError("give --json or --csv, not both")
@@ -146,7 +146,7 @@ def find(
     from ..sweeps import find as search
 
     check_system(units)
-    wanted = console.assignments("--vary", [vary]), console.assignments("--until", [until])
+    wanted = console.varied([vary], settings), console.assignments("--until", [until])
     with console.working() as progress:
         found = search.find(
             loaded, *wanted, tol, max_cells=max_cells, only=only, degree=degree,
