@@ -65,20 +65,36 @@ class _SealedFiles:
         finally:
             scratch.unlink(missing_ok=True)
 
-    def flush(self) -> None:
-        for path in self._folder.glob(f"{self._name}.*.nbc"):
-            path.unlink(missing_ok=True)
 
-
-class KernelCache(FunctionCache):
+class _SealedCache(FunctionCache):
     """Raises RuntimeError if no folder can be written."""
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
+        if not hasattr(self, "_cache_file"):  # Numba would go on with its own files, and could load outdated code
+            raise AttributeError("Numba's cache no longer keeps its files in _cache_file")
         # Without the line number, which would leave a stale file behind at each release.
         name, _, line_and_python = self._impl.filename_base.rpartition("-")
         self._cache_file: Any = _SealedFiles(self.cache_path, f"{name}.{line_and_python.partition('.')[2]}")
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs only time
-            super().save_overload(sig, data)
+
+class KernelCache:
+    """Takes the place of a kernel's `idle` cache, which stores nothing, and leaves to it whatever else Numba asks.
+
+    A failure to load or to save, from a full disk or from a change in Numba, costs only the time to compile.
+    """
+
+    def __init__(self, function: Any, idle: Any) -> None:
+        self._sealed, self._idle = _SealedCache(function), idle
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._idle, name)
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        with suppress(Exception):
+            return self._sealed.load_overload(*arguments, **options)
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        with suppress(Exception):
+            self._sealed.save_overload(*arguments, **options)
