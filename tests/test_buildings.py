@@ -12,8 +12,11 @@ from scipy.integrate import quad
 import fdheat
 from fdheat import CaseError, Film, Fixed, Layer
 from fdheat.case.library import library, search
+from fdheat.output.reports import as_fragment
+from fdheat.output.summary import summarise
 from fdheat.shipped import examples
 from fdheat.validation.data import suite
+from fdheat.web.readings import tables_of
 
 SIGMA = 5.670374419e-8
 AIR_TABLE = {
@@ -127,6 +130,18 @@ def test_chi_of_a_bar_that_touches_nothing_is_its_conductance():
     result = fdheat.solve(fdheat.Solid(regions, boundaries, chi={"flanks": [{"area": 1, "u": 0.4}]}))
     assert_holds(result.chi, 0.1, limit=1e-6)
     assert "chi = L3D" in result.table(working=True)
+
+
+def test_a_verdict_on_moisture_says_what_is_not_checked():
+    result = fdheat.solve(example("floor-edge"), 1e-2)
+    shown = [
+        result.table(),
+        as_fragment(summarise(result)),
+        str(tables_of(result)),
+        result.to_dict()["boundaries"]["inside"]["mould_limit"]["note"],
+    ]
+    assert all("(interstitial) is not checked" in " ".join(text.split()) for text in shown)
+    assert "interstitial" not in fdheat.solve(example("oven")).table()
 
 
 def test_a_verdict_on_moisture_allows_for_the_bar():

@@ -1,6 +1,7 @@
 """Whether a surface stays above the dew point of its air, and above the limit for mould."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from .. import formulas
 from ..estimate import Estimate
@@ -8,6 +9,17 @@ from ..result.data import ResultData
 from ..result.parts import Limit
 
 SAFE, AT_RISK, UNDECIDED = "safe", "at risk", "undecided"
+SURFACE_ONLY = "A verdict is on the surface alone. Condensation inside the wall (interstitial) is not checked."
+
+
+@dataclass(frozen=True)
+class SurfaceLimit(Limit):
+    """Its `note` says what the verdict leaves out."""
+
+    note: str = SURFACE_ONLY
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"note": self.note}
 
 
 def _verdict(coldest: Estimate, limit: float) -> str:
@@ -24,6 +36,6 @@ def with_moisture(result: ResultData) -> ResultData:
         for key in ("dew_point", "mould_limit") if boundary.humidity else ():
             value = unit.from_si(getattr(formulas, key)(temperature=boundary.ambient, humidity=boundary.humidity))
             if (earlier := getattr(surface, key)) is None or value > earlier.value:
-                limit = Limit(value, 0.0, unit.name, True, _verdict(surface.coldest, value))
+                limit = SurfaceLimit(value, 0.0, unit.name, True, _verdict(surface.coldest, value))
                 surfaces[boundary.part_of or name] = surface = replace(surface, **{key: limit})  # type: ignore[arg-type]
     return replace(result, boundaries=surfaces) if any(b.humidity for b in result.case.boundaries.values()) else result

@@ -8,6 +8,7 @@ from ..case.base import Case
 from ..case.library import Entry, Fit
 from ..case.section import PlanarCase
 from ..case.units import Units
+from ..compare.moisture import SURFACE_ONLY
 from ..result.data import ResultData
 from . import topics
 from .document import Listing, Table
@@ -72,7 +73,7 @@ def room_tables(result: ResultData) -> list[Table]:
 
 
 def moisture_tables(result: ResultData) -> list[Table]:
-    case, rows, notes = result.case, [], []
+    case, rows, notes = result.case, [], [SURFACE_ONLY]
     unit, driving = case.units.temperature, case.driving_temperatures
     for name, surface in result.boundaries.items():
         for what, limit in (("dew point", surface.dew_point), ("mould limit", surface.mould_limit)):

@@ -98,6 +98,10 @@ class Drawing:
         if text not in [known for _, known in self.entries]:
             self.entries.append((handle, text))
 
+    def note_unchecked_inside(self) -> None:
+        """For a picture with limits for moisture."""
+        self.note(Line2D([], [], linestyle=""), "interstitial condensation not checked")
+
     def finish(self, figure: Figure, boundaries: bool = True, materials: bool = True) -> Figure:
         """Add the legend, and the height that it needs."""
         entries = self.material_entries * materials + self.entries

@@ -91,6 +91,7 @@ def _mark_moisture(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultDat
             if limit and (under := np.isin(sheet.boundary, indices) & (coldest < float(limit))).any():
                 lines = LineCollection(list(pieces[under]), colors=colour, linewidths=width, capstyle="round", zorder=5)
                 drawing.note(panel.add_collection(lines), text)
+    drawing.note_unchecked_inside()
 
 
 def draw_isotherms(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> Any:

@@ -110,7 +110,9 @@ def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
         ):
             if limit:
                 line = panel.axhline(float(limit), color=colour, linewidth=1, linestyle="-.")
-                drawing.note(line, f"{text}: {limit:.3g}, {limit.verdict}")
+                drawing.note(line, f"{text}: {limit:.3g}, surface {limit.verdict}")
+    if any(surface.dew_point for surface in result.boundaries.values()):
+        drawing.note_unchecked_inside()
     panel.set_ylabel(drawing.degrees)
     panel.ticklabel_format(useOffset=False)
     return drawing
