@@ -24,6 +24,11 @@ _MARKS = [
 
 # What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
 _FOREIGN = re.compile("[^\x00-\x7f]{4}|[ÂÃ][\xa0-\xbf]")
+UNREADABLE = "\ufffd"
+# The ² of mm² and the µ of µm, where they stand alone. No Windows code page has them at another byte.
+_UNIT_SIGNS = re.compile(rb"(?<=[mnt])\xb2(?![\w\x80-\xff])|(?<![\x80-\xff])\xb5(?=m)")
+# ISO-2022-JP spells its letters with ASCII bytes, among them commas and quotation marks.
+_SHIFTED = re.compile(rb"\x1b\$[^\x1b\n]*(?:\x1b\([BJ])?")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -68,9 +73,26 @@ def decoded(data: bytes, path: Path) -> str:
             continue
         if encoding == "cp1252" and _FOREIGN.search(text):
             break
-        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        return unicodedata.normalize("NFC", text)
+        return _tidied(text)
     raise _refusal(path, "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def _tidied(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def read_text_with_notes(path: Path) -> str:
+    """For a file whose notes may be in any encoding. No code page is guessed: what is unclear becomes UNREADABLE."""
+    data = read_bytes(path, limits.FILE_BYTES)
+    encoding = _encodings(data)[0]
+    if encoding != "utf-8":
+        return _tidied(data.decode(encoding, "replace"))
+    data = _SHIFTED.sub(UNREADABLE.encode(), data)
+    with suppress(CaseError):
+        return decoded(data, path)
+    data = _UNIT_SIGNS.sub(lambda sign: sign[0].decode("cp1252").encode(), data)
+    return _tidied(data.decode("utf-8", "replace"))
 
 
 def _refuse_special(path: Path) -> None:

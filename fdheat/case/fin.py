@@ -17,7 +17,8 @@ from .functions import Function, Value, sample
 from .hints import WINDOWS_PATH, profile_suggestion
 from .keys import MaterialName, Part, Polygon, Resistance, Size, Source, checked, keyword, one_of, quantity
 from .materials import Conductivity, Medium
-from .tables import FinTable, read_fin_table
+from .table_shapes import FinTable
+from .tables import read_fin_table
 from .values import Scope
 
 # The thickness or diameter goes as (1 - x/length) to this power.
@@ -50,7 +51,7 @@ def _read_table(raw: Any, scope: Scope) -> FinTable:
         raise ValueError(f"there is no file {shown(raw)}; {WINDOWS_PATH}")
     if str(raw) not in scope.tables:
         scope.tables[str(raw)] = read_fin_table(scope.folder / raw, scope.units)
-    scope.doubts += filter(None, [scope.tables[str(raw)].doubt])
+    scope.doubts += scope.tables[str(raw)].doubts
     return scope.tables[str(raw)]
 
 
@@ -92,10 +93,14 @@ class Fin(Part):
         needed = _NEEDS.get(self.family, [])
         if missing := [key for key in needed if not self.given(key)]:
             raise ValueError(f"{self.profile or shape} needs {' and '.join(missing)}")
-        allowed = needed + ["width"] * (self.family == "straight")
+        allowed = list(needed)
+        if self.family == "straight" or (self.table and self.table.thickness):
+            allowed.append("width")
         for key in self.given("thickness", "width", "inner_radius", "diameter", "perimeter"):
             if key not in allowed:
                 raise CaseError(f"does not go with {self.profile or shape}", (key,))
+        if self.table:
+            self._take_shape_of(self.table)
         if self.length is None and self.table is None:
             raise ValueError("needs a length")
         if self.table and self.extent > self.table.x[-1] * (1 + 1e-9):
@@ -108,10 +113,19 @@ class Fin(Part):
             raise CaseError(self.overfull_remark, (shape,))
         return self
 
+    def _take_shape_of(self, table: FinTable) -> None:
+        """Restate a column of radii or thicknesses as what the solver takes."""
+        if table.width and self.given("width"):
+            raise CaseError("is also a column of the table; give it only once", ("width",))
+        if table.radius:
+            self.__dict__["radius"] = table.radius_function
+        if table.thickness:
+            self.__dict__["table"] = table.as_straight_fin(self.width, self.surface == "slant")
+
     @cached_property
     def _largest_section(self) -> tuple[float, float]:
         """The largest area and the largest perimeter, where the two are given apart."""
-        if self.table:
+        if self.table and not (self.table.radius or self.table.thickness):
             return max(self.table.area), max(self.table.perimeter)
         if self.area is None or self.perimeter is None:
             return 0.0, 0.0
@@ -134,7 +148,9 @@ class Fin(Part):
 
     @property
     def family(self) -> str:
-        """straight, annular or pin; or else the key that gives the shape."""
+        """straight, annular or pin; or else the key that gives the shape. A table of radii counts as `radius`."""
+        if self.table and self.table.radius:
+            return "radius"
         return self.profile.split("-")[0] if self.profile else self.given("radius", "section", "area", "table")[0]
 
     @property

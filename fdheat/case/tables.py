@@ -3,63 +3,43 @@
 import csv
 import io
 import re
-from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
 from .. import limits
-from ..errors import CaseError, Fault, shown, suggestion
-from ..files import read_text
+from ..errors import CaseError, Fault, shown
+from ..files import UNREADABLE, read_text_with_notes
 from .measures import WITH_UNIT, read_measure
 from .numerals import could_be_thousands, read_number
 from .rules import Rule
+from .table_headings import KINDS, Heading, chosen_columns, headings_in, is_header, what_is_missing
+from .table_shapes import FinTable
 from .units import AREA, LENGTH, Kind, Unit, Units, read_unit
 
-_COLUMNS = {"x": LENGTH, "area": AREA, "perimeter": LENGTH}
-_HEADING = re.compile(r"#?\s*(x|area|perimeter)(?:\s*[(\[](.*)[)\]]|(?:\s*[/,_]\s*|\s+in\s+|\s+)(.+))?", re.IGNORECASE)
 # A spreadsheet's #N/A or #DIV/0! is no comment, and must not be passed over.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
+_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
+# Narrow sides that are over this part of the wide ones would change the heat by a per cent or so.
+_NARROW_SIDES = 0.02
 _Row = tuple[int, list[str]]
 
 
-@dataclass(frozen=True)
-class FinTable:
-    """In SI, by rising x, and linear between the rows."""
-
-    x: tuple[float, ...]
-    area: tuple[float, ...]
-    perimeter: tuple[float, ...]
-    doubt: str = field(default="", repr=False)
-
-
 class _Sheet:
-    """The rows under a header that names the three columns."""
+    """The rows under a header that names x and a shape."""
 
     def __init__(self, path: Path) -> None:
         self.file = str(path)
-        text = read_text(path)
-        nearest: tuple[int, _Row] = (-1, (1, []))
+        text = read_text_with_notes(path)
+        candidates: list[_Row] = []
         for self.delimiter in ";\t,| ":
             rows = self._split(text)
             for index, (line, cells) in enumerate(rows[:200]):
-                self.headings = [(n, match) for n, cell in enumerate(cells) if (match := _HEADING.fullmatch(cell))]
-                found = len({match[1].lower() for _, match in self.headings})
-                if found == len(_COLUMNS):
+                if is_header(cells):
                     self.header, self.rows = rows[index], rows[index + 1 :]
                     return
-                if found > nearest[0]:
-                    nearest = found, (line, cells)
-        line, cells = nearest[1]
-        named = {match[1].lower() for cell in cells if (match := _HEADING.fullmatch(cell))}
-        missing = next(column for column in _COLUMNS if column not in named)
-        hint = (
-            suggestion(missing, [cell[:30] for cell in cells])
-            .replace("did you mean", "is it")
-            .replace("known", "found")
-        )
-        raise self.refusal(
-            f"needs a header with the columns x, area and perimeter; {missing} is missing{hint if cells else ''}", line
-        )
+                candidates.append((line, cells))
+        line, cells = max(candidates, key=lambda row: len(headings_in(row[1])), default=(1, []))
+        raise self.refusal(what_is_missing(cells), line)
 
     def _split(self, text: str) -> list[_Row]:
         reader = csv.reader(io.StringIO(text), delimiter=self.delimiter, skipinitialspace=True)
@@ -73,23 +53,29 @@ class _Sheet:
         return CaseError([Fault(cause, file=self.file, line=line)])
 
 
-def _columns(sheet: _Sheet, units: Units) -> dict[str, tuple[int, Unit]]:
+def _cause(error: ValueError, text: str) -> str:
+    if UNREADABLE in text:
+        return f"{shown(text)} has letters in an unknown encoding; write units as mm or mm2, or save the file as UTF-8"
+    return str(error) if text else "is empty"
+
+
+def _columns(sheet: _Sheet, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
     """Where each column is, and its unit: from the heading, a row of units under it, or the case."""
-    under = sheet.rows[0] if sheet.rows else (0, [])
-    if under[1] and not any(re.match(r"#|[-+]?[.,]?\d", cell) for cell in under[1]):
+    line, under = sheet.rows[0] if sheet.rows else (0, [])
+    own = [cell for heading in headings.values() for cell in under[heading.position : heading.position + 1]]
+    if any(own) and not any(cell[:1] == "#" or _STARTS_AS_NUMBER.match(cell) for cell in [under[0], *own]):
         del sheet.rows[0]
     else:
-        under = (0, [])
+        under = []
     columns = {}
-    for index, match in sheet.headings:
-        name, below = match[1].lower(), "".join(under[1][index : index + 1]).strip("()[]-")
-        if name in columns:
-            raise sheet.refusal(f"the column {name} stands twice", sheet.header[0])
-        text = match[2] or match[3] or below
+    for name, heading in headings.items():
+        text = heading.unit or "".join(under[heading.position : heading.position + 1]).strip("()[]-")
         try:
-            columns[name] = index, read_unit(text, _COLUMNS[name]) if text else units.of(_COLUMNS[name])
+            columns[name] = heading.position, read_unit(text, KINDS[name]) if text else units.of(KINDS[name])
         except ValueError as error:
-            raise sheet.refusal(f"column {name}: {error}", under[0] if text == below else sheet.header[0]) from None
+            raise sheet.refusal(
+                f"column {name}: {_cause(error, text)}", sheet.header[0] if heading.unit else line
+            ) from None
     return columns
 
 
@@ -116,61 +102,117 @@ def _cell(text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float
     return unit.to_si(read_number(typed["number"] if typed else text, decimal)), unit
 
 
-def _partly_bare(found: dict[Kind, set[Unit]], units: Units, file: str) -> str:
+def _partly_bare(seen: dict[Kind, set[Unit]], units: Units, file: str) -> list[str]:
     """A doubt if some values have a unit, and those without are taken in another."""
-    for kind, used in found.items():
+    for kind, used in seen.items():
         bare = units.of(kind)
         if bare in used and (others := [u.name for u in used if u.scale != bare.scale]):
-            return f"{file} has values in {others[0]}, but those with no unit are read in {bare.name or kind.si}."
-    return ""
+            return [f"{file} has values in {others[0]}, but those with no unit are read in {bare.name or kind.si}."]
+    return []
+
+
+def _is_note(cells: list[str], used: set[int]) -> bool:
+    """A comment, or a row that has only words, and those in other columns."""
+    filled = [(index, cell) for index, cell in enumerate(cells) if cell]
+    only_words = not any(index in used or "\n" in cell or _STARTS_AS_NUMBER.match(cell) for index, cell in filled)
+    return bool(_COMMENT.match(cells[0])) or only_words
+
+
+def _misalignment(sheet: _Sheet, cells: list[str], used: set[int]) -> str | None:
+    """Why a row's cells may not stand under their headings."""
+    header, delimiter = sheet.header[1], re.escape(sheet.delimiter)
+    if any(re.search(rf"\n.*\d *{delimiter} *[.,]?\d", cell) for cell in cells):
+        return "a note opens a quotation mark that takes in the rows of numbers up to here; close it or remove it"
+    # The second byte of a Chinese or Japanese letter can be that of the bar.
+    if sheet.delimiter == "|" and len(cells) > len(header) and any(cell and not cell.isascii() for cell in cells):
+        return "has more fields than the header; save the file as UTF-8"
+    width = max(index for index, cell in enumerate(header) if cell) + 1
+    # Words beyond the last column are a note. A number there, or pushed into a last column of notes, is not.
+    beyond = cells[width if width - 1 in used else width - 1 :]
+    if any(cells[width:]) and _STARTS_AS_NUMBER.match(next(filter(None, beyond))):
+        return "has more fields than the header; with decimal commas, separate the columns by semicolons"
+    return None
+
+
+def _size(sheet: _Sheet, text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
+    if decimal is None and sheet.delimiter == ";" and could_be_thousands(text, "."):
+        raise ValueError(
+            f"{shown(text)} is ambiguous: the point may mark decimals or thousands; add a digit or drop the point"
+        )
+    value, unit = _cell(text, decimal, kind, unit)
+    if fault := Rule(kind, "not negative").fault(value, value):
+        raise ValueError(f"{fault}, but is {text}")
+    return value, unit
+
+
+def _numbers(
+    sheet: _Sheet, columns: dict[str, tuple[int, Unit]]
+) -> tuple[list[tuple[int, dict[str, float]]], dict[Kind, set[Unit]]]:
+    """Each row's line and its values in SI; and the units that they were written in."""
+    padding, used = [""] * len(sheet.header[1]), {index for index, _ in columns.values()}
+    rows = [(line, cells) for line, cells in sheet.rows if not _is_note(cells, used)]
+    if len(rows) > limits.TABLE_ROWS:
+        raise sheet.refusal(f"has {len(rows)} rows; the limit is {limits.TABLE_ROWS}")
+    decimal = _decimal_mark([(cells + padding)[index] for _, cells in rows for index in used])
+    faults, values = [], []
+    seen: dict[Kind, set[Unit]] = {LENGTH: set(), AREA: set()}
+    for line, cells in rows:
+        if cause := _misalignment(sheet, cells, used):
+            faults.append(Fault(cause, file=sheet.file, line=line))
+            continue
+        row = {}
+        for name, (index, unit) in columns.items():
+            text = (cells + padding)[index]
+            try:
+                row[name], unit = _size(sheet, text, decimal, KINDS[name], unit)
+                seen[KINDS[name]].add(unit)
+            except ValueError as error:
+                faults.append(Fault(f"column {name}: {_cause(error, text)}", file=sheet.file, line=line))
+        values.append((line, row))
+    if faults:
+        raise CaseError(faults)
+    return values, seen
+
+
+def _from_base_to_tip(sheet: _Sheet, rows: list[tuple[int, dict[str, float]]]) -> dict[str, tuple[float, ...]]:
+    """The columns, once they are known to describe a fin."""
+    if len(rows) < 2:
+        raise sheet.refusal("needs two or more rows of numbers")
+    if rows[0][1]["x"] > rows[-1][1]["x"]:
+        rows = rows[::-1]
+    for (earlier_line, before), (line, after) in pairwise(rows):
+        if after["x"] < before["x"]:  # the same x twice is a step
+            raise sheet.refusal("x must rise, or fall, from row to row", line)
+        for name in before:
+            if before[name] == 0 and name not in ("x", "perimeter"):
+                raise sheet.refusal(f"the {name} can be zero only at the tip", earlier_line)
+        if "width" in before and all(after[name] != before[name] for name in before):
+            cause = "thickness and width both change here, so the area is not linear; give area and perimeter instead"
+            raise sheet.refusal(cause, line)
+    columns = {name: tuple(row[name] for _, row in rows) for name in rows[0][1]}
+    if columns["x"][0] != 0 or columns["x"][-1] == 0:
+        raise sheet.refusal("x must run from 0, the base, to the tip", rows[0][0])
+    return columns
 
 
 def read_fin_table(path: Path, units: Units) -> FinTable:
     sheet = _Sheet(path)
-    columns = _columns(sheet, units)
-    width = max(index for index, cell in enumerate(sheet.header[1]) if cell) + 1
-    rows = [(line, cells + [""] * width) for line, cells in sheet.rows if not _COMMENT.match(cells[0])]
-    if len(rows) > limits.TABLE_ROWS:
-        raise sheet.refusal(f"has {len(rows)} rows; the limit is {limits.TABLE_ROWS}")
-    decimal = _decimal_mark([cells[index] for _, cells in rows for index, _ in columns.values()])
-    faults, values = [], []
-    found_units: dict[Kind, set[Unit]] = {LENGTH: set(), AREA: set()}
-    for line, cells in rows:
-        if any(cells[width:]):
-            cause = "has more fields than the header; with decimal commas, separate the columns by semicolons"
-            faults.append(Fault(cause, file=sheet.file, line=line))
-            continue
-        row = []
-        for name in _COLUMNS:
-            index, unit = columns[name]
-            try:
-                if decimal is None and sheet.delimiter == ";" and could_be_thousands(cells[index], "."):
-                    raise ValueError(
-                        f"{shown(cells[index])} is ambiguous: the point may mark decimals or thousands; add a"
-                        " digit or drop the point"
-                    )
-                value, unit = _cell(cells[index], decimal, _COLUMNS[name], unit)
-                row.append(value)
-                found_units[_COLUMNS[name]].add(unit)
-                if fault := Rule(_COLUMNS[name], "not negative").fault(row[-1], row[-1]):
-                    raise ValueError(f"{fault}, but is {cells[index]}")
-            except ValueError as error:
-                faults.append(
-                    Fault(f"column {name}: {error if cells[index] else 'is empty'}", file=sheet.file, line=line)
-                )
-        values.append((*row, line))
-    if faults:
-        raise CaseError(faults)
-    if len(values) < 2:
-        raise sheet.refusal("needs two or more rows of numbers")
-    if values[0][0] > values[-1][0]:
-        values.reverse()
-    for before, after in pairwise(values):
-        if after[0] < before[0]:  # the same x twice is a step
-            raise sheet.refusal("x must rise, or fall, from row to row", int(after[3]))
-        if before[1] == 0:
-            raise sheet.refusal("the area can be zero only at the tip", int(before[3]))
-    if values[0][0] != 0 or values[-1][0] == 0:
-        raise sheet.refusal("x must run from 0, the base, to the tip", int(values[0][3]))
-    x, area, perimeter, _ = zip(*values, strict=True)
-    return FinTable(x, area, perimeter, _partly_bare(found_units, units, path.name))
+    try:
+        headings, rivals = chosen_columns(sheet.header[1])
+    except ValueError as error:
+        raise sheet.refusal(str(error), sheet.header[0]) from None
+    rows, seen = _numbers(sheet, _columns(sheet, headings, units))
+    columns = _from_base_to_tip(sheet, rows)
+    doubts = _partly_bare(seen, units, path.name)
+    if rivals:
+        taken = " and ".join(shown(heading.text) for name, heading in headings.items() if name != "x")
+        doubts.append(
+            f"The fin's shape is taken from {taken} in {path.name}, and not from {', '.join(map(shown, rivals))}."
+            " Remove or rename the columns that are not meant."
+        )
+    if "width" in columns and max(columns["thickness"]) > _NARROW_SIDES * max(columns["width"]):
+        doubts.append(
+            f"{path.name} gives a straight fin, whose two narrow sides lose no heat. If they are cooled too, give the"
+            " columns area and perimeter instead."
+        )
+    return FinTable.of(columns, doubts)

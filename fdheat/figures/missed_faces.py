@@ -92,7 +92,7 @@ def _first(regions: Array) -> Array:
 
 
 def _mostly(truths: Array | list[bool]) -> bool:
-    return 2 * np.count_nonzero(truths) > _LINES
+    return bool(2 * np.count_nonzero(truths) > _LINES)
 
 
 def _commonest(regions: Array) -> int:

@@ -19,6 +19,7 @@ from ..case.materials import Medium, Missing
 from ..case.materials import Table as KTable
 from ..case.parameters import Parameter, scale_of
 from ..case.section import Region, SectionCase
+from ..case.table_shapes import FinTable
 from ..errors import place_name
 from ..figures.adiabatic import adiabatic_area
 from ..figures.bridges import flanks_of
@@ -116,20 +117,30 @@ def _parameter(case: Case, parameter: Parameter) -> str:
     return "" if unsure else in_si + ", a difference" * parameter.only_difference
 
 
+def _table_ends(case: Case, table: FinTable) -> list[list[str]]:
+    rows = []
+    for key in ("radius", "thickness", "width") if table.radius or table.thickness else ("area", "perimeter"):
+        if column := getattr(table, key):
+            base, last = (_value(case, key, column[end]) for end in (0, -1))
+            rows.append([key, f"from the table: {base} at the base, {last} in its last row"])
+    return rows
+
+
 def _sizes(case: Case) -> list[Table]:
     keys = [key for key in ("area", "length", "inner_radius", "depth", "snap") if getattr(case, key, None) is not None]
     rows = [[key, _value(case, key, getattr(case, key))] for key in keys]
     if isinstance(case, FinCase):
         fin = case.fin
         keys = fin.given("profile", "thickness", "inner_radius", "diameter", "radius", "area", "perimeter")
-        keys += ["width"] * (fin.family == "straight") + ["surface", *fin.given("contact_resistance", "source")]
+        if fin.family == "straight" or (fin.table and fin.table.thickness and not fin.table.width):
+            keys.append("width")
+        keys += ["surface", *fin.given("contact_resistance", "source")]
         rows = [["length", _value(case, "length", fin.extent)], ["k", _value(case, "k", case.solids[0].k)]]
         rows += [[key, _value(case, key, getattr(fin, key))] for key in keys]
         if fin.section:
             rows.append(["section", ", ".join(_point(case, point) for point in fin.section[:_MOST_ROWS])])
-        for key in ("area", "perimeter") if fin.table else ():
-            ends = (_value(case, key, getattr(fin.table, key)[end]) for end in (0, -1))
-            rows.append([key, "from the table: {} at the base, {} in its last row".format(*ends)])
+        if fin.table:
+            rows += _table_ends(case, fin.table)
     return _table("Fin" if isinstance(case, FinCase) else "Body", ["input", "value"], rows)
 
 

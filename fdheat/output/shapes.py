@@ -58,6 +58,8 @@ def _half_thickness(case: FinCase, x: Array, area: Array) -> tuple[Array, str]:
     fin = case.fin
     if fin.family == "straight":
         return area / fin.width / 2, "The fin from its side"
+    if fin.table and fin.table.thickness:
+        return np.interp(x, fin.table.x, fin.table.thickness) / 2, "The fin from its side"
     if fin.family == "annular":
         return area / (4 * np.pi * ((fin.inner_radius or 0.0) + x)), "A section through the ring, from the tube outward"
     is_round = fin.family in ("pin", "radius")
