@@ -81,6 +81,11 @@ SLIPS = {
     "outside flush": (reveal(400, -140), [1030]),
     "both flush, one material": (reveal(255, -140, BARE_REVEAL), [1000, 1000]),
     "only in the opening": (reveal(255, -140, start=0), [1030, 1015]),
+    "only in the opening, one material": (reveal(255, -140, BARE_REVEAL, start=0), [1000, 1000]),
+    "a room left out": (
+        [("out", -99, 0, 0, 1000), ("in", 320, 1400, 650, 1000), *WALL, (2, 120, 1400, 550, 650)],
+        [550],
+    ),
     "short of the face": (reveal(240, -300), [1015, 15]),
     "short along the faces": (reveal(400, -300, start=-600), [400, 400]),
     "a gap": ([("in", -1000, 270, 260, 400), *reveal(255, -300)], [1015]),

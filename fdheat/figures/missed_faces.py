@@ -31,6 +31,11 @@ _NARROWEST_FACE = 0.45
 _WIDEST_GAP = 0.25
 # Insulation has less than this part of the conductivity of what it covers. Plaster on masonry has more.
 _INSULATING = 0.3
+# A length over a thickness. A block of ground that is under two metres wide is seldom deeper than this.
+_LONG_WALL = 2.0
+# So many lines may miss the air under a wall, where that ends at a junction.
+_STRAY_LINES = 2
+_NO_AIR = np.zeros(0, int)
 
 
 def _fluid(case: SectionCase, name: str) -> Hashable:
@@ -158,34 +163,43 @@ class _Suspect:
         behind = np.median(self._k_within.min(axis=1))
         return bool(np.isfinite(behind) and self.drawing.k[self.own.region].min() < _INSULATING * behind)
 
-    def _covered_air(self) -> int | None:
-        """The one air that is painted under the wall, all along the flat."""
+    def _covered_air(self) -> Array:
+        """The air that is painted under the wall, all along the flat."""
         under = _first(self.drawing.air_under(self._within))
-        fluids = {self.drawing.fluid_in(region) for region in under[under >= 0]}
+        airs = under[under >= 0]
         if not _mostly(under >= 0):
-            return None
-        air = _commonest(under[under >= 0])
+            return _NO_AIR
         # Two airs lie side by side under a cut. Under a face, the other is seen only where this one ends.
-        return air if len(fluids) == 1 or np.count_nonzero(under == air) >= _LINES - 2 else None
+        alike = len({self.drawing.fluid_in(air) for air in airs}) == 1
+        return airs if alike or np.count_nonzero(airs == _commonest(airs)) >= _LINES - _STRAY_LINES else _NO_AIR
 
-    def _air_beside_layers(self) -> int | None:
-        """The air at its rim, if the flat is the outside of an insulated wall's outermost layer."""
-        k, airs = self.drawing.k, self.drawing.air_on(self.flat.neighbours)
+    def _air_in_its_plane(self) -> Array:
+        """The air on the same face farther on, as beyond a floor."""
+        surface, outward = self.drawing.surface, self.outward[0]
+        in_plane = np.abs((surface.first - self.points[0]) @ outward) <= self.drawing.margin
+        return self.drawing.air_on(in_plane & (surface.outward @ outward > 1 - 1e-9) & (surface.boundary != NONE))
+
+    def _air_round_the_corner(self) -> Array:
+        """A cut has that too. So the flat must cover an insulated wall, or a long one with no air on it at all."""
+        drawing = self.drawing
         least, most = self._k_within.min(axis=1), self._k_within.max(axis=1)
-        insulated = (least < _INSULATING * most) & (_INSULATING * least < k.min())
-        if airs.size and len(set(k[self.own.region])) == 1 and _mostly(insulated):
-            return _commonest(airs)
-        return None
+        insulated = (least < _INSULATING * most) & (_INSULATING * least < drawing.k.min())
+        enclosed = (drawing.surface.boundary[self.opposite] == NONE) & (self.width > _LONG_WALL * self.depth)
+        one_material = len(set(drawing.k[self.own.region])) == 1
+        if one_material and (_mostly(insulated) or _mostly(enclosed)):
+            return drawing.air_on(self.flat.neighbours)
+        return _NO_AIR
 
     @cached_property
     def flush_air(self) -> int | None:
-        """The region of air that ends at the flat, if that looks like the face of a wall."""
+        """The region of air that was meant for the flat, if that looks like the face of a wall."""
         if self.is_meant or not _mostly(self.is_wall) or self._cuts_insulation():
             return None
-        air = self._covered_air()
-        if air is None or not self._meets_only(air):
-            return self._air_beside_layers()
-        return air
+        for evidence in (self._covered_air, self._air_in_its_plane, self._air_round_the_corner):
+            airs = evidence()
+            if airs.size and self._meets_only(_commonest(airs)):
+                return _commonest(airs)
+        return None
 
     def _meets_only(self, air: int) -> bool:
         return all(self.drawing.fluid_on(piece) == self.drawing.fluid_in(air) for piece in self.flat.neighbours)
