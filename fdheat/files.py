@@ -86,9 +86,11 @@ def read_text_with_notes(path: Path) -> str:
     """For a file whose notes may be in any encoding. No code page is guessed: what is unclear becomes UNREADABLE."""
     data = read_bytes(path, limits.FILE_BYTES)
     encoding = _encodings(data)[0]
-    if encoding != "utf-8":
+    # UTF-16 with no mark has a zero for each digit. A stray zero in a note is far rarer.
+    if encoding in ("utf-16", "utf-32") or data.count(0) > len(data) // 20:
         return _tidied(data.decode(encoding, "replace"))
     data = _SHIFTED.sub(UNREADABLE.encode(), data)
+    data = data.replace(b"\0", UNREADABLE.encode())
     with suppress(CaseError):
         return decoded(data, path)
     data = _UNIT_SIGNS.sub(lambda sign: sign[0].decode("cp1252").encode(), data)

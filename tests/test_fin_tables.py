@@ -41,7 +41,7 @@ def from_table(content, **keys):
 )
 def test_a_table_gives_the_fin_that_its_keys_would(text, keys, same, surface):
     case = pickle.loads(pickle.dumps(from_table(text, surface=surface, **keys)))
-    ours, theirs = (fdheat.solve(one, 1e-5) for one in (case, fin(length=20, surface=surface, **same)))
+    ours, theirs = (fdheat.solve(one) for one in (case, fin(length=20, surface=surface, **same)))
     assert ours.converged and ours.warnings == ()
     assert overlap(ours.heat_rate("base"), theirs.heat_rate("base"))
 
@@ -58,6 +58,12 @@ def test_the_slant_surface_has_the_shoulder_of_a_step(column, slant, slender):
         result = fdheat.solve(from_table(f"x,{column}\n0,8\n10,8\n10,4\n20,2", surface=surface), 1e-6)
         assert result.converged
         assert result.boundaries["air"].area == pytest.approx(area * 1e-6, rel=1e-7)
+
+
+def test_a_step_right_beside_the_base_is_resolved():
+    result = fdheat.solve(from_table("x,radius\n0,8\n0.001,8\n0.001,4\n20,4"))
+    assert result.converged
+    assert result.boundaries["air"].area == pytest.approx(pi * (0.016 + 48 + 8 * 19.999) * 1e-6, rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +117,7 @@ def test_a_column_that_could_give_the_shape_too_is_warned_of(header, warning):
         "散熱片許功".encode("big5"),
         "Ребро, замер 2".encode("cp1251"),
         "측정".encode("euc_kr"),
-        "größer ".encode() + "größer".encode("cp850") + b"\x81\xff",
+        "größer ".encode() + "größer".encode("cp850") + b"\x81\xff\0",
     ],
 )
 @pytest.mark.parametrize("units", [b"x [um];A [mm2]", b"x [\xb5m];A [mm\xb2]", "x [µm];A [mm²]".encode()])

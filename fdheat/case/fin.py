@@ -114,13 +114,14 @@ class Fin(Part):
         return self
 
     def _take_shape_of(self, table: FinTable) -> None:
-        """Restate a column of radii or thicknesses as what the solver takes."""
+        """Restate a column of radii or thicknesses as what the solver takes. The model is frozen, hence `__dict__`."""
         if table.width and self.given("width"):
             raise CaseError("is also a column of the table; give it only once", ("width",))
         if table.radius:
-            self.__dict__["radius"] = table.radius_function
+            revolved = table.as_body_of_revolution()
+            self.__dict__.update(table=revolved, radius=revolved.radius_function)
         if table.thickness:
-            self.__dict__["table"] = table.as_straight_fin(self.width, self.surface == "slant")
+            self.__dict__.update(table=table.as_straight_fin(self.width, self.surface == "slant"))
 
     @cached_property
     def _largest_section(self) -> tuple[float, float]:

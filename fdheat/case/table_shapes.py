@@ -12,14 +12,14 @@ from .functions import Function
 from .rules import Rule
 from .units import LENGTH, Units
 
-# A step in a thickness is spread over this part of the length. A shorter ramp's slope would be mostly round-off.
+# A step in the outline is spread over this part of the length. A shorter ramp's slope would be mostly round-off.
 _RAMP = 1e-8
 
 
 class _Station(NamedTuple):
     x: float
-    thickness: float
-    width: float
+    size: float  # a radius or a thickness
+    width: float = 0.0
 
 
 def _with_ramps(stations: list[_Station]) -> list[_Station]:
@@ -53,6 +53,10 @@ class FinTable:
             sizes["radius"] = tuple(diameter / 2 for diameter in sizes.pop("diameter"))
         return cls(**sizes, doubts=tuple(doubts))
 
+    def as_body_of_revolution(self) -> Self:
+        x, radius, _ = zip(*_with_ramps(list(map(_Station, self.x, self.radius))), strict=True)
+        return replace(self, x=x, radius=radius)
+
     @property
     def radius_function(self) -> Function:
         formula = partial(np.interp, xp=np.array(self.x), fp=np.array(self.radius))
@@ -64,10 +68,10 @@ class FinTable:
         The perimeter holds the slant, which jumps at each row. So each stretch gets two rows of its own.
         """
         widths = self.width or (width,) * len(self.x)
-        stations = _with_ramps([_Station(*row) for row in zip(self.x, self.thickness, widths, strict=True)])
+        stations = _with_ramps(list(map(_Station, self.x, self.thickness, widths)))
         rows = []
         for start, end in pairwise(stations):
-            slope = (end.thickness - start.thickness) / 2 / (end.x - start.x) if slant else 0.0
-            rows += [(*at, at.width * at.thickness, 2 * at.width * hypot(1, slope)) for at in (start, end)]
+            slope = (end.size - start.size) / 2 / (end.x - start.x) if slant else 0.0
+            rows += [(*at, at.width * at.size, 2 * at.width * hypot(1, slope)) for at in (start, end)]
         x, thickness, widths, area, perimeter = zip(*rows, strict=True)
         return replace(self, x=x, thickness=thickness, width=self.width and widths, area=area, perimeter=perimeter)

@@ -59,6 +59,11 @@ def _cause(error: ValueError, text: str) -> str:
     return str(error) if text else "is empty"
 
 
+def _bare(units: Units, kind: Kind) -> Unit:
+    """The case's unit, without the name that it would have if the table had stated it."""
+    return Unit("", units.of(kind).scale)
+
+
 def _columns(sheet: _Sheet, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
     """Where each column is, and its unit: from the heading, a row of units under it, or the case."""
     line, under = sheet.rows[0] if sheet.rows else (0, [])
@@ -71,7 +76,7 @@ def _columns(sheet: _Sheet, headings: dict[str, Heading], units: Units) -> dict[
     for name, heading in headings.items():
         text = heading.unit or "".join(under[heading.position : heading.position + 1]).strip("()[]-")
         try:
-            columns[name] = heading.position, read_unit(text, KINDS[name]) if text else units.of(KINDS[name])
+            columns[name] = heading.position, read_unit(text, KINDS[name]) if text else _bare(units, KINDS[name])
         except ValueError as error:
             raise sheet.refusal(
                 f"column {name}: {_cause(error, text)}", sheet.header[0] if heading.unit else line
@@ -105,9 +110,10 @@ def _cell(text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float
 def _partly_bare(seen: dict[Kind, set[Unit]], units: Units, file: str) -> list[str]:
     """A doubt if some values have a unit, and those without are taken in another."""
     for kind, used in seen.items():
-        bare = units.of(kind)
+        bare = _bare(units, kind)
         if bare in used and (others := [u.name for u in used if u.scale != bare.scale]):
-            return [f"{file} has values in {others[0]}, but those with no unit are read in {bare.name or kind.si}."]
+            assumed = units.of(kind).name or kind.si
+            return [f"{file} has values in {others[0]}, but those with no unit are read in {assumed}."]
     return []
 
 
