@@ -76,7 +76,7 @@ class Level:
 
     @property
     def probe_excess(self) -> float:
-        points = [*map(Probe, self.case.probes), *self.targets.places]
+        points: list[TemperatureGoal] = [*map(Probe, self.case.probes), *self.targets.places]
         return worst_error(self.temperatures[point] for point in points) / self.allowed_temperature
 
     def all_answers(self) -> dict[HeatRate | TemperatureGoal, Answer]:

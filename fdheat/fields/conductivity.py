@@ -64,7 +64,7 @@ class Varying:
         """Temperatures from `low` to `high`, and Kirchhoff's transform ∫ k dT at them."""
         # The range may be far wider than the law's features, which then lie near its cold end.
         near_low = low + (high - low) * np.geomspace(1e-12, 1, _TRANSFORM_POINTS)
-        rows = np.clip(self.law.temperatures, low, high) if isinstance(self.law, Table) else []
+        rows = np.clip(self.law.temperatures if isinstance(self.law, Table) else [], low, high)
         kelvin = np.unique(np.concatenate([np.linspace(low, high, _TRANSFORM_POINTS), near_low, rows]))
         return kelvin, np.append(0.0, np.cumsum(np.diff(kelvin) * self.mean(kelvin[:-1], kelvin[1:])))
 

@@ -181,7 +181,7 @@ def _relax(problem: Problem, step: Step, in_laws: list[Array], start: Array, acc
             break
         # Where steps have to be long, as much is left to go as such a step would cover.
         if _is_settled(problem, change * np.maximum(length, 1.0), temperature, accuracy):
-            return Settled(temperature, True)
+            return Settled(temperature, bool(temperature.max() < HOTTEST_KELVIN))
         creeping = np.abs(change) > _CREEPING * np.abs(last)
         longer = np.minimum(length * _LENGTHENING, np.where(creeping, _LONGEST_STEP, np.maximum(length, 1.0)))
         length, last = np.where(change * last < 0, np.minimum(length / 2, 1.0), longer), change

@@ -96,7 +96,8 @@ def weights_rebuild_their_temperature(result: ResultData, solution: Solution) ->
         levels = {other: unit.from_si(kelvin) - float(surface.coldest) for other, kelvin in kelvins.items()}
         rebuilt = _total(surface.weighting[other] * level for other, level in levels.items()) + float(surface.coldest)
         if _differ(rebuilt, surface.coldest, _temperature_slack(result)):
-            yield f"the weights of {name!r} give {rebuilt.labelled(unit.name)}, but its coldest point is {surface.coldest}"
+            rebuilt = rebuilt.labelled(unit.name)
+            yield f"the weights of {name!r} give {rebuilt}, but its coldest point is {surface.coldest}"
 
 
 def couplings_rebuild_the_heat_rates(result: ResultData, solution: Solution) -> Iterator[str]:

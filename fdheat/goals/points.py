@@ -41,9 +41,14 @@ class RegionPoint:
     """A point of one region. On a contact, that tells which of the two temperatures is meant."""
 
     position: tuple[float, ...]
-    region: int
+    region: int  # -1 at the end of a line that lies behind a contact
 
     def reading(self, problem: Problem, temperature: Temperature) -> Reading:
+        if self.region < 0:
+            faces = problem.mesh.faces
+            behind_contact = problem.mesh.region[faces.cell] < 0
+            face = int(np.argmax(behind_contact & (faces.corners[:, 0, 0] == self.position[0])))
+            return Reading(int(faces.cell[face]), float(temperature.face_means[face]), temperature.exact_at_nodes, face)
         reading = temperature.read(np.array(self.position), self.region)
         assert reading is not None
         return reading

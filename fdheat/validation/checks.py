@@ -89,7 +89,7 @@ class Runner:
     """Checks share their solves."""
 
     def __init__(self) -> None:
-        self._solves: dict[Any, tuple[Values, bool]] = {}
+        self._solves: dict[Any, tuple[Values, list[str]]] = {}
 
     def _evaluator(self, check: Check, row: Row, faults: list[str], grid: int | None = None) -> Callable[[str], Any]:
         settings = check.set | row.set
@@ -101,9 +101,9 @@ class Runner:
             key = (case, tuple(subject.parameters.items()), tol, fin_2d, grid)
             if key not in self._solves:
                 result = solve(subject, tol, (grid,) * len(subject.coordinates) if grid else None, fin_2d=fin_2d)
-                self._solves[key] = flattened(result), result.converged or bool(grid)
-            if not self._solves[key][1]:
-                faults.append("the solve did not reach its tolerance")
+                shortfalls = [] if result.converged or grid else ["the solve did not reach its tolerance"]
+                self._solves[key] = flattened(result), list(result.failed_checks) or shortfalls
+            faults.extend(self._solves[key][1])
             return self._solves[key][0]
 
         parameters = suite().case(check.case).with_parameters(**settings).parameters
@@ -122,7 +122,7 @@ class Runner:
             found.tolerance = SEVEN_DIGITS * abs(row.recomputed or 0.0)
             return found
         found.solved = solved = value_of(row.solved)
-        value, error = float(solved), 0.0 if row.standard else solved.error
+        value, error = float(solved), 0.0 if row.standard else solved.error or 0.0
         found.exact = float(value_of(row.exact)) if row.exact else None
         truths = [] if row.reference is None else [("the reference", row.reference, row.within)]
         if (truth := found.exact if row.exact or row.approximate else found.formula) is not None:
