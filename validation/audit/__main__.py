@@ -8,6 +8,9 @@ from loky import ProcessPoolExecutor
 from .tally import FAMILIES, judge, table
 from .trial import NoReference
 
+# This share of the estimates must hold, and none may be missed by more than the second figure times its bar.
+LEAST_SHARE, WORST_MISS = 0.999, 3.0
+
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("families", nargs="*", default=list(FAMILIES))
 parser.add_argument("--share", type=float, default=1.0, help="the part of each family's cases to run")
@@ -37,6 +40,7 @@ with ProcessPoolExecutor(env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1
 print(table(bars))
 misses = [bar.miss / (bar.error or 1e-300) for bar in bars if not bar.holds]
 print(f"\nThe worst miss is {max(misses):.2f} times its bar." if misses else "\nNo bar is missed.")
+print(f"{broken} cases were refused or ended without bars.")
 estimates = [bar.holds for bar in bars if bar.decided and not bar.proven]
-failed = broken or any(bar.proven and not bar.holds for bar in bars) or sum(estimates) < 0.998 * len(estimates)
-sys.exit(1 if failed else 0)
+too_many = sum(estimates) < LEAST_SHARE * len(estimates) or max(misses, default=0) > WORST_MISS
+sys.exit(1 if broken or too_many or any(bar.proven and not bar.holds for bar in bars) else 0)

@@ -4,10 +4,11 @@ import ast
 import math
 import operator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
-from simpleeval import simple_eval
+from simpleeval import SimpleEval
 
 Document = dict[str, Any]
 AXES = {"planar": "xy", "axisymmetric": "rz", "solid": "xyz"}
@@ -21,6 +22,20 @@ _OPERATORS = {
 }
 _SIDES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
 _SAME = 1e-12
+_parsed = cache(SimpleEval.parse)
+
+
+def evaluate(given: Any, library: Any, names: Document) -> Any:
+    """A number, or an expression in the functions of `library`."""
+    if not isinstance(given, str):
+        return float(given)
+    functions = {name: getattr(library, name) for name in ("sin", "cos", "exp", "sqrt", "log")}
+    return SimpleEval(_OPERATORS, functions, names).eval(given, _parsed(given))
+
+
+def total_in(given: str) -> float:
+    """Of a value for a whole region or surface, such as "30 W" or "2 K/W"."""
+    return float(given.split()[0])
 
 
 @dataclass(frozen=True)
@@ -66,11 +81,7 @@ class Body:
         self._taken = {name: self._boxes(boundary.get("on", [])) for name, boundary in self.boundaries.items()}
 
     def value(self, given: Any, library: Any = math, **variables: Any) -> Any:
-        """A number, or an expression in the functions of `library`."""
-        if not isinstance(given, str):
-            return float(given)
-        functions = {name: getattr(library, name) for name in ("sin", "cos", "exp", "sqrt", "log")}
-        return simple_eval(given, _OPERATORS, functions, self._names | variables)
+        return evaluate(given, library, self._names | variables)
 
     def _lengths(self, given: Any) -> np.ndarray:
         return self._metre * np.vectorize(self.value)(np.array(given, object))
@@ -89,7 +100,9 @@ class Body:
         boxes = []
         for selector in on if isinstance(on, list) else [on]:
             box = self.bounds.copy()
-            if isinstance(selector, dict):
+            if isinstance(selector, dict) and "segment" in selector:  # one that runs along an axis
+                box = np.sort(self._lengths(selector["segment"]).T)
+            elif isinstance(selector, dict):
                 for axis, span in selector.items():
                     box[self.axes.index(axis)] = self._lengths(span)
             elif selector != "rest":
@@ -116,18 +129,31 @@ class Body:
         """Which side of the contact a region is on."""
         return int(bool(self.contact and self.shapes[region].keys.get("name") == self.contact["between"][0]))
 
+    def _selecting(self, point: np.ndarray) -> list[str]:
+        """The boundaries whose `on` holds a point."""
+        return [
+            name
+            for name, boxes in self._taken.items()
+            if any(((box[:, 0] - _SAME <= point) & (point <= box[:, 1] + _SAME)).all() for box in boxes)
+        ]
+
+    def is_solid(self, point: np.ndarray) -> bool:
+        region = self.region_at(point)
+        return region >= 0 and self.shapes[region].solid
+
     def surface_name(self, point: np.ndarray, step: np.ndarray) -> str | None:
         """Between the regions a `step` to either side of a point: "contact", or b<boundary>p<part>."""
         regions = [self.region_at(point + sign * step) for sign in (-1, 1)]
         solid = [region for region in regions if region >= 0 and self.shapes[region].solid]
-        if len(solid) == 2:
-            return "contact" if self.part(solid[0]) != self.part(solid[1]) else None
+        if len(solid) == 2 and self.part(solid[0]) != self.part(solid[1]):
+            return "contact"
+        if len(solid) == 2:  # a heater or a held strip may lie there
+            inner = [name for name in self._selecting(point) if "segment" in str(self.boundaries[name]["on"])]
+            return f"b{list(self.boundaries).index(inner[0])}p{self.part(solid[0])}" if inner else None
         if not solid or (self.radial and point[0] < _SAME):
             return None
         beyond = sum(regions) - solid[0]
         taker = self.shapes[beyond].keys.get("boundary") if beyond >= 0 else None
-        for name, boxes in self._taken.items():
-            if any(((box[:, 0] - _SAME <= point) & (point <= box[:, 1] + _SAME)).all() for box in boxes):
-                taker = name
+        taker = next(iter(self._selecting(point)), taker)
         taker = taker or next((name for name, keys in self.boundaries.items() if keys.get("on") == "rest"), None)
         return None if taker is None else f"b{list(self.boundaries).index(taker)}p{self.part(solid[0])}"

@@ -5,8 +5,9 @@ from typing import Any
 
 import ngsolve as ng
 import numpy as np
+from scipy.optimize import newton
 
-from .body import Body, Document
+from .body import Body, Document, total_in
 from .meshes import box_mesh, shaped_mesh
 from .trial import NoReference, Truth, truth_of_two
 
@@ -43,7 +44,9 @@ class _Solve:
 
     def __init__(self, body: Body, mesh: Any, order: int) -> None:
         self.body, self.mesh, self.order = body, mesh, order
-        self.boundaries = list(body.boundaries.values())
+        self.stated = list(body.boundaries.values())
+        self.floating = [index for index, keys in enumerate(self.stated) if keys.get("isothermal")]
+        self.boundaries = [{"temperature": 0.0} if keys.get("isothermal") else keys for keys in self.stated]
         self.regions = sorted({int(name[1:]) for name in mesh.GetMaterials()})
         self.parts = sorted({body.part(region) for region in self.regions})
         names = {f"b{index}p{part}": (index, part) for index in range(len(self.boundaries)) for part in self.parts}
@@ -58,12 +61,34 @@ class _Solve:
         self.field = ng.GridFunction(self.space)
         self.breadth = 2 * np.pi * ng.x if body.radial else ng.CF(body.depth)
         self.areas = [self._over(index, lambda _: 1.0) for index in range(len(self.boundaries))]
+        if self.floating:
+            (index,) = self.floating
+            try:
+                self._surplus(newton(self._surplus, 40.0, x1=50.0, args=(index,), tol=1e-9), index)
+            except RuntimeError as error:
+                raise NoReference("the isothermal boundary did not converge") from error
+        else:
+            self._solve()
+
+    def _solve(self) -> None:
         for part in self.parts:
             if held := self._held(part):
-                self.field.components[part].Set(mesh.BoundaryCF(held), definedon=mesh.Boundaries("|".join(held)))
+                where = self.mesh.Boundaries("|".join(held))
+                self.field.components[part].Set(self.mesh.BoundaryCF(held), definedon=where)
         self.residual = self._iterate()
 
+    def _surplus(self, temperature: float, index: int) -> float:
+        """What an isothermal boundary is supplied with at this temperature, less what it then passes."""
+        self.boundaries[index] = {"temperature": float(temperature)}
+        self._solve()
+        supplied = self._over(index, lambda t: self._inflow(self.stated[index], self.areas[index], t)[0])
+        return supplied - self._heat_rate([index])
+
     def _value(self, given: Any, temperature: Any = None) -> Any:
+        if isinstance(given, dict):  # a table, as a sum of ramps
+            slopes = np.diff(given["k"]) / np.diff(given["T"])
+            ramps = zip(given["T"][:-1], np.diff(slopes, prepend=0).tolist(), strict=True)
+            return given["k"][0] + sum(ng.IfPos(temperature - t, bend * (temperature - t), 0) for t, bend in ramps)
         position = dict(zip(self.body.axes, (ng.x, ng.y, ng.z), strict=False))
         return self.body.value(given, ng, T=temperature, **position)
 
@@ -85,12 +110,17 @@ class _Solve:
             if index == boundary
         )  # fmt: skip
 
-    def _inflow(self, index: int, temperature: Any) -> tuple[Any, Any]:
-        """The flux into a boundary, and how fast it falls with the temperature."""
-        keys: Document = self.boundaries[index]
-        h = 1 / self._value(keys["resistance"]) if "resistance" in keys else self._value(keys.get("h", 0))
-        flux = self._value(keys.get("heat_flux", 0)) + self._value(keys.get("heat_rate", 0)) / self.areas[index]
-        flux = flux + h * (self._value(keys.get("ambient", 0)) - temperature)
+    def _inflow(self, keys: Document, area: float, temperature: Any) -> tuple[Any, Any]:
+        """The flux into a boundary, and about how fast it falls with the temperature."""
+
+        def value(key: str) -> Any:
+            return self._value(keys.get(key, 0), temperature)
+
+        if str(keys.get("resistance")).endswith("K/W"):
+            h = 1 / (total_in(keys["resistance"]) * area)
+        else:
+            h = 1 / value("resistance") if "resistance" in keys else value("h")
+        flux = value("heat_flux") + value("heat_rate") / area + h * (value("ambient") - temperature)
         if "emissivity" not in keys:
             return flux, ng.CF(h)
         kelvin, sky, grey = temperature + ZERO_CELSIUS, keys["surroundings"] + ZERO_CELSIUS, SIGMA * keys["emissivity"]
@@ -104,7 +134,10 @@ class _Solve:
             keys, part = self.body.shapes[region].keys, self.body.part(region)
             laws = keys["k"] if isinstance(keys["k"], list) else [keys["k"]] * self.mesh.dim
             k, v = [self._value(law, fields[part]) for law in laws], test[part]
-            source = self._value(keys.get("source", 0))
+            if str(source := keys.get("source", 0)).endswith("W"):
+                where = self.mesh.Materials(f"r{region}")
+                source = total_in(source) / ng.Integrate(breadth, self.mesh, order=2 * self.order, definedon=where)
+            source = self._value(source, fields[part])
             even = self.body.boxes_only and not self.body.radial and all(isinstance(x, float) for x in (*k, source))
             measure = ng.dx(f"r{region}", bonus_intorder=0 if even else 3)
             weighted = ng.CF(tuple(k[a] * breadth * ng.grad(v)[a] for a in range(self.mesh.dim)))
@@ -112,7 +145,7 @@ class _Solve:
             residual += (ng.grad(fields[part]) * weighted - source * breadth * v).Compile() * measure
         for index, part, name in self.pieces:
             if "temperature" not in self.boundaries[index]:
-                flux, slope = self._inflow(index, fields[part])
+                flux, slope = self._inflow(self.boundaries[index], self.areas[index], fields[part])
                 matrix += slope * trial[part] * test[part] * breadth * ng.ds(name, bonus_intorder=4)
                 residual += -flux * test[part] * breadth * ng.ds(name, bonus_intorder=4)
         if self.body.contact and "contact" in self.mesh.GetBoundaries():
@@ -123,8 +156,8 @@ class _Solve:
 
     @property
     def linear(self) -> bool:
-        varies = any("T" in str(shape.keys.get("k")) for shape in self.body.shapes)
-        return not varies and not any("emissivity" in keys for keys in self.boundaries)
+        data = [shape.keys for shape in self.body.shapes] + self.stated
+        return not any("T" in str(keys) or "emissivity" in keys for keys in data)
 
     def _iterate(self) -> Any:
         """Newton's method on radiation, and Picard's on k(T). On a linear case the later steps regain lost digits."""
@@ -133,7 +166,7 @@ class _Solve:
             residual.Assemble()
             if size < 1e-9 or (self.linear and iteration == 3):
                 return residual.vec
-            if inverse is None or (not self.linear and size > 3):
+            if inverse is None or (not self.linear and (size > 3 or iteration % 10 == 0)):
                 inverse = matrix.Assemble().mat.Inverse(self.space.FreeDofs(), inverse="sparsecholesky")
             step.data = inverse * residual.vec
             size = np.abs(step.FV().NumPy()).max()
@@ -142,26 +175,34 @@ class _Solve:
             raise NoReference("the reference did not converge")
         return residual.vec
 
-    def _heat_rate(self, index: int) -> float:
-        if "temperature" not in self.boundaries[index]:
-            return self._over(index, lambda temperature: self._inflow(index, temperature)[0])
+    def _heat_rate(self, indices: list[int]) -> float:
+        """Held boundaries that touch have a heat rate only together."""
+        held = [index for index in indices if "temperature" in self.boundaries[index]]
+        heat = sum(
+            self._over(index, lambda t, index=index: self._inflow(self.boundaries[index], self.areas[index], t)[0])
+            for index in set(indices) - set(held)
+        )
         one = ng.GridFunction(self.space)
-        for _, part, name in (piece for piece in self.pieces if piece[0] == index):
-            one.components[part].Set(1, definedon=self.mesh.Boundaries(name))
-        return ng.InnerProduct(one.vec, self.residual)
+        for part in self.parts:
+            if names := [name for index, own, name in self.pieces if own == part and index in held]:
+                one.components[part].Set(1, definedon=self.mesh.Boundaries("|".join(names)))
+        return heat + ng.InnerProduct(one.vec, self.residual)
 
     def of_boundaries(self) -> Answers:
-        found, mesh = {}, self.mesh
+        found, mesh, groups = {}, self.mesh, {}
         for index, (name, keys) in enumerate(self.body.boundaries.items()):
-            found[f"boundaries.{name}.heat_rate"] = self._heat_rate(index)
-            if "temperature" in keys:
+            groups.setdefault(keys.get("part_of", name), []).append(index)
+        for name, indices in groups.items():
+            found[f"boundaries.{name}.heat_rate"] = self._heat_rate(indices)
+            if any("temperature" in self.stated[index] for index in indices):
                 continue
-            found[f"boundaries.{name}.mean_temperature"] = self._over(index, lambda t: t) / self.areas[index]
+            moment = sum(self._over(index, lambda t: t) for index in indices)
+            found[f"boundaries.{name}.mean_temperature"] = moment / sum(self.areas[index] for index in indices)
             for key, sign in (("hottest", 1), ("coldest", -1)):
                 found[f"boundaries.{name}.{key}"] = sign * max(
                     _peak(sign * self.field.components[part], mesh, mesh.Boundaries(piece), mesh.dim - 1)
                     for own, part, piece in self.pieces
-                    if own == index
+                    if own in indices
                 )
         return found
 
@@ -177,16 +218,20 @@ class _Solve:
             total, volume = ng.Integrate(integrands, mesh, order=self.order + 5, definedon=where)
             found[f"regions.{name}.mean_temperature"] = total / volume
             found[f"regions.{name}.hottest"] = _peak(field, mesh, where, mesh.dim)
+        if sum(map(len, named.values())) == len(self.regions):
+            found["hottest"] = max(found[f"regions.{name}.hottest"] for name in named)
         return found
 
     def of_two_temperatures(self, found: Answers) -> Answers:
+        if not self.linear or any(keys.keys() & {"isothermal", "part_of"} for keys in self.stated):
+            return {}
         levels = {name: keys.get("temperature", keys.get("ambient")) for name, keys in self.body.boundaries.items()}
         supplied = [keys.get("heat_flux") for keys in self.boundaries] + [
             s.keys.get("source") for s in self.body.shapes
         ]
         data = [value for keys in self.boundaries for key, value in keys.items() if key != "on"]
-        even = all(isinstance(self._value(value), float | int) for value in data)
-        if any(supplied) or not (self.linear and even) or None in levels.values() or len({*levels.values()}) != 2:
+        even = all(str(value).endswith("W") or isinstance(self._value(value), float) for value in data)
+        if any(supplied) or not even or None in levels.values() or len({*levels.values()}) != 2:
             return {}
         low, high = sorted({*levels.values()})
         warm = [f"boundaries.{name}" for name, level in levels.items() if level == high]

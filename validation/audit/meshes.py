@@ -48,8 +48,9 @@ def box_mesh(body: Body, layers: int, ratio: float = 0.22) -> Any:
         groups.setdefault((dimensions, f"r{region}"), []).append(elements(nodes))
         for axis, end in product(range(dimensions), (0, 1)):
             point = np.where(np.arange(dimensions) == axis, high if end else low, (low + high) / 2)
-            name = body.surface_name(point, 1e-10 * np.eye(dimensions)[axis])
-            if name and (name != "contact" or end):
+            step = 1e-10 * np.eye(dimensions)[axis]
+            name = body.surface_name(point, step)
+            if name and (end or not body.is_solid(point - step)):  # a face between two solids is met twice
                 groups.setdefault((dimensions - 1, name), []).append(elements(nodes.take(-end, axis)))
     used = np.unique(np.concatenate([part.ravel() for parts in groups.values() for part in parts]))
     points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, dimensions)[used]

@@ -7,9 +7,13 @@ from zlib import crc32
 import numpy as np
 
 import fdheat
+from fdheat.result.paths import is_temperature
 
 from . import everyday, ground, jumps, lines, sections
-from .trial import Truth
+from .crossed.cases import PAIRS, crossed
+from .trial import NoReference, Posing, Trial, Truth
+
+CROSSED, POSED_AGAIN = "crossed", "crossed, and posed again"
 
 # Each family, and its cases in a full audit.
 FAMILIES = {
@@ -31,8 +35,11 @@ FAMILIES = {
     "radiating gaps": (everyday.radiating_gaps, 100),
     "solids": (sections.solids, 10),
     "pins in solids": (sections.solid_bridges, 24),
+    CROSSED: (crossed, len(PAIRS)),
 }
 MOST_CELLS = 100_000
+# Other units and other coordinates round a case's inputs, which moves its answers by up to this part.
+_RESTATED = 1e-11
 # Half of the cases leave the degree to the solver.
 _DEGREES = (1, 1, 2, 3, 4, 5, 6, 7, *[None] * 8)
 
@@ -65,6 +72,10 @@ class Bar:
         return self.miss <= 1e-9 * self.size
 
 
+class Broken(Exception):
+    """A solve ended without error bars."""
+
+
 def _figure(result: fdheat.Result, path: str) -> fdheat.Estimate | None:
     found: Any = result
     for key in path.split("."):
@@ -72,13 +83,51 @@ def _figure(result: fdheat.Result, path: str) -> fdheat.Estimate | None:
     return found
 
 
-def judge(family: str, seed: int) -> list[Bar]:
+def drawn(family: str, seed: int) -> tuple[Trial, float, int | None]:
+    """A case, its tolerance and its highest degree."""
     rng = np.random.default_rng([crc32(family.encode()), seed])
-    trial = FAMILIES[family][0](rng)
-    tol, degree = float(rng.choice(trial.tolerances)), _DEGREES[rng.integers(len(_DEGREES))]
+    trial = crossed(rng, seed) if family == CROSSED else FAMILIES[family][0](rng)
+    return trial, float(rng.choice(trial.tolerances)), _DEGREES[rng.integers(len(_DEGREES))]
+
+
+def solved(document: dict[str, Any], tol: float, degree: int | None) -> fdheat.Result:
     if degree:  # a low one cannot reach the tightest tolerances within the size limit
         tol = max(tol, 10.0 ** -(degree + 2))
-    result = fdheat.solve(fdheat.from_dict(trial.document), tol, max_cells=MOST_CELLS, threads=1, degree=degree)
+    result = fdheat.solve(fdheat.from_dict(document), tol, max_cells=MOST_CELLS, threads=1, degree=degree)
+    if result.hottest.error is None:
+        raise Broken(" ".join(result.warnings))
+    return result
+
+
+def _bars_in(item: Any, path: str = "") -> dict[str, dict[str, Any]]:
+    """Every value with a bar in a result's JSON, by its path. A weight is for a place, which itself has no bar."""
+    if isinstance(item, dict) and isinstance(item.get("error"), float) and item["value"] is not None:
+        return {path: item}
+    inner = item.items() if isinstance(item, dict) else enumerate(item) if isinstance(item, list) else ()
+    parts = [_bars_in(value, f"{path}.{key}".lstrip(".")) for key, value in inner if key != "weighting"]
+    return {own: bar for part in parts for own, bar in part.items()}
+
+
+def _overlaps(result: fdheat.Result, posing: Posing, tol: float, about: dict[str, Any]) -> list[Bar]:
+    """Two bars for one answer, as one bar for their difference."""
+    other = solved(posing.document, tol, posing.degree)
+    ours, theirs, bars = _bars_in(result.to_dict()), _bars_in(other.to_dict()), []
+    for path in sorted(ours.keys() & theirs.keys()):
+        if path.startswith(posing.differs):
+            continue
+        first, second = ours[path], dict(theirs[path])
+        if posing.fahrenheit and is_temperature(path):
+            second |= {"value": (second["value"] - 32) / 1.8, "error": second["error"] / 1.8}
+        proven = bool(first.get("guaranteed") and second.get("guaranteed"))
+        error, miss, size = first["error"] + second["error"], abs(first["value"] - second["value"]), abs(first["value"])
+        own = about | {"family": POSED_AGAIN, "path": f"{path}, {posing.name}"}
+        bars.append(Bar(proven=proven, error=error, miss=miss, doubt=_RESTATED * size, size=size, **own))
+    return bars
+
+
+def judge(family: str, seed: int) -> list[Bar]:
+    trial, tol, degree = drawn(family, seed)
+    result = solved(trial.document, tol, degree)
     about = {"family": family, "seed": seed, "converged": result.converged, "seconds": result.seconds}
 
     def against(truths: Truth) -> list[Bar]:
@@ -96,9 +145,16 @@ def judge(family: str, seed: int) -> list[Bar]:
             if (found := _figure(result, path)) and found.value is not None and found.error is not None
         ]
 
-    # A bar can be far inside its tolerance, so a miss is judged again by the finest reference.
-    bars = against(trial.truth(tol))
-    return bars if all(bar.holds for bar in bars) else against(trial.truth(0.0))
+    overlaps = [bar for posing in trial.posings for bar in _overlaps(result, posing, tol, about)]
+    try:
+        bars = against(trial.truth(result.tol))
+        # A bar can be far inside its tolerance, so a miss is judged again by the finest reference.
+        bars = bars if all(bar.holds for bar in bars) else against(trial.truth(0.0))
+    except NoReference:
+        if not overlaps:
+            raise
+        bars = []
+    return bars + overlaps
 
 
 def table(bars: list[Bar]) -> str:
@@ -124,8 +180,12 @@ def table(bars: list[Bar]) -> str:
         ],
         ["---"] * 8,
     ]
-    for family in [*dict.fromkeys(bar.family for bar in bars), "all"]:
-        group = [bar for bar in bars if family in (bar.family, "all")]
+    referenced = [bar for bar in bars if bar.family != POSED_AGAIN]
+    groups = {family: [bar for bar in bars if bar.family == family] for family in FAMILIES} | {"all": referenced}
+    groups[POSED_AGAIN] = [bar for bar in bars if bar.family == POSED_AGAIN]
+    for family, group in groups.items():
+        if not group:
+            continue
         cases = {(bar.family, bar.seed): bar.converged for bar in group}
         kinds = [cell for proven in (True, False) for cell in cells([bar for bar in group if bar.proven == proven])]
         rows.append(

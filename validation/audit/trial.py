@@ -24,10 +24,22 @@ def truth_of_two(answers: Callable[[bool], dict[str, float]]) -> Truth:
 
 
 @dataclass(frozen=True)
+class Posing:
+    """The same case in other words."""
+
+    name: str
+    document: dict[str, Any]
+    degree: int | None = None
+    fahrenheit: bool = False
+    differs: tuple[str, ...] = ()  # the results that mean something else there
+
+
+@dataclass(frozen=True)
 class Trial:
     document: dict[str, Any]
     truth: Callable[[float], Truth]  # it is told the tolerance that it has to judge
     tolerances: tuple[float, ...] = (1e-1, 1e-2, 1e-3, 1e-4, 1e-4, 1e-5, 1e-6, 1e-7)
+    posings: tuple[Posing, ...] = ()
 
     @classmethod
     def of_two(cls, document: dict[str, Any], answers: Callable[[bool], dict[str, float]]) -> "Trial":

@@ -1,0 +1,1 @@
+"""Cases that are drawn from all features at once. Faults live where two features meet."""
