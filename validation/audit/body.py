@@ -5,6 +5,7 @@ import math
 import operator
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,12 @@ class Body:
         boxes = [shape.bounds for shape in self.shapes] + [box for boxes in self._taken.values() for box in boxes]
         marks = np.sort(np.hstack(boxes).clip(self.bounds[:, :1], self.bounds[:, 1:]))
         return [axis[np.diff(axis, prepend=-np.inf) > _SAME] for axis in marks]
+
+    @property
+    def ends_of_boundaries(self) -> set[tuple[float, ...]]:
+        """Where a boundary of a section begins or ends on the solid, so that an edge must be cut."""
+        boxes = [box.clip(self.bounds[:, :1], self.bounds[:, 1:]) for boxes in self._taken.values() for box in boxes]
+        return {corner for box in boxes for corner in product(*box.tolist()) if self.is_solid(np.array(corner))}
 
     def region_at(self, point: np.ndarray) -> int:
         return max((index for index, shape in enumerate(self.shapes) if shape.contains(point)), default=-1)

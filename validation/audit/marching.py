@@ -2,26 +2,35 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.integrate import quad, solve_ivp
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq, minimize_scalar, newton
 
-from .body import Document, evaluate, total_in
+from .body import Document, total_in
 from .lines import SHELLS, SIGMA
 from .trial import NoReference, Truth, truth_of_two
 
 ZERO_CELSIUS = 273.15
 # A trial that is far off must still get to the end, so its data are taken within these temperatures.
 _SANE = (-270.0, 3000.0)
+# Evaluations of the equation. A case that takes more is too stiff to march.
+_MOST_WORK = 150_000
+
+
+@cache
+def _compiled(text: str) -> Callable[[float, float, float], float]:
+    """The audit wrote the expression itself. A march evaluates it far too often for an interpreter."""
+    return eval(f"lambda x, r, T: {text}", vars(math).copy())
 
 
 def _value(given: Any, position: float, temperature: float) -> float:
     temperature = min(max(temperature, _SANE[0]), _SANE[1])
     if isinstance(given, dict):
         return float(np.interp(temperature, given["T"], given["k"]))
-    return evaluate(given, math, {"x": position, "r": position, "T": temperature})
+    return _compiled(given)(position, position, temperature) if isinstance(given, str) else given
 
 
 def _inflow(keys: Document, whole_area: float, position: float, temperature: float) -> float:
@@ -41,6 +50,7 @@ class _March:
 
     def __init__(self, document: Document, accuracy: float) -> None:
         self.document, self.accuracy, self.fin = document, accuracy, document.get("fin")
+        self.work = 0
         self.start, self.layers = document.get("inner_radius", 0.0), document.get("layers")
         ends = ("base", "tip") if self.fin else SHELLS[document["model"]][2]
         by_place = {keys["on"]: (name, keys) for name, keys in document["boundaries"].items()}
@@ -65,9 +75,12 @@ class _March:
         source = total_in(source) / volume if str(source).endswith("W") else source
 
         def slopes(at: float, state: np.ndarray) -> list[float]:
-            t, q, area = state[0], state[1], self.area(at)
+            self.work += 1
+            if self.work > _MOST_WORK:
+                raise NoReference("the march takes too long")
+            t, q, area = float(state[0]), float(state[1]), self.area(at)
             wetted = self.perimeter(at) if self.side else 0.0
-            gained = wetted * _inflow(self.side[1], self.side_area, at, min(t, _SANE[1])) if self.side else 0.0
+            gained = wetted * _inflow(self.side[1], self.side_area, at, min(max(t, _SANE[0]), _SANE[1])) if self.side else 0.0
             fall = q / (_value(layer["k"], at, t) * area) if area else 0.0
             return [-fall, _value(source, at, t) * area + gained, t * area / volume, gained, t * wetted]
 
@@ -120,7 +133,7 @@ def _root(miss: Callable[[float], float]) -> float:
     while step < 1e6:
         for other in (start + step, start - step):
             if miss(other) * at_start <= 0:
-                return brentq(miss, start, other, xtol=1e-13, rtol=1e-15)
+                return brentq(miss, start, other, xtol=1e-6)
         step *= 2
     raise NoReference("no steady state was found")
 
@@ -147,9 +160,9 @@ def _isotherm(march: _March, wanted: float) -> float | None:
     return None
 
 
-def _answers(document: Document, accuracy: float) -> dict[str, float]:
+def _answers(document: Document, accuracy: float, guess: float) -> dict[str, float]:
     march = _March(document, accuracy)
-    march.run(_root(march.run))
+    march.run(newton(march.run, guess, x1=guess + 1e-4, tol=10 * accuracy * abs(guess), maxiter=8, disp=False))
     answers, on_surfaces = {}, [temperature for _, temperature in march.surfaces.values()]
     for name, (heat, temperature) in march.surfaces.items():
         answers |= {f"boundaries.{name}.heat_rate": heat, f"boundaries.{name}.mean_temperature": temperature}
@@ -169,5 +182,6 @@ def _answers(document: Document, accuracy: float) -> dict[str, float]:
 
 def marched(document: Document) -> Truth:
     """From two accuracies. Their difference is no smaller than what the march itself can be trusted to."""
-    truth = truth_of_two(lambda finer: _answers(document, 1e-13 if finer else 1e-11))
+    guess = _root(_March(document, 1e-7).run)
+    truth = truth_of_two(lambda finer: _answers(document, 1e-13 if finer else 1e-11, guess))
     return {path: (value, doubt + 1e-11 * abs(value)) for path, (value, doubt) in truth.items()}

@@ -94,7 +94,8 @@ def geometry(body: Body) -> Any:
         faces += [(index, face)] * region.solid
     for number, face in faces:
         face.faces.name = f"r{number}"
-    shape = occ.Glue([face for _, face in faces])
+    ends = [occ.Vertex(occ.Pnt(*corner, 0)) for corner in body.ends_of_boundaries]
+    shape = occ.Glue([face for _, face in faces] + ends)
     for edge in shape.edges:
         middle = sum(edge.parameter_interval) / 2
         point, tangent = edge.Value(middle), edge.Tangent(middle)
