@@ -30,6 +30,8 @@ NO_PROGRESS = "the error has stopped falling"
 NOTHING_TO_MARK = "every goal is met, or what is left of its error does not shrink with the mesh"
 # Kinks in a table of k keep higher degrees from converging faster, and each degree costs.
 _HIGHEST_WITH_TABLE = 3
+# If k changes this many times from one row to the next, degree 1 is far quicker: it follows Kirchhoff's transform.
+_STEEP_TABLE = 10
 # A coarse mesh of degree 1 can put the onset of runaway some per cent too low, so one of this size must confirm it.
 _CELLS_TO_CONFIRM = 8_000
 
@@ -62,8 +64,9 @@ def first_space(case: Case, mesh: Mesh, targets: Targets) -> Space:
     """Higher degrees wherever they are allowed and likely to be the quicker."""
     space: Space | None = None
     highest = min(targets.degree or np.inf, constants.HIGHEST_DEGREE.get(mesh.kind, 1))
-    if any(isinstance(law, Table) for medium in case.solids for law in medium.k):
-        highest = min(highest, _HIGHEST_WITH_TABLE)
+    for table in (law for medium in case.solids for law in medium.k if isinstance(law, Table)):
+        is_steep = np.abs(np.diff(np.log(table.values))).max() > np.log(_STEEP_TABLE)
+        highest = min(highest, 1 if is_steep else _HIGHEST_WITH_TABLE)
     most_blocks = min(max(constants.BLOCKS_TIMES_TOL / targets.tol, constants.FEWEST_BLOCKS), constants.MOST_BLOCKS)
     if highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= most_blocks:
         space = GridSpace.first(mesh, targets.tol, int(highest))

@@ -1,5 +1,6 @@
 """Independent answers for sections and solids, by high-order finite elements in NGSolve."""
 
+import time
 from itertools import product
 from typing import Any
 
@@ -16,6 +17,8 @@ Answers = dict[str, float]
 # A search for a peak takes this many samples along each axis of an element. It closes in this often, in so many
 # elements; among triangles in four times as many, since more of them meet at a point.
 _SAMPLES, _ZOOMS, _FOLLOWED = 7, 7, 2
+# In seconds. A reference that has to iterate for longer is left out.
+_LONGEST_SOLVE = 6.0
 
 
 def _peak(field: Any, mesh: Any, region: Any, dimensions: int) -> float:
@@ -44,6 +47,7 @@ class _Solve:
 
     def __init__(self, body: Body, mesh: Any, order: int) -> None:
         self.body, self.mesh, self.order = body, mesh, order
+        self.deadline = time.process_time() + _LONGEST_SOLVE
         self.stated = list(body.boundaries.values())
         self.floating = [index for index, keys in enumerate(self.stated) if keys.get("isothermal")]
         self.boundaries = [{"temperature": 0.0} if keys.get("isothermal") else keys for keys in self.stated]
@@ -163,6 +167,8 @@ class _Solve:
         """Newton's method on radiation, and Picard's on k(T). On a linear case the later steps regain lost digits."""
         (matrix, residual), step, inverse, size = self._forms(), self.field.vec.CreateVector(), None, np.inf
         for iteration in range(200):
+            if time.process_time() > self.deadline and (self.floating or not self.linear):
+                raise NoReference("the reference takes too long")
             residual.Assemble()
             if size < 1e-9 or (self.linear and iteration == 3):
                 return residual.vec

@@ -436,7 +436,7 @@ REFUSED = {
     **_pairs("endless", "film_in_all", "finite area"),
 }
 # Pairs that are refused in one model alone.
-REFUSED_IN_FINS = _pairs("endless", "even_source source_in_watts shaped_source narrow_source source_of_t", "endless")
+REFUSED_IN_FINS = _pairs("endless", "source_in_watts", "endless")
 
 # Keys of the plain bodies.
 PLAIN_KEYS = "model boundaries on h ambient probes layers name k fin length area perimeter regions x y z r depth"
