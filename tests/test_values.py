@@ -26,7 +26,8 @@ def read(text, kind, parameters=(), **scope):
     ["2 W/mK", "2 W/m K", "2W/(m·K)", "2 W/m/K", "2 W/m.K", "2 W/m-K", "2 W/m°C", "2 W/mºC",
      "2 W/m℃", "2 w/mk", "2 W/(m*degC)", "2 W m-1 K-1", "2 W·m⁻¹·K⁻¹", "2000 mW/mK", "0,02 W/cmK",
      "2 [W/mK]", "2 W/(K m)", "2 W/Km", "2 watt/(meter*kelvin)", "2 J/(s m K)", "2\u00a0W/m\u202fK",
-     "0.002 kW/m deg C"],
+     "0.002 kW/m deg C", "2 Wm-1K-1", "2 Wm⁻¹K⁻¹", "2 Wm^-1K^-1", "2 Wm^{-1}K^{-1}", "2 W.m-1.°C-1",
+     "2000 mWm-1K-1", "2 J/msK", "7.2 kJ/mhK", "0.5 KmW-1", "2 J/(S m K)"],
 )  # fmt: skip
 def test_conductivity_however_it_is_written(text):
     assert read(text, units.CONDUCTIVITY) == pytest.approx(2, rel=1e-13)
@@ -40,6 +41,13 @@ def test_conductivity_however_it_is_written(text):
         ("1 Btu/(h*ft*degF)", units.CONDUCTIVITY, BTU_K),
         ("12 Btu·in/(h·ft²·°F)", units.CONDUCTIVITY, BTU_K),
         ("1 kcal/(h m °C)", units.CONDUCTIVITY, 1.163),
+        ("1 kcal/mh°C", units.CONDUCTIVITY, 1.163),
+        ("1 Btu/hft°F", units.CONDUCTIVITY, BTU_K),
+        ("1 cal/cms°C", units.CONDUCTIVITY, 418.68),
+        ("1 kcal/m2h°C", units.FILM, 1.163),
+        ("10 Wm-2K-1", units.FILM, 10),
+        ("0.13 m2KW-1", units.RESISTANCE, 0.13),
+        ("1 °Cin2/W", units.RESISTANCE, 0.0254**2),
         ("10 W/m²·°C", units.FILM, 10),
         ("10 W/m2K", units.FILM, 10),
         ("10 W/(m**2*K)", units.FILM, 10),
@@ -67,6 +75,28 @@ def test_conductivity_however_it_is_written(text):
 )
 def test_units(text, kind, si):
     assert read(text, kind) == pytest.approx(si, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "scale", "spelt_out"),
+    [
+        ("S/m", 1, "A/(V m)"),
+        ("MS/m", 1e6, "A/(V m)"),
+        ("mScm-1", 0.1, "A/(V m)"),
+        ("M/S", 1, "meter/second"),
+        ("ms-1", 1, "meter/second"),
+        ("ms", 1e-3, "second"),
+        ("J/kgK", 1, "joule/(kilogram kelvin)"),
+        ("kJkg-1K-1", 1e3, "joule/(kilogram kelvin)"),
+        ("Btu/lbF", 4186.8, "joule/(kilogram kelvin)"),
+        ("kg/ms", 1, "pascal second"),
+        ("mPas", 1e-3, "pascal second"),
+        ("µΩcm", 1e-8, "V m/A"),
+    ],
+)
+def test_units_that_only_parameters_have(spelling, scale, spelt_out):
+    unit, dimension = units.any_unit(spelling)
+    assert (unit.scale, dimension) == (pytest.approx(scale, rel=1e-12), units.any_unit(spelt_out)[1])
 
 
 @pytest.mark.parametrize(

@@ -43,9 +43,20 @@ _USUAL = {
     "kbtuh": Factor(_BTU / 3.6, Dimension(power=1)),
     "cal": Factor(_CALORIE, _JOULE),
     "kcal": Factor(1e3 * _CALORIE, _JOULE),
+    "kg": Factor(1.0, MASS),
+    "ohm": Factor(1.0, Dimension(power=1, current=-2)),
     "1": Factor(1.0, NUMBER),
     "%": Factor(0.01, NUMBER),
 }
+_SIEMENS = Factor(1.0, Dimension(power=-1, current=2))
+# The symbols that people write without a space between them, as in J/kgK and Wm-1K-1.
+_JOINED = """
+    W kW MW J kJ MJ cal kcal Btu BTU m cm mm um ft in g kg Kg lb lbm s sec h hr K C F °C °F °K °R mol kmol
+    N Pa V A S kS MS uS Ω uΩ nΩ ohm Ohm uohm nohm
+""".split()  # noqa: SIM905
+# Only at the start is an m before these a milli: KmW-1 has a metre in it.
+_JOINED_FIRST = ["mW", "mJ", "mS", "mA", "mV", "mΩ", "mohm"]
+_MOST_JOINED = 4
 _AMBIGUOUS = {
     "mbtu": "it is a thousand Btu to some and a million to others; write kBtu or MMBtu",
     "mbtuh": "it is a thousand Btu/h to some and a million to others; write kBtu/h or MMBtu/h",
@@ -94,7 +105,22 @@ def _registry() -> Any:
 def usual_factor(symbol: str) -> Factor | None:
     if symbol.lower() in _AMBIGUOUS:
         raise ValueError(f"the unit {shown(symbol)} is ambiguous: {_AMBIGUOUS[symbol.lower()]}")
-    return _USUAL.get(symbol.lower())
+    return _SIEMENS if symbol == "S" else _USUAL.get(symbol.lower())
+
+
+def run_together(letters: str) -> list[list[str]]:
+    """The ways to cut a run of letters into two or more usual symbols, those with the fewest first."""
+    beginnings = [[symbol] for symbol in (*_JOINED_FIRST, *_JOINED) if letters.startswith(symbol)]
+    ways = []
+    for _ in range(_MOST_JOINED - 1):
+        beginnings = [
+            [*symbols, symbol]
+            for symbols in beginnings
+            for symbol in _JOINED
+            if letters.startswith("".join(symbols) + symbol)
+        ]
+        ways += [symbols for symbols in beginnings if "".join(symbols) == letters]
+    return ways
 
 
 def listed_factor(symbol: str) -> Factor:

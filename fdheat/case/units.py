@@ -14,7 +14,7 @@ import numpy as np
 
 from ..errors import shown
 from .dimensions import NUMBER, Dimension
-from .unit_names import LENGTHS, Factor, listed_factor, usual_factor
+from .unit_names import LENGTHS, Factor, listed_factor, run_together, usual_factor
 
 ZERO_CELSIUS = 273.15
 
@@ -82,11 +82,22 @@ _DIFFERENCE = re.compile(r"(?:[Δ∆]|delta[ _]*)(.+)", re.IGNORECASE)
 _TOKEN = re.compile(
     r"\s*(?:(?P<symbol>°?[^\W\d]+|%|1(?!\d))|(?P<sign>[()/*·.∙⋅•-]))(?:\s*\^\s*\(([+-]?\d)\)|\s*\^\s*([+-]?\d)|(-?\d))?"
 )
+# Letters that name one unit elsewhere, but two in these places. Each pattern has the two as its groups.
+_TWO_UNITS = re.compile(
+    r"""(?<![A-Za-z])(?:
+        (K)(m)(?![A-Za-z])  # Km2/W is no slip for kilometres
+      | (K)(W)(?=\^?\(?-1)  # m2KW-1 has no kilowatts
+      | ([cm]?m)(s)(?=\^?\(?-[12]|\s*°)  # ms-1 and J/ms°C have no milliseconds
+      | (?:(?<=g/)|(?<=g/\())(c?m)(s)\b  # nor has the viscosity kg/ms
+      | (m?Pa)(s)\b  # Pas is no plural
+    )""",
+    re.VERBOSE,
+)
 
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
-    text = text.replace("\u2212", "-").replace("**", "^").replace("μ", "u").replace("[", "(").replace("]", ")")
+    text = text.replace("\u2212", "-").replace("**", "^").replace("μ", "u").translate(str.maketrans("[]{}", "()()"))
     return re.sub(r"(?i)(?:°|deg(?:rees?)?)[ _.]*(?=[cfkr](?![a-z])|celsius|fahrenheit)", "°", text).strip()
 
 
@@ -112,7 +123,22 @@ def _look_up(symbol: str) -> list[Factor]:
     if lower[0] == "h" and lower[1:].removeprefix("r")[:2] in ("m", "mk", "mc", "ft"):
         cut = 2 if lower.startswith("hr") else 1
         return _look_up(symbol[:cut]) + _look_up(symbol[cut:])
-    return [listed_factor(symbol)]
+    try:
+        return [listed_factor(symbol)]
+    except ValueError:
+        for symbols in run_together(symbol):
+            factors = [factor for part in symbols for factor in _look_up(part)]
+            # Two units of one kind, as in mmm, are a slip.
+            if len({factor.dimension for factor in factors}) == len(factors):
+                return factors
+        raise
+
+
+def _without_doubles(text: str) -> str:
+    """With the letters that have two meanings spelt so that they have one. In capitals, M/S is a speed."""
+    text = _TWO_UNITS.sub(lambda match: " ".join(filter(None, match.groups())), text)
+    in_capitals = text.isupper() and not re.match(r"[KM]?S", text)
+    return re.sub(r"\bS\b", "s", text) if in_capitals else text
 
 
 def _product(text: str) -> Factor:
@@ -160,8 +186,7 @@ def any_unit(text: str) -> tuple[Unit, Dimension]:
     if not 0 < len(tidy) <= 60:
         raise ValueError(f"cannot read the unit {shown(text)}")
     try:
-        # In a compound unit, Km is kelvin-metre (Km2/W), not a slip for kilometre.
-        scale, dimension = _product(re.sub(r"(?<![A-Za-z])Km(?![A-Za-z])", "K m", tidy))
+        scale, dimension = _product(_without_doubles(tidy))
     except ArithmeticError:
         raise ValueError(f"cannot read the unit {shown(text)}") from None
     return Unit("Δ" * (dimension == TEMPERATURE.dimension) + tidy, scale), dimension
@@ -172,6 +197,8 @@ def read_unit(text: str, kind: Kind) -> Unit:
     if kind == TEMPERATURE and not (_degree(_tidy(text)) or _tidy(text) in _SMALL_KELVINS):
         raise ValueError(f"{shown(text)} is not a unit of temperature; use degC, K or degF")
     unit, dimension = any_unit(text)
+    if dimension != kind.dimension:  # no key is electrical, so an S in its unit is a second
+        unit, dimension = any_unit(re.sub(r"\bS\b", "s", text))
     if dimension != kind.dimension:
         raise ValueError(
             f"{shown(text)} is not a unit of {kind.description.split(' ', 1)[1]}, such as {kind.si or '%'}"
