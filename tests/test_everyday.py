@@ -79,10 +79,10 @@ def test_radiation_to_absolute_zero_with_an_emissivity_of_temperature():
 
 def test_a_factor_that_may_be_a_size_is_warned_of():
     case = fdheat.Wall(
-        [Layer(1, k=1)], left=Fixed(1), right={"resistance": "R*0.05", "ambient": 0}, parameters={"R": "2 K/W"}
+        [Layer(1, k=1)], left=Fixed(1), right={"resistance": "R*0.005", "ambient": 0}, parameters={"R": "2 K/W"}
     )
     result = fdheat.solve(case)
-    assert result.conductance.value == pytest.approx(1 / 1.1) and "[K/W]" in result.warnings[0]
+    assert result.conductance.value == pytest.approx(1 / 1.01) and "[K/W]" in result.warnings[0]
 
 
 def test_the_mean_of_a_layer_whose_k_varies():

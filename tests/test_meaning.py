@@ -52,6 +52,8 @@ def read(text, kind, length="mm", temperature="degC", varies_with="nothing"):
         ("(T0 + T1)/2", TEMPERATURE, 296.575),
         ("h*(T0 - T1)", FLUX, 54.8),
         ("h*rise", FLUX, 240),
+        ("h*T0*(T0/Tn)^3", FLUX, 2400 * (300 / 77) ** 3),
+        ("ceil(w/t)*t", LENGTH, 0.05),
         ("T1 + P*R0/w/w", TEMPERATURE, 10293.15),
         ("rho", CONDUCTIVITY, 0.25),
         ("rho*1.25", CONDUCTIVITY, 0.2),
@@ -75,7 +77,6 @@ def test_an_expression_of_parameters_with_units_means_the_same_in_any_units(text
         ("(w^2 - t^2 + 4)*1e-6", AREA, 0.0025),
         ("w/1000/k", RESISTANCE, 1.25),
         ("h*(1 + 0.01*t)", FILM, 8.16),
-        ("5 + 0.1*t", FILM, 5.2),
         ("T0 + 30", TEMPERATURE, 330),
         ("Tn + 5", TEMPERATURE, 82),
         ("T0 - Tn", TEMPERATURE, 273.15 + 223),
@@ -95,11 +96,16 @@ def test_bare_numbers_and_conversions_by_hand_keep_their_meaning(text, kind, si)
         ("w*n", AREA, 1e-4, ["0.0001 m²", "100 m²"]),
         ("w*t*2e-6", AREA, 2e-4, ["0.0002 m²", "2e-10 m²"]),
         ("w*t + 5", AREA, 1.05e-4, ["0.000105 m²", "5.0001 m²"]),
-        ("5.67e-8*T0^4", FLUX, 459.27, ["459.27 W/m²", "0.0294686 W/m²"]),
-        ("k*293/T0", CONDUCTIVITY, 0.04 * 293 / 300, ["0.436499"]),
+        ("w*t*1e-6", AREA, 1e-4, ["0.0001 m²", "1e-10 m²", "leave the conversion out"]),
+        ("h*(1 + 0.01*t)", FILM, 8.16, ["8.16 W", "8.00016 W"]),
+        ("5 + 0.1*t", FILM, 5.0002, ["5.0002 W", "5.2 W"]),
+        ("200*k/t", FILM, 4000, ["4000 W", "mean 4 W"]),
+        ("T0 + 30", TEMPERATURE, 330, ["56.85 degC", "330 degC"]),
+        ("k*(1 + 0.004*T0)", CONDUCTIVITY, 0.044296, ["0.044296", "0.088"]),
+        ("0.8*P", FLUX, 8, ["heat_rate"]),
         ("n*k", LENGTH, 0.08, ["80 mm", "0.08 mm"]),
         ("w*sin(radians(tilt))", LENGTH, 0.05 * np.sin(np.radians(pi / 6)), ["seems to convert tilt"]),
-        ("T0 - 273.15", TEMPERATURE, 26.85, ["seems to convert T0"]),
+        ("h*dT*1.8", FLUX, 144, ["seems to convert dT"]),
     ],
 )
 def test_where_two_readings_differ_both_are_given(text, kind, si, both):
@@ -126,6 +132,11 @@ def test_where_two_readings_differ_both_are_given(text, kind, si, both):
 def test_what_cannot_be_is_refused(text, kind, message):
     with pytest.raises(ValueError, match=message):
         read(text, kind)
+
+
+def test_an_offset_that_is_taken_off_twice_is_warned_of():
+    value, doubts = read("T0 - 273.15", TEMPERATURE)
+    assert value == pytest.approx(26.85) and "seems to convert T0" in doubts[0]
 
 
 def test_a_function_of_position_keeps_the_dimension_too():
@@ -165,6 +176,7 @@ def test_the_trades_forms(text, kind, si):
 def test_r_13_is_arithmetic_where_there_is_a_parameter_r():
     wall = fdheat.Wall([{"resistance": "R-13"}], left=Fixed(1), parameters={"R": 15})
     assert wall.layers[0].resistance == 2
+    assert "is read as a subtraction" in wall._doubts[0]
 
 
 def plate(**parameters):

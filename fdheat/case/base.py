@@ -12,7 +12,7 @@ from pydantic import Field, PrivateAttr, StrictStr, model_validator
 from .. import hooks, limits
 from ..errors import CaseError, Place
 from .boundaries import Boundary
-from .functions import Value, of_temperature
+from .functions import SizeDoubt, Value, of_temperature
 from .keys import VALUE_SCHEMA, Part, as_list, checked, list_schema, quantity, read_point
 from .library import library
 from .locate import located
@@ -94,6 +94,7 @@ class Case(Part):
     _parameters: dict[str, Parameter] = PrivateAttr(default_factory=dict)
     # Warnings of values that could be read in two ways.
     _doubts: tuple[str, ...] = PrivateAttr(default=())
+    _size_doubts: tuple[SizeDoubt, ...] = PrivateAttr(default=())
     # The call that makes this case, if it was restated from another and not read.
     _recipe: tuple[Any, ...] | None = PrivateAttr(default=None)
 

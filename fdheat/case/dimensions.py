@@ -17,10 +17,14 @@ class Dimension:
     substance: float = 0
 
     def __mul__(self, other: "Dimension") -> "Dimension":
+        if other is NUMBER or self is NUMBER:  # most factors are plain, and a sweep reads each thousands of times
+            return self if other is NUMBER else other
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Dimension(*(round(mine + theirs, 9) for mine, theirs in pairs))
 
     def __pow__(self, exponent: float) -> "Dimension":
+        if self is NUMBER:
+            return self
         return Dimension(*(round(mine * exponent, 9) for mine in vars(self).values()))
 
     def __truediv__(self, other: "Dimension") -> "Dimension":
@@ -29,6 +33,15 @@ class Dimension:
     @property
     def of_length_alone(self) -> bool:
         return self == Dimension(self.length)
+
+    @property
+    def without_temperature(self) -> "Dimension":
+        return Dimension(self.length, 0, self.power, self.time, self.current, self.substance)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has no fractional power. Those are the mark of an empirical rule."""
+        return all(exponent == round(exponent) for exponent in vars(self).values())
 
     def __str__(self) -> str:
         """The SI unit."""

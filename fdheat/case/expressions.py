@@ -7,7 +7,7 @@ import operator
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import lru_cache, reduce
 from typing import Any
@@ -18,15 +18,21 @@ from simpleeval import InvalidExpression, SimpleEval
 from .. import limits
 from ..errors import shown, suggestion
 
+ABSOLUTE = "T_abs"  # the temperature T, in kelvins
+ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3}
+# A ratio of lengths that is whole in mm misses it by round-off in inches, and must not be rounded a step further.
+_ROUND_OFF = 1e-14
 CONSTANTS = {"pi": math.pi, "inf": math.inf}
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in "sin cos tan sinh cosh tanh exp log log2 log10 sqrt cbrt abs".split()},  # noqa: SIM905
-    **{name: getattr(np, name) for name in ("sign", "floor", "ceil", "hypot", "radians", "degrees")},
+    **{name: getattr(np, name) for name in ("sign", "hypot", "radians", "degrees")},
     **{
         prefix + name: getattr(np, "arc" + name)
         for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "tan2")
         for prefix in ("a", "arc")
     },
+    "floor": lambda value: np.floor(value * (1 + _ROUND_OFF * np.sign(value))),
+    "ceil": lambda value: np.ceil(value * (1 - _ROUND_OFF * np.sign(value))),
     "ln": np.log,
     "pow": np.power,
     "erf": np.vectorize(math.erf, otypes=[float]),
@@ -103,6 +109,52 @@ def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
     return tree, frozenset(names)
 
 
+def summands(node: ast.expr, sign: float = 1.0) -> Iterator[tuple[float, ast.expr]]:
+    """The parts of a sum with their signs. Anything else is its own only part."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        yield from summands(node.left, sign)
+        yield from summands(node.right, -sign if isinstance(node.op, ast.Sub) else sign)
+    elif isinstance(node, ast.UnaryOp):
+        yield from summands(node.operand, -sign if isinstance(node.op, ast.USub) else sign)
+    else:
+        yield sign, node
+
+
+def is_sum(node: ast.expr) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
+
+
+def is_product(node: ast.expr) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div)
+
+
+def function_of(node: ast.expr) -> str:
+    """The name of the function that a node calls. It is "pow" for a power, and empty for anything else."""
+    if isinstance(node, ast.Call):
+        assert isinstance(node.func, ast.Name)
+        return node.func.id
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+        return "pow"
+    return ""
+
+
+def operands(node: ast.expr) -> list[ast.expr]:
+    if isinstance(node, ast.BinOp):
+        return [node.left, node.right]
+    if isinstance(node, ast.UnaryOp):
+        return [node.operand]
+    if isinstance(node, ast.Call):
+        return node.args
+    return []
+
+
+def names_in(node: ast.expr) -> list[ast.Name]:
+    """From left to right, without those of functions."""
+    if isinstance(node, ast.Name):
+        return [node]
+    return [name for operand in operands(node) for name in names_in(operand)]
+
+
 class Expression:
     def __init__(self, text: str, known: list[str]) -> None:
         self.text = text
@@ -124,9 +176,20 @@ class Expression:
         """The same text, standing for a part of its tree, or for one with factors put in."""
         changed = copy(self)
         changed.tree = tree
-        called = {node.func for node in ast.walk(tree) if isinstance(node, ast.Call)}
-        changed.names = {self.name_of(n) for n in ast.walk(tree) if isinstance(n, ast.Name) and n not in called}
+        changed.names = self.names_under(tree)
         return changed
+
+    def names_under(self, node: ast.expr) -> set[str]:
+        return {self.name_of(name) for name in names_in(node)}
+
+    def constant(self, node: ast.expr, values: Mapping[str, float]) -> float | None:
+        """The value of a part, or None if it has a name that `values` lacks."""
+        if isinstance(node, ast.Constant):
+            return float(node.value)  # type: ignore[arg-type]
+        part = self.with_tree(node)
+        if all(name in values or name in CONSTANTS for name in part.names):
+            return float(part(values))
+        return None
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         names = {_escaped(name): values[name] if name in values else CONSTANTS[name] for name in self.names}

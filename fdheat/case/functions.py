@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import CaseError, Place
-from .expressions import Expression
+from .expressions import ABSOLUTE, Expression
 from .rules import Rule
 from .units import Units
 
@@ -29,6 +29,11 @@ class ByName:
     function: Callable[..., Any]
     positional: tuple[int, ...]  # indices of the variables
     keywords: dict[str, int]
+    takes_kelvin: bool = False  # whether T_abs follows the variables
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        return (*self.positional, *self.keywords.values())
 
     def __call__(self, *values: Any) -> Any:
         named = {name: values[index] for name, index in self.keywords.items()}
@@ -83,21 +88,27 @@ def matched(function: Callable[..., Any], offered: tuple[str, ...]) -> Matched:
     arguments = _arguments(own, len(variables))
     if arguments is None:
         return Matched(function, variables, [])
-    if any(a.name == "T" and a.default is a.empty for a in arguments):
-        variables = offered
     required = [a for a in arguments if a.default is a.empty]
+    takes_kelvin = "T" in offered and any(a.name == ABSOLUTE for a in required)
+    if takes_kelvin:
+        variables = (*offered, ABSOLUTE)
+    elif any(a.name == "T" for a in required):
+        variables = offered
     if all(a.name in variables for a in required or arguments[:1]):
         arguments = required + [a for a in arguments[len(required) :] if a.name in variables]
     names = [argument.name for argument in arguments]
     doubts = _check_names(own, names, variables, "T" in offered)
     unnamed = [name for name in names if name not in variables]
     left = [index for index, name in enumerate(variables) if name not in names]
+    if takes_kelvin:
+        left = [index for index in left if variables[index] != "T"]
     if unnamed and len(unnamed) != len(left):
         raise ValueError(f"the function takes ({', '.join(names)}), but here it can take {' and '.join(variables)}")
     index = dict(zip(unnamed, left, strict=False)) | {name: index for index, name in enumerate(variables)}
     in_order = [a for a in arguments if a.kind == a.POSITIONAL_ONLY or (a in required and a.kind != a.KEYWORD_ONLY)]
     keywords = {a.name: index[a.name] for a in arguments if a not in in_order}
-    return Matched(ByName(function, tuple(index[a.name] for a in in_order), keywords), variables, doubts)
+    by_name = ByName(function, tuple(index[a.name] for a in in_order), keywords, takes_kelvin)
+    return Matched(by_name, offered if takes_kelvin else variables, doubts)
 
 
 @dataclass(frozen=True)
@@ -105,7 +116,7 @@ class Function:
     """A value that varies with position or temperature. It takes SI and returns SI."""
 
     formula: Expression | Callable[..., Any]
-    variables: tuple[str, ...]
+    variables: tuple[str, ...]  # coordinates, then T if it depends on the temperature, by either of its names
     rule: Rule
     units: Units
     parameters: dict[str, float]
@@ -117,7 +128,7 @@ class Function:
         if isinstance(self.formula, Expression):
             used = tuple(self.formula.names.intersection(used))
         elif isinstance(self.formula, ByName):
-            used = tuple(used[index] for index in (*self.formula.positional, *self.formula.keywords.values()))
+            used = tuple(name for index, name in enumerate(used) if index in self.formula.indices)
         return any(name != "T" for name in used)
 
     def __call__(self, *arguments: Array) -> Array:
@@ -127,8 +138,13 @@ class Function:
             for name, value in zip(self.variables, arguments, strict=True)
         ]
         if isinstance(self.formula, Expression):
-            found = self.formula(self.parameters | dict(zip(self.variables, bare, strict=True)))
+            values = dict(zip(self.variables, bare, strict=True))
+            if "T" in values:
+                values[ABSOLUTE] = arguments[-1]
+            found = self.formula(values | self.parameters)  # a parameter called T or T_abs wins
         else:
+            if isinstance(self.formula, ByName) and self.formula.takes_kelvin:
+                bare.append(arguments[-1])
             with np.errstate(all="ignore"):
                 try:
                     found = self.formula(*bare)
@@ -141,11 +157,36 @@ class Function:
 Value = float | Function
 
 
+@dataclass
+class SizeDoubt:
+    """A total has a bare factor, as R*0.5 has. If that is the very area or volume, it may be spread already.
+
+    The true size is known only once the case is prepared, which then fills in `is_true_size`.
+    """
+
+    size: float  # that the factor would stand for
+    always_warns: bool  # or only if that is the true size
+    may_be_spread: bool  # whether the value is then taken as it is
+    warning_as_total: Callable[[], str]
+    warning_as_density: Callable[[], str]
+    is_true_size: bool = False
+
+    @property
+    def is_spread(self) -> bool:
+        return self.is_true_size and self.may_be_spread
+
+    @property
+    def warning(self) -> str:
+        """Empty if no doubt remains."""
+        if self.is_spread:
+            return self.warning_as_density()
+        return self.warning_as_total() if self.always_warns or self.is_true_size else ""
+
+
 class Total(float):
     """A value for a whole region or surface, in W, K/W or W/K. It is spread out before the case is solved."""
 
-    # Its bare factor, as in R*0.5. If that turns out to be the very area or volume, the user has spread it already.
-    unless_size: float | None = None
+    doubt: SizeDoubt | None = None
 
 
 class PerLength(Total):

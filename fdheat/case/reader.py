@@ -171,6 +171,7 @@ def _checked(origin: Origin) -> Case:
             scope.note_unit(raw, scope.parameter_units[name])
     case._origin, case._parameter_units = origin, scope.parameter_units
     case._parameters, case._doubts = _as_used(scope), tuple(dict.fromkeys(scope.doubts))
+    case._size_doubts = tuple(scope.size_doubts)
     case.parameters.update({name: parameter.value for name, parameter in case._parameters.items()})
     return case
 

@@ -96,9 +96,14 @@ def _pitches(case: LayeredCase) -> list[str]:
     ]
 
 
+def _totals(case: Case) -> list[str]:
+    warnings = dict.fromkeys(doubt.warning for doubt in case._size_doubts)
+    return [warning for warning in warnings if warning]
+
+
 def likely_slips(case: Case, meshed: Case, visible: Array) -> list[str]:
     """`meshed` is the case as it is solved, and `visible` the regions that its mesh has."""
-    found = _sizes(case) + _areas(case) + _values(meshed)
+    found = _totals(case) + _sizes(case) + _areas(case) + _values(meshed)
     if isinstance(case, LayeredCase):
         found += _strips(case) + _pitches(case)
     if isinstance(case, SectionCase):

@@ -50,8 +50,11 @@ def _scaled(value: Function, factor: float, *bare: Array) -> Array:
 def _times(value: Any, factor: float, size: float) -> float | Function:
     """`size` is the area or the volume that the factor stands for."""
     if isinstance(value, Total):
-        spread_already = value.unless_size and math.isclose(value.unless_size, size, rel_tol=_SAME_SIZE)
-        return float(value) * (1.0 if spread_already else factor)
+        if value.doubt and math.isclose(value.doubt.size, size, rel_tol=_SAME_SIZE):
+            value.doubt.is_true_size = True
+            if value.doubt.is_spread:
+                return float(value)
+        return float(value) * factor
     assert value.rule.kind is not None
     rule = replace(value.rule, kind=_SPREAD_KINDS[value.rule.kind])
     return replace(value, formula=partial(_scaled, value, factor), rule=rule)
