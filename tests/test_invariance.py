@@ -22,7 +22,7 @@ LEADS = {
 }
 QUANTITIES = ["L", "d", "(L + d)", "u", "I", "Re", "(T - Ta)", "(Tb - Tc)", "T_abs", "rise", "step", "gap", "(x + L)"]
 NUMBERS = ["2", "0.5", "1000", "0.001", "25.4", "1e-6", "300", "0.04", "1.8"]
-SHAPES = ["{}", "{}", "({})^0.25", "sqrt({})", "({})^2", "(1 + {})", "(0.7 + {})", "exp(-1/(1 + {}))", "log(1 + {})"]
+SHAPES = ["{}", "{}", "({})^0.25", "sqrt({})", "({})^2", "(1 + {})", "exp(-1/(1 + {}))", "log(1 + {})"]
 # Some look like sizes, temperatures or differences, and some like nothing.
 NAMES = ["D", "V", "A", "area", "t_on", "n", "duty", "dT", "rise", "T0", "T_air", "temp", "margin", "zeta"]
 

@@ -9,10 +9,9 @@ from helpers import assert_holds, run
 from readings import KELVIN, reading
 
 import fdheat
-from fdheat import CaseError, Film, Fixed, Layer
+from fdheat import CaseError, Fixed, Layer
 from fdheat.web.editing import settings, with_setting
 
-SIGMA = 5.670374419e-8
 PARAMETERS = {
     **{"k0": "140 W/mK", "h0": "9 W/m2K", "Q": "1e9 W/m3", "P": "3 W", "sigma": "5.67e-8 W/m2K4", "bare": 25},
     **{"T0": "300 K", "T_air": "77 degF", "T_wall": "400 degC", "step": "9 delta_degF", "theta": "4000 K"},
@@ -153,11 +152,10 @@ def test_k_in_kelvins_is_solved_swept_and_pickled():
     assert table["left.heat_rate"].ravel() == pytest.approx([6000, 1500], rel=2e-4)
 
 
-@pytest.mark.parametrize("content", [{"k": 1}, {"strips": [{"k": 1, "width": 1}]}])
-def test_a_heater_that_radiates_by_hand(content):
-    heater = {"heat_flux": f"{SIGMA}*(500^4 - T_abs^4)"}
-    result = fdheat.solve(fdheat.Wall([Layer(1, **content), heater, Layer(1, k=1)], right=Film(1e-9, 0)))
-    assert result.hottest.value == pytest.approx(226.85, abs=0.01)
+def test_a_heater_whose_power_falls_as_it_warms():
+    """It gives 3e4/T_abs, and passes T_abs - 200 through the wall."""
+    case = fdheat.Wall([{"heat_flux": "3e4/T_abs"}, Layer(1, k=1)], right=Fixed("200 K"))
+    assert_holds(fdheat.solve(case).heat_rate("right"), -100, limit=0.02)
 
 
 def test_check_and_the_sliders_take_t_abs(tmp_path):

@@ -52,6 +52,7 @@ def read(text, kind, length="mm", temperature="degC", varies_with="nothing"):
         ("(T0 + T1)/2", TEMPERATURE, 296.575),
         ("h*(T0 - T1)", FLUX, 54.8),
         ("h*rise", FLUX, 240),
+        ("max(h*rise, 1)", FLUX, 240),
         ("h*T0*(T0/Tn)^3", FLUX, 2400 * (300 / 77) ** 3),
         ("ceil(w/t)*t", LENGTH, 0.05),
         ("T1 + P*R0/w/w", TEMPERATURE, 10293.15),
@@ -137,6 +138,11 @@ def test_what_cannot_be_is_refused(text, kind, message):
 def test_an_offset_that_is_taken_off_twice_is_warned_of():
     value, doubts = read("T0 - 273.15", TEMPERATURE)
     assert value == pytest.approx(26.85) and "seems to convert T0" in doubts[0]
+
+
+def test_a_mean_of_fourth_powers_is_not_taken_from_kelvins_into_celsius():
+    value, doubts = read("((T0^4 + T0^4)/2)^0.25", TEMPERATURE)
+    assert value == pytest.approx(300) and "kelvins" in doubts[0]
 
 
 def test_a_function_of_position_keeps_the_dimension_too():

@@ -36,6 +36,7 @@ SPREAD = {"source": 1 / VOLUME, "h": 1 / AREA, "resistance": AREA}
         ("source", "max(0, P*(120 - T)/100)", 4.8),
         ("source", "P*exp((T - T_air)/40)", 12 * exp(1.25)),
         ("source", "G*(90 - T)", 4),
+        ("source", "P*(0.9 + a*(T - T_air))", 13.2),
         ("resistance", "1.3*R", 3.9),
         ("resistance", "R/n", 3 / 640),
         ("resistance", "R*(60/max(T - T_air, 0.1))^0.25", 3 * 1.2**0.25),

@@ -21,6 +21,9 @@ _NAMES_A_TEMPERATURE = re.compile(r"^T|^t(?![a-z])|(?i:temp)")
 _CLEAR_LEAD = 1.25
 # Every choice is tried for this many parameters; further ones are temperatures.
 _MOST_CHOICES = 6
+# How far the zero is moved. A small move alone would not show in max(h*rise, 1), with rise far below 0 degC.
+_SHIFTS = (1.0, 512.0)
+_ROUND_OFF = 1e-9
 
 
 @dataclass(frozen=True)
@@ -102,17 +105,21 @@ class _Trial:
             values[name] += shift
         return float(self._expression(values))
 
-    def moves_by(self, differences: frozenset[str], shifts: list[float]) -> bool:
-        """Whether the value moves by one of `shifts` when the zero moves by a degree."""
-        moved, unmoved = self.value(differences, 1.0), self.value(differences)
-        return any(math.isclose(moved, unmoved + shift, rel_tol=1e-9) for shift in shifts)
+    def moves_by(self, differences: frozenset[str], rates: list[float]) -> bool:
+        """Whether the value moves with the zero, at one of these rates."""
+        unmoved = self.value(differences)
+        moves = {shift: self.value(differences, shift) - unmoved for shift in _SHIFTS}
+        # Where two temperatures are equal, their difference is all round-off. Moving only one of them gives a scale.
+        one_moved = self.value(differences | frozenset(self.temperatures[1:]), 1.0)
+        slack = _ROUND_OFF * max(abs(unmoved), abs(one_moved))
+        return any(all(abs(move - rate * shift) <= slack for shift, move in moves.items()) for rate in rates)
 
     def without(self, names: list[str]) -> float:
         values = values_for(self._parameters, frozenset()) | self._variables
         return float(self._expression(values | dict.fromkeys(names, 0.0)))
 
     def differ(self, one: frozenset[str], other: frozenset[str]) -> bool:
-        return not math.isclose(self.value(one), self.value(other), rel_tol=1e-9)
+        return not math.isclose(self.value(one), self.value(other), rel_tol=_ROUND_OFF)
 
 
 def gives_a_difference(expression: Expression, parameters: dict[str, Parameter], differences: frozenset[str]) -> bool:
@@ -143,15 +150,17 @@ def roles_in(
     places = _Places(expression, parameters)
     in_kelvin = {name for name in trial.temperatures if parameters[name].declared_in_kelvin}
     factors = frozenset(in_kelvin & places.factors)
+    if gives != "other" and not trial.moves_by(factors, [1.0]):
+        factors = frozenset()  # sqrt(T0*T1) would give kelvins where the case's degrees are wanted
     names = [name for name in trial.temperatures if name not in factors | places.taken_from_t][:_MOST_CHOICES]
     if all(parameters[name].as_difference is None for name in names):
         return Roles(factors)
     if gives == "other" and trial.moves_by(factors, [0.0]):
         return Roles(factors)
 
-    shifts = {"temperature": [1.0], "other": [0.0], "either": [0.0, 1.0]}[gives]
+    rates = {"temperature": [1.0], "other": [0.0], "either": [0.0, 1.0]}[gives]
     choices = [factors | choice for choice in _subsets(names)]
-    fitting = [choice for choice in choices if trial.moves_by(choice, shifts)]
+    fitting = [choice for choice in choices if trial.moves_by(choice, rates)]
     in_degrees = [name for name, parameter in parameters.items() if parameter.in_degrees]
     if gives != "other" and trial.without(in_degrees) == 0:
         # A difference of two temperatures may also stand for a temperature, where another boundary is at 0.

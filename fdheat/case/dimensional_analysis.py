@@ -295,6 +295,17 @@ class _Analysis:
             self.remark = f"is in {term.dimension}, not a length, unless its bare numbers have units of their own"
 
 
+def possible_terms(expression: Expression, parameters: dict[str, Parameter], units: Units) -> list[Term]:
+    """What the expression is, whatever key it fills. There are two if it has a sum that may be a plain number."""
+    start = _Analysis(expression, parameters, units, None, beside_absolute(expression, parameters, units))
+    analysis = replace(start)
+    terms = [analysis.read()[1]]
+    if analysis.has_open_sum:
+        with suppress(ValueError):
+            terms.append(replace(start, open_sums_are_plain=True).read()[1])
+    return terms
+
+
 def analysed(expression: Expression, kind: Kind | None, parameters: dict[str, Parameter], units: Units) -> Reading:
     """For a key of `kind`, or for a parameter if that is None. Raises ValueError where dimensions do not fit.
 

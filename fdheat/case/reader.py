@@ -21,8 +21,9 @@ from .keys import as_list, keyword, with_known_spelling
 from .layered import CylinderCase, SphereCase, WallCase
 from .parameters import Parameter
 from .section import PlanarCase, SectionCase, SolidCase
+from .scope import Scope
 from .units import CELSIUS, LENGTH, METRE, TEMPERATURE, Units, read_unit
-from .values import Scope, read_parameter
+from .values import read_parameter
 
 MODELS: dict[str, type[Case]] = {
     "wall": WallCase,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import shown
-from .expressions import Expression
+from .expressions import ABSOLUTE, Expression
 from .functions import SizeDoubt
 from .parameters import Parameter
 from .units import Units
@@ -38,6 +38,10 @@ class Scope:
 
     def used_in(self, expression: Expression) -> dict[str, Parameter]:
         return {name: parameter for name, parameter in self.parameters.items() if name in expression.names}
+
+    def has_temperature(self, expression: Expression) -> bool:
+        """Whether it uses T or T_abs, and not a parameter of that name."""
+        return not {"T", ABSOLUTE}.isdisjoint(expression.names - self.parameters.keys())
 
     def warning(self, expression: Expression, remark: str) -> str:
         return f"{self.key} = {shown(expression.text)} {remark}.".strip()

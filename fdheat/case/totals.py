@@ -13,7 +13,7 @@ from operator import mul
 from typing import Any
 
 from ..errors import shown
-from .dimensional_analysis import analysed
+from .dimensional_analysis import possible_terms
 from .dimensions import Dimension
 from .expressions import ABSOLUTE, Expression
 from .functions import Function, PerLength, SizeDoubt, Total, Value
@@ -174,12 +174,14 @@ def _verdict_on(expression: Expression, rule: Rule, scope: Scope) -> _Verdict | 
     if not any(parameter.term.has_units for parameter in used.values()):
         return None
     try:
-        term = analysed(expression, None, used, scope.units).term
+        terms = possible_terms(expression, used, scope.units)
     except ValueError:
         return None  # reading it as a density gives the message
-    has_variable = not {"T", ABSOLUTE}.isdisjoint(expression.names - used.keys())
+    assert rule.kind is not None
+    fitting = [term for kind in (rule.kind, *_totals_for(rule)) for term in terms if term.dimension == kind.dimension]
+    term = (fitting or terms)[0]
     has_degrees = any(parameter.in_degrees or parameter.term.holds.temperature for parameter in used.values())
-    return _by_dimensions(term, rule, has_variable or has_degrees)
+    return _by_dimensions(term, rule, has_degrees or scope.has_temperature(expression))
 
 
 def _both_readings(expression: Expression, taken: Kind, other: Kind, rule: Rule, scope: Scope) -> str:

@@ -81,12 +81,6 @@ def _note_other_roles(expression: Expression, roles: Roles, point: Point, unit: 
     )
 
 
-def _may_lack_kelvins(name: str, parameter: Parameter) -> bool:
-    """A name may spare a warning here, but it changes no value."""
-    set_to_bare_number = parameter.declared_in_kelvin and parameter.kelvin is None
-    return parameter.may_be_temperature and not set_to_bare_number and not NAMES_A_DIFFERENCE.search(name)
-
-
 def _note_lack_of_kelvins(meaning: Meaning, kind: Kind | None, scope: Scope) -> bool:
     """Warn of a law that needs an absolute temperature, but is given degC or degF. Returns whether it did."""
     expression, scale = meaning.expression, scope.units.temperature
@@ -96,7 +90,8 @@ def _note_lack_of_kelvins(meaning: Meaning, kind: Kind | None, scope: Scope) -> 
         scope.doubt(expression, f"{slip}, but here T is in {scale.name}, and {ABSOLUTE} is in kelvins")
     if not scale.offset:
         return False
-    temperatures = {name for name, parameter in used.items() if _may_lack_kelvins(name, parameter)}
+    # A name such as dT spares a warning here, but changes no value.
+    temperatures = {name for name, p in used.items() if p.may_be_temperature and not NAMES_A_DIFFERENCE.search(name)}
     temperatures = (temperatures - meaning.differences) | ({"T"} - used.keys())
     names = needing_kelvins(expression, temperatures, used, meaning.values, is_property=kind in _PROPERTIES)
     if not names:
@@ -116,61 +111,69 @@ def _note_roles_beside_absolute(written: Expression, meaning: Meaning, scope: Sc
     """A parameter in degC that meets T_abs is taken for a temperature, whatever it is called."""
     for name in sorted(written.names - meaning.expression.names):
         parameter = scope.parameters[name]
-        if parameter.may_be_temperature and not parameter.declared_in_kelvin and NAMES_A_DIFFERENCE.search(name):
+        # A bare number that replaces it is in the case's degrees, whatever it was declared in.
+        in_kelvin = parameter.kelvin is not None or not (scope.units.temperature.offset or parameter.converted_from)
+        if parameter.may_be_temperature and not in_kelvin and NAMES_A_DIFFERENCE.search(name):
             kelvin = scope.units.temperature.to_si(parameter.value)
-            if scope.units.temperature.offset or parameter.as_difference is not None:
-                advice = "If it is a difference, write it as in '10 delta_K'"
-                scope.doubt(written, f"is read with {name} as a temperature of {kelvin:.6g} K. {advice}")
+            advice = "If it is a difference, write it as in '10 delta_K'"
+            scope.doubt(written, f"is read with {name} as a temperature of {kelvin:.6g} K. {advice}")
 
 
-def _needs_analysis(expression: Expression, kind: Kind | None, scope: Scope) -> bool:
-    if any(parameter.term.has_units for parameter in scope.used_in(expression).values()):
-        return True
-    # A film's rule may want its coordinate in metres.
-    return kind in FILMS and scope.units.length.scale != 1 and not expression.names.isdisjoint(scope.coordinates)
+def _note_second_conversions(expression: Expression, scope: Scope) -> None:
+    for name, parameter in scope.used_in(expression).items():
+        unit = parameter.converted_from
+        if unit and converts_again(expression, parameter, scope.has_temperature(expression)):
+            remark = f"seems to convert {name} from {unit.name}, but it already stands for {parameter.value:.6g}"
+            scope.doubt(expression, remark)
 
 
-def understood(expression: Expression, kind: Kind | None, scope: Scope) -> Meaning:
-    """For a key of `kind`, or for a parameter if that is None."""
+def _reading_of(expression: Expression, kind: Kind | None, scope: Scope) -> Reading:
     used = scope.used_in(expression)
-    of_temperature = not {"T", ABSOLUTE}.isdisjoint(expression.names - used.keys())
-    if not _needs_analysis(expression, kind, scope):
-        reading = Reading(expression, Term())
-    else:
-        try:
-            reading = analysed(expression, kind, used, scope.units)
-        except ValueError as error:
-            raise ValueError(f"{shown(expression.text)} {error}") from None
-    for name, parameter in used.items():
-        if parameter.converted_from and converts_again(expression, parameter, of_temperature):
-            typed = parameter.converted_from.name
-            scope.doubt(
-                expression, f"seems to convert {name} from {typed}, but it already stands for {parameter.value:.6g}"
-            )
+    has_units = any(parameter.term.has_units for parameter in used.values())
+    # A film's rule may want its coordinate in metres.
+    has_coordinate = kind in FILMS and not expression.names.isdisjoint(scope.coordinates)
+    if not has_units and not has_coordinate:
+        return Reading(expression, Term())
+    try:
+        return analysed(expression, kind, used, scope.units)
+    except ValueError as error:
+        raise ValueError(f"{shown(expression.text)} {error}") from None
 
-    unit = f" {scope.units.of(kind).name or kind.si}".rstrip() if kind else ""
-    if reading.remark:
-        scope.doubt(expression, reading.remark)
-    values = values_for(used, frozenset())
-    if not of_temperature and not any(parameter.in_degrees for parameter in used.values()):
-        _note_other_scaling(reading, values, unit, scope)
-        return Meaning(reading.expression, reading.term, values)
 
+def _roles_of(reading: Reading, kind: Kind | None, used: dict[str, Parameter], scope: Scope) -> tuple[Roles, Point]:
+    """With the point at which they were tried."""
+    uncertain = [name for name, parameter in used.items() if parameter.as_difference is not None]
+    if not uncertain:
+        return Roles(), {}
     gives = "other"
     if kind == TEMPERATURE:
         gives = "temperature"
     elif kind is None and reading.term.dimension == TEMPERATURE.dimension:
         gives = "either"
-    roles, point = Roles(), {}
-    if any(parameter.as_difference is not None for parameter in used.values()):
-        point = _telling_point(reading.expression, values, trial_points(expression, scope))
-        roles = roles_in(reading.expression, used, point, gives)
-    for name, parameter in used.items():
-        if parameter.as_difference is not None:
-            scope.differences[name] = scope.differences.get(name, True) and name in roles.differences
+    points = trial_points(reading.expression, scope)
+    point = _telling_point(reading.expression, values_for(used, frozenset()), points)
+    roles = roles_in(reading.expression, used, point, gives)
+    for name in uncertain:
+        scope.differences[name] = scope.differences.get(name, True) and name in roles.differences
+    return roles, point
+
+
+def understood(expression: Expression, kind: Kind | None, scope: Scope) -> Meaning:
+    """For a key of `kind`, or for a parameter if that is None."""
+    used = scope.used_in(expression)
+    reading = _reading_of(expression, kind, scope)
+    roles, point = _roles_of(reading, kind, used, scope)
     meaning = Meaning(reading.expression, reading.term, values_for(used, roles.differences), roles.differences)
-    _note_roles_beside_absolute(expression, meaning, scope)
+
+    unit = f" {scope.units.of(kind).name or kind.si}".rstrip() if kind else ""
+    _note_second_conversions(expression, scope)
+    if reading.remark:
+        scope.doubt(expression, reading.remark)
     _note_other_scaling(reading, meaning.values, unit, scope)
-    if not _note_lack_of_kelvins(meaning, kind, scope) or not of_temperature:
-        _note_other_roles(reading.expression, roles, point, unit, scope)
+    has_temperature = scope.has_temperature(expression)
+    if has_temperature or any(parameter.in_degrees for parameter in used.values()):
+        _note_roles_beside_absolute(expression, meaning, scope)
+        # Beside a T that lacks its kelvins, the role of a parameter is the lesser doubt.
+        if not (_note_lack_of_kelvins(meaning, kind, scope) and has_temperature):
+            _note_other_roles(reading.expression, roles, point, unit, scope)
     return meaning
