@@ -100,6 +100,7 @@ def test_bare_numbers_and_conversions_by_hand_keep_their_meaning(text, kind, si)
         ("w*t*1e-6", AREA, 1e-4, ["0.0001 m²", "1e-10 m²", "leave the conversion out"]),
         ("h*(1 + 0.01*t)", FILM, 8.16, ["8.16 W", "8.00016 W"]),
         ("5 + 0.1*t", FILM, 5.0002, ["5.0002 W", "5.2 W"]),
+        ("1/(0.125 + t/0.04)", FILM, 1 / 0.175, ["5.71429 W", "0.0199501 W"]),
         ("200*k/t", FILM, 4000, ["4000 W", "mean 4 W"]),
         ("T0 + 30", TEMPERATURE, 330, ["56.85 degC", "330 degC"]),
         ("k*(1 + 0.004*T0)", CONDUCTIVITY, 0.044296, ["0.044296", "0.088"]),

@@ -43,14 +43,25 @@ def _times(node: ast.expr, factor: float) -> ast.expr:
     return node if factor == 1 else ast.BinOp(node, ast.Mult(), ast.Constant(factor))
 
 
+def _inverse(node: ast.expr) -> ast.expr:
+    return ast.BinOp(ast.Constant(1.0), ast.Div(), node)
+
+
+def _is_one(node: ast.expr) -> bool:
+    return isinstance(node, ast.Constant) and node.value == 1
+
+
+def _is_inverse_of_sum(node: ast.expr) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div) and _is_one(node.left) and is_sum(node.right)
+
+
 def _named(dimension: Dimension) -> str:
     return f"a value in {dimension}" if dimension != NUMBER else "a plain number"
 
 
 def _is_correction(node: ast.expr) -> bool:
     """Whether it is a sum that starts with 1, as 1 + 0.01*t does."""
-    first = next(summands(node))[1]
-    return is_sum(node) and isinstance(first, ast.Constant) and first.value == 1
+    return is_sum(node) and _is_one(next(summands(node))[1])
 
 
 def _without_conversions(term: Term) -> Term:
@@ -76,7 +87,9 @@ class _Analysis:
     remark: str = ""
 
     def read(self) -> tuple[Expression, Term]:
-        tree, term = (self._whole(self.kind), Term()) if self.kind else self._part(self.expression.tree)
+        tree, term = (
+            (self._whole(self.expression.tree, self.kind), Term()) if self.kind else self._part(self.expression.tree)
+        )
         return self.expression.with_tree(tree), term
 
     def _part(self, node: ast.expr) -> _Part:
@@ -249,15 +262,18 @@ class _Analysis:
         self.doubt = self.doubt or scaling.doubt
         return _times(node, scaling.other if self.overruled else scaling.factor)
 
-    def _whole(self, kind: Kind) -> ast.expr:
+    def _whole(self, tree: ast.expr, kind: Kind) -> ast.expr:
         """The expression as a bare number for a key of this kind."""
-        tree, resistivity = self.expression.tree, CONDUCTIVITY.dimension**-1
+        if kind == FILM and _is_inverse_of_sum(tree):  # resistances in series, as in 1/(0.13 + t/0.04)
+            with suppress(ValueError):
+                return _inverse(self._whole(operands(tree)[1], RESISTANCE))
+        resistivity = CONDUCTIVITY.dimension**-1
         parts = [(sign, self._part(node)) for sign, node in summands(tree)]
         terms = [term for _, (_, term) in parts if term.has_units]
         if kind == CONDUCTIVITY and any(term.dimension == resistivity for term in terms):
             whole = self._part(tree)
             if whole[1].dimension == resistivity:
-                return ast.BinOp(ast.Constant(1.0), ast.Div(), self._fitted(whole, resistivity))
+                return _inverse(self._fitted(whole, resistivity))
         for term in terms:
             self._check(term, kind, alone=len(parts) == 1)
         nodes: list[ast.expr] = []

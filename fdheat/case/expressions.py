@@ -148,11 +148,12 @@ def operands(node: ast.expr) -> list[ast.expr]:
     return []
 
 
-def names_in(node: ast.expr) -> list[ast.Name]:
+@lru_cache(maxsize=4096)
+def names_in(node: ast.expr) -> tuple[ast.Name, ...]:
     """From left to right, without those of functions."""
     if isinstance(node, ast.Name):
-        return [node]
-    return [name for operand in operands(node) for name in names_in(operand)]
+        return (node,)
+    return tuple(name for operand in operands(node) for name in names_in(operand))
 
 
 class Expression:
@@ -180,15 +181,14 @@ class Expression:
         return changed
 
     def names_under(self, node: ast.expr) -> set[str]:
-        return {self.name_of(name) for name in names_in(node)}
+        return {self._available[name.id] for name in names_in(node)}
 
     def constant(self, node: ast.expr, values: Mapping[str, float]) -> float | None:
         """The value of a part, or None if it has a name that `values` lacks."""
         if isinstance(node, ast.Constant):
             return float(node.value)  # type: ignore[arg-type]
-        part = self.with_tree(node)
-        if all(name in values or name in CONSTANTS for name in part.names):
-            return float(part(values))
+        if self.names_under(node) <= values.keys() | CONSTANTS.keys():
+            return float(self.with_tree(node)(values))
         return None
 
     def __call__(self, values: Mapping[str, Any]) -> Any:

@@ -3,6 +3,7 @@
 import ast
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from .conversions import converts
 from .expressions import ABSOLUTE, ROOTS, Expression, function_of, is_product, is_sum, operands, summands
@@ -45,10 +46,15 @@ def _bare_values(parameters: dict[str, Parameter]) -> dict[str, float]:
     return {name: parameter.value for name, parameter in parameters.items() if not parameter.term.has_units}
 
 
+@lru_cache(maxsize=4096)
+def _sums_in(tree: ast.expr) -> tuple[ast.BinOp, ...]:
+    return tuple(node for node in ast.walk(tree) if isinstance(node, ast.BinOp) and is_sum(node))
+
+
 def adds_offset(expression: Expression, parameters: dict[str, Parameter]) -> bool:
     """Whether it makes an absolute temperature by hand, as "T0 + 273.15" does."""
     bare = _bare_values(parameters)
-    sums = [node for node in ast.walk(expression.tree) if isinstance(node, ast.BinOp) and is_sum(node)]
+    sums = _sums_in(expression.tree)
     return any(
         sign > 0 and _is_offset(expression.constant(part, bare)) for node in sums for sign, part in summands(node)
     )
@@ -254,9 +260,7 @@ def _mistaken_scale(variable: str, operator: ast.operator, number: float, scale:
 def mistaken_scale(expression: Expression, parameters: dict[str, Parameter], units: Units) -> str:
     """Words for a sum that takes T or T_abs for another scale than it has, as T + 273.15 does in a case in kelvins."""
     bare = _bare_values(parameters)
-    for node in ast.walk(expression.tree):
-        if not isinstance(node, ast.BinOp) or not is_sum(node):
-            continue
+    for node in _sums_in(expression.tree):
         sides = [node.left, node.right]
         if isinstance(node.op, ast.Sub) and all(function_of(side) == "pow" for side in sides):
             sides = [operands(side)[0] for side in sides]  # as in T_abs^4 - 20^4

@@ -20,8 +20,8 @@ from .hints import model_suggestion, syntax_hint
 from .keys import as_list, keyword, with_known_spelling
 from .layered import CylinderCase, SphereCase, WallCase
 from .parameters import Parameter
-from .section import PlanarCase, SectionCase, SolidCase
 from .scope import Scope
+from .section import PlanarCase, SectionCase, SolidCase
 from .units import CELSIUS, LENGTH, METRE, TEMPERATURE, Units, read_unit
 from .values import read_parameter
 

@@ -131,7 +131,9 @@ def _reading_of(expression: Expression, kind: Kind | None, scope: Scope) -> Read
     used = scope.used_in(expression)
     has_units = any(parameter.term.has_units for parameter in used.values())
     # A film's rule may want its coordinate in metres.
-    has_coordinate = kind in FILMS and not expression.names.isdisjoint(scope.coordinates)
+    has_coordinate = (
+        kind in FILMS and scope.units.length.scale != 1 and not expression.names.isdisjoint(scope.coordinates)
+    )
     if not has_units and not has_coordinate:
         return Reading(expression, Term())
     try:
