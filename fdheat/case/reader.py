@@ -20,9 +20,10 @@ from .hints import model_suggestion, syntax_hint
 from .keys import as_list, keyword, with_known_spelling
 from .layered import CylinderCase, SphereCase, WallCase
 from .parameters import Parameter
+from .scope import Scope
 from .section import PlanarCase, SectionCase, SolidCase
 from .units import CELSIUS, LENGTH, METRE, TEMPERATURE, Units, read_unit
-from .values import Scope, read_parameter
+from .values import read_parameter
 
 MODELS: dict[str, type[Case]] = {
     "wall": WallCase,
@@ -171,6 +172,7 @@ def _checked(origin: Origin) -> Case:
             scope.note_unit(raw, scope.parameter_units[name])
     case._origin, case._parameter_units = origin, scope.parameter_units
     case._parameters, case._doubts = _as_used(scope), tuple(dict.fromkeys(scope.doubts))
+    case._size_doubts = tuple(scope.size_doubts)
     case.parameters.update({name: parameter.value for name, parameter in case._parameters.items()})
     return case
 
