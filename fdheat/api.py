@@ -14,7 +14,7 @@ from .case.base import Case
 from .case.keys import as_list
 from .compare import compare
 from .compare.moisture import with_moisture
-from .errors import CaseError, shown
+from .errors import CaseError, Fault, shown
 from .figures.assembly import assemble
 from .figures.self_check import failed_checks, fault_warning
 from .linear.threads import using_threads
@@ -101,7 +101,9 @@ def solve(
                 solution = solve_isothermal(solved, targets, on_step)
             data, solution = _checked(case, solution, fin_2d)
     except CaseError as error:
-        raise case._origin.locate(error) from None
+        # A value that could be read in two ways may be the cause.
+        doubts_too = CaseError([*case._origin.locate(error).faults, *(Fault(f"Note: {d}") for d in case._doubts)])
+        raise doubts_too from None
     warnings = (*data.warnings, *doubts, *input_warnings(case, body, solution.problem.mesh))
     finished: dict[str, Any] = {"warnings": warnings, "seconds": time.perf_counter() - started}
     return Result(**vars(data) | finished, _solution=solution)

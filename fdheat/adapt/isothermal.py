@@ -30,7 +30,7 @@ from ..result.parts import Step
 from .cutoff import without_idle_far
 from .drivers import solution_of, solve_to_tolerance
 from .level import Level
-from .refinement import carried_over, refine
+from .refinement import carried_over, first_level, refine
 from .solution import Allowances, Solution
 from .targets import Targets, worst_error
 from .verdict import judged
@@ -43,7 +43,7 @@ _MARGIN = 0.5
 _NEGLIGIBLE_STEP = 0.05
 # On one mesh. Doubling takes about 25 steps to pass any temperature that a solid can have.
 _MOST_STEPS = 60
-# Three are usual, and each tighter tolerance takes one more.
+# One or two are usual, and each tighter tolerance takes one more.
 _MOST_TURNS = 10
 # In a nonlinear case one step changes a temperature by at most the span, or by this many kelvin.
 _SMALLEST_SPAN = 20.0
@@ -147,10 +147,19 @@ class _Balance:
         return np.linalg.solve(self.jacobian, self.surplus)
 
     @property
+    def errors_of_mesh(self) -> Array:
+        """What the heat rates' bars leave open of the temperatures, in K."""
+        return self._caution * np.abs(np.linalg.inv(self.jacobian)) @ self.heat_errors
+
+    @property
     def errors(self) -> Array:
-        """Of the temperatures after that step, in K."""
-        of_heat = np.abs(np.linalg.inv(self.jacobian)) @ self.heat_errors
-        return self._caution * of_heat + (self._caution - 1) * np.abs(self.change)
+        """Of the temperatures after Newton's step."""
+        return self.errors_of_mesh + (self._caution - 1) * np.abs(self.change)
+
+    @property
+    def inherited(self) -> float:
+        """The most by which any other temperature of the held solve is off on this account."""
+        return self.response.temperature * float((self.errors + np.abs(self.change)).max())
 
     @property
     def settled(self) -> bool:
@@ -158,7 +167,7 @@ class _Balance:
         if not self.stable:
             return False
         floor = self.level.targets.nonlinear_accuracy * self.level.span + 1e-13 * self.kelvins
-        return bool((np.abs(self.change) <= _NEGLIGIBLE_STEP * self.errors + floor).all())
+        return bool((np.abs(self.change) <= _NEGLIGIBLE_STEP * self.errors_of_mesh + floor).all())
 
 
 def _next_kelvins(case: Case, balance: _Balance) -> Array:
@@ -237,7 +246,6 @@ def _heat_answers(balance: _Balance, held: Solution) -> dict[HeatRate, Answer]:
 
 def _temperature_answers(case: Case, balance: _Balance, held: Solution) -> dict[Goal, Answer]:
     change, errors, boundaries = balance.change, balance.errors, list(case.boundaries.values())
-    elsewhere = balance.response.temperature * float((errors + np.abs(change)).max())
     answers: dict[Goal, Answer] = {}
     for goal, answer in held.answers.items():
         surface = goal.boundary if isinstance(goal, SurfaceMean | SurfaceExtreme) else None
@@ -247,7 +255,7 @@ def _temperature_answers(case: Case, balance: _Balance, held: Solution) -> dict[
         elif surface is not None and boundaries[surface].fixed is not None:
             answers[goal] = answer
         elif not isinstance(goal, HeatRate):
-            answers[goal] = _moved(answer, 0.0, elsewhere)
+            answers[goal] = _moved(answer, 0.0, balance.inherited)
     return answers
 
 
@@ -284,8 +292,7 @@ def _unsettled(case: Case, held: Solution, targets: Targets) -> Solution:
 def _excess(solution: Solution, balance: _Balance) -> float:
     """The worst error over its allowance. Of a temperature's, half is for what it inherits from these boundaries."""
     assert solution.allowed is not None
-    inherited = balance.response.temperature * float(balance.errors.max())
-    return max(solution.excess, 2 * inherited / solution.allowed.temperature)
+    return max(solution.excess, 2 * balance.inherited / solution.allowed.temperature)
 
 
 def _first_guess(case: Case) -> Array:
@@ -300,25 +307,30 @@ def solve_isothermal(case: Case, targets: Targets, progress: Callable[[Step], No
     """
     if not floating(case):
         return solve_to_tolerance(case, targets, progress)
-    kelvins, tol, ran_away = _first_guess(case), _HELD_SHARE * targets.tol, False
-    for turn in range(_MOST_TURNS):
+    of_held = replace(
+        targets, tol=_HELD_SHARE * targets.tol, temperature_tol=targets.temperature_tol / 2, couplings=False
+    )
+    kelvins, is_balanced = _first_guess(case), True
+    coarse = first_level(_held_as_solved(case, kelvins)[0], replace(of_held, only_heat=True))
+    if coarse.fields.settled:
+        kelvins, is_balanced = _balanced(case, _Balance(case, kelvins, coarse))
+    for _ in range(_MOST_TURNS):
         held, warnings = _held_as_solved(case, kelvins)
-        of_held = replace(targets, tol=tol, temperature_tol=targets.temperature_tol / 2, couplings=False)
-        # The first guess only finds a mesh to balance on.
-        outcome = refine(held, of_held if turn else replace(of_held, only_heat=True), progress)
+        outcome = refine(held, of_held, progress)
         if not outcome.level.fields.settled:
             break
-        balance = _Balance(case, kelvins, outcome.level)
-        if turn and balance.stable and not ran_away:
+        balance, ran_away = _Balance(case, kelvins, outcome.level), not is_balanced
+        if balance.stable and not ran_away:
             solution = _finished(case, balance, solution_of(outcome, warnings), targets)
             excess = _excess(solution, balance)
-            at_best = outcome.excess > 1 or tol <= _TIGHTEST_TOL
-            if excess <= 1 or (at_best and np.abs(balance.change).max() <= balance.errors.max()):
+            mesh_is_the_limit = bool((np.abs(balance.change) <= balance.errors_of_mesh).all()) or balance.settled
+            at_best = outcome.excess > 1 or of_held.tol <= _TIGHTEST_TOL
+            if excess <= 1 or (mesh_is_the_limit and at_best):
                 return judged(solution)
-            reached = outcome.level.heat_excess * tol
-            tol = max(min(tol, _MARGIN * reached / excess), _TIGHTEST_TOL)
+            if mesh_is_the_limit:
+                needed = _MARGIN * outcome.level.heat_excess * of_held.tol / excess
+                of_held = replace(of_held, tol=max(min(of_held.tol, needed), _TIGHTEST_TOL))
         kelvins, is_balanced = _balanced(case, balance)
         if ran_away and not is_balanced:  # a mesh that was refined for those temperatures has confirmed it
             raise runaway(case)
-        ran_away = not is_balanced
     return judged(_unsettled(case, solution_of(outcome, warnings), targets))

@@ -114,14 +114,16 @@ def carried_over(level: Level) -> Callable[[Array], Array] | None:
 def law_fault(level: Level, uncertainties: float) -> CaseError | None:
     """Why a law k(T) does not hold where the solid is, by more than that many of its cells' local uncertainties."""
     temperature, datum = level.fields.primal.temperature, level.problem.datum
-    k_error = level.fields.defects.k_error
+    k_error, settled = level.fields.defects.k_error, level.fields.settled
     for law in level.problem.conductivities.laws:
         # A k that the mesh does not resolve puts all of the law's temperatures in doubt.
         unresolved = 0.0 if k_error is None else level.span * min(float(k_error[law.cells].max()), 1.0)
-        doubt = uncertainties * (level.bounds.uncertainty.in_cells[law.cells] + unresolved)
+        doubt = uncertainties * (level.bounds.uncertainty.in_cells[law.cells] + unresolved) if settled else 0.0
         high, low = (
             sign * (temperature.cell_peaks(law.cells, sign).value - doubt).max() for sign in (HOTTEST, COLDEST)
         )
+        if not settled:  # the iteration may have strayed anywhere, so only the driving temperatures count
+            low, high = np.clip([low, high], *level.problem.conditions.range)
         margin = min(level.targets.temperature_tol, constants.BEYOND_TABLE) * level.span
         if low < high and (fault := law.fault(level.case, low + datum, high + datum, margin)):
             return fault
@@ -216,10 +218,8 @@ def refine(case: Case, targets: Targets, progress: Callable[[Step], None] | None
 
 
 def check_laws(level: Level) -> None:
-    """Refuse a law of T that does not hold at the level's temperatures. Those that did not settle say nothing."""
-    if not level.fields.settled:
-        return
+    """Refuse a law of T that does not hold at the level's temperatures."""
     if fault := law_fault(level, 1.0):
         raise fault
-    if level.case.of_temperature:
+    if level.case.of_temperature and level.fields.settled:
         level.fields.check_reached(level.allowed_temperature)

@@ -109,8 +109,8 @@ def _warm_up(problem: Problem, step: Step, temperature: Array, accuracy: float) 
         if not size < np.inf or temperature.max() >= HOTTEST_KELVIN:
             raise runaway(problem.case)
         if size <= accuracy * span + 1e-14 * datum:
-            if (gain := _gain(step, solved, _DISTURBANCE_SIZE * max(span, 1e-6 * datum))) < 1:
-                return Settled(solved, True, gain)
+            if (state := _stable(problem, step, Settled(solved, True))).converged:
+                return state
             change, mixer = np.full(change.size, boldest), _Anderson(_REACH_WITH_FEEDBACK)  # it would not stay here
         else:
             mixed = mixer.next(temperature, solved) - temperature
@@ -167,7 +167,7 @@ def _stepped(problem: Problem, in_laws: list[Array], temperature: Array, change:
 
 
 def _relax(problem: Problem, step: Step, in_laws: list[Array], start: Array, accuracy: float) -> Settled:
-    """For a k(T) that is too steep to mix. Each temperature has its own length of step.
+    """For a law of T that is too steep to mix. Each temperature has its own length of step.
 
     From an even start, Kirchhoff's transform makes the first step exact for a given heat through one material.
     """
@@ -189,13 +189,23 @@ def _relax(problem: Problem, step: Step, in_laws: list[Array], start: Array, acc
     return Settled(temperature, False)
 
 
+def _stable(problem: Problem, step: Step, state: Settled) -> Settled:
+    """With its gain. A state that the body would leave does not count as settled."""
+    if not state.converged:
+        return state
+    size = _DISTURBANCE_SIZE * max(problem.span(state.temperature), 1e-6 * problem.datum)
+    gain = _gain(step, state.temperature, size)
+    return Settled(state.temperature, gain < 1, gain)
+
+
 def settle(problem: Problem, step: Step, start: Array, guessed: bool, accuracy: float, in_laws: list[Array]) -> Settled:
     """Iterate until the temperatures change by less than `accuracy` times their span.
 
     `guessed` is true if `start` is not an earlier solution. `in_laws` indexes the temperatures under each law k(T).
     """
     if problem.case.of_temperature:
-        return _warm_up(problem, step, start, accuracy)
+        warmed = _warm_up(problem, step, start, accuracy)
+        return warmed if warmed.converged else _stable(problem, step, _relax(problem, step, in_laws, start, accuracy))
     mixed = _mix(problem, step, start, guessed, accuracy)
     if mixed.converged or not problem.conductivities.varies:
         return mixed

@@ -9,7 +9,7 @@ import numpy as np
 from ..case import units
 from ..case.base import Case, LineCase
 from ..case.boundaries import Boundary
-from ..case.expressions import Expression
+from ..case.expressions import ABSOLUTE, Expression
 from ..case.fin import FinCase
 from ..case.functions import Function, PerLength, Total
 from ..case.keys import Part
@@ -59,7 +59,11 @@ def _function(value: Function) -> str:
     unit = value.units.of(value.rule.kind).name or value.rule.kind.si
     coordinates = ", ".join(name for name in value.variables if name != "T")
     variables = [f"{coordinates} in {value.units.length.name}"] * (value.of_position or "T" not in value.variables)
-    variables += [f"T in {value.units.temperature.name}"] * ("T" in value.variables)
+    used = value.formula.names if isinstance(value.formula, Expression) else value.variables
+    if "T" in value.variables and "T" in used:
+        variables.append(f"T in {value.units.temperature.name}")
+    if ABSOLUTE in used and ABSOLUTE not in value.parameters:
+        variables.append(f"{ABSOLUTE} in K")
     return f"{text}{f' [{unit}]' * bool(unit)}, with {' and '.join(variables)}"
 
 
