@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import fdheat
-from fdheat.files import write_text
-from fdheat.linear.threads import core_count
-from fdheat.output.figures import new_figure, saved
-from fdheat.shipped import examples
+from fdheat.output.canvas.figures import new_figure, saved
+from fdheat.solver.linear.threads import core_count
+from fdheat.support.files import write_text
+from fdheat.support.shipped import examples
 
 WALLS = {"brick wall": "brick-wall", "ISO 10211 case 2": "iso-10211-case-2"}
 

@@ -9,7 +9,7 @@ import numpy as np
 from audit.body import Body
 from audit.meshes import geometry
 
-from fdheat.case.section import SectionCase
+from fdheat.case.keys.section import SectionCase
 
 
 class Elements:

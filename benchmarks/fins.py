@@ -7,7 +7,7 @@ from common import Page, best_of, example, require_agreement, seconds
 from scipy.integrate import solve_bvp
 
 import fdheat
-from fdheat.linear.threads import using_threads
+from fdheat.solver.linear.threads import using_threads
 
 K, THICKNESS = 200.0, 0.004
 

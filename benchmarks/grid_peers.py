@@ -12,11 +12,11 @@ from common import best_of
 from scipy.sparse.linalg import splu
 
 import fdheat
-from fdheat.arrays import scatter
-from fdheat.fields.problem import Problem
-from fdheat.fields.volumes.grid import GridScheme
-from fdheat.linear.sparse import assemble
-from fdheat.mesh import first_mesh
+from fdheat.solver.fields.problem import Problem
+from fdheat.solver.fields.volumes.grid import GridScheme
+from fdheat.solver.linear.sparse import assemble
+from fdheat.solver.mesh.first import first_mesh
+from fdheat.support.arrays import scatter
 
 Timing = tuple[float, float]
 

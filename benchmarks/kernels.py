@@ -7,9 +7,9 @@ import numpy as np
 from common import Page, best_of
 from numba import njit
 
-from fdheat.linear import cg, stencils
-from fdheat.linear.jit import FLAGS, kernel
-from fdheat.linear.threads import share, using_threads
+from fdheat.solver.linear import cg, stencils
+from fdheat.solver.linear.jit import FLAGS, kernel
+from fdheat.solver.linear.threads import share, using_threads
 
 
 @kernel

@@ -7,12 +7,12 @@ import numpy as np
 from common import WALLS, Page, best_of, example
 
 import fdheat
-from fdheat.adapt.refinement import refine
-from fdheat.adapt.targets import Targets
-from fdheat.fields.problem import Problem
-from fdheat.fields.volumes.vertex import VertexProblem
-from fdheat.mesh import first_mesh
-from fdheat.mesh.grid.tensor import TensorMesh
+from fdheat.solver.adapt.refinement import refine
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.fields.problem import Problem
+from fdheat.solver.fields.volumes.vertex import VertexProblem
+from fdheat.solver.mesh.first import first_mesh
+from fdheat.solver.mesh.grid.tensor import TensorMesh
 
 
 def _awkward() -> dict[str, fdheat.Case]:

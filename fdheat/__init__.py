@@ -1,6 +1,5 @@
 """Steady heat conduction with error bars that hold, beside the textbook formulas."""
 
-from . import hooks as _hooks
 from .version import __version__ as __version__
 
 # Not from `typing`: Ctrl-C prints a traceback until the command has started, so nothing is imported before that.
@@ -16,29 +15,29 @@ if TYPE_CHECKING:
     from typing import Any
 
     from . import formulas
-    from .api import solve
-    from .batch import solve_fins
-    from .case.base import Case
-    from .case.builders import Axisymmetric, Cylinder, Film, Fin, Fixed, Layer, Planar, Region, Solid, Sphere, Wall
-    from .case.reader import from_dict, load
-    from .errors import CaseError
-    from .estimate import Estimate
-    from .solved import Result
-    from .sweeps.find import find
-    from .sweeps.run import sweep
+    from .api.builders import Axisymmetric, Cylinder, Film, Fin, Fixed, Layer, Planar, Region, Solid, Sphere, Wall
+    from .api.fin_batch import solve_fins
+    from .api.reading import from_dict, load
+    from .api.result import Result
+    from .api.solving import solve
+    from .case.keys.base import Case
+    from .studies.sweeps.find import find
+    from .studies.sweeps.run import sweep
+    from .support.errors import CaseError
+    from .support.estimate import Estimate
 
 # Names are imported when first used, so that the formulas load no solver and `--help` loads no compiler.
 _HOMES = {
-    "solve": "api",
-    "solve_fins": "batch",
-    "sweep": "sweeps.run",
-    "find": "sweeps.find",
-    "load": "case.reader",
-    "from_dict": "case.reader",
-    "Case": "case.base",
-    "CaseError": "errors",
-    "Estimate": "estimate",
-    "Result": "solved",
+    "solve": "api.solving",
+    "solve_fins": "api.fin_batch",
+    "sweep": "studies.sweeps.run",
+    "find": "studies.sweeps.find",
+    "load": "api.reading",
+    "from_dict": "api.reading",
+    "Case": "case.keys.base",
+    "CaseError": "support.errors",
+    "Estimate": "support.estimate",
+    "Result": "api.result",
 }
 
 
@@ -49,17 +48,8 @@ def __getattr__(name: str) -> "Any":
         raise AttributeError(f"module 'fdheat' has no attribute {name!r}")
     if name == "formulas":
         return import_module("fdheat.formulas")
-    found = globals()[name] = getattr(import_module("fdheat." + _HOMES.get(name, "case.builders")), name)
+    found = globals()[name] = getattr(import_module("fdheat." + _HOMES.get(name, "api.builders")), name)
     return found
-
-
-def _plot_case(*arguments: "Any") -> "Any":
-    from .preview import plot_case
-
-    return plot_case(*arguments)
-
-
-_hooks.plot_case = _plot_case
 
 
 def __dir__() -> list[str]:

@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 import fdheat
-from fdheat.shipped import examples
+from fdheat.support.shipped import examples
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "fdheat"]

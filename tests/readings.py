@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import fdheat
-from fdheat.case.functions import Function
-from fdheat.case.slips import likely_slips
-from fdheat.prepare import prepared
+from fdheat.api.slips import likely_slips
+from fdheat.case.quantities.functions import Function
+from fdheat.solver.making import prepared
 
 AREA, THICKNESS = 0.02, 0.15
 VOLUME = AREA * THICKNESS

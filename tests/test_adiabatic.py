@@ -7,10 +7,10 @@ import pytest
 from helpers import example
 
 import fdheat
+from fdheat.api.preview import preview
 from fdheat.cli import app
-from fdheat.preview import preview
-from fdheat.shipped import examples
-from fdheat.validation.data import suite
+from fdheat.studies.validation.data import suite
+from fdheat.support.shipped import examples
 
 WOOL, PLASTER, BRICK, CONCRETE, WOOD, SOIL = 0.035, 0.7, 0.8, 2.3, 0.13, 2.0
 AIRS = {

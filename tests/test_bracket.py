@@ -9,12 +9,12 @@ from helpers import HOT_COLD, assert_holds, example, overlap
 
 import fdheat
 from fdheat import Fixed, Planar
-from fdheat.adapt.level import Level
-from fdheat.adapt.refinement import first_space
-from fdheat.adapt.targets import Targets
-from fdheat.fields.volumes.network import Network
-from fdheat.goals.heat import HeatRate
-from fdheat.mesh import first_mesh
+from fdheat.solver.adapt.level import Level
+from fdheat.solver.adapt.refinement import first_space
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.fields.volumes.network import Network
+from fdheat.solver.goals.heat import HeatRate
+from fdheat.solver.mesh.first import first_mesh
 
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
 

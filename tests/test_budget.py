@@ -7,14 +7,14 @@ from scipy.integrate import dblquad, quad
 
 import fdheat
 from fdheat import Fixed
-from fdheat.adapt.level import Level
-from fdheat.adapt.refinement import first_space
-from fdheat.adapt.targets import Targets
-from fdheat.fields.volumes.network import Network
-from fdheat.goals.extremes import HOTTEST, RegionExtreme
-from fdheat.goals.heat import HeatRate
-from fdheat.goals.means import RegionMean
-from fdheat.mesh import first_mesh
+from fdheat.solver.adapt.level import Level
+from fdheat.solver.adapt.refinement import first_space
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.fields.volumes.network import Network
+from fdheat.solver.goals.extremes import HOTTEST, RegionExtreme
+from fdheat.solver.goals.heat import HeatRate
+from fdheat.solver.goals.means import RegionMean
+from fdheat.solver.mesh.first import first_mesh
 
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
 FIRST = HeatRate((0,))
@@ -165,7 +165,7 @@ def test_radial_quadrature_at_degree_1():
 
 
 def test_radial_quadrature_at_higher_degrees():
-    from fdheat.fields.polynomial import shapes
+    from fdheat.solver.fields.polynomial import shapes
 
     level = first_level(cone(), 3)
     fields, (t, weights) = level.fields, np.polynomial.legendre.leggauss(80)

@@ -11,11 +11,11 @@ from scipy.integrate import quad
 
 import fdheat
 from fdheat import CaseError, Film, Fixed, Layer
-from fdheat.case.library import library, search
-from fdheat.output.reports import as_fragment
-from fdheat.output.summary import summarise
-from fdheat.shipped import examples
-from fdheat.validation.data import suite
+from fdheat.case.materials.library import library, search
+from fdheat.output.reports.page import as_fragment
+from fdheat.output.tables.summary import summarise
+from fdheat.studies.validation.data import suite
+from fdheat.support.shipped import examples
 from fdheat.web.readings import tables_of
 
 SIGMA = 5.670374419e-8

@@ -12,7 +12,7 @@ from typer.main import get_command
 
 from fdheat import CaseError
 from fdheat.cli import app
-from fdheat.shipped import examples
+from fdheat.support.shipped import examples
 
 
 def test_solve_prints_only_json_with_the_keys_of_format_1():

@@ -5,9 +5,9 @@ import pytest
 from helpers import assert_holds, example
 
 import fdheat
-from fdheat.fields.problem import Problem
-from fdheat.fields.volumes.fields import VolumeFields
-from fdheat.mesh import first_mesh
+from fdheat.solver.fields.problem import Problem
+from fdheat.solver.fields.volumes.fields import VolumeFields
+from fdheat.solver.mesh.first import first_mesh
 
 # T, and the source that it needs with k = (2, 3).
 PLANAR = "sin(2*x)*exp(y) + 20", "5*sin(2*x)*exp(y)"

@@ -10,9 +10,9 @@ from scipy.optimize import brentq
 
 import fdheat
 from fdheat import CaseError, Film, Fixed
-from fdheat.adapt.refinement import first_level
-from fdheat.adapt.targets import Targets
-from fdheat.fields.base import Load
+from fdheat.solver.adapt.refinement import first_level
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.fields.base import Load
 
 SIGMA = 5.670374419e-8
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}

@@ -10,7 +10,7 @@ import pytest
 from explorer import CHROMIUM, WALL, exploring, u_of_wall
 from playwright.sync_api import expect, sync_playwright
 
-from fdheat.shipped import examples
+from fdheat.support.shipped import examples
 
 pytestmark = [pytest.mark.xdist_group("explorer page"), pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")]
 # The first solve after an install compiles the kernels.

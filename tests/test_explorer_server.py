@@ -12,8 +12,8 @@ from explorer import WALL, exploring, u_of_wall
 from helpers import run
 
 import fdheat
-from fdheat.case.reader import from_text
-from fdheat.shipped import examples
+from fdheat.api.reading import from_text
+from fdheat.support.shipped import examples
 from fdheat.web.editing import settings, with_probe, with_setting
 from fdheat.web.guard import LARGEST_REQUEST
 

@@ -6,7 +6,7 @@ from helpers import assert_holds, example, overlap
 
 import fdheat
 from fdheat import CaseError, Film, Fin, Fixed, formulas
-from fdheat.case.fin import TAPERS
+from fdheat.case.keys.fin import TAPERS
 
 BASE, AIR = Fixed(1), Film(100, 0)
 PIN = {"k": 200, "length": 0.05, "base": BASE, "side": AIR}

@@ -9,8 +9,8 @@ from helpers import HOT_COLD, assert_holds, example
 
 import fdheat
 from fdheat import CaseError, Film, Fixed, Planar, Solid
-from fdheat.preview import preview
-from fdheat.shipped import examples
+from fdheat.api.preview import preview
+from fdheat.support.shipped import examples
 
 MM = {"length": "mm"}
 

@@ -16,12 +16,13 @@ from helpers import assert_holds, run
 from scipy.optimize import brentq
 
 import fdheat
-from fdheat import CaseError, limits
-from fdheat.case.reader import from_text
-from fdheat.geometry.cavities import visible_parts
+from fdheat import CaseError
+from fdheat.api.preview import preview
+from fdheat.api.reading import from_text
 from fdheat.importers import import_drawing
 from fdheat.importers.options import Options
-from fdheat.preview import preview
+from fdheat.solver.geometry.cavities import visible_parts
+from fdheat.support import limits
 
 HOSTILE = 'a"\n[b]\\ #=1 <i>$x_$'
 

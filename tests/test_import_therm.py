@@ -9,7 +9,7 @@ from test_import import corners, from_therm
 
 import fdheat
 from fdheat import CaseError
-from fdheat.case.reader import from_text
+from fdheat.api.reading import from_text
 
 SHEETS, CAVITY = [corners(0, 0, 2, 100), corners(22, 0, 24, 100)], corners(2, 0, 22, 100)
 SURFACES = {"out": [(0, 0), (0, 100)], "in": [(24, 0), (24, 100)], "Adiabatic": [(0, 0), (24, 0)]}

@@ -65,7 +65,7 @@ def test_a_change_in_numba_costs_only_the_cache(change, fresh_run, monkeypatch):
 
 
 def test_a_dispatcher_with_no_cache_attribute_is_left_alone(monkeypatch):
-    from fdheat.linear.jit import kernel
+    from fdheat.solver.linear.jit import kernel
 
     renamed(dispatcher.Dispatcher, "_cache")(monkeypatch)
     assert not hasattr(kernel(lambda: 1), "_cache")

@@ -11,14 +11,14 @@ from helpers import ROOT
 from scipy.sparse.csgraph import connected_components
 
 import fdheat
-from fdheat.fields.volumes import network, triangle_kernels
-from fdheat.fields.volumes.grid import GridScheme
-from fdheat.fields.volumes.links import GridLinks
-from fdheat.geometry.connectivity import components
-from fdheat.linear import aggregation, cg, coarsening, sparse, stencils, threads
-from fdheat.linear.multigrid import Multigrid
-from fdheat.linear.tridiagonal import solve_chain
-from fdheat.mesh import first_mesh
+from fdheat.solver.fields.volumes import network, triangle_kernels
+from fdheat.solver.fields.volumes.grid import GridScheme
+from fdheat.solver.fields.volumes.links import GridLinks
+from fdheat.solver.geometry.connectivity import components
+from fdheat.solver.linear import aggregation, cg, coarsening, sparse, stencils, threads
+from fdheat.solver.linear.multigrid import Multigrid
+from fdheat.solver.linear.tridiagonal import solve_chain
+from fdheat.solver.mesh.first import first_mesh
 
 SHAPES = [(1, 1), (1, 7), (7, 1), (2, 2), (5, 6), (12, 5), (19, 4)]
 

@@ -10,10 +10,10 @@ from scipy.interpolate import CubicSpline
 
 import fdheat
 from fdheat import CaseError, Film, Fixed, Layer
-from fdheat.case import units
-from fdheat.case.rules import Rule
-from fdheat.case.units import AREA, CONDUCTIVITY, FILM, FLUX, LENGTH, POWER, RESISTANCE, SOURCE, TEMPERATURE
-from fdheat.case.values import Scope, read_parameter, read_value
+from fdheat.case.meaning.values import Scope, read_parameter, read_value
+from fdheat.case.quantities import units
+from fdheat.case.quantities.rules import Rule
+from fdheat.case.quantities.units import AREA, CONDUCTIVITY, FILM, FLUX, LENGTH, POWER, RESISTANCE, SOURCE, TEMPERATURE
 
 PARAMETERS = {
     **{"w": "50 mm", "t": "2 mm", "n": 2, "mm": 0.001, "a": "w*t", "mass": "5 kg", "k": "0.04 W/mK"},

@@ -6,14 +6,14 @@ import pytest
 from helpers import HOT_COLD, example
 
 import fdheat
-from fdheat.adapt.refinement import refine
-from fdheat.adapt.targets import Targets
-from fdheat.fields.problem import Problem
-from fdheat.fields.volumes.vertex import VertexProblem
-from fdheat.linear.aggregation import Aggregation
-from fdheat.linear.multigrid import Multigrid
-from fdheat.linear.sparse import Sparse
-from fdheat.mesh import first_mesh
+from fdheat.solver.adapt.refinement import refine
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.fields.problem import Problem
+from fdheat.solver.fields.volumes.vertex import VertexProblem
+from fdheat.solver.linear.aggregation import Aggregation
+from fdheat.solver.linear.multigrid import Multigrid
+from fdheat.solver.linear.sparse import Sparse
+from fdheat.solver.mesh.first import first_mesh
 
 FILMS = {"hot": {"on": "left", "h": 10, "ambient": 1}, "cold": {"on": "right", "h": 10, "ambient": 0}}
 SQUARE = {"k": 1, "name": "bulk", "x": [0, 1], "y": [0, 1]}

@@ -12,8 +12,9 @@ import pytest
 from helpers import HOT_COLD, example, run
 
 import fdheat
-from fdheat import CaseError, files
-from fdheat.output.flowlines import flow_lines
+from fdheat import CaseError
+from fdheat.output.pictures.flowlines import flow_lines
+from fdheat.support import files
 
 NAMES = ["<b>A</b>", "$x_$", "=1+1", "_[red]\x1b[2J"]
 

@@ -11,9 +11,9 @@ from matplotlib.text import Text
 
 import fdheat
 from fdheat import CaseError, Estimate
-from fdheat.output.colours import boundary_colours
+from fdheat.output.canvas.colours import boundary_colours
 from fdheat.output.progress import Refining
-from fdheat.result.parts import Step
+from fdheat.results.parts import Step
 
 
 @pytest.fixture(autouse=True)

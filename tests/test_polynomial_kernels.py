@@ -6,10 +6,10 @@ import scipy.sparse
 from numpy.polynomial import polynomial
 from scipy.sparse.csgraph import dijkstra
 
-from fdheat.fields.polynomial import kernels
-from fdheat.linear.dissection import Dissection
-from fdheat.linear.frontal import Frontal, Matrices, Slots
-from fdheat.linear.paths import paths_to_ground
+from fdheat.solver.fields.polynomial import kernels
+from fdheat.solver.linear.dissection import Dissection
+from fdheat.solver.linear.frontal import Frontal, Matrices, Slots
+from fdheat.solver.linear.paths import paths_to_ground
 
 
 @pytest.mark.parametrize("elements", [1, 2, 7, 30])

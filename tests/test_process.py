@@ -18,8 +18,9 @@ import pytest
 from helpers import COMMAND, HOT_COLD, ROOT, example, run
 
 import fdheat
-from fdheat import CaseError, files, limits
-from fdheat.sweeps.journal import OutdatedJournal
+from fdheat import CaseError
+from fdheat.studies.sweeps.journal import OutdatedJournal
+from fdheat.support import files, limits
 
 posix = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals or devices")
 

@@ -12,12 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fdheat
-from fdheat import CaseError, limits
-from fdheat.case.locate import key_lines
+from fdheat import CaseError
+from fdheat.case.fin_tables.reader import read_fin_table
+from fdheat.case.keys.locate import key_lines
+from fdheat.case.quantities.units import Units
 from fdheat.case.schema import case_schema
-from fdheat.case.tables import read_fin_table
-from fdheat.case.units import Units
-from fdheat.shipped import examples
+from fdheat.support import limits
+from fdheat.support.shipped import examples
 
 CLEAN = """title = "Mur é"
 model = "planar"

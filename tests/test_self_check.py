@@ -9,11 +9,11 @@ from helpers import example
 
 import fdheat
 from fdheat import Film, Fixed
-from fdheat.adapt import couplings, solution
-from fdheat.bounds import local, temperatures
 from fdheat.cli import app
-from fdheat.fields import conditions, conductivity
-from fdheat.fields.polynomial import flux_system
+from fdheat.solver.adapt import couplings, solution
+from fdheat.solver.bounds import local, temperatures
+from fdheat.solver.fields import conditions, conductivity
+from fdheat.solver.fields.polynomial import flux_system
 
 SQUARE = {"name": "all", "k": 1, "x": [0, 1], "y": [0, 1]}
 

@@ -12,10 +12,10 @@ from helpers import COMMAND, example, run
 
 import fdheat
 from fdheat import CaseError, Film, Fixed
-from fdheat.case.fin import TAPERS
-from fdheat.sweeps import run as running
-from fdheat.sweeps.points import solve_point
-from fdheat.sweeps.ranges import read_values
+from fdheat.case.keys.fin import TAPERS
+from fdheat.studies.sweeps import run as running
+from fdheat.studies.sweeps.points import solve_point
+from fdheat.studies.sweeps.ranges import read_values
 
 
 def test_a_sweep_of_the_cover_finds_the_critical_radius():

@@ -10,12 +10,12 @@ from pydantic import ValidationError
 
 import fdheat
 from fdheat import formulas
-from fdheat.fields import conductivity
-from fdheat.shipped import examples
-from fdheat.validation.checks import Runner
-from fdheat.validation.data import Row, select, suite
-from fdheat.validation.studies import ranges_within, run_study
-from fdheat.validation.validity import range_rows
+from fdheat.solver.fields import conductivity
+from fdheat.studies.validation.checks import Runner
+from fdheat.studies.validation.data import Row, select, suite
+from fdheat.studies.validation.studies import ranges_within, run_study
+from fdheat.studies.validation.validity import range_rows
+from fdheat.support.shipped import examples
 
 RUNNER = Runner()
 CHECKS = {check.id: check for check in suite().checks}

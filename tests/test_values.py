@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fdheat.case import units
-from fdheat.case.parameters import Parameter
-from fdheat.case.rules import Rule
-from fdheat.case.values import Scope, read_parameter, read_value
-from fdheat.estimate import Estimate
+from fdheat.case.meaning.parameters import Parameter
+from fdheat.case.meaning.values import Scope, read_parameter, read_value
+from fdheat.case.quantities import units
+from fdheat.case.quantities.rules import Rule
+from fdheat.support.estimate import Estimate
 
 BTU_K = 1.730734666371391
 

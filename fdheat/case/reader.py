@@ -1,29 +1,27 @@
 """From a TOML file or a dictionary to a checked case, with all of its faults reported at once."""
 
-import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from ..errors import CaseError, Fault, Place, shown, suggestion
-from ..files import read_text
-from ..shipped import examples, file_or_example
-from .base import COORDINATES, FORMAT, Case, Origin
-from .expressions import CONSTANTS
-from .fin import FinCase
-from .hints import model_suggestion, syntax_hint
-from .keys import as_list, keyword, with_known_spelling
-from .layered import CylinderCase, SphereCase, WallCase
-from .parameters import Parameter
-from .scope import Scope
-from .section import PlanarCase, SectionCase, SolidCase
-from .units import CELSIUS, LENGTH, METRE, TEMPERATURE, Units, read_unit
-from .values import read_parameter
+from fdheat.support.errors import CaseError, Fault, Place, shown, suggestion
+
+from .keys.base import FORMAT, Case, Origin
+from .keys.fin import FinCase
+from .keys.hints import model_suggestion, syntax_hint
+from .keys.layered import CylinderCase, SphereCase, WallCase
+from .keys.section import PlanarCase, SectionCase, SolidCase
+from .keys.types import as_list, keyword, with_known_spelling
+from .meaning.parameters import Parameter
+from .meaning.scope import Scope
+from .meaning.values import read_parameter
+from .quantities.expressions import CONSTANTS
+from .quantities.units import CELSIUS, LENGTH, METRE, TEMPERATURE, Units, read_unit
+from .selectors import COORDINATES
 
 MODELS: dict[str, type[Case]] = {
     "wall": WallCase,
@@ -172,7 +170,6 @@ def _checked(origin: Origin) -> Case:
             scope.note_unit(raw, scope.parameter_units[name])
     case._origin, case._parameter_units = origin, scope.parameter_units
     case._parameters, case._doubts = _as_used(scope), tuple(dict.fromkeys(scope.doubts))
-    case._size_doubts = tuple(scope.size_doubts)
     case.parameters.update({name: parameter.value for name, parameter in case._parameters.items()})
     return case
 
@@ -182,21 +179,6 @@ def build(origin: Origin) -> Case:
         return _checked(origin)
     except CaseError as error:
         raise origin.locate(error) from None
-
-
-def _copied(raw: Any) -> Any:
-    """The caller's later changes must not reach the case."""
-    if isinstance(raw, Mapping):
-        return {key: _copied(value) for key, value in raw.items() if value is not None}
-    items = as_list(raw)
-    return raw if items is None else [_copied(item) for item in items]
-
-
-def from_dict(document: Mapping[str, Any], /, **parameters: float | str) -> Case:
-    """A case from a dictionary with the keys of a case file. Keyword arguments set its parameters."""
-    if not isinstance(document, Mapping):
-        raise CaseError(f"a case needs a dictionary of keys, not {shown(document)}")
-    return build(Origin(build, _copied(document), parameters, Path.cwd()))
 
 
 def _syntax_fault(error: Exception, text: str, file: str | None) -> Fault:
@@ -219,20 +201,3 @@ def parsed(text: str, file: str | None = None) -> dict[str, Any]:
 def with_plain_spaces(text: str) -> str:
     """Text that is pasted from a page can hold spaces that TOML does not know."""
     return text.replace("\u00a0", " ")
-
-
-def from_text(
-    text: str, path: Path | None = None, parameters: Mapping[str, float | str] | None = None, confined: bool = False
-) -> Case:
-    """A case from the text of a case file. Its tables lie beside `path`, and if `confined` nowhere else."""
-    text, file = with_plain_spaces(text), str(path) if path else None
-    folder = path.absolute().parent if path else Path.cwd()
-    return build(Origin(build, parsed(text, file), parameters or {}, folder, file, text, confined=confined))
-
-
-def load(path: str | os.PathLike[str], /, **parameters: float | str) -> Case:
-    """Read and check a case file, or else the shipped example of that name. Keyword arguments set its parameters."""
-    path = file_or_example(Path(path))
-    if not path.suffix and not os.path.exists(path) and "?" in (near := suggestion(path, examples())):
-        raise CaseError([Fault(f"cannot be read: there is no such file or example{near}", file=str(path))])
-    return from_text(read_text(path), path, parameters)

@@ -9,8 +9,9 @@ from contextlib import contextmanager, redirect_stdout
 
 import typer
 
-from ..errors import CaseError
-from ..version import __version__
+from fdheat.support.errors import CaseError
+from fdheat.version import __version__
+
 from . import cases, inputs, studies
 from .console import BAD_INPUT, drop_output, emit, reader_has_left, say
 from .repeats import CommandWithoutRepeats

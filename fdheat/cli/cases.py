@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from ..errors import CaseError, suggestion
-from ..files import check_destination, write_text
-from ..output.document import Document, Table
-from ..output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES
+from fdheat.output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES
+from fdheat.output.tables.document import Document, Table
+from fdheat.support.errors import CaseError, suggestion
+from fdheat.support.files import check_destination, write_text
+
 from . import console
 from .console import AsJson, CaseFile, Degree, Fin2d, MaxCells, Only, PlotFile, ReportFile, Settings, Slices, Tol, Units
 
@@ -41,10 +42,10 @@ def solve(
 ) -> None:
     """Solve a case to a tolerance, and compare with the hand formulas that apply."""
     loaded = console.open_case(case, settings)
-    from .. import api
-    from ..output.export import check_export
-    from ..output.progress import Refining
-    from ..output.systems import check_system
+    from fdheat.api import solving as api
+    from fdheat.output.export import check_export
+    from fdheat.output.progress import Refining
+    from fdheat.output.systems import check_system
 
     check_system(units)
     cuts = console.slices(slices, plot)
@@ -91,15 +92,15 @@ def check(
 ) -> None:
     """Check a case, and show its geometry and the surface that each boundary took, without solving."""
     loaded = console.open_case(case, settings)
-    from ..output.inputs import input_tables
-    from ..output.systems import case_in_system
-    from ..preview import preview
+    from fdheat.api.preview import preview
+    from fdheat.output.systems import case_in_system, model_in_system
+    from fdheat.output.tables.inputs import input_tables
 
     check_destination(plot, PLOT_SUFFIXES)
     cuts, seen = console.slices(slices, plot), preview(loaded)
     state = "not finished" if loaded.todo else "no faults found"
     lead = f"{loaded.model}: {state}."
-    tables = input_tables(case_in_system(loaded, units), case_in_system(seen.body.case, units), seen.mesh)
+    tables = input_tables(case_in_system(loaded, units), model_in_system(seen.model, units), seen.mesh)
     with console.then(lambda: console.show(Document(loaded.title or "Untitled case", lead, [*tables], seen.warnings))):
         if plot:
             loaded.plot(plot, units=units, slices=cuts)
@@ -110,7 +111,7 @@ def examples(
     to: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Where to copy them. Default: here.")] = None,
 ) -> None:
     """List the shipped cases, or copy some to edit."""
-    from .. import shipped
+    from fdheat.support import shipped
 
     texts = {name: path.read_text(encoding="utf-8") for name, path in shipped.examples().items()}
     documents = {name: tomllib.loads(text) for name, text in texts.items()}
@@ -140,7 +141,7 @@ def examples(
 
 def schema() -> None:
     """Print the JSON schema of case files, for editors."""
-    from ..case.schema import case_schema
+    from fdheat.case.schema import case_schema
 
     console.show_json(case_schema())
 
@@ -153,7 +154,7 @@ def explore(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """Edit, solve and look at cases in the browser."""
-    from ..web import server
+    from fdheat.web import server
 
     def announce(address: str) -> None:
         console.emit(address + "\n")

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
-from ..errors import CaseError, shown
-from ..output.document import Document
-from ..output.formats import as_json
-from ..signals import on_stop
-from ..text import encodable, harmless
+from fdheat.output.formats import as_json
+from fdheat.output.tables.document import Document
+from fdheat.support.errors import CaseError, shown
+from fdheat.support.signals import on_stop
+from fdheat.support.text import encodable, harmless
 
 if TYPE_CHECKING:
-    from ..case.base import Case
+    from fdheat.case.keys.base import Case
 
 CHECK_FAILED, BAD_INPUT, NOT_CONVERGED = 1, 2, 3
 SIGNALLED = 128  # plus the number of the signal
@@ -94,7 +94,7 @@ def _is_terminal(stream: TextIO | None) -> bool:
 def show(document: Document) -> None:
     from rich.console import Console
 
-    from ..output import terminal
+    from fdheat.output.tables import terminal
 
     screen = Console(highlight=False, width=None if _is_terminal(sys.stdout) else terminal.WIDTH)
     if screen.legacy_windows and _is_terminal(sys.stdout):  # it takes its colours by calls, not as text
@@ -160,7 +160,7 @@ def slices(items: list[str] | None, plot: Path | None) -> dict[str, list[str]]:
 
 
 def open_case(path: Path, settings: list[str] | None) -> "Case":
-    from ..case.reader import load
+    from fdheat.api.reading import load
 
     return load(path, **assignments("--set", settings))
 

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from .. import limits
-from ..errors import CaseError, shown, suggestion
-from ..files import check_destination, read_bytes, write_text
-from ..output.document import Document, Table
+from fdheat.output.tables.document import Document, Table
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, shown, suggestion
+from fdheat.support.files import check_destination, read_bytes, write_text
+
 from . import console
 from .console import AsJson
 
@@ -18,8 +19,8 @@ def materials(
     as_json: AsJson = False,
 ) -> None:
     """List or search the material library."""
-    from ..case.library import library, search
-    from ..output.buildings import library_tables
+    from fdheat.case.materials.library import library, search
+    from fdheat.output.tables.buildings import library_tables
 
     wanted = " ".join(words or ())
     found = search(wanted)
@@ -54,8 +55,8 @@ def import_(
     force: Annotated[bool, typer.Option("--force", help="Replace a case file that exists.")] = False,
 ) -> None:
     """Turn a drawing into a case file."""
-    from ..importers import import_drawing
-    from ..importers.options import Options
+    from fdheat.importers import import_drawing
+    from fdheat.importers.options import Options
 
     check_destination(out, (".toml",))
     options = Options(units, window, tolerance, gap)

@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from ..errors import CaseError
+from fdheat.support.errors import CaseError
 
 
 class CommandWithoutRepeats(TyperCommand):

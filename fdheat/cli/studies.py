@@ -10,10 +10,11 @@ from typing import Annotated
 
 import typer
 
-from ..errors import CaseError
-from ..files import check_destination
-from ..output.document import Document, Table
-from ..output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES, SWEEP_SUFFIXES
+from fdheat.output.formats import PLOT_SUFFIXES, REPORT_SUFFIXES, SWEEP_SUFFIXES
+from fdheat.output.tables.document import Document, Table
+from fdheat.support.errors import CaseError
+from fdheat.support.files import check_destination
+
 from . import console
 from .console import AsJson, CaseFile, Degree, Fin2d, MaxCells, Only, PlotFile, ReportFile, Settings, Tol, Units
 
@@ -62,12 +63,12 @@ def sweep(
 ) -> None:
     """Solve a case over ranges of its parameters. Run an interrupted sweep again to resume it."""
     loaded = console.open_case(case, settings)
-    from ..output.systems import case_in_system
-    from ..sweeps import run
-    from ..sweeps.display import summarise_sweep, varied_axes
-    from ..sweeps.journal import fingerprint
-    from ..sweeps.points import FAILED, NOT_CONVERGED
-    from ..sweeps.ranges import read_values
+    from fdheat.output.systems import case_in_system
+    from fdheat.studies.sweeps import run
+    from fdheat.studies.sweeps.display import summarise_sweep, varied_axes
+    from fdheat.studies.sweeps.journal import fingerprint
+    from fdheat.studies.sweeps.points import FAILED, NOT_CONVERGED
+    from fdheat.studies.sweeps.ranges import read_values
 
     axes = {name: read_values(loaded, name, text) for name, text in console.varied(vary, settings).items()}
     shown_case = case_in_system(loaded, units)
@@ -142,8 +143,8 @@ def find(
 ) -> None:
     """Find the value of a parameter at which a result takes a given value."""
     loaded = console.open_case(case, settings)
-    from ..output.systems import check_system
-    from ..sweeps import find as search
+    from fdheat.output.systems import check_system
+    from fdheat.studies.sweeps import find as search
 
     check_system(units)
     wanted = console.varied([vary], settings), console.assignments("--until", [until])
@@ -164,9 +165,9 @@ def find(
 
 def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None) -> None:
     """Hold the solver and the formulas against each other, and against published values."""
-    from ..validation.checks import Runner
-    from ..validation.data import select, suite
-    from ..validation.display import summarise_checks
+    from fdheat.studies.validation.checks import Runner
+    from fdheat.studies.validation.data import select, suite
+    from fdheat.studies.validation.display import summarise_checks
 
     checks, runner, outcomes = select(suite().checks, ids or []), Runner(), []
     check_destination(report, REPORT_SUFFIXES)
@@ -185,7 +186,7 @@ def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None
 
     with console.then(show_result):
         if report:
-            from ..output.reports import write_report
+            from fdheat.output.reports.page import write_report
 
             write_report(document, report)
     if failed:
@@ -197,9 +198,9 @@ def maps(
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write validity.md and maps/*.png here.")] = None,
 ) -> None:
     """Measure the range in which each approximate formula is within 1 % and 5 %."""
-    from ..validation import validity
-    from ..validation.data import select, suite
-    from ..validation.studies import run_study
+    from fdheat.studies.validation import validity
+    from fdheat.studies.validation.data import select, suite
+    from fdheat.studies.validation.studies import run_study
 
     studies, found = select(suite().studies, ids or []), []
     if out:

@@ -1,15 +1,14 @@
 """The textbook answers that apply to a case, beside the solved one. This stands above both formulas and solver."""
 
-from ..adapt.solution import Solution
-from ..case.fin import FinCase
-from ..case.layered import LayeredCase
-from ..case.section import SectionCase
-from ..errors import CaseError
-from ..formulas._checks import unstated
-from ..mesh.grid.tensor import TensorMesh
-from ..mesh.line import LineMesh
-from ..result.data import ResultData
-from ..result.parts import Comparison
+from fdheat.case.keys.fin import FinCase
+from fdheat.formulas._checks import unstated
+from fdheat.results.data import ResultData
+from fdheat.results.parts import Comparison
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.mesh.grid.tensor import TensorMesh
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.support.errors import CaseError
+
 from .composite import compare_composite
 from .fins import compare_fin
 from .layers import compare_layers
@@ -17,22 +16,19 @@ from .shapes import compare_shape
 
 
 def compare(result: ResultData, solution: Solution, fin_2d: bool) -> dict[str, Comparison]:
-    case, mesh = solution.problem.case, solution.problem.mesh
+    case, model, mesh = result.case, solution.model, solution.problem.mesh
     if fin_2d and not isinstance(case, FinCase):
         raise CaseError("only a fin can be solved again in 2D", ("model",))
     with unstated():  # the deviation says more than a stated range does
-        if isinstance(case, FinCase) and isinstance(mesh, LineMesh):
-            found = compare_fin(result, case, solution, mesh)
-            if fin_2d:
-                from .fin_2d import compare_fin_2d
+        if isinstance(mesh, TensorMesh):
+            return compare_composite(result, model, mesh)
+        if not isinstance(mesh, LineMesh):
+            return compare_shape(result, model)
+        if not isinstance(case, FinCase):
+            return compare_layers(result, model, mesh)
+        comparisons = compare_fin(result, case.fin, solution, mesh)
+        if fin_2d:
+            from .fin_2d import compare_fin_2d
 
-                found |= compare_fin_2d(result, case, solution, mesh)
-            return found
-        if isinstance(case, LayeredCase) and isinstance(mesh, LineMesh):
-            return compare_layers(result, case, mesh)
-        assert isinstance(case, SectionCase)
-        return (
-            compare_composite(result, solution.problem, mesh)
-            if isinstance(mesh, TensorMesh)
-            else compare_shape(result, case)
-        )
+            comparisons |= compare_fin_2d(result, case.fin, solution, mesh)
+        return comparisons

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import formulas
-from ..arrays import TINY, Array
-from ..fields.problem import Problem
-from ..figures.walls import opposite_faces
-from ..mesh.grid.tensor import TensorMesh
-from ..result.data import ResultData
-from ..result.parts import Comparison
+from fdheat import formulas
+from fdheat.results.data import ResultData
+from fdheat.results.derived.walls import opposite_faces
+from fdheat.results.parts import Comparison
+from fdheat.solver.mesh.grid.tensor import TensorMesh
+from fdheat.solver.model.model import Model
+from fdheat.support.arrays import TINY, Array
+
 from .ladder import ladder_of
 from .studs import bridged_by_metal, compare_studs, within_iso_6946
 from .verdicts import compared
@@ -51,17 +52,16 @@ def _working(ladder: Array, areas: Array) -> tuple[list[str], list[str]]:
     return in_layers, [*in_strips, step("R", f"1/({terms})", 1 / (sum(1 / path for path in paths) or TINY), "K/W")]
 
 
-def compare_composite(result: ResultData, problem: Problem, mesh: TensorMesh) -> dict[str, Comparison]:
-    case = problem.case
-    if not result.conductance or not all(boundary.uniform for boundary in case.boundaries.values()):
+def compare_composite(result: ResultData, model: Model, mesh: TensorMesh) -> dict[str, Comparison]:
+    if not result.conductance or not all(boundary.uniform for boundary in model.boundaries):
         return {}
-    if any(boundary.floats for boundary in case.boundaries.values()):  # it conducts, but no network has it
+    if model.floating:  # it conducts, but no network has it
         return {}
-    wall = opposite_faces(problem)
+    wall = opposite_faces(model, mesh)
     if (
         not wall
-        or any(len(medium.air) > 1 for medium in case.solids)
-        or not (ladder := ladder_of(problem, mesh, wall[0]))
+        or any(len(medium.air) > 1 for medium in model.solids)
+        or not (ladder := ladder_of(model, mesh, wall[0]))
     ):
         return {}
     wall_of = {"thickness": np.ones(len(ladder.conductance)), "k": ladder.conductance, "areas": ladder.areas}

@@ -5,30 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from ..adapt.drivers import solve_to_tolerance
-from ..adapt.solution import Solution
-from ..adapt.targets import Targets
-from ..arrays import Array
-from ..case.boundaries import Boundary
-from ..case.fin import FinCase
-from ..case.functions import Function, of_temperature
-from ..case.reader import from_dict
-from ..errors import CaseError
-from ..estimate import Estimate
-from ..goals.heat import HeatRate
-from ..goals.means import FinBase, SurfaceMean
-from ..mesh.line import LineMesh
-from ..result.data import ResultData
-from ..result.parts import Comparison
+from fdheat.case.keys.base import Origin
+from fdheat.case.keys.fin import Fin
+from fdheat.case.quantities.functions import Function, of_temperature
+from fdheat.case.reader import build
+from fdheat.results.data import ResultData
+from fdheat.results.parts import Comparison
+from fdheat.solver.adapt.drivers import solve_to_tolerance
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.goals.heat import HeatRate
+from fdheat.solver.goals.means import FinBase, SurfaceMean
+from fdheat.solver.making.whole import model_of
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.solver.model.boundary import Boundary
+from fdheat.solver.model.model import Model
+from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
+from fdheat.support.estimate import Estimate
+
 from .fins import mean_ambient
 from .verdicts import compared, percent
 
 _CHORDS = 400
 
 
-def _outline(case: FinCase, mesh: LineMesh, chords: int) -> tuple[Array, Array]:
+def _outline(fin: Fin, mesh: LineMesh, chords: int) -> tuple[Array, Array]:
     """Positions along the fin, and its half thickness or radius there."""
-    fin, length = case.fin, case.fin.extent
+    length = fin.extent
     if fin.family == "annular":
         return np.array([0.0, length]), np.full(2, (fin.thickness or 0.0) / 2)
     straight_sided = fin.uniform or (fin.profile or "").endswith("triangular")
@@ -42,24 +46,18 @@ def _outline(case: FinCase, mesh: LineMesh, chords: int) -> tuple[Array, Array]:
 def _merged(boundaries: list[Boundary], restate: Any) -> dict[str, Any]:
     """One condition for several on the same surface."""
     if len(boundaries) == 1:
-        return {
-            key: restate(value)
-            for key, value in boundaries[0]
-            if key not in ("on", "isothermal", "humidity") and value is not None
-        }
+        keys = {key: restate(value) for own in boundaries[0].conditions for key, value in vars(own).items()}
+        return keys or {"heat_flux": 0}
     h = sum(boundary.film for boundary in boundaries)
-    if not h or not all(b.uniform and b.film and not b.radiates and not b.pumps for b in boundaries):
+    if not h or not all(b.plain and b.film and not b.supplies for b in boundaries):
         raise CaseError(
             "a 2D solve can combine several boundaries on the side only if all are uniform films", ("boundaries",)
         )
     return {"h": h, "ambient": mean_ambient(boundaries)}
 
 
-def _section(case: FinCase, mesh: LineMesh, chords: int) -> dict[str, Any]:
-    fin, (bases, tips, sides) = (
-        case.fin,
-        ([list(case.boundaries.values())[i] for i in owners] for owners in mesh.rod.owners),
-    )
+def _section(fin: Fin, model: Model, mesh: LineMesh, chords: int) -> dict[str, Any]:
+    bases, tips, sides = ([model.boundaries[index] for index in owners] for owners in mesh.rod.owners)
     along, start = int(fin.family in ("pin", "radius")), fin.inner_radius or 0.0
     axes = ("x", "y") if fin.family == "straight" else ("r", "z")
 
@@ -68,19 +66,19 @@ def _section(case: FinCase, mesh: LineMesh, chords: int) -> dict[str, Any]:
             return lambda first, second, T: value((first, second)[along] - start, T)
         return (lambda *point: value(point[along] - start)) if isinstance(value, Function) else value
 
-    x, half = _outline(case, mesh, chords)
+    x, half = _outline(fin, mesh, chords)
     # A plate is solved whole, so that a heat rate means the same as on the fin.
     far_side = np.zeros(2) if along else -half
     profile = np.concatenate(
         [np.stack([x + start, half], axis=1), np.stack([(x[[0, -1]] if along else x) + start, far_side], axis=1)[::-1]]
     )
     base = _merged(bases, restate)
-    if fin.contact_resistance and bases[0].anchors:
-        if not bases[0].uniform or bases[0].radiates or bases[0].pumps:
+    if mesh.rod.root_resistance and bases[0].anchors:
+        if not bases[0].plain or bases[0].supplies:
             raise CaseError(
                 "a 2D solve takes a root contact only behind a temperature or a film", ("fin", "contact_resistance")
             )
-        base = {"resistance": fin.contact_resistance + 1 / bases[0].film, "ambient": bases[0].reference}
+        base = {"resistance": mesh.rod.root_resistance + 1 / bases[0].film, "ambient": bases[0].reference}
     boundaries = {"base": base | {"on": {axes[along]: start}}}
     if mesh.rod.end_areas[1]:
         boundaries["tip"] = (_merged(tips, restate) if tips else {"heat_flux": 0}) | {
@@ -88,22 +86,23 @@ def _section(case: FinCase, mesh: LineMesh, chords: int) -> dict[str, Any]:
         }
     if sides:
         boundaries["side"] = _merged(sides, restate) | {"on": "rest"}
-    medium = case.solids[0]
+    medium = model.solids[0]
     k = [medium.law(min(axis, len(medium.k) - 1)) for axis in ((1, 0) if along else (0, 1))]
     return {
         "model": "planar" if fin.family == "straight" else "axisymmetric",
         "units": {"temperature": "K"},
-        "regions": [{"polygon": profile[:, ::-1] if along else profile, "k": k, "source": restate(fin.source)}],
+        "regions": [{"polygon": profile[:, ::-1] if along else profile, "k": k, "source": restate(medium.source)}],
         "boundaries": boundaries,
     } | ({"depth": fin.width} if fin.family == "straight" else {})
 
 
-def compare_fin_2d(result: ResultData, case: FinCase, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
+def compare_fin_2d(result: ResultData, fin: Fin, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
     """The heat at the base; or, where that is given, the rise of the base's mean temperature over the fluid's."""
-    if case.fin.family not in ("straight", "annular", "pin", "radius") or mesh.rod.endless or not mesh.rod.owners[0]:
+    if fin.family not in ("straight", "annular", "pin", "radius") or mesh.rod.endless or not mesh.rod.owners[0]:
         raise CaseError("a 2D solve needs a finite fin with a base, given by `profile` or `radius`", ("fin",))
     index = mesh.rod.owners[0][0]
-    name, base = list(case.boundaries.items())[index]
+    base = solution.model.boundaries[index]
+    name = base.name
     conditions, targets = solution.problem.conditions, replace(Targets.of(result.tol or 1e-4), only_heat=base.anchors)
     fluid = (
         conditions.datum + conditions.at_rest(mesh.faces.area * (mesh.faces.boundary != index))
@@ -112,10 +111,10 @@ def compare_fin_2d(result: ResultData, case: FinCase, solution: Solution, mesh: 
     )
 
     def in_2d(chords: int) -> Estimate:
-        found = solve_to_tolerance(from_dict(_section(case, mesh, chords)), targets)
+        found = solve_to_tolerance(model_of(build(Origin(build, _section(fin, solution.model, mesh, chords)))), targets)
         if base.anchors:
             return found.estimate(HeatRate((0,)))
-        across_contact = found.estimate(HeatRate((0,))) * (case.fin.contact_resistance / mesh.rod.end_areas[0])
+        across_contact = found.estimate(HeatRate((0,))) * (mesh.rod.root_resistance / mesh.rod.end_areas[0])
         return found.estimate(SurfaceMean(0)) + across_contact + (found.problem.datum - fluid)
 
     true = in_2d(_CHORDS)
@@ -123,7 +122,7 @@ def compare_fin_2d(result: ResultData, case: FinCase, solution: Solution, mesh: 
         raise CaseError("in 2D this fin has no finite heat rate at its base", ("fin",))
     error = true.error
     if (
-        len(_outline(case, mesh, _CHORDS)[0]) > 2
+        len(_outline(fin, mesh, _CHORDS)[0]) > 2
     ):  # a quarter as many chords shows what they cost, at worst to first order
         error += abs(float(in_2d(_CHORDS // 4)) - true.value) / 3
     quantity, unit, solved = f"heat rate of {name}", "W", result.heat_rate(name)

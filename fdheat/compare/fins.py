@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import formulas
-from ..adapt.solution import Solution
-from ..arrays import Array
-from ..case.boundaries import Boundary
-from ..case.fin import FinCase
-from ..case.functions import constant
-from ..formulas._checks import unstated
-from ..goals.means import FinBase
-from ..mesh.line import LineMesh
-from ..result.data import ResultData
-from ..result.parts import Comparison
+from fdheat import formulas
+from fdheat.case.keys.fin import Fin
+from fdheat.case.quantities.functions import constant
+from fdheat.formulas._checks import unstated
+from fdheat.results.data import ResultData
+from fdheat.results.parts import Comparison
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.goals.means import FinBase
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.solver.model.boundary import Boundary
+from fdheat.support.arrays import Array
+
+from .network import radiation_of
 from .verdicts import compared
 from .working import from_library, step
 
@@ -59,20 +61,20 @@ def _is_like_the_side(tip: Boundary, h: float, ambient: float) -> bool:
     return isclose(tip.film, h, rel_tol=_SAME_FILM) and isclose(constant(tip.reference), ambient, rel_tol=_SAME_FILM)
 
 
-def _biot(result: ResultData, case: FinCase, mesh: LineMesh, sides: list[Boundary]) -> Comparison:
+def _biot(result: ResultData, fin: Fin, mesh: LineMesh, sides: list[Boundary]) -> Comparison:
     """At its largest: where the fin is thickest, with the lowest k across it, and radiation at its hottest."""
-    kelvins = case.units.temperature.to_si(np.linspace(float(result.coldest), float(result.hottest), 33)).clip(0)
-    across = case.solids[0].k[1:] or case.solids[0].k
+    kelvins = result.case.units.temperature.to_si(np.linspace(float(result.coldest), float(result.hottest), 33)).clip(0)
+    across = result._model.solids[0].k[1:] or result._model.solids[0].k
     k = min(law if isinstance(law, float) else float(law(kelvins).min()) for law in across)
     h = sum(side.film for side in sides)
-    for side in (side for side in sides if side.radiates):
+    for side in filter(None, map(radiation_of, sides)):
         h += formulas.radiation_coefficient(
-            emissivity=side.emissivity, surface=kelvins[-1], surroundings=side.radiates_to
+            emissivity=side.emissivity, surface=kelvins[-1], surroundings=side.surroundings
         )
     wet = mesh.side > 0
     depth = float(((mesh.area * mesh.division.widths[:, None])[wet] / mesh.side[wet]).max())
-    if case.fin.profile:
-        depth = (case.fin.thickness or 0.0) / 2 or (case.fin.diameter or 0.0) / 4
+    if fin.profile:
+        depth = (fin.thickness or 0.0) / 2 or (fin.diameter or 0.0) / 4
     biot = formulas.fin_biot(h=h, perimeter=1.0, k=k, area=depth) if h and k > 0 else 0.0
     verdict = (
         "Small: the fin model holds well."
@@ -92,12 +94,12 @@ def _biot(result: ResultData, case: FinCase, mesh: LineMesh, sides: list[Boundar
 
 
 def _uniform_answers(
-    case: FinCase, mesh: LineMesh, h: float, ambient: float, k: float, tip: Boundary | None
+    fin: Fin, mesh: LineMesh, h: float, ambient: float, k: float, tip: Boundary | None
 ) -> dict[str, _Answer]:
-    cell, length = mesh.cells[0], case.fin.extent
+    cell, length = mesh.cells[0], fin.extent
     area, perimeter = float(mesh.area[cell, 0]), float(mesh.side[cell, 0] / mesh.division.widths[cell])
-    fin: dict[str, Any] = {"h": h, "k": k, "area": area, "perimeter": perimeter}
-    m, endless = formulas.fin_parameter(**fin), (h * perimeter * k * area) ** 0.5
+    rod: dict[str, Any] = {"h": h, "k": k, "area": area, "perimeter": perimeter}
+    m, endless = formulas.fin_parameter(**rod), (h * perimeter * k * area) ** 0.5
     values = {"h": h, "p": perimeter, "k": k, "Ac": area, "m": m, "L": length, "G∞": endless}
     opening = [
         step("m", "√({h} × {p}/({k} × {Ac}))", m, "1/m", values),
@@ -105,9 +107,9 @@ def _uniform_answers(
     ]
 
     def answer(kind: str, assumption: str, **more: Any) -> _Answer:
-        arguments: dict[str, Any] = fin | more | {"length": length, "tip": kind}
+        arguments: dict[str, Any] = rod | more | {"length": length, "tip": kind}
         offset = formulas.fin_heat_rate(**arguments, excess=0.0)
-        conductance = formulas.fin_heat_rate(**fin, length=length, tip=kind, tip_h=more.get("tip_h"))
+        conductance = formulas.fin_heat_rate(**rod, length=length, tip=kind, tip_h=more.get("tip_h"))
         b = more.get("tip_h", 0.0) / (m * k)
         working = [
             *opening,
@@ -125,8 +127,8 @@ def _uniform_answers(
     found = {}
     if tip is None:
         found["closed_form"] = answer("adiabatic", _SAME_EQUATION)
-    elif isinstance(tip.fixed, float):
-        found["closed_form"] = answer("temperature", _SAME_EQUATION, tip_excess=tip.fixed - ambient)
+    elif tip.held:
+        found["closed_form"] = answer("temperature", _SAME_EQUATION, tip_excess=constant(tip.kelvin) - ambient)
     elif tip.film and tip.reference == ambient:
         found["closed_form"] = answer("convective", _SAME_EQUATION, tip_h=tip.film)
         if _is_like_the_side(tip, h, ambient):
@@ -140,8 +142,7 @@ def _rule_for(profile: str) -> Any:
     return getattr(formulas, profile.replace("-", "_") + "_fin")
 
 
-def _profile_answers(case: FinCase, h: float, ambient: float, k: float, tip: Boundary | None) -> dict[str, _Answer]:
-    fin = case.fin
+def _profile_answers(fin: Fin, h: float, ambient: float, k: float, tip: Boundary | None) -> dict[str, _Answer]:
     assert fin.profile is not None
     sizes = {key: getattr(fin, key) for key in fin.given("thickness", "width", "inner_radius", "diameter")}
     rule, assumption, name = (
@@ -171,26 +172,26 @@ def _profile_answers(case: FinCase, h: float, ambient: float, k: float, tip: Bou
     return {name: _Answer(efficiency * h * area, 0.0, assumption, working)}
 
 
-def compare_fin(result: ResultData, case: FinCase, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
-    boundaries = list(case.boundaries.items())
-    bases, tips, sides = ([boundaries[index][1] for index in owners] for owners in mesh.rod.owners)
+def compare_fin(result: ResultData, fin: Fin, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
+    model = solution.model
+    bases, tips, sides = ([model.boundaries[index] for index in owners] for owners in mesh.rod.owners)
     h = sum(side.film for side in sides)
     if not any(side.anchors for side in sides) or not all(side.uniform for side in sides):
         return {}
-    k = case.solids[0].law(0)
-    found = {"biot_number": _biot(result, case, mesh, sides)}
-    plain = case.linear and not case.fin.source and all(b.uniform and not b.pumps for b in (*sides, *tips))
+    k = model.solids[0].law(0)
+    found = {"biot_number": _biot(result, fin, mesh, sides)}
+    plain = model.linear and not fin.source and all(b.uniform and not b.supplies for b in (*sides, *tips))
     if not plain or not isinstance(k, float) or not bases:
         return found
     ambient = mean_ambient(sides)
     tip = tips[0] if tips and tips[0].anchors else None
-    if case.fin.uniform:
-        answers = _uniform_answers(case, mesh, h, ambient, k, tip)
+    if fin.uniform:
+        answers = _uniform_answers(fin, mesh, h, ambient, k, tip)
     else:
-        answers = _profile_answers(case, h, ambient, k, tip) if case.fin.profile else {}
-    name = boundaries[mesh.rod.owners[0][0]][0]
+        answers = _profile_answers(fin, h, ambient, k, tip) if fin.profile else {}
+    name = bases[0].name
     base = solution.estimate(FinBase(mesh.rod.owners[0][0])) + solution.problem.datum
-    contact = case.fin.contact_resistance / mesh.rod.end_areas[0]
+    contact = mesh.rod.root_resistance / mesh.rod.end_areas[0]
     if bases[0] in sides or bases[0] is tip:
         return found
     x = np.linspace(0, mesh.division.lines[-1], _PROFILE_POINTS)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..fields.problem import Problem
-from ..mesh.grid.axis import on_axis, outer_product
-from ..mesh.grid.tensor import TensorMesh
+from fdheat.solver.mesh.grid.axis import on_axis, outer_product
+from fdheat.solver.mesh.grid.tensor import TensorMesh
+from fdheat.solver.model.model import Model
+from fdheat.support.arrays import Array
 
 # In W/(m K). Stainless steel is above this, and every stone and plastic below.
 METAL = 10.0
@@ -26,11 +26,11 @@ class Ladder(NamedTuple):
         return np.where(self.thickness[:, None] > 0, self.conductance, 0.0) * self.thickness[:, None] >= METAL
 
 
-def ladder_of(problem: Problem, mesh: TensorMesh, axis: int) -> Ladder | None:
+def ladder_of(model: Model, mesh: TensorMesh, axis: int) -> Ladder | None:
     """None if the body reaches beyond one of the two faces. Heat flows along `axis`."""
-    blocks, case = mesh.blocks, problem.case
+    blocks = mesh.blocks
     widths = [np.diff(lines) for lines in blocks.lines]
-    k = np.array([medium.law(axis) if medium else 0.0 for medium in case.media] + [0.0])[blocks.region]
+    k = np.array([medium.law(axis) if medium else 0.0 for medium in model.media] + [0.0])[blocks.region]
     with np.errstate(divide="ignore", invalid="ignore"):
         layers = np.where(k > 0, k / on_axis(widths[axis], axis, mesh.axes), 0.0)
         across = blocks.joints.axis == axis
@@ -39,7 +39,7 @@ def ladder_of(problem: Problem, mesh: TensorMesh, axis: int) -> Ladder | None:
     layers = np.moveaxis(layers, axis, 0)
     first, last = np.flatnonzero(layers.reshape(len(layers), -1).any(axis=1))[[0, -1]]
     films, faces = np.zeros((2, *layers.shape[1:])), blocks.faces
-    h = np.array([boundary.film for boundary in case.boundaries.values()])[faces.value]
+    h = np.array([boundary.film for boundary in model.boundaries])[faces.value]
     driven = h > 0
     if (faces.block[driven, axis] != np.where(faces.high[driven], last, first)).any():
         return None

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .. import formulas
-from ..estimate import Estimate
-from ..result.data import ResultData
-from ..result.parts import Limit
+from fdheat import formulas
+from fdheat.results.data import ResultData
+from fdheat.results.parts import Limit
+from fdheat.support.estimate import Estimate
 
 SAFE, AT_RISK, UNDECIDED = "safe", "at risk", "undecided"
 SURFACE_ONLY = "A verdict is on the surface alone. Condensation inside the wall (interstitial) is not checked."

@@ -3,11 +3,13 @@
 from math import dist, inf, isclose
 from typing import Any
 
-from .. import formulas
-from ..case.boundaries import Side
-from ..case.section import Circle, Region, SectionCase
-from ..result.data import ResultData
-from ..result.parts import Comparison
+from fdheat import formulas
+from fdheat.case.selectors import Side
+from fdheat.results.data import ResultData
+from fdheat.results.parts import Comparison
+from fdheat.solver.model.model import Model
+from fdheat.solver.model.section import Round, Section, Shape
+
 from .verdicts import compared
 from .working import from_library
 
@@ -15,7 +17,7 @@ _LEFT, _RIGHT, _BOTTOM, _TOP = Side(0, False), Side(0, True), Side(1, False), Si
 _Match = tuple[str, dict[str, float]] | None
 
 
-def _planar(body: Region, pipe: Circle, cold: set[Any]) -> _Match:
+def _planar(body: Shape, pipe: Round, cold: set[Any]) -> _Match:
     (left, right), (bottom, top) = body.bounds
     (x, y), diameter = pipe.center, 2 * pipe.radius
     if body.circle:
@@ -44,7 +46,7 @@ def _planar(body: Region, pipe: Circle, cold: set[Any]) -> _Match:
     return None
 
 
-def _axisymmetric(body: Region, ball: Circle, cold: set[Any]) -> _Match:
+def _axisymmetric(body: Shape, ball: Round, cold: set[Any]) -> _Match:
     (inner, outer), (bottom, top) = body.bounds
     if ball.center[0] or inner > 0 or (outer, bottom) != (inf, -inf) or top == inf:
         return None
@@ -54,21 +56,25 @@ def _axisymmetric(body: Region, ball: Circle, cold: set[Any]) -> _Match:
     return ("buried_sphere", sizes) if cold - {"far"} in ({_TOP}, {"rest"}) else None
 
 
-def _recognise(case: SectionCase) -> _Match:
-    body, *holes = case.regions
-    circles = [hole.circle for hole in holes if hole.circle and hole.boundary and not case.boundaries[hole.boundary].on]
-    if body.polygon or not holes or len(circles) < len(holes):
+def _recognise(model: Model) -> _Match:
+    section = model.body
+    assert isinstance(section, Section)
+    body, *holes = section.regions
+    owners = [hole.boundary for hole in holes if hole.boundary is not None and not section.selections[hole.boundary].on]
+    circles = [hole.circle for hole in holes if hole.circle]
+    if body.polygon or not holes or not len(circles) == len(owners) == len(holes):
         return None
-    levels = [case.boundaries[hole.boundary or ""].fixed for hole in holes]
-    others = [boundary for boundary in case.boundaries.values() if boundary.on and boundary.anchors]
+    others = [index for index in model.anchors if section.selections[index].on]
+    cold = {selector for index in others for selector in section.selections[index].on}
     # A side that a boundary makes adiabatic is no part of "rest", so the formula's sides would differ.
-    shut = any(set(b.on) - {"far"} for b in case.boundaries.values() if not b.anchors)
-    if shut and any("rest" in boundary.on for boundary in others):
+    shut = any(set(own.on) - {"far"} for index, own in enumerate(section.selections) if index not in model.anchors)
+    if shut and "rest" in cold:
         return None
-    if len(holes) == 1 and all(boundary.fixed != levels[0] for boundary in others):
-        cold = {selector for boundary in others for selector in boundary.on}
-        return (_planar if case.model == "planar" else _axisymmetric)(body, circles[0], cold)
-    if len(holes) == 2 and case.model == "planar" and not others and body.bounds == [(-inf, inf)] * 2:
+    if len(holes) == 1 and all(
+        model.boundaries[index].kelvin != model.boundaries[owners[0]].kelvin for index in others
+    ):
+        return (_planar if model.kind == "planar" else _axisymmetric)(body, circles[0], cold)
+    if len(holes) == 2 and model.kind == "planar" and not others and body.bounds == ((-inf, inf),) * 2:
         first, second = circles
         return "two_cylinders", {
             "diameter1": 2 * first.radius,
@@ -78,9 +84,9 @@ def _recognise(case: SectionCase) -> _Match:
     return None
 
 
-def compare_shape(result: ResultData, case: SectionCase) -> dict[str, Comparison]:
-    floating = any(boundary.floats for boundary in case.boundaries.values())  # it would count as adiabatic
-    match = _recognise(case) if result.shape_factor and not floating else None
+def compare_shape(result: ResultData, model: Model) -> dict[str, Comparison]:
+    # An isothermal boundary would count as adiabatic.
+    match = _recognise(model) if result.shape_factor and not model.floating else None
     if match is None or result.shape_factor is None:
         return {}
     name, sizes = match
@@ -90,11 +96,11 @@ def compare_shape(result: ResultData, case: SectionCase) -> dict[str, Comparison
             name: "The printed form takes the body as small beside its distance to the surface.",
             name + "_exact": "It holds at any distance.",
         }
+    depth = model.body.depth if isinstance(model.body, Section) and model.kind == "planar" else None
     try:
-        values = {form: getattr(formulas, form)(**sizes) * getattr(case, "depth", 1.0) for form in forms}
+        values = {form: getattr(formulas, form)(**sizes) * (depth or 1.0) for form in forms}
     except ValueError:  # the circle cuts the surface, so this is some other shape
         return {}
-    depth = getattr(case, "depth", None)
     return {
         form: compared(
             "shape factor", values[form], result.shape_factor, note, "m", exact=form == list(forms)[-1],

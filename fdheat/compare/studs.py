@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import formulas
-from ..arrays import Array
-from ..result.data import ResultData
-from ..result.parts import Comparison
+from fdheat import formulas
+from fdheat.results.data import ResultData
+from fdheat.results.parts import Comparison
+from fdheat.support.arrays import Array
+
 from .ladder import Ladder
 from .verdicts import compared, out_of_scope
 from .working import added, number, step

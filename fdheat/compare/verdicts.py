@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..estimate import Estimate
-from ..result.parts import Comparison
+from fdheat.results.parts import Comparison
+from fdheat.support.estimate import Estimate
 
 # Below this relative size a deviation is round-off in the formula.
 _ROUND_OFF = 1e-13

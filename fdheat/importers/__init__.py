@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import limits
-from ..case.reader import from_text
-from ..errors import CaseError, Fault
+from fdheat.api.reading import from_text
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, Fault
+
 from .draft import Draft, as_toml
 from .options import Options
 

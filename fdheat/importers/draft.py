@@ -7,7 +7,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..text import harmless
+from fdheat.support.text import harmless
 
 _WIDTH = 118
 _LONGEST_NAME = 100

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..errors import CaseError
+from fdheat.support.errors import CaseError
 
 
 @dataclass(frozen=True)

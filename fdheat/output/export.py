@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..case.base import Case
-from ..errors import CaseError
-from ..files import check_destination, replacing
-from ..result.data import ResultData
+from fdheat.results.data import ResultData
+from fdheat.solver.model.model import Model
+from fdheat.support.errors import CaseError
+from fdheat.support.files import check_destination, replacing
+
 from .formats import FIELD_SUFFIXES, write_csv
 
 _VTK_CELLS = {2: "line", 3: "triangle", 4: "quad", 8: "hexahedron"}
@@ -21,12 +22,12 @@ def check_export(path: Path) -> None:
         raise CaseError(f"{path}: writing VTK needs meshio; install fdheat with its `vtk` extra")
 
 
-def _write_cells(result: ResultData, case: Case, path: Path) -> None:
+def _write_cells(result: ResultData, model: Model, path: Path) -> None:
     """One row for each cell."""
     field = result.field
-    labels = [medium.label if medium else "" for medium in case.media]
-    header = [f"{axis} [m]" for axis in case.coordinates] + [f"temperature [{case.units.temperature.name}]"]
-    header += [f"heat_flux_{axis} [W/m^2]" for axis in case.coordinates] + ["material"]
+    labels = [medium.label if medium else "" for medium in model.media]
+    header = [f"{axis} [m]" for axis in model.coordinates] + [f"temperature [{model.units.temperature.name}]"]
+    header += [f"heat_flux_{axis} [W/m^2]" for axis in model.coordinates] + ["material"]
     numbers = np.column_stack([field.centres, field.temperature[field.cells].mean(axis=1), field.heat_flux])
     rows = ([*row.tolist(), labels[region]] for row, region in zip(numbers, field.region, strict=True))
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -43,12 +44,11 @@ def _write_vtk(result: ResultData, path: Path) -> None:
     meshio.Mesh(points, cells, {"temperature": field.temperature}, data).write(path, path.suffix[1:].lower())
 
 
-def export_field(result: ResultData, solved: Case, path: Path) -> None:
-    """`solved` is the case as it was solved, whose regions the field numbers."""
+def export_field(result: ResultData, model: Model, path: Path) -> None:
     check_export(path)
     with replacing(path) as scratch:
         if path.suffix.lower() == ".csv":
-            _write_cells(result, solved, scratch)
+            _write_cells(result, model, scratch)
         elif path.suffix.lower() == ".npz":
             arrays = {
                 key: getattr(result.field, key)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from html import escape
 from typing import Any
 
-from ..result.parts import Step
+from fdheat.solver.adapt.targets import Step
 
 # In seconds: a job that ends sooner shows no bar, and a bar is redrawn no more often than the second.
 _QUIET, _REDRAW = 1.0, 0.1

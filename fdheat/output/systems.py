@@ -1,15 +1,15 @@
 """A result in US units, to be shown. Its temperatures and lengths are converted here, and the rest as it is printed."""
 
-from copy import copy
 from dataclasses import replace
 
-from ..adapt.solution import Solution
-from ..case.base import Case
-from ..case.units import SYSTEMS
-from ..compare.moisture import with_moisture
-from ..errors import CaseError, shown
-from ..figures.assembly import assemble
-from ..result.data import ResultData
+from fdheat.case.keys.base import Case
+from fdheat.case.quantities.units import SYSTEMS
+from fdheat.compare.moisture import with_moisture
+from fdheat.results.assembly import assemble
+from fdheat.results.data import ResultData
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.model.model import Model
+from fdheat.support.errors import CaseError, shown
 
 
 def check_system(system: str) -> str:
@@ -19,16 +19,17 @@ def check_system(system: str) -> str:
 
 
 def case_in_system(case: Case, system: str) -> Case:
-    return case if check_system(system) == "si" else case._changed(units=case.units.in_system("us"))
+    return case if check_system(system) == "si" else case.model_copy(update={"units": case.units.in_system("us")})
+
+
+def model_in_system(model: Model, system: str) -> Model:
+    return model if check_system(system) == "si" else replace(model, units=model.units.in_system("us"))
 
 
 def in_system(result: ResultData, solution: Solution, system: str) -> tuple[ResultData, Solution]:
     if check_system(system) == "si":
         return result, solution
-    problem = copy(solution.problem)
-    problem.case = case_in_system(problem.case, system)
-    solution = replace(solution, problem=problem)
+    solution = replace(solution, model=model_in_system(solution.model, system))
     converted = with_moisture(assemble(case_in_system(result.case, system), solution))
-    return replace(
-        converted, comparisons=result.comparisons, warnings=result.warnings, seconds=result.seconds
-    ), solution
+    unchanged = {key: getattr(result, key) for key in ("comparisons", "warnings", "seconds", "failed_checks")}
+    return replace(converted, **unchanged), solution

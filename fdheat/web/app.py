@@ -12,10 +12,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 
-from .. import limits
-from ..errors import CaseError, place_name
-from ..estimate import Estimate
-from ..files import decoded
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, place_name
+from fdheat.support.estimate import Estimate
+from fdheat.support.files import decoded
+
 from . import requests
 from .editing import with_probe
 from .folder import ChangedOnDisk, Folder, Source

@@ -12,7 +12,8 @@ from typing import Any, BinaryIO
 
 from numba.core import event as compiler
 
-from ..errors import CaseError
+from fdheat.support.errors import CaseError
+
 from .worker import CANCEL, COMPILING, DONE, WORKING, event_line
 
 

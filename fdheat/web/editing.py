@@ -11,13 +11,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from ..case.base import Case
-from ..case.functions import Function
-from ..case.locate import Token, tokens
-from ..case.parameters import Parameter, scale_of
-from ..case.reader import build, parsed, with_plain_spaces
-from ..case.units import LENGTH, TEMPERATURE, Units
-from ..errors import CaseError
+from fdheat.case.keys.base import Case
+from fdheat.case.keys.locate import Token, tokens
+from fdheat.case.meaning.parameters import Parameter, scale_of
+from fdheat.case.quantities.functions import Function
+from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Units
+from fdheat.case.reader import build, parsed, with_plain_spaces
+from fdheat.support.errors import CaseError
 
 # A number with a unit, as in "30 W". With a bracket, a sign or a comma after the number, it could be something else.
 _MEASURED = re.compile(r"""["']\s*([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?+)\s*+((?:[^\W\d_]|[°%])[^"'+\\]*)?["']""")

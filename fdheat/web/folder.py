@@ -10,10 +10,10 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ValidationError
 
-from .. import limits
-from ..errors import CaseError, shown
-from ..files import decoded, is_within, read_bytes, read_text, write_text
-from ..shipped import CASES, examples, table_of
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, shown
+from fdheat.support.files import decoded, is_within, read_bytes, read_text, write_text
+from fdheat.support.shipped import CASES, examples, table_of
 
 DRAFTS = ".fdheat-drafts"
 # A name that every file system takes, and that leads to no other folder. Room is left for a draft's prefix.

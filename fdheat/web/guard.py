@@ -6,7 +6,7 @@ from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .. import limits
+from fdheat.support import limits
 
 # A drawing comes as Base64, which takes four bytes for three.
 LARGEST_REQUEST = 3 * limits.DRAWING_BYTES // 2

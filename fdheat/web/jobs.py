@@ -8,19 +8,20 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from .. import api
-from ..adapt.sampling import sampler_to_draw
-from ..case.base import Case
-from ..case.reader import from_text, load
-from ..errors import CaseError, Fault, shown
-from ..output.progress import Refining
-from ..output.reports import as_page
-from ..output.slices import Cut
-from ..output.solve_report import solve_report
-from ..preview import preview
-from ..result.parts import Step
-from ..shipped import examples
-from ..solved import Result
+from fdheat.api import solving as api
+from fdheat.api.preview import preview
+from fdheat.api.reading import from_text, load
+from fdheat.api.result import Result
+from fdheat.case.keys.base import Case
+from fdheat.output.pictures.slices import Cut
+from fdheat.output.progress import Refining
+from fdheat.output.reports.of_solve import solve_report
+from fdheat.output.reports.page import as_page
+from fdheat.solver.adapt.sampling import sampler_to_draw
+from fdheat.solver.adapt.targets import Step
+from fdheat.support.errors import CaseError, Fault, shown
+from fdheat.support.shipped import examples
+
 from .editing import settings, with_setting
 from .readings import readings_of, tables_of
 from .thumbnails import thumbnail
@@ -136,8 +137,8 @@ def report(emit: Emit, text: str, path: str, tol: float | None) -> None:
 
 
 def import_(emit: Emit, name: str, data: str, options: dict[str, Any]) -> None:
-    from ..importers import import_drawing
-    from ..importers.options import Options
+    from fdheat.importers import import_drawing
+    from fdheat.importers.options import Options
 
     text, draft = import_drawing(base64.b64decode(data), Path(name), Options(**options))
     emit("imported", text=text, notes=[*draft.warnings, *draft.notes])

@@ -4,12 +4,12 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ..compare.verdicts import formula_name
-from ..output import topics
-from ..output.document import Table
-from ..output.summary import summarise
-from ..result.data import ResultData
-from ..result.paths import flattened, shown_estimate, shown_unit
+from fdheat.compare.verdicts import formula_name
+from fdheat.output.tables import topics
+from fdheat.output.tables.document import Table
+from fdheat.output.tables.summary import summarise
+from fdheat.results.data import ResultData
+from fdheat.results.paths import flattened, shown_estimate, shown_unit
 
 # In the order in which a reader looks for them.
 _LEADING = {

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
-from .. import limits
+from fdheat.support import limits
+
 from .folder import Edits, Source
 
 _MOST_SWEPT = 200

@@ -11,9 +11,10 @@ from pathlib import Path
 
 import uvicorn
 
-from ..errors import CaseError
-from ..files import read_text
-from ..shipped import file_or_example
+from fdheat.support.errors import CaseError
+from fdheat.support.files import read_text
+from fdheat.support.shipped import file_or_example
+
 from .app import make_app
 from .folder import Folder, Source, is_file_name
 from .guard import Guard

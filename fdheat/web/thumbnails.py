@@ -2,8 +2,8 @@
 
 import io
 
-from ..case.base import Case
-from ..output.figures import new_figure
+from fdheat.case.keys.base import Case
+from fdheat.output.canvas.figures import new_figure
 
 _INCHES, _DPI = (3.2, 2.0), 90
 

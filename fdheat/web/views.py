@@ -8,21 +8,21 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import SymLogNorm, to_hex
 
-from ..arrays import Array
-from ..errors import place_name
-from ..fields.base import Sampler
-from ..fields.volumes.vertex import NodalTemperature
-from ..figures.walls import opposite_faces
-from ..mesh.grid.tensor import TensorMesh
-from ..mesh.line import LineMesh
-from ..output.colours import TEMPERATURE_MAP
-from ..output.drawing import Drawing, shape_of
-from ..output.plots import flow_lines_of, shades_of, sideways_colours, temperature_levels
-from ..output.profile import fluid_temperature, formula_profile, solved_profile
-from ..output.sheets import Sheet, bare_sheet, outlines, sheet_of
-from ..output.slices import Cut, chosen_cuts, layer_at, slice_at, solid_window
-from ..preview import Preview
-from ..solved import Result
+from fdheat.api.preview import Preview
+from fdheat.api.result import Result
+from fdheat.output.canvas.colours import TEMPERATURE_MAP
+from fdheat.output.pictures.drawing import Drawing, shape_of
+from fdheat.output.pictures.field import flow_lines_of, shades_of, sideways_colours, temperature_levels
+from fdheat.output.pictures.profile import fluid_temperature, formula_profile, solved_profile
+from fdheat.output.pictures.sheets import Sheet, bare_sheet, outlines, sheet_of
+from fdheat.output.pictures.slices import Cut, chosen_cuts, layer_at, slice_at, solid_window
+from fdheat.results.derived.walls import opposite_faces
+from fdheat.solver.fields.base import Sampler
+from fdheat.solver.fields.volumes.vertex import NodalTemperature
+from fdheat.solver.mesh.grid.tensor import TensorMesh
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.support.arrays import Array
+from fdheat.support.errors import place_name
 
 View = dict[str, Any]
 # The names that JavaScript has for them.
@@ -40,28 +40,27 @@ def _bytes_of(colours: Array) -> list[list[int]]:
 
 def _placed(drawing: Drawing, points: Any, axes: tuple[int, ...]) -> Array:
     """From the mesh's coordinates to the user's. The last axis of `points` runs through `axes`."""
-    return np.add(points, list(map(drawing.case.units.shift, axes))) * drawing.scale
+    return np.add(points, list(map(drawing.model.units.shift, axes))) * drawing.scale
 
 
 def _legend(drawing: Drawing) -> View:
-    case = drawing.case
+    model = drawing.model
     return {
-        "lengthUnit": case.units.length.name,
-        "temperatureUnit": case.units.temperature.symbol,
-        "coordinates": case.coordinates,
+        "lengthUnit": model.units.length.name,
+        "temperatureUnit": model.units.temperature.symbol,
+        "coordinates": model.coordinates,
         "materials": [
             {"name": name, "colour": "#ffffff" if name in drawing.vacuums else str(fill)}
             for name, fill in zip(drawing.material_names, drawing.fills, strict=False)
         ],
         "boundaries": [
-            {"name": name, "colour": drawing.boundary_colours[indices[0]]}
-            for name, indices in case.reported_boundaries.items()
+            {"name": name, "colour": drawing.boundary_colours[indices[0]]} for name, indices in model.groups.items()
         ],
     }
 
 
 def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
-    case, every_axis = drawing.case, tuple(range(len(drawing.case.coordinates)))
+    model, every_axis = drawing.model, tuple(range(len(drawing.model.coordinates)))
     return _legend(drawing) | {
         "kind": "sheet",
         "axes": sheet.axes,
@@ -72,7 +71,7 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
         "region": _packed(sheet.region, "Int32"),
         "regions": [
             medium and {"place": place_name(medium.place), "material": int(drawing.material[index])}
-            for index, medium in enumerate(case.media)
+            for index, medium in enumerate(model.media)
         ],
         "edges": _packed(_placed(drawing, outlines(sheet, drawing.material[sheet.region])[0], sheet.axes)),
         "surfaces": [
@@ -83,22 +82,24 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
             for index in np.unique(sheet.boundary)
         ],
         "contacts": _packed(_placed(drawing, sheet.joints, sheet.axes)),
-        "probes": [{"name": name, "at": _placed(drawing, at, every_axis).tolist()} for name, at in case.probes.items()],
+        "probes": [
+            {"name": name, "at": _placed(drawing, at, every_axis).tolist()} for name, at in model.probes.items()
+        ],
     }
 
 
 def unsolved_view(seen: Preview) -> View | None:
     """Of a section only. That is what an imported drawing is, before its case is filled in."""
-    if len(seen.body.case.coordinates) != 2:
+    if len(seen.model.coordinates) != 2:
         return None
-    return _sheet_view(Drawing(seen.body.case, seen.mesh), bare_sheet(seen.mesh))
+    return _sheet_view(Drawing(seen.model, seen.mesh), bare_sheet(seen.mesh))
 
 
 class Viewer:
     def __init__(self, result: Result, sampler: Sampler, cell_count: int) -> None:
         solution = result._solution
         self.result, self._solution, self._sampler, self._cell_count = result, solution, sampler, cell_count
-        self._drawing = Drawing(solution.problem.case, solution.problem.mesh)
+        self._drawing = Drawing(solution.model, solution.problem.mesh)
         self.is_solid = solution.problem.mesh.kind == "boxes"
 
     def view(self, cut: Cut | None) -> View:
@@ -111,7 +112,7 @@ class Viewer:
         levels = temperature_levels(self.result)
         middles = (np.arange(len(levels) - 1) + 0.5) / (len(levels) - 1)
         return _sheet_view(self._drawing, sheet) | {
-            "temperature": _packed(self._solution.problem.in_case_unit(sheet.temperature)),
+            "temperature": _packed(self._solution.in_case_unit(sheet.temperature)),
             "levels": levels.tolist(),
             "palette": _bytes_of(colormaps[TEMPERATURE_MAP](middles)),
             "flux": _packed(flux, "Float32"),
@@ -119,7 +120,7 @@ class Viewer:
 
     def _sideways(self, sheet: Sheet, flux: Array) -> View:
         """In a wall, heat is meant to go from face to face. Elsewhere its main axis is that of the greater flux."""
-        wall = opposite_faces(self._solution.problem) if self.result.conductance else None
+        wall = opposite_faces(self._solution.model, self._solution.problem.mesh) if self.result.conductance else None
         main = wall[0] if wall else int(np.abs(flux).sum(axis=0).argmax())
         colours = sideways_colours(sheet, flux[:, 1 - main], flux[:, main])
         shade, palette = shades_of(colours, flux[:, 1 - main])
@@ -153,9 +154,9 @@ class Viewer:
         field, drawing = self._sampler.temperature, self._drawing
         assert isinstance(field, NodalTemperature) and isinstance(field.mesh, TensorMesh)
         mesh = field.mesh
-        cut = wanted and Cut(wanted.axis, wanted.at / drawing.scale - drawing.case.units.shift(wanted.axis))
+        cut = wanted and Cut(wanted.axis, wanted.at / drawing.scale - drawing.model.units.shift(wanted.axis))
         if cut is None or layer_at(mesh, cut) is None:
-            telling = chosen_cuts(drawing.case, mesh, drawing.material, field.nodal, ())
+            telling = chosen_cuts(drawing.model.units, mesh, drawing.material, field.nodal, ())
             cut = next(other for other in telling if wanted is None or other.axis == wanted.axis)
         sheet = slice_at(mesh, field.nodal, cut)
         return self._coloured(sheet, self._cell_flux[sheet.cell]) | {
@@ -172,8 +173,8 @@ class Viewer:
             curves += [{"name": f"hand formula: {name}", "x": _packed(positions * drawing.scale), "y": _packed(values)}]
         fluids = [
             {"name": name, "colour": colour, "level": level}
-            for (name, boundary), colour in zip(drawing.case.boundaries.items(), drawing.boundary_colours, strict=True)
-            if (level := fluid_temperature(boundary, drawing.case.units)) is not None
+            for boundary, colour in zip(drawing.model.boundaries, drawing.boundary_colours, strict=True)
+            if (level := fluid_temperature(boundary, drawing.model.units)) is not None
         ]
         return _legend(drawing) | {
             "kind": "profile",
@@ -186,7 +187,7 @@ class Viewer:
             "cellEnds": _packed(field.points[field.cells, 0] * drawing.scale),
             "flux": _packed(field.heat_flux),
             "probes": [
-                {"name": name, "at": [drawing.case.probes[name][0] * drawing.scale], "value": float(probe)}
+                {"name": name, "at": [drawing.model.probes[name][0] * drawing.scale], "value": float(probe)}
                 for name, probe in self.result.probes.items()
             ],
         }

@@ -80,7 +80,11 @@ class _March:
                 raise NoReference("the march takes too long")
             t, q, area = float(state[0]), float(state[1]), self.area(at)
             wetted = self.perimeter(at) if self.side else 0.0
-            gained = wetted * _inflow(self.side[1], self.side_area, at, min(max(t, _SANE[0]), _SANE[1])) if self.side else 0.0
+            gained = (
+                wetted * _inflow(self.side[1], self.side_area, at, min(max(t, _SANE[0]), _SANE[1]))
+                if self.side
+                else 0.0
+            )
             fall = q / (_value(layer["k"], at, t) * area) if area else 0.0
             return [-fall, _value(source, at, t) * area + gained, t * area / volume, gained, t * wetted]
 

@@ -7,7 +7,7 @@ from zlib import crc32
 import numpy as np
 
 import fdheat
-from fdheat.result.paths import is_temperature
+from fdheat.results.paths import is_temperature
 
 from . import everyday, ground, jumps, lines, sections
 from .crossed.cases import PAIRS, crossed

@@ -7,15 +7,16 @@ from itertools import compress, islice
 import numpy as np
 import shapely
 
-from ...arrays import Array
-from ...case.library import library, named_like
-from ...case.materials import TO_FILL_IN
-from ...case.reader import from_text
-from ...case.units import LENGTH, read_unit
-from ...errors import CaseError
-from ...preview import preview
-from ..draft import Draft, Keys, as_toml, free_name
-from ..options import Options
+from fdheat.api.preview import preview
+from fdheat.api.reading import from_text
+from fdheat.case.materials.laws import TO_FILL_IN
+from fdheat.case.materials.library import library, named_like
+from fdheat.case.quantities.units import LENGTH, read_unit
+from fdheat.importers.draft import Draft, Keys, as_toml, free_name
+from fdheat.importers.options import Options
+from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
+
 from .curves import Curve, read_contents
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
 from .misses import Miss

@@ -8,8 +8,8 @@ import shapely
 from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
 
-from ...errors import CaseError
-from ..draft import Remarks
+from fdheat.importers.draft import Remarks
+from fdheat.support.errors import CaseError
 
 
 @dataclass(frozen=True, eq=False)

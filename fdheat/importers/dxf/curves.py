@@ -11,9 +11,10 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.math import Matrix44
 
-from ... import limits
-from ...errors import CaseError
-from ..draft import Remarks
+from fdheat.importers.draft import Remarks
+from fdheat.support import limits
+from fdheat.support.errors import CaseError
+
 from .clips import Clip, clip_of
 from .document import read_document
 from .entities import CURVES, FILLS, Reader

@@ -11,8 +11,8 @@ from ezdxf.lldxf.const import DXF2007
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.tools.codepage import toencoding
 
-from ...errors import CaseError, shown
-from ..draft import Remarks
+from fdheat.importers.draft import Remarks
+from fdheat.support.errors import CaseError, shown
 
 _BINARY = b"AutoCAD Binary DXF"
 # ezdxf looks for a binary file's code page in this many bytes.

@@ -11,7 +11,8 @@ from ezdxf.lldxf import const
 from ezdxf.math import Matrix44, Vec3, arc_angle_span_deg, bulge_to_arc
 from scipy.interpolate import make_interp_spline
 
-from ...arrays import Array
+from fdheat.support.arrays import Array
+
 from . import paths
 from .paths import Path
 

@@ -7,8 +7,9 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ...arrays import Array
-from ...errors import CaseError
+from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
+
 from .misses import find_misses
 from .outlines import Ring, Shape, areas_of
 

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Array
-from ...geometry.plane import cross, directions, nearest_on, ring, to_the_right
+from fdheat.solver.geometry.plane import cross, directions, nearest_on, ring, to_the_right
+from fdheat.support.arrays import Array
+
 from .outlines import areas_of
 
 # The sides of a slit are parallel to within this angle, in radians. A wedge that opens faster was drawn on purpose.

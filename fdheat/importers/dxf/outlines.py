@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...arrays import Array
+from fdheat.support.arrays import Array
+
 from .clips import Clip
 from .curves import Curve
 from .paths import lines as straight_path

@@ -13,9 +13,9 @@ import numpy as np
 from ezdxf.math import Matrix44
 from scipy.interpolate import BPoly, BSpline
 
-from ... import limits
-from ...arrays import TINY, Array
-from ...errors import CaseError
+from fdheat.support import limits
+from fdheat.support.arrays import TINY, Array
+from fdheat.support.errors import CaseError
 
 # An arc has at least this many chords to a turn, so that one smaller than the tolerance still looks round.
 _PIECES_TO_A_TURN = 32

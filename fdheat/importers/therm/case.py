@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 import shapely
 
-from ...case.materials import TO_FILL_IN
-from ...errors import CaseError
-from ..draft import Draft, Keys, free_name
+from fdheat.case.materials.laws import TO_FILL_IN
+from fdheat.importers.draft import Draft, Keys, free_name
+from fdheat.support.errors import CaseError
+
 from .model import USUAL_EMISSIVITY, Edge, Model, Point
 from .walls import Walls
 

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from ...errors import CaseError, shown
-from ...files import decoded
+from fdheat.support.errors import CaseError, shown
+from fdheat.support.files import decoded
 
 Point = tuple[float, float]
 Sides = tuple[float, float]  # the emissivities of a cavity's two sides

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from ...errors import CaseError, shown
+from fdheat.support.errors import CaseError, shown
+
 from .model import (
     NO_EMISSIVITY,
     USUAL_EMISSIVITY,

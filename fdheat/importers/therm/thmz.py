@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from ... import limits
-from ...errors import CaseError, shown
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, shown
+
 from .model import (
     NO_EMISSIVITY,
     USUAL_EMISSIVITY,

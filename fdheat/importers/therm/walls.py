@@ -3,8 +3,9 @@
 import numpy as np
 import shapely
 
-from ...arrays import Array
-from ...geometry.plane import to_the_right
+from fdheat.solver.geometry.plane import to_the_right
+from fdheat.support.arrays import Array
+
 from .model import Model, Polygon, Sides
 
 # A wall within this many mm of a cavity's outline lies on it. THERM's coordinates are rounded to about a tenth of that.

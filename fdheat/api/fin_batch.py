@@ -1,0 +1,59 @@
+"""Thousands of plain fins at once. `solve` spends a millisecond in Python on each; here the loop is compiled."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdheat.case.keys.types import keyword
+from fdheat.case.profiles import TAPERS
+from fdheat.solver.batch.fins import PlainFins
+from fdheat.support import limits
+from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
+
+from .options import check_tolerance
+
+
+class FinBatch(NamedTuple):
+    """Arrays in the broadcast shape of the inputs. Efficiency has the same relative error as conductance."""
+
+    conductance: Array  # base heat rate over base excess temperature, W/K
+    error: Array
+    efficiency: Array
+    converged: Array
+
+
+def _positive(name: str, value: Any) -> Array:
+    try:
+        array = np.asarray(value, float)
+    except (TypeError, ValueError):
+        raise CaseError("needs numbers, in SI", (name,)) from None
+    if not ((array >= limits.SMALLEST) & (array <= limits.LARGEST)).all():
+        raise CaseError("needs positive, finite numbers", (name,))
+    return array
+
+
+def solve_fins(
+    profile: str, *, k: Any, h: Any, length: Any, thickness: Any = None, diameter: Any = None, width: Any = 1.0,
+    inner_radius: Any = None, surface: str = "slant", tol: float = 1e-4,
+) -> FinBatch:  # fmt: skip
+    """Solve fins of one named profile, with one film on the side and an adiabatic tip, for arrays of SI values.
+
+    The keys are those of `[fin]`. For anything more, build a case and `sweep` it.
+    """
+    try:
+        profile, slant = keyword(profile, TAPERS), keyword(surface, ("slant", "slender")) == "slant"
+    except ValueError as fault:
+        raise CaseError(str(fault)) from None
+    pin, annular = profile.startswith("pin"), profile == "annular"
+    if (thickness if pin else diameter) is not None or (inner_radius is not None and not annular):
+        raise CaseError(
+            f"{profile} takes {'diameter' if pin else 'thickness' + ' and inner_radius' * annular}, and no other size"
+        )
+    given = {"k": k, "h": h, "length": length} | ({"diameter": diameter} if pin else {"thickness": thickness})
+    given |= {"inner_radius": inner_radius} if annular else {"width": width}
+    arrays = np.broadcast_arrays(*(_positive(name, value) for name, value in given.items()))
+    fins = PlainFins(profile, slant, *(array.ravel() for array in arrays))
+    conductance, error, *_ = fins.solve(check_tolerance(tol))
+    found = conductance, error, conductance / (fins.h * fins.side_area), error <= tol * conductance
+    return FinBatch(*(column.reshape(arrays[0].shape)[()] for column in found))

@@ -1,0 +1,108 @@
+"""Input that is valid but probably not what was meant."""
+
+import numpy as np
+
+from fdheat.case.keys.base import Case
+from fdheat.case.keys.fin import FinCase
+from fdheat.case.keys.layered import LayeredCase, WallCase
+from fdheat.case.keys.section import SectionCase
+from fdheat.case.quantities.units import KELVIN
+from fdheat.solver.model.model import Model
+from fdheat.solver.model.section import Section
+from fdheat.support.arrays import Array
+from fdheat.support.errors import place_name
+
+# Metres. Ground is thicker, but is then endless or has its far side held.
+_THICKEST_WALL = 10.0
+_LONGEST_FIN = 10.0
+_HIGHEST_K = 5000.0
+_LARGEST_WALL = 2000.0  # m²
+# The area over the most that a perimeter can enclose, for a circle whose figures are rounded to two digits.
+_ROUNDED_CIRCLE = 1.1
+
+
+def _sizes(case: Case, model: Model) -> list[str]:
+    if "length" in {key.lower() for key in case._origin.document.get("units", {})}:
+        return []
+    if isinstance(case, LayeredCase):
+        size, limit, what = (
+            max(layer.thickness or 0.0 for layer in case.layers),
+            _THICKEST_WALL,
+            "A layer is {:g} m thick",
+        )
+    elif isinstance(case, FinCase):
+        size, limit, what = case.fin.extent, _LONGEST_FIN, "The fin is {:g} m long"
+    else:
+        assert isinstance(model.body, Section)
+        size, limit, what = (
+            np.ptp(model.body.solid_bounds, axis=1).min(),
+            4 * _THICKEST_WALL,
+            "The body is {:g} m across at its narrowest",
+        )
+    return (
+        [f'{what.format(size)}. Bare lengths are metres; for millimetres, set units.length = "mm".']
+        if limit < size < np.inf
+        else []
+    )
+
+
+def _values(model: Model) -> list[str]:
+    slips, unit = [], model.units.temperature
+    for medium in {medium.k_place: medium for medium in model.solids}.values():
+        k = max((law for law in medium.k if isinstance(law, float)), default=0.0)
+        if k > _HIGHEST_K:
+            slips.append(f"{place_name(medium.k_place)} is {k:g} W/(m K), more than diamond's.")
+    for boundary in model.boundaries if unit != KELVIN else ():
+        for sky in (own.leads_to for own in boundary.pulling if not own.linear and isinstance(own.leads_to, float)):
+            if min(abs(unit.from_si(sky) - kelvin) for kelvin in (273.15, 293.15, 298.15)) < 1e-9:
+                degrees = model.units.degrees(sky)
+                slips.append(f"{boundary.name!r} radiates to {degrees}, which looks like a value in kelvin.")
+    return slips
+
+
+def _areas(case: Case) -> list[str]:
+    if isinstance(case, FinCase) and case.fin.overfull > _ROUNDED_CIRCLE:
+        return [f"Unless the fin is cooled on only a part of its outline, {case.fin.overfull_remark}."]
+    if isinstance(case, WallCase) and case.units.length.scale < 1 and case.area > _LARGEST_WALL:
+        return [f"The wall's area is {case.area:g} m². A bare area is in m², whatever units.length is."]
+    return []
+
+
+def _regions(model: Model, visible: Array) -> list[str]:
+    hidden = [m for index, m in enumerate(model.media) if m and index not in visible]
+    return [f"{place_name(m.place)} ({m.label}) is wholly painted over by later regions." for m in hidden[:10]]
+
+
+def _strips(case: LayeredCase) -> list[str]:
+    for index, layer in enumerate(case.layers):
+        pattern = [
+            ((strip.material, strip.resistance, strip.air), strip.k, f"{strip.width:.9g}")
+            for strip in layer.strips or ()
+        ]
+        if pattern != pattern[::-1] and any(content[:2] != pattern[0][:2] for content in pattern):
+            return [
+                f"The strips of layers[{index + 1}] are not symmetric. The cell's sides are adiabatic, so it"
+                " repeats as its"
+                " mirror image, and its first and last strips count at twice their width. Halve them, or centre"
+                " the bridge."
+            ]
+    return []
+
+
+def _pitches(case: LayeredCase) -> list[str]:
+    """Widths that were meant to add up alike, but do not, also make a wider cell."""
+    return [
+        f"The layers' strips have different pitches, so they are repeated to a cell {case.units.distance(width)} wide."
+        for group, width in zip(case.striped_layers, case.cell, strict=True)
+        if any(case.layers[index].pitch < (1 - 1e-9) * width for index in group)
+    ]
+
+
+def likely_slips(case: Case, model: Model, visible: Array) -> list[str]:
+    """`visible` are the regions that the model's mesh has."""
+    slips = _sizes(case, model) + _areas(case) + _values(model)
+    if isinstance(case, LayeredCase):
+        slips += _strips(case) + _pitches(case)
+    if isinstance(case, SectionCase):
+        slips += _regions(model, visible)
+    return slips

@@ -1,0 +1,109 @@
+"""`solve`: the solver and the comparisons, put together."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from fdheat.case.keys.base import Case
+from fdheat.case.keys.types import as_list
+from fdheat.compare import compare
+from fdheat.compare.moisture import with_moisture
+from fdheat.output.progress import Refining, progress_bar
+from fdheat.results.assembly import assemble
+from fdheat.results.data import ResultData
+from fdheat.results.self_check import failed_checks, fault_warning
+from fdheat.solver.adapt.cavities import settled_cavities
+from fdheat.solver.adapt.drivers import solve_on_grid
+from fdheat.solver.adapt.isothermal import solve_isothermal
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.adapt.targets import Step
+from fdheat.solver.linear.threads import using_threads
+from fdheat.solver.making.whole import model_of
+from fdheat.support.errors import CaseError, Fault, shown
+
+from .options import check_count, targets_for
+from .preview import input_warnings
+from .result import Result
+
+
+@contextmanager
+def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterator[Callable[[Step], None] | None]:
+    if callable(progress):
+        yield progress
+        return
+    refining = Refining()
+
+    def show(step: Step) -> None:
+        assert report is not None
+        text = refining.described(step)
+        report(refining.part, text)
+
+    with progress_bar(progress) as report:
+        yield show if report else None
+
+
+def _figures(case: Case, solution: Solution, fin_2d: bool) -> ResultData:
+    data = with_moisture(assemble(case, solution))
+    return replace(data, comparisons=compare(data, solution, fin_2d))
+
+
+def _checked(case: Case, solution: Solution, fin_2d: bool) -> tuple[ResultData, Solution]:
+    """The result's figures. If they fail their own check, every bar is withdrawn."""
+    data = _figures(case, solution, fin_2d)
+    if not (failures := failed_checks(data, solution)):
+        return data, solution
+    solution = replace(solution.without_bars(), warnings=[fault_warning(failures), *solution.warnings])
+    return replace(_figures(case, solution, fin_2d), failed_checks=failures), solution
+
+
+def solve(
+    case: Case,
+    tol: float | None = None,
+    grid: Sequence[int] | int | None = None,
+    *,
+    max_cells: int | None = None,
+    threads: int | None = None,
+    fin_2d: bool = False,
+    progress: Callable[[Step], None] | bool | None = None,
+    only: str | None = None,
+    degree: int | None = None,
+) -> Result:
+    """Solve a case, refining until every heat rate is known to `tol` times the largest one.
+
+    `tol` defaults to 1e-4, to 1e-3 for crossed strips, and to 1e-2 for a solid.
+    If it is not reached within `max_cells`, the result has its true errors, `converged` false and a warning.
+    A result that fails its own check has no bars, `converged` false and `failed_checks`.
+    With `grid`, one solve is made on about that many cells, with no error bars.
+    `fin_2d` also solves a fin in two dimensions, to compare. `progress` is a function to call after each level, or
+    True or False for a bar. Otherwise a long solve shows one in a notebook.
+    With `only="heat"`, temperatures other than probes get no bars. `degree` caps the polynomial degree.
+    """
+    started = time.perf_counter()
+    targets = targets_for(case, tol, only, degree, max_cells)
+    counts: tuple[Any, ...] | None = None if grid is None else tuple(as_list(grid) or [grid])
+    if counts is not None and not 1 <= len(counts) <= 3:
+        raise CaseError(f"grid needs one count for each axis, not {shown(grid)}")
+    for name, count in [("threads", threads), *(("grid", count) for count in counts or ())]:
+        check_count(name, count)
+    try:
+        with using_threads(threads), _after_each_level(progress) as on_step:
+            if case.todo:
+                cause = "the case is not finished. Do these things, and then delete `todo`: "
+                raise CaseError(cause + " ".join(case.todo), ("todo",))
+            model, doubts = settled_cavities(model_of(case), targets)
+            if counts:
+                if model.floating:
+                    raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")
+                solution = solve_on_grid(model, tuple(map(int, counts)), targets.tol)
+            else:
+                solution = solve_isothermal(model, targets, on_step)
+            data, solution = _checked(case, solution, fin_2d)
+    except CaseError as error:
+        # A value that could be read in two ways may be the cause.
+        doubts_too = CaseError([*case._origin.locate(error).faults, *(Fault(f"Note: {d}") for d in case._doubts)])
+        raise doubts_too from None
+    warnings = (*data.warnings, *doubts, *input_warnings(case, model, solution.problem.mesh))
+    finished: dict[str, Any] = {"warnings": warnings, "seconds": time.perf_counter() - started}
+    return Result(**vars(data) | finished, _solution=solution)

@@ -1,0 +1,1 @@
+"""A fin's shape from a CSV file."""

@@ -1,0 +1,225 @@
+"""A fin's CSV table, as spreadsheets save it."""
+
+import csv
+import io
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from fdheat.case.quantities.measures import WITH_UNIT, read_measure
+from fdheat.case.quantities.numerals import could_be_thousands, read_number
+from fdheat.case.quantities.rules import Rule
+from fdheat.case.quantities.units import AREA, LENGTH, Kind, Unit, Units, read_unit
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, Fault, shown
+from fdheat.support.files import UNREADABLE, read_text_with_notes
+
+from .headings import KINDS, Heading, chosen_columns, headings_in, is_header, what_is_missing
+from .shapes import FinTable
+
+# A spreadsheet's #N/A or #DIV/0! is no comment, and must not be passed over.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
+_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
+# Narrow sides that are over this part of the wide ones would change the heat by a per cent or so.
+_NARROW_SIDES = 0.02
+_Row = tuple[int, list[str]]
+
+
+class _Sheet:
+    """The rows under a header that names x and a shape."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = str(path)
+        text = read_text_with_notes(path)
+        candidates: list[_Row] = []
+        for self.delimiter in ";\t,| ":
+            rows = self._split(text)
+            for index, (line, cells) in enumerate(rows[:200]):
+                if is_header(cells):
+                    self.header, self.rows = rows[index], rows[index + 1 :]
+                    return
+                candidates.append((line, cells))
+        line, cells = max(candidates, key=lambda row: len(headings_in(row[1])), default=(1, []))
+        raise self.refusal(what_is_missing(cells), line)
+
+    def _split(self, text: str) -> list[_Row]:
+        reader = csv.reader(io.StringIO(text), delimiter=self.delimiter, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise self.refusal(f"is not a CSV table: {error}", reader.line_num) from None
+        return [(line, cells) for line, cells in rows if any(cells)]
+
+    def refusal(self, cause: str, line: int | None = None) -> CaseError:
+        return CaseError([Fault(cause, file=self.file, line=line)])
+
+
+def _cause(error: ValueError, text: str) -> str:
+    if UNREADABLE in text:
+        return f"{shown(text)} has letters in an unknown encoding; write units as mm or mm2, or save the file as UTF-8"
+    return str(error) if text else "is empty"
+
+
+def _bare(units: Units, kind: Kind) -> Unit:
+    """The case's unit, without the name that it would have if the table had stated it."""
+    return Unit("", units.of(kind).scale)
+
+
+def _columns(sheet: _Sheet, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
+    """Where each column is, and its unit: from the heading, a row of units under it, or the case."""
+    line, under = sheet.rows[0] if sheet.rows else (0, [])
+    own = [cell for heading in headings.values() for cell in under[heading.position : heading.position + 1]]
+    if any(own) and not any(cell[:1] == "#" or _STARTS_AS_NUMBER.match(cell) for cell in [under[0], *own]):
+        del sheet.rows[0]
+    else:
+        under = []
+    columns = {}
+    for name, heading in headings.items():
+        text = heading.unit or "".join(under[heading.position : heading.position + 1]).strip("()[]-")
+        try:
+            columns[name] = heading.position, read_unit(text, KINDS[name]) if text else _bare(units, KINDS[name])
+        except ValueError as error:
+            raise sheet.refusal(
+                f"column {name}: {_cause(error, text)}", sheet.header[0] if heading.unit else line
+            ) from None
+    return columns
+
+
+def _decimal_mark(cells: list[str]) -> str | None:
+    """The mark that the table's unambiguous numbers use, if they agree."""
+    marks = set()
+    for cell in cells:
+        found = re.findall("[.,]", cell)
+        if found and found.count(found[-1]) == 1 and not could_be_thousands(cell, found[-1]):
+            marks.add(found[-1])
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _cell(text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
+    """The value in SI, and its unit: its own, or else the column's."""
+    if re.search(r"""\d/\d|["″¼-¾⅐-⅞]""", text):  # a fraction, or an inch mark
+        measure = read_measure(text, set()) or read_measure(f"{text} in", set())
+        if measure and measure.unit:
+            unit = read_unit(measure.unit, kind) if re.search(r"""[a-zA-Z"″']""", text) else unit
+            return unit.to_si(measure.number), unit
+    typed = WITH_UNIT.fullmatch(text)
+    if typed and typed["unit"]:
+        unit = read_unit(typed["unit"], kind)
+    return unit.to_si(read_number(typed["number"] if typed else text, decimal)), unit
+
+
+def _partly_bare(seen: dict[Kind, set[Unit]], units: Units, file: str) -> list[str]:
+    """A doubt if some values have a unit, and those without are taken in another."""
+    for kind, used in seen.items():
+        bare = _bare(units, kind)
+        if bare in used and (others := [u.name for u in used if u.scale != bare.scale]):
+            assumed = units.of(kind).name or kind.si
+            return [f"{file} has values in {others[0]}, but those with no unit are read in {assumed}."]
+    return []
+
+
+def _is_note(cells: list[str], used: set[int]) -> bool:
+    """A comment, or a row that has only words, and those in other columns."""
+    filled = [(index, cell) for index, cell in enumerate(cells) if cell]
+    only_words = not any(index in used or "\n" in cell or _STARTS_AS_NUMBER.match(cell) for index, cell in filled)
+    return bool(_COMMENT.match(cells[0])) or only_words
+
+
+def _misalignment(sheet: _Sheet, cells: list[str], used: set[int]) -> str | None:
+    """Why a row's cells may not stand under their headings."""
+    header, delimiter = sheet.header[1], re.escape(sheet.delimiter)
+    if any(re.search(rf"\n.*\d *{delimiter} *[.,]?\d", cell) for cell in cells):
+        return "a note opens a quotation mark that takes in the rows of numbers up to here; close it or remove it"
+    # The second byte of a Chinese or Japanese letter can be that of the bar.
+    if sheet.delimiter == "|" and len(cells) > len(header) and any(cell and not cell.isascii() for cell in cells):
+        return "has more fields than the header; save the file as UTF-8"
+    width = max(index for index, cell in enumerate(header) if cell) + 1
+    # Words beyond the last column are a note. A number there, or pushed into a last column of notes, is not.
+    beyond = cells[width if width - 1 in used else width - 1 :]
+    if any(cells[width:]) and _STARTS_AS_NUMBER.match(next(filter(None, beyond))):
+        return "has more fields than the header; with decimal commas, separate the columns by semicolons"
+    return None
+
+
+def _size(sheet: _Sheet, text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
+    if decimal is None and sheet.delimiter == ";" and could_be_thousands(text, "."):
+        raise ValueError(
+            f"{shown(text)} is ambiguous: the point may mark decimals or thousands; add a digit or drop the point"
+        )
+    value, unit = _cell(text, decimal, kind, unit)
+    if fault := Rule(kind, "not negative").fault(value, value):
+        raise ValueError(f"{fault}, but is {text}")
+    return value, unit
+
+
+def _numbers(
+    sheet: _Sheet, columns: dict[str, tuple[int, Unit]]
+) -> tuple[list[tuple[int, dict[str, float]]], dict[Kind, set[Unit]]]:
+    """Each row's line and its values in SI; and the units that they were written in."""
+    padding, used = [""] * len(sheet.header[1]), {index for index, _ in columns.values()}
+    rows = [(line, cells) for line, cells in sheet.rows if not _is_note(cells, used)]
+    if len(rows) > limits.TABLE_ROWS:
+        raise sheet.refusal(f"has {len(rows)} rows; the limit is {limits.TABLE_ROWS}")
+    decimal = _decimal_mark([(cells + padding)[index] for _, cells in rows for index in used])
+    faults, values = [], []
+    seen: dict[Kind, set[Unit]] = {LENGTH: set(), AREA: set()}
+    for line, cells in rows:
+        if cause := _misalignment(sheet, cells, used):
+            faults.append(Fault(cause, file=sheet.file, line=line))
+            continue
+        row = {}
+        for name, (index, unit) in columns.items():
+            text = (cells + padding)[index]
+            try:
+                row[name], unit = _size(sheet, text, decimal, KINDS[name], unit)
+                seen[KINDS[name]].add(unit)
+            except ValueError as error:
+                faults.append(Fault(f"column {name}: {_cause(error, text)}", file=sheet.file, line=line))
+        values.append((line, row))
+    if faults:
+        raise CaseError(faults)
+    return values, seen
+
+
+def _from_base_to_tip(sheet: _Sheet, rows: list[tuple[int, dict[str, float]]]) -> dict[str, tuple[float, ...]]:
+    """The columns, once they are known to describe a fin."""
+    if len(rows) < 2:
+        raise sheet.refusal("needs two or more rows of numbers")
+    if rows[0][1]["x"] > rows[-1][1]["x"]:
+        rows = rows[::-1]
+    for (earlier_line, before), (line, after) in pairwise(rows):
+        if after["x"] < before["x"]:  # the same x twice is a step
+            raise sheet.refusal("x must rise, or fall, from row to row", line)
+        for name in before:
+            if before[name] == 0 and name not in ("x", "perimeter"):
+                raise sheet.refusal(f"the {name} can be zero only at the tip", earlier_line)
+        if "width" in before and all(after[name] != before[name] for name in before):
+            cause = "thickness and width both change here, so the area is not linear; give area and perimeter instead"
+            raise sheet.refusal(cause, line)
+    columns = {name: tuple(row[name] for _, row in rows) for name in rows[0][1]}
+    if columns["x"][0] != 0 or columns["x"][-1] == 0:
+        raise sheet.refusal("x must run from 0, the base, to the tip", rows[0][0])
+    return columns
+
+
+def read_fin_table(path: Path, units: Units) -> FinTable:
+    sheet = _Sheet(path)
+    try:
+        headings, rivals = chosen_columns(sheet.header[1])
+    except ValueError as error:
+        raise sheet.refusal(str(error), sheet.header[0]) from None
+    rows, seen = _numbers(sheet, _columns(sheet, headings, units))
+    columns = _from_base_to_tip(sheet, rows)
+    doubts = _partly_bare(seen, units, path.name)
+    if rivals:
+        taken = " and ".join(shown(heading.text) for name, heading in headings.items() if name != "x")
+        doubts.append(
+            f"The fin's shape is taken from {taken} in {path.name}, and not from {', '.join(map(shown, rivals))}."
+            " Remove or rename the columns that are not meant."
+        )
+    if "width" in columns and max(columns["thickness"]) > _NARROW_SIDES * max(columns["width"]):
+        doubts.append(
+            f"{path.name} gives a straight fin, whose two narrow sides lose no heat. If they are cooled too, give the"
+            " columns area and perimeter instead."
+        )
+    return FinTable.of(columns, doubts)

@@ -1,0 +1,166 @@
+"""Bodies painted from regions: planar, axisymmetric and solid."""
+
+from functools import cached_property
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
+
+from fdheat.case.meaning.scope import Scope
+from fdheat.support import limits
+from fdheat.support.errors import CaseError, Fault, Place
+
+from .base import Case
+from .bridges import Chi, Flank, Psi, WindowFrame
+from .materials import Conductivity
+from .types import (
+    Conductance,
+    Emissivities,
+    MaterialName,
+    Part,
+    Point,
+    Polygon,
+    Radius,
+    Range,
+    Resistance,
+    Size,
+    Source,
+    name_of,
+    one_of,
+)
+
+
+class Circle(Part):
+    center: Point
+    radius: Size
+
+
+class Region(Part):
+    name: StrictStr | None = None
+    x: Range | None = None
+    y: Range | None = None
+    r: Range | None = None
+    z: Range | None = None
+    polygon: Polygon | None = None
+    circle: Circle | None = None
+    material: MaterialName | None = None
+    k: Conductivity | None = None
+    source: Source = 0.0
+    boundary: Annotated[str, *name_of("boundary")] | None = None
+    void: StrictBool = False
+    cavity: Annotated[str, *one_of("closed", "slightly-ventilated")] | None = None
+    emissivity: Emissivities | None = None
+
+    @model_validator(mode="after")
+    def _check(self, info: ValidationInfo) -> Self:
+        assert isinstance(info.context, Scope)
+        axes = list(info.context.coordinates)
+        shape = self.given("x", "y", "r", "z", "polygon", "circle")
+        if shape != axes and (len(axes) == 3 or shape not in (["polygon"], ["circle"])):
+            wanted = f"ranges for {' and '.join(axes)}" + ", a polygon or a circle" * (len(axes) == 2)
+            raise ValueError(f"needs {wanted}; it has {', '.join(shape) or 'no shape'}")
+        if len(self.given("material", "k", "boundary", "cavity")) + self.void != 1:
+            raise ValueError("needs exactly one of material, k, cavity, boundary and void = true")
+        if self.emissivity and not self.cavity:
+            raise CaseError("only a cavity has one; a surface's belongs to its boundary", ("emissivity",))
+        if self.cavity and (len(axes) == 3 or np.isinf(self.bounds).any()):
+            raise CaseError("needs a finite region of a 2D section", ("cavity",))
+        if (self.cavity or not self.solid) and self.source:
+            raise ValueError("only a solid region can have a source")
+        for axis, (low, high) in zip(axes, self.bounds, strict=True):
+            if low == high:
+                raise CaseError("the range has no width", (axis,))
+            if axis == "r" and high <= 0:
+                raise ValueError("lies wholly at r <= 0, where an axisymmetric body is cut off")
+        if self.source and np.isinf(self.bounds).any():
+            raise ValueError("an endless region cannot have a source")
+        return self
+
+    @property
+    def solid(self) -> bool:
+        return self.boundary is None and not self.void
+
+    @cached_property
+    def bounds(self) -> list[tuple[float, float]]:
+        if self.circle:
+            return [(middle - self.circle.radius, middle + self.circle.radius) for middle in self.circle.center]
+        if self.polygon:
+            return [(min(axis), max(axis)) for axis in zip(*self.polygon, strict=True)]
+        return [span for span in (self.x, self.y, self.r, self.z) if span]
+
+
+_Partner = Annotated[str, *name_of("region", "material")]
+
+
+class Contact(Part):
+    between: tuple[_Partner, _Partner]
+    resistance: Resistance | None = None
+    h: Conductance | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.exactly_one("resistance", "h")
+        return self
+
+
+class Cavities(Part):
+    heat_flow: Annotated[str, *one_of("x", "y", "solved")] = "solved"
+
+
+class SectionCase(Case):
+    regions: tuple[Region, ...] = Field(min_length=1, max_length=limits.REGIONS)
+    contacts: tuple[Contact, ...] = Field(default=(), max_length=limits.REGIONS)
+    snap: Radius | None = None
+    cavities: Cavities = Field(default_factory=Cavities)
+
+    @model_validator(mode="after")
+    def _check_section(self) -> Self:
+        painted = {region.boundary for region in self.regions}
+        faults = [
+            Fault("touches nothing: it has no `on`, and no region names it", ("boundaries", name))
+            for name, boundary in self.boundaries.items()
+            if not boundary.on and name not in painted
+        ]
+        if not any(region.solid for region in self.regions):
+            faults.append(Fault("no region is solid", ("regions",)))
+        if (count := sum(len(region.polygon or ()) for region in self.regions)) > limits.VERTICES:
+            faults.append(Fault(f"the polygons have {count} vertices; the limit is {limits.VERTICES}", ("regions",)))
+        if faults:
+            raise CaseError(faults)
+        return self
+
+    @property
+    def bridge(self) -> Psi | Chi | None:
+        """The table that asks for psi or chi."""
+        return None
+
+
+class SolidCase(SectionCase):
+    chi: Chi | None = None
+
+    @property
+    def bridge(self) -> Chi | None:
+        return self.chi
+
+
+class PlanarCase(SectionCase):
+    depth: Size = 1.0
+    psi: Psi | None = None
+    frame: WindowFrame | None = None
+
+    @model_validator(mode="after")
+    def _check_psi(self) -> Self:
+        if self.psi and self.frame:
+            raise CaseError("give psi or frame, not both", ("frame",))
+        return self
+
+    @property
+    def bridge(self) -> Psi | None:
+        return self.psi
+
+    @property
+    def flanks(self) -> dict[Place, Flank]:
+        """Those of psi, or a frame's panel, by their places in the case."""
+        if self.frame:
+            return {("frame", "panel"): self.frame.panel}
+        return {("psi", "flanks", index): flank for index, flank in enumerate(self.psi.flanks if self.psi else ())}

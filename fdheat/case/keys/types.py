@@ -1,0 +1,199 @@
+"""The types of a case's keys: each checks its value, converts it to SI and describes itself in the schema."""
+
+import unicodedata
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
+from pydantic_core import PydanticCustomError
+
+from fdheat.case.materials.library import library, search
+from fdheat.case.meaning.scope import Scope
+from fdheat.case.meaning.totals import read_total_or_density
+from fdheat.case.meaning.values import read_value
+from fdheat.case.quantities import units
+from fdheat.case.quantities.functions import Value, constant
+from fdheat.case.quantities.rules import Rule
+from fdheat.support import limits
+from fdheat.support.errors import shown, suggestion
+
+VALUE_SCHEMA = {"type": ["number", "string"]}
+_MOST_SUGGESTED = 6
+
+
+def list_schema(items: dict[str, Any], least: int = 1, most: int | None = None) -> dict[str, Any]:
+    return {"type": "array", "items": items, "minItems": least} | ({"maxItems": most} if most else {})
+
+
+def checked(read: Callable[[Any, Scope], Any], schema: dict[str, Any]) -> tuple[Any, Any]:
+    def validate(raw: Any, info: ValidationInfo) -> Any:
+        assert isinstance(info.context, Scope)
+        info.context.key = info.field_name or ""
+        return read(raw, info.context)
+
+    return PlainValidator(validate), WithJsonSchema(schema)
+
+
+def quantity(kind: units.Kind, *options: Any, **named: Any) -> tuple[Any, Any]:
+    rule = Rule(kind, *options, **named)
+    read = read_total_or_density if rule.total else read_value
+    return checked(lambda raw, scope: read(raw, rule, scope), VALUE_SCHEMA | {"description": kind.description})
+
+
+def as_list(raw: Any) -> list[Any] | None:
+    if isinstance(raw, np.ndarray):
+        return raw.tolist() if raw.ndim else None
+    return list(raw) if isinstance(raw, list | tuple) else None
+
+
+def keyword(raw: Any, choices: Any) -> str:
+    """One of a fixed set of words, in any letter case."""
+    word = "-".join(raw.lower().replace("_", " ").split()) if isinstance(raw, str) else None
+    if word is None or word not in choices:
+        raise ValueError(f"{shown(raw)} is not known here{suggestion(raw, choices)}")
+    return word
+
+
+def one_of(*choices: str) -> tuple[Any, Any]:
+    return checked(lambda raw, scope: keyword(raw, choices), {"enum": list(choices)})
+
+
+def _library_name(raw: str, own: list[str], kind: str) -> str:
+    """Only an exact name is taken, and not if it differs from one of the case's own in letter case alone."""
+    if raw in library() and raw.casefold() not in map(str.casefold, own):
+        return raw
+    hint = suggestion(raw, own)
+    if not hint.startswith("; did you mean"):
+        word, matching = raw[:100].casefold(), [entry.name for entry in search(raw)]
+        near = get_close_matches(word, matching, _MOST_SUGGESTED, 0.0) or get_close_matches(word, library(), n=1)
+        listed = " or ".join(map(repr, near))
+        hint = f"; did you mean the library's {listed}?" if near else f"{hint}; `fdheat materials` lists the library"
+    raise ValueError(f"unknown {kind} {shown(raw)}{hint}")
+
+
+def read_name(raw: Any, scope: Scope, *groups: str) -> str:
+    known = [name for group in groups for name in scope.names.get(group, [])]
+    if isinstance(raw, str):
+        for name in (raw, unicodedata.normalize("NFC", raw).strip()):
+            if name in known:
+                return name
+    if "material" in groups and isinstance(raw, str):
+        return _library_name(raw, known, " or ".join(groups))
+    raise ValueError(f"unknown {' or '.join(groups)} {shown(raw)}{suggestion(raw, known)}")
+
+
+def name_of(*groups: str) -> tuple[Any, Any]:
+    return checked(lambda raw, scope: read_name(raw, scope, *groups), {"type": "string"})
+
+
+def read_constant(raw: Any, rule: Rule, scope: Scope) -> float:
+    return constant(read_value(raw, rule, scope))
+
+
+def read_point(raw: Any, scope: Scope, size: int = 2) -> tuple[float, ...]:
+    items = as_list(raw) or [raw]
+    if len(items) != size:
+        raise ValueError(f"needs {size} coordinate{'s' * (size > 1)}, not {shown(raw)}")
+    return tuple(read_constant(item, Rule(units.LENGTH), scope) for item in items)
+
+
+def read_range(raw: Any, scope: Scope) -> tuple[float, float]:
+    items = as_list(raw)
+    if items is None or len(items) != 2:
+        raise ValueError(f"needs a range [from, to], not {shown(raw)}")
+    low, high = sorted(read_constant(item, Rule(units.LENGTH, endless=True), scope) for item in items)
+    return low, high
+
+
+def read_segment(raw: Any, scope: Scope) -> tuple[tuple[float, ...], ...]:
+    ends = tuple(read_point(end, scope) for end in as_list(raw) or [])
+    if len(ends) != 2 or ends[0] == ends[1]:
+        raise ValueError(f"needs two different points [[x, y], [x, y]], not {shown(raw)}")
+    return ends
+
+
+def read_polygon(raw: Any, scope: Scope) -> tuple[tuple[float, ...], ...]:
+    import shapely
+
+    items = as_list(raw) or []
+    if len(items) > limits.VERTICES:
+        raise ValueError(f"has {len(items)} vertices; the limit is {limits.VERTICES}")
+    points = np.array([read_point(item, scope) for item in items]).reshape(-1, 2)
+    if len(points):  # a closing point, or one typed twice
+        points = points[np.abs(points - np.roll(points, -1, axis=0)).max(axis=1) > 1e-12 * np.ptp(points, axis=0).max()]
+    if len(points) < 3:
+        raise ValueError("needs three or more different points [[x, y], ...]")
+    polygon = shapely.Polygon(points)
+    if polygon.convex_hull.area <= 1e-12 * polygon.length**2:
+        raise ValueError("has no area: its points lie on a line")
+    if not polygon.is_valid:
+        near = [float(word) for word in shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()]
+        raise ValueError(f"the polygon crosses or touches itself at {scope.units.position(near)}")
+    return tuple(map(tuple, points.tolist()))
+
+
+def read_emissivities(raw: Any, scope: Scope) -> tuple[float, float]:
+    """Of two surfaces that face each other. One value stands for both."""
+    items = as_list(raw) or [raw, raw]
+    if len(items) != 2:
+        raise ValueError(f"needs one value, or [first, second], not {shown(raw)}")
+    first, second = (read_constant(item, Rule(units.RATIO, "fraction"), scope) for item in items)
+    if not first * second:
+        raise ValueError("must be above 0")
+    return first, second
+
+
+POINT_SCHEMA = list_schema(VALUE_SCHEMA, 2, 2)
+SEGMENT_SCHEMA = list_schema(POINT_SCHEMA, 2, 2)
+
+Size = Annotated[float, *quantity(units.LENGTH, "positive")]
+Radius = Annotated[float, *quantity(units.LENGTH, "not negative")]
+Area = Annotated[float, *quantity(units.AREA, "positive")]
+Resistance = Annotated[float, *quantity(units.RESISTANCE, "not negative", total=units.WHOLE_RESISTANCE)]
+Conductance = Annotated[float, *quantity(units.FILM, "positive", total=units.CONDUCTANCE)]
+HeatFlux = Annotated[Value, *quantity(units.FLUX, "any", "both")]
+HeatRate = Annotated[float, *quantity(units.POWER)]
+Source = Annotated[Value, *quantity(units.SOURCE, "any", "both", total=units.POWER)]
+Emissivities = Annotated[tuple[float, float], *checked(read_emissivities, {"anyOf": [VALUE_SCHEMA, POINT_SCHEMA]})]
+MaterialName = Annotated[str, *name_of("material")]
+Point = Annotated[tuple[float, ...], *checked(read_point, POINT_SCHEMA)]
+Range = Annotated[tuple[float, float], *checked(read_range, POINT_SCHEMA)]
+Segment = Annotated[tuple[tuple[float, ...], ...], *checked(read_segment, SEGMENT_SCHEMA)]
+Polygon = Annotated[tuple[tuple[float, ...], ...], *checked(read_polygon, list_schema(POINT_SCHEMA, 3))]
+
+
+def with_known_spelling(table: dict[Any, Any], keys: Any) -> dict[Any, Any]:
+    """The table with keys that differ from `keys` only in letter case, hyphens or spelling put right."""
+    spellings = {key.lower(): key for key in keys} | ({"centre": "center"} if "center" in keys else {})
+    tidy = {spellings.get(str(key).strip().lower().replace("-", "_"), key): value for key, value in table.items()}
+    if len(tidy) < len(table):
+        raise ValueError("a key is given twice, in two spellings")
+    return tidy
+
+
+class Part(BaseModel):
+    """A table of a case file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_keys(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict):
+            raise PydanticCustomError("table", "needs a table of keys, not {found}", {"found": shown(raw)})
+        keys = cls.model_fields
+        if raw.keys() <= keys.keys():
+            return raw
+        # An unknown key's value is replaced by the valid keys, which its message needs.
+        return {str(key): value if key in keys else list(keys) for key, value in with_known_spelling(raw, keys).items()}
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if key in self.model_fields_set and getattr(self, key) is not None]
+
+    def exactly_one(self, *keys: str) -> str:
+        found = self.given(*keys)
+        if len(found) != 1:
+            raise ValueError(f"needs one of {', '.join(keys)}" + (f", not {' and '.join(found)}" if found else ""))
+        return found[0]

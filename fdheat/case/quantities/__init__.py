@@ -1,0 +1,1 @@
+"""Numerals, units and expressions, as plain values."""

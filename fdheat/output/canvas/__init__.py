@@ -1,0 +1,1 @@
+"""What all plots share: figures, fonts, colours, labels and curves."""

@@ -1,0 +1,84 @@
+"""A quantity over one parameter as a curve, and over two as a contour map."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from fdheat.support.arrays import Array
+
+from .figures import plain
+
+_BANDS: dict[int, Any] = {1: "-", 5: "--"}  # the line for each deviation, in per cent
+SOLVED_POINT: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 1.8, "color": "#333333", "zorder": 3}
+# More points than this would hide the map.
+_MOST_MARKED = 1600
+
+
+def is_logarithmic(values: Array) -> bool:
+    """Whether the values are spread more evenly on a logarithmic axis."""
+    values = np.unique(values)
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 5 * values[0]:
+        return False
+    steps, log_steps = np.diff(values), np.diff(np.log(values))
+    return bool(log_steps.std() / log_steps.mean() < steps.std() / steps.mean())
+
+
+def set_axis(panel: Any, which: str, values: Array, label: str) -> None:
+    axis = getattr(panel, which + "axis")
+    axis.set_label_text(plain(label, 60))
+    if is_logarithmic(values):
+        getattr(panel, f"set_{which}scale")("log")
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if values.max() < 150 * values.min() else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def draw_curve(panel: Any, x: Array, values: Array, errors: Array) -> Any:
+    """Failed points leave a gap."""
+    order = np.argsort(x)
+    x, values, errors = x[order], values[order], errors[order]
+    (line,) = panel.plot(x, values, "o-", markersize=3 if len(x) <= 100 else 0)
+    panel.fill_between(x, values - errors, values + errors, color=line.get_color(), alpha=0.25, linewidth=0)
+    panel.grid(alpha=0.3)
+    return line
+
+
+def shade_bands(panel: Any) -> list[tuple[Any, str]]:
+    """Behind curves of deviations in per cent. Returns the entries for a legend."""
+    limits = panel.get_ylim()
+    shades = zip(sorted(_BANDS, reverse=True), ("#e9f1e4", "#c5dfb9"), strict=True)
+    entries = [(panel.axhspan(-size, size, color=shade, zorder=0), f"within {size} %") for size, shade in shades]
+    panel.set_ylim(limits)
+    return entries
+
+
+def draw_map(panel: Any, x: Array, y: Array, values: Array, levels: Any = None, **style: Any) -> Any:
+    """`values` is (x, y). A quantity that changes sign gets colours that diverge from zero."""
+    across, up = np.argsort(x), np.argsort(y)
+    grid = np.ma.masked_invalid(values[np.ix_(across, up)].T)
+    if levels is None:
+        low, high = float(grid.min()), float(grid.max())
+        signed = low < 0 < high
+        pad = (abs(low) * 1e-6 or 1.0) * (high - low <= 1e-12 * abs(low))
+        levels = MaxNLocator(14, symmetric=signed).tick_values(low - pad, high + pad)
+        style = {"cmap": "RdBu_r" if signed else "viridis"}
+    if grid.size <= _MOST_MARKED:
+        solved = ~np.ma.getmaskarray(grid)
+        panel.plot(*(axis[solved] for axis in np.meshgrid(x[across], y[up])), clip_on=False, **SOLVED_POINT)
+    return panel.contourf(x[across], y[up], grid, levels, **style)
+
+
+def draw_bands(panel: Any, x: Array, y: Array, percent: Array) -> list[tuple[Any, str]]:
+    """The lines on a map at which a deviation is 1 % and 5 % either way. Returns the entries for a legend."""
+    across, up = np.argsort(x), np.argsort(y)
+    # In arsinh, the lines are interpolated on a near-logarithmic scale.
+    grid = np.ma.masked_invalid(np.arcsinh(percent[np.ix_(across, up)].T))
+    for size, dash in _BANDS.items():
+        if levels := [level for level in np.arcsinh([-size, size]) if grid.min() < level < grid.max()]:
+            panel.contour(x[across], y[up], grid, levels, colors="black", linewidths=1.1, linestyles=dash)
+    lines = [
+        (Line2D([], [], color="black", linewidth=1.1, linestyle=dash), f"±{size} %") for size, dash in _BANDS.items()
+    ]
+    return [(Line2D([], [], **SOLVED_POINT), "solved point"), *lines]

@@ -1,0 +1,98 @@
+"""A section with its dimensions and flanks, for a report."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from fdheat.case.keys.base import Case
+from fdheat.case.keys.section import PlanarCase
+from fdheat.output.canvas.labels import spread
+from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.model.model import Model
+from fdheat.support.arrays import Array
+
+from .drawing import BACKING, Drawing, panels_for
+from .sheets import Sheet, bare_sheet, outlines
+
+# A chain with more links than this gives way to one of the longest edges only.
+_MOST_LINKS = 14
+# In points, from the body: the chain, its numbers, and the overall dimension.
+_CHAIN, _NUMBERS, _OVERALL = 10, 22, 56
+# A number takes this part of the picture's longer side.
+_ROOM = 0.03
+_LINE: dict[str, Any] = {"color": "#333333", "linewidth": 0.6, "clip_on": False}
+
+
+def _stations(sides: Array, window: Array, axis: int) -> Array:
+    """Where edges square to an axis cross it, and the body's two ends."""
+    square = np.abs(sides[:, 0, axis] - sides[:, 1, axis]) <= 1e-9 * np.ptp(window[axis])
+    places, which = np.unique(sides[square, 0, axis].round(12), return_inverse=True)
+    lengths = np.bincount(which, np.abs(sides[square, 0, 1 - axis] - sides[square, 1, 1 - axis]), len(places))
+    inner = (places > window[axis, 0] + 1e-12) & (places < window[axis, 1] - 1e-12)
+    longest = places[inner][np.argsort(-lengths[inner], kind="stable")[: _MOST_LINKS - 1]]
+    return np.sort([*window[axis], *longest])
+
+
+def _draw_chain(panel: Any, stations: Array, axis: int, longer_side: float) -> None:
+    """Below the body for x, and left of it for y."""
+
+    def place(along: float) -> tuple[float, float]:
+        return (0.0, along) if axis else (along, 0.0)
+
+    def moved(points: float) -> Any:
+        base = panel.get_yaxis_transform() if axis else panel.get_xaxis_transform()
+        return offset_copy(base, panel.figure, -points * axis, -points * (1 - axis), "points")
+
+    def line(alongs: Array, points: float) -> None:
+        panel.plot(*np.transpose(list(map(place, alongs))), marker=(2, 0, -45), transform=moved(points), **_LINE)
+
+    line(stations, _CHAIN)
+    middles = (stations[1:] + stations[:-1]) / 2
+    text: dict[str, Any] = {"fontsize": 8, "rotation": 90 * (1 - axis)}
+    text |= {"ha": "right", "va": "center"} if axis else {"ha": "center", "va": "top"}
+    leader = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 0, "relpos": (1, 0.5) if axis else (0.5, 1)}
+    for middle, at, length in zip(middles, spread(middles, _ROOM * longer_side), np.diff(stations), strict=True):
+        ends = {"xycoords": moved(_CHAIN), "textcoords": moved(_NUMBERS), "annotation_clip": False}
+        panel.annotate(f"{length:.5g}", place(middle), place(at), arrowprops=leader, **ends, **text)
+    if len(stations) > 2:
+        line(stations[[0, -1]], _OVERALL)
+        whole = {"fontsize": 8, "rotation": 90 * axis, "ha": "center", "va": "center", "bbox": BACKING | {"alpha": 1}}
+        panel.annotate(
+            f"{np.ptp(stations):.5g}",
+            place(stations[[0, -1]].mean()),
+            xycoords=moved(_OVERALL),
+            annotation_clip=False,
+            **whole,
+        )
+
+
+def _draw_flanks(panel: Any, drawing: Drawing, case: PlanarCase) -> None:
+    for number, flank in enumerate(case.flanks.values(), start=1):
+        if flank.along:
+            ends = drawing.model.units.as_solved(np.array(flank.along)) * drawing.scale
+            (line,) = panel.plot(*ends.T, color="black", linestyle="-.", linewidth=1, zorder=5)
+            drawing.note(line, "cut for a flank's U")
+            name = "panel" if case.frame else f"flank {number}"
+            panel.text(*ends.mean(axis=0), name, fontsize=8, ha="center", va="center", bbox=BACKING, zorder=6)
+
+
+def _draw_dimensions(panel: Any, drawing: Drawing, sheet: Sheet) -> None:
+    sides, window = outlines(sheet, drawing.material[sheet.region])[0] * drawing.scale, sheet.window * drawing.scale
+    shape = panel.get_box_aspect() or panel.get_data_ratio()
+    for axis, side in enumerate((1.0, shape)):
+        _draw_chain(panel, _stations(sides, window, axis), axis, np.ptp(window[axis]) * max(1.0, shape) / side)
+
+
+def dimensioned_figure(case: Case, model: Model, mesh: Mesh) -> Figure:
+    drawing, sheet = Drawing(model, mesh), bare_sheet(mesh)
+    figure, (panel,) = panels_for(sheet, 1, "")
+    figure.set_figheight(figure.get_figheight() + 0.4)
+    drawing.materials(panel, sheet)
+    drawing.frame(panel, sheet, f"Section, with dimensions in {case.units.length.name}")
+    panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    _draw_dimensions(panel, drawing, sheet)
+    if isinstance(case, PlanarCase):
+        _draw_flanks(panel, drawing, case)
+    return drawing.finish(figure)

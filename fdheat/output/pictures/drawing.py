@@ -1,0 +1,239 @@
+"""Drawing a body: its materials, its boundaries and its probes."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+from rich.cells import cell_len
+
+from fdheat.case.materials.laws import Missing
+from fdheat.output.canvas.colours import boundary_colours, material_colours
+from fdheat.output.canvas.figures import LEGEND_WIDTH, add_legend, new_figure, plain
+from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.solver.model.medium import Medium
+from fdheat.solver.model.model import Model
+from fdheat.support.arrays import Array
+
+from .sheets import Sheet, outlines
+
+_VACUUM: dict[str, Any] = {"facecolor": "white", "edgecolor": "#cccccc", "hatch": "."}
+# A body more slender than this is stretched to be legible.
+_MOST_SLENDER = 7.0
+# A legend of more materials than this would be longer than a page.
+_MOST_MATERIALS = 150
+_LEGEND_SIZE = 9
+BACKING: dict[str, Any] = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 0.8}
+
+
+def fill_triangles(panel: Any, corners: Array, colour: Array, palette: Any) -> None:
+    """`colour` numbers each triangle's in the palette. Those of one colour are one path, which is much quicker."""
+    used, paths = np.unique(colour), []
+    for number in used:
+        own = corners[colour == number]
+        paths.append(Path(own.reshape(-1, 2), np.tile([Path.MOVETO, Path.LINETO, Path.LINETO], len(own))))
+    style: dict[str, Any] = {"antialiased": False, "linewidths": 0, "rasterized": True}
+    panel.add_collection(PathCollection(paths, facecolors=palette[used], **style), autolim=False)
+
+
+def _law_text(model: Model, medium: Medium) -> str:
+    if medium.vacuum:
+        return "vacuum"
+    if isinstance(medium.k[0], Missing):
+        return "k to fill in"
+    unit, laws = model.units.shown("W/(m K)"), medium.k
+    return f"k = {', '.join(f'{unit.from_si(k):.3g}' if isinstance(k, float) else 'k(T)' for k in laws)} {unit.name}"
+
+
+def _legend_text(model: Model, medium: Medium, many: bool) -> str:
+    """Among `many`, regions with no name share an entry if their k is the same. So do all cavities."""
+    if medium.air and medium.air[0].outline is not None:
+        return "cavity"
+    is_nameless = medium.name is None and medium.k_place == (*medium.place, "k") and medium.linear
+    return _law_text(model, medium) if many and is_nameless else f"{medium.label}: {_law_text(model, medium)}"
+
+
+class Drawing:
+    """Draws on any number of panels, and gathers one legend for them."""
+
+    def __init__(self, model: Model, mesh: Mesh) -> None:
+        self.model, self.mesh, self.scale = model, mesh, 1 / model.units.length.scale
+        present = {index: medium for index in mesh.regions_present if (medium := model.media[index])}
+        texts = {index: _legend_text(model, medium, len(present) > 10) for index, medium in present.items()}
+        numbers = {text: number for number, text in enumerate(dict.fromkeys(texts.values()))}
+        self.material_names = list(numbers)
+        self.material = np.zeros(len(model.media) + 1, int)  # the number of each region's
+        self.material[list(texts)] = [numbers[text] for text in texts.values()]
+        self.fills, self.edge_colours = np.array(list(map(material_colours, range(len(numbers) or 1)))).T
+        self.boundary_colours = boundary_colours(model)
+        self.vacuums = {texts[index] for index, medium in present.items() if medium.vacuum}
+        self.material_entries: list[tuple[Any, str]] = [
+            (
+                Patch(**_VACUUM)
+                if text in self.vacuums
+                else Patch(facecolor=self.fills[n], edgecolor=self.edge_colours[n]),
+                text,
+            )
+            for text, n in list(numbers.items())[:_MOST_MATERIALS]
+        ]
+        if len(numbers) > _MOST_MATERIALS:
+            self.material_entries.append((Patch(visible=False), f"and {len(numbers) - _MOST_MATERIALS} more"))
+        self.entries: list[tuple[Any, str]] = []  # of all else
+
+    def label(self, axis: int) -> str:
+        origin = self.model.units.shift(axis) * self.scale
+        measured_from = f" {'−' if origin > 0 else '+'} {abs(origin):.13g}" if origin else ""
+        return f"{self.model.coordinates[axis]}{measured_from} [{self.model.units.length.name}]"
+
+    @property
+    def degrees(self) -> str:
+        return f"temperature [{self.model.units.temperature.symbol}]"
+
+    def note(self, handle: Any, text: str) -> None:
+        """Add to the legend, once."""
+        if text not in [known for _, known in self.entries]:
+            self.entries.append((handle, text))
+
+    def note_unchecked_inside(self) -> None:
+        """For a picture with limits for moisture."""
+        self.note(Line2D([], [], linestyle=""), "interstitial condensation not checked")
+
+    def finish(self, figure: Figure, boundaries: bool = True, materials: bool = True) -> Figure:
+        """Add the legend, and the height that it needs."""
+        entries = self.material_entries * materials + self.entries
+        for name, (index, *_) in self.model.groups.items() if boundaries else ():
+            entries.append((Line2D([], [], color=self.boundary_colours[index], lw=3), name))
+        if not entries:
+            return figure
+        lines = [plain(text, LEGEND_WIDTH).split("\n") for _, text in entries]
+        # In inches: a letter is about half as wide as the font's size, and the handle takes some room.
+        widths = np.array([0.53 * _LEGEND_SIZE / 72 * max(map(cell_len, text)) + 0.6 for text in lines])
+        fitting = [
+            count
+            for count in range(2, min(len(entries), 6) + 1)
+            if sum(column.max() for column in np.array_split(widths, count)) <= figure.get_figwidth()
+        ]
+        columns = max(fitting, default=1)
+        add_legend(figure, entries, loc="outside lower center", ncols=columns, fontsize=_LEGEND_SIZE)
+        figure.set_figheight(figure.get_figheight() + 1.6 * _LEGEND_SIZE / 72 * (sum(map(len, lines)) // columns))
+        return figure
+
+    def frame(self, panel: Any, sheet: Sheet, title: str) -> None:
+        (left, right), (bottom, top) = window = sheet.window * self.scale
+        width, height = np.ptp(window, axis=1)
+        stretched = not 1 / _MOST_SLENDER <= height / width <= _MOST_SLENDER
+        margin = 0.012 * (np.array([width, height]) if stretched else np.full(2, max(width, height)))
+        panel.set(xlim=(left - margin[0], right + margin[0]), ylim=(bottom - margin[1], top + margin[1]))
+        panel.set(xlabel=self.label(sheet.axes[0]), ylabel=self.label(sheet.axes[1]))
+        if stretched:
+            panel.set_box_aspect(shape_of(sheet))
+        else:
+            panel.set_aspect("equal")
+        panel.spines[:].set_visible(False)
+        cut = f" at {self.model.coordinates[sheet.cut[0]]} = {self.position(*sheet.cut)}" if sheet.cut else ""
+        panel.set_title(title + cut + " (not to scale)" * stretched, fontsize=10)
+
+    def position(self, axis: int, at: float) -> str:
+        """In the user's coordinates, and without round-off."""
+        given = self.model.units.as_given(np.full(self.mesh.centre.size, at))[axis]
+        return self.model.units.distance(round(given, 6 - math.floor(math.log10(self.mesh.size))) + 0.0, 10)
+
+    def edges(self, panel: Any, sheet: Sheet, colour: str) -> None:
+        panel.add_collection(
+            LineCollection(
+                list(outlines(sheet, self.material[sheet.region])[0] * self.scale), colors=colour, linewidths=0.6
+            )
+        )
+
+    def materials(self, panel: Any, sheet: Sheet) -> None:
+        material = self.material[sheet.region]
+        corners = sheet.points[sheet.triangles] * self.scale
+        fill_triangles(panel, corners, material, self.fills)
+        # Edges in each material's own colour, the rarest on top: a sheet thinner than a pixel still shows.
+        segments, inside = outlines(sheet, material)
+        area = np.bincount(material, np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])))
+        order = np.argsort(-area[inside], kind="stable")
+        widths = np.where(area[inside[order]] < 0.02 * area.sum(), 1.3, 0.6)
+        panel.add_collection(
+            LineCollection(
+                list(segments[order] * self.scale), colors=self.edge_colours[inside[order]], linewidths=widths
+            )
+        )
+        self.surfaces(panel, sheet)
+        self.probes(panel, sheet)
+
+    def surfaces(self, panel: Any, sheet: Sheet) -> None:
+        colours = [self.boundary_colours[index] for index in sheet.boundary]
+        faces = list(sheet.faces * self.scale)
+        panel.add_collection(LineCollection(faces, colors=colours, linewidths=3, capstyle="round", zorder=4))
+        if len(sheet.joints):
+            panel.add_collection(
+                LineCollection(list(sheet.joints * self.scale), colors="black", linewidths=2, zorder=4)
+            )
+            self.note(Line2D([], [], color="black", lw=2), "contact")
+
+    def probes(self, panel: Any, sheet: Sheet) -> None:
+        for name, point in self.model.probes.items() if not sheet.cut else ():
+            self.mark(panel, np.array(point) * self.scale, name if len(self.model.probes) <= 30 else "")
+
+    def mark(self, panel: Any, point: Array, name: str) -> None:
+        panel.plot(*point, "o", color="black", markeredgecolor="white", markersize=5, zorder=6, clip_on=False)
+        # Labels go above and below by turns, so that those of neighbours do not print over each other.
+        offset = (5, -11) if len(panel.texts) % 2 else (5, 5)
+        style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "zorder": 6, "bbox": BACKING}
+        panel.annotate(plain(name, 24), tuple(point), xytext=offset, **style)
+
+    def bands(self) -> Iterator[tuple[float, float, dict[str, Any] | None]]:
+        """Where each layer of a 1D body starts and stops, and its style. A resistance has none."""
+        mesh = self.mesh
+        assert isinstance(mesh, LineMesh)
+        x = mesh.division.lines * self.scale
+        starts = np.flatnonzero(np.diff(mesh.region, prepend=-2))
+        for first, last in zip(starts, [*starts[1:], len(x) - 1], strict=True):
+            region = mesh.region[first]
+            if region < 0:
+                self.note(Line2D([], [], color="black", linestyle=":"), "resistance")
+                yield x[first], x[last], None
+            elif (medium := self.model.media[region]) and medium.vacuum:
+                yield x[first], x[last], _VACUUM
+            else:
+                thin, number = x[last] - x[first] < 0.01 * (x[-1] - x[0]), self.material[region]
+                colours = {"facecolor": self.fills[number], "edgecolor": self.edge_colours[number]}
+                yield x[first], x[last], colours | {"linewidth": 2 * thin, "zorder": thin}
+
+    def layers(self, panel: Any, start: float, stop: float) -> None:
+        """A 1D body as bands."""
+        for low, high, style in self.bands():
+            if style:
+                panel.axvspan(low, high, **style)
+            else:
+                panel.axvline(low, color="black", linestyle=":", linewidth=1.5)
+        margin = 0.02 * (stop - start) or 1.0
+        panel.set(xlabel=self.label(0), xlim=(start - margin, stop + margin))
+
+
+def shape_of(sheet: Sheet) -> float:
+    """Height over width, as drawn."""
+    width, height = np.ptp(sheet.window, axis=1)
+    return float(
+        height / width
+        if 1 / _MOST_SLENDER <= height / width <= _MOST_SLENDER
+        else np.clip(height / width, 1 / 3.5, 3.5)
+    )
+
+
+def panels_for(sheet: Sheet, views: int, title: str) -> tuple[Figure, Array]:
+    """A figure and its panels: side by side if the body is tall, stacked if it is wide."""
+    shape = shape_of(sheet)
+    if shape < 0.5:
+        figure = new_figure(9, views * (7.2 * shape + 0.85) + 0.8, title)
+        return figure, figure.subplots(views, 1, squeeze=False)[:, 0]
+    width = min({1: 6.5, 2: 4.4}.get(views, 3.0), (6.5 if views == 1 else 5) / shape)
+    figure = new_figure(max(views * (width + 1.25), 7), width * shape + 1.6, title)
+    return figure, figure.subplots(1, views, squeeze=False)[0]

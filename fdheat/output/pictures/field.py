@@ -1,0 +1,217 @@
+"""Plots of a solved field."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize, SymLogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+from scipy.spatial import KDTree
+
+from fdheat.output.canvas.colours import TEMPERATURE_MAP
+from fdheat.output.canvas.figures import add_legend, new_figure
+from fdheat.output.canvas.labels import label_isotherms
+from fdheat.results.data import ResultData
+from fdheat.results.derived.walls import is_building_part, opposite_faces
+from fdheat.solver.adapt.sampling import sampler_to_draw
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.fields.base import Sampling
+from fdheat.solver.geometry.plane import cross
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.support.arrays import Array
+
+from .drawing import Drawing, fill_triangles, panels_for
+from .flowlines import flow_lines
+from .profile import draw_profile, profile_figure
+from .sheets import Sheet, sheet_of
+from .slices import Cut, chosen_cuts, refuse_slices, slice_at, solid_field, temperatures_at
+from .solids import draw_solid, solid_panels
+
+# The key, legend, colour and line width of each limit for moisture. The narrower line lies on the wider.
+_LIMITS = (
+    ("mould_limit", "colder than the mould limit", "#ffd400", 7),
+    ("dew_point", "colder than the dew point", "#d000d0", 3.5),
+)
+# A face is judged in this many pieces.
+_PIECES = 4
+_SHADES = 101
+# Temperatures that differ by less than this part of their size differ only by round-off.
+_UNIFORM = 1e-11
+
+
+def _triangles(sheet: Sheet, drawing: Drawing) -> Triangulation:
+    x, y = (sheet.points * drawing.scale).T
+    return Triangulation(x, y, sheet.triangles)
+
+
+def _colour_bar(panel: Any, colours: Any, label: str, **options: Any) -> None:
+    panel.figure.colorbar(
+        colours,
+        cax=panel.inset_axes([1.03, 0, 0.035 * max(panel.get_box_aspect() or panel.get_data_ratio(), 0.5), 1]),
+        label=label,
+        **options,
+    )
+
+
+def temperature_levels(result: ResultData) -> Array:
+    low, high = float(result.coldest), float(result.hottest)
+    uniform = high - low <= _UNIFORM * max(abs(low), abs(high), 1.0)
+    return np.asarray(MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(low - uniform, high + uniform))
+
+
+def _isotherms(panel: Any, drawing: Drawing, sheet: Sheet, solution: Solution, levels: Array) -> Any:
+    triangles = _triangles(sheet, drawing)
+    inset = 1e-6 * (levels[1] - levels[0])  # a region right at the last level would be left blank
+    values = solution.in_case_unit(sheet.temperature).clip(levels[0] + inset, levels[-1] - inset)
+    colours = panel.tricontourf(triangles, values, levels, cmap=TEMPERATURE_MAP)
+    lines = panel.tricontour(triangles, values, levels[1:-1], colors="#222222", linewidths=0.35, linestyles="solid")
+    drawing.edges(panel, sheet, "#111111")
+    drawing.frame(panel, sheet, "Isotherms")
+    label_isotherms(panel, lines)
+    return colours
+
+
+def _mark_moisture(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> None:
+    """The stretches of surface that are colder than a limit. In a solid they are those that the slice meets."""
+    if not (len(sheet.faces) and any(surface.dew_point for surface in result.boundaries.values())):
+        return
+    parts = np.linspace(0, 1, _PIECES + 1)[:, None, None]
+    ends = sheet.faces[:, 0] + parts * (sheet.faces[:, 1] - sheet.faces[:, 0])
+    used = np.unique(sheet.triangles)
+    nearest = used[KDTree(sheet.points[used]).query(sheet.faces)[1]]
+    first, last = solution.in_case_unit(sheet.temperature[nearest]).T
+    coldest = np.minimum(*(first + part[:, :, 0] * (last - first) for part in (parts[:-1], parts[1:])))
+    pieces = np.stack([ends[:-1], ends[1:]], axis=2) * drawing.scale
+    for name, indices in drawing.model.groups.items():
+        for key, text, colour, width in _LIMITS:
+            limit = getattr(result.boundaries[name], key)
+            if limit and (under := np.isin(sheet.boundary, indices) & (coldest < float(limit))).any():
+                lines = LineCollection(list(pieces[under]), colors=colour, linewidths=width, capstyle="round", zorder=5)
+                drawing.note(panel.add_collection(lines), text)
+    drawing.note_unchecked_inside()
+
+
+def draw_isotherms(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> Any:
+    """Returns the colours, for a bar."""
+    colours = _isotherms(panel, drawing, sheet, solution, temperature_levels(result))
+    _mark_moisture(panel, drawing, sheet, result, solution)
+    if result.coldest_point and not sheet.cut and is_building_part(result._model):
+        point = drawing.model.units.as_solved(result.coldest_point) * drawing.scale
+        (mark,) = panel.plot(*point, "o", color="black", fillstyle="none", markersize=11, clip_on=False, zorder=6)
+        drawing.note(mark, "coldest point of the warm side")
+    return colours
+
+
+def sideways_colours(sheet: Sheet, sideways: Array, through: Array) -> ScalarMappable:
+    """For the flux across the main direction. Both fluxes are by triangle."""
+    corners = sheet.points[sheet.triangles]
+    areas = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    mean = float(np.abs(through) @ areas / areas.sum())
+    # A metal carries a thousand times more than its neighbours, so the scale is logarithmic.
+    # It is linear only up to a power of ten that is well below the mean flux.
+    linear = 10.0 ** np.floor(np.log10(0.3 * mean or 1.0))
+    largest = max(float(np.quantile(np.abs(sideways), 0.98)), 2 * linear)
+    return ScalarMappable(SymLogNorm(linear, vmin=-largest, vmax=largest), "RdBu_r")
+
+
+def shades_of(colours: ScalarMappable, values: Array) -> tuple[Array, Array]:
+    """The number of each value's shade, and the shades."""
+    shade = np.rint(np.clip(colours.norm(values), 0, 1) * (_SHADES - 1)).astype(int)
+    return np.asarray(shade), colours.cmap(np.linspace(0, 1, _SHADES))
+
+
+def _sideways(panel: Any, field: Sampling, drawing: Drawing, sheet: Sheet, axis: int) -> None:
+    """The flux across the main direction, which both hand methods get wrong."""
+    unit = drawing.model.units.shown("W/m²")
+    flux = unit.from_si(field.heat_flux[sheet.cell])
+    colours = sideways_colours(sheet, flux[:, 1 - axis], flux[:, axis])
+    fill_triangles(panel, sheet.points[sheet.triangles] * drawing.scale, *shades_of(colours, flux[:, 1 - axis]))
+    drawing.edges(panel, sheet, "#444444")
+    drawing.frame(panel, sheet, "Where heat flows sideways")
+    _colour_bar(panel, colours, f"heat flux along {drawing.model.coordinates[1 - axis]} [{unit.name}]", format="%g")
+
+
+def _solid_figure(result: ResultData, solution: Solution, slices: Sequence[Cut], panel: Any) -> Figure:
+    mesh, nodal = solid_field(solution)
+    drawing, levels = Drawing(solution.model, mesh), temperature_levels(result)
+    cuts = chosen_cuts(drawing.model.units, mesh, drawing.material, nodal, slices)
+    sheets = [slice_at(mesh, nodal, cut) for cut in cuts]
+    colours = ScalarMappable(Normalize(levels[0], levels[-1]), TEMPERATURE_MAP)
+
+    def colours_at(points: Array) -> Array:
+        return colours.to_rgba(solution.in_case_unit(temperatures_at(mesh, nodal, points)))
+
+    if panel:
+        if slices:
+            draw_isotherms(panel, drawing, sheets[0], result, solution)
+        else:
+            draw_solid(panel, drawing, mesh, cuts, colours_at)
+        _colour_bar(panel, colours, drawing.degrees, ticks=MaxNLocator(6))
+        return panel.figure
+    figure, panels = solid_panels(sheets, 2, result.case.title)
+    draw_solid(panels[0, 0], drawing, mesh, cuts)
+    draw_solid(panels[1, 0], drawing, mesh, cuts, colours_at)
+    for (upper, lower), sheet in zip(panels.T[1:], sheets, strict=True):
+        drawing.materials(upper, sheet)
+        drawing.frame(upper, sheet, "Materials")
+        draw_isotherms(lower, drawing, sheet, result, solution)
+    figure.colorbar(colours, ax=panels[1], label=drawing.degrees, shrink=0.8, pad=0.01)
+    return drawing.finish(figure)
+
+
+def isotherm_figure(result: ResultData, solution: Solution, panel: Any = None) -> Figure:
+    """Of a section, alone. Given a `panel`, it draws only there."""
+    drawing, (sheet, _) = Drawing(solution.model, solution.problem.mesh), sheet_of(sampler_to_draw(solution))
+    own = panel or panels_for(sheet, 1, "")[1][0]
+    _colour_bar(own, draw_isotherms(own, drawing, sheet, result, solution), drawing.degrees, ticks=MaxNLocator(6))
+    return panel.figure if panel else drawing.finish(own.figure, boundaries=False, materials=False)
+
+
+def flow_lines_of(solution: Solution, field: Sampling) -> list[Array]:
+    is_uniform = np.ptp(field.temperature) <= _UNIFORM * solution.problem.datum
+    return [] if is_uniform else flow_lines(field, solution.problem.mesh, solution.generated)
+
+
+def _section_figure(result: ResultData, solution: Solution) -> Figure:
+    mesh = solution.problem.mesh
+    drawing, (sheet, field) = Drawing(solution.model, mesh), sheet_of(sampler_to_draw(solution))
+    wall = opposite_faces(solution.model, mesh) if result.conductance else None
+    figure, panels = panels_for(sheet, 3 if wall else 2, result.case.title)
+    drawing.materials(panels[0], sheet)
+    drawing.frame(panels[0], sheet, "Materials and heat-flow lines")
+    lines = [line * drawing.scale for line in flow_lines_of(solution, field)]
+    panels[0].add_collection(LineCollection(lines, colors="#333333", linewidths=0.6, zorder=3))
+    colours = draw_isotherms(panels[1], drawing, sheet, result, solution)
+    _colour_bar(panels[1], colours, drawing.degrees, ticks=MaxNLocator(6))
+    if wall:
+        _sideways(panels[2], field, drawing, sheet, wall[0])
+    return drawing.finish(figure)
+
+
+def field_figure(result: ResultData, solution: Solution, slices: Sequence[Cut] = (), panel: Any = None) -> Figure:
+    """Given a `panel`, it draws only the temperatures, and only there."""
+    mesh = solution.problem.mesh
+    if mesh.kind == "boxes":
+        return _solid_figure(result, solution, slices, panel)
+    refuse_slices(slices)
+    if not isinstance(mesh, LineMesh):
+        return isotherm_figure(result, solution, panel) if panel else _section_figure(result, solution)
+    if not panel:
+        return profile_figure(result, solution)
+    add_legend(panel, draw_profile(panel, result, solution).entries, fontsize=8)
+    return panel.figure
+
+
+def convergence_figure(result: ResultData) -> Figure:
+    figure = new_figure(6.5, 3.4)
+    panel = figure.subplots()
+    cells, excess = np.array([(step.cells, step.excess) for step in result.history]).T
+    panel.loglog(cells, np.clip(excess, 1e-12, 1e30), "o-", color="#0072b2", label="the worst goal")
+    panel.axhline(1, color="#666666", linestyle="--", label="tolerance")
+    panel.set(xlabel="cells", ylabel="error / allowed error")
+    panel.legend(frameon=False)
+    return figure

@@ -1,0 +1,128 @@
+"""The temperature along a 1D body, with its fluids' temperatures and the hand formula's curve."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fdheat.case.keys.layered import LayeredCase
+from fdheat.case.quantities.units import Units
+from fdheat.output.canvas.figures import new_figure
+from fdheat.results.data import ResultData
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.fields.volumes.vertex import NodalTemperature
+from fdheat.solver.mesh.line import LineMesh
+from fdheat.solver.model.boundary import Boundary
+from fdheat.support.arrays import Array
+
+from .drawing import Drawing
+from .network import MOST_RESISTORS, draw_network
+
+# A fluid's temperature is drawn this part of the body's length beyond its end.
+_FLUID_REACH = 0.12
+# An endless fin is drawn until its temperature is within this part of its range of the last.
+_SETTLED = 0.005
+
+
+def solved_profile(solution: Solution) -> tuple[Array, Array]:
+    """The nodes in metres, and their temperatures in the case's unit. Within a vacuum those are NaN."""
+    field, mesh = solution.sampler.temperature, solution.problem.mesh
+    assert isinstance(field, NodalTemperature) and isinstance(mesh, LineMesh)
+    x, temperature = mesh.division.lines, solution.in_case_unit(field.nodal)
+    vacuum = np.array([bool(medium and medium.vacuum) for medium in solution.model.media] + [False])[mesh.region]
+    temperature[1:-1][vacuum[1:] & (mesh.region[1:] == mesh.region[:-1])] = np.nan
+    if mesh.rod.endless:
+        changing = np.count_nonzero(np.abs(temperature - temperature[-1]) > _SETTLED * np.ptp(temperature)) or 8
+        return x[: changing + 1], temperature[: changing + 1]
+    return x, temperature
+
+
+def formula_profile(result: ResultData) -> tuple[str, Array, Array] | None:
+    """The name of the first hand formula that has temperatures, and its curve."""
+    name = next((name for name, comparison in result.comparisons.items() if comparison.profile), None)
+    if name is None:
+        return None
+    x, kelvin = np.array(result.comparisons[name].profile).T
+    if isinstance(case := result.case, LayeredCase):  # it gives the interfaces, and a shell's curve joins them
+        part, power = np.linspace(0, 1, 20), case.area_law[1]
+        within = x[:-1, None] + np.diff(x)[:, None] * part
+        passed = within if not power else np.log(within) if power == 1 else -1 / within
+        across = passed[:, -1:] - passed[:, :1]
+        part = np.where(across > 0, (passed - passed[:, :1]) / np.where(across > 0, across, 1), part)
+        part[[bool(layer.gap) for layer in case.layers], 1:-1] = np.nan
+        x, kelvin = within.ravel(), (kelvin[:-1, None] + np.diff(kelvin)[:, None] * part).ravel()
+    return name.replace("_", " "), x, case.units.temperature.from_si(kelvin)
+
+
+def fluid_temperature(boundary: Boundary, units: Units) -> float | None:
+    """In the case's unit. None if the boundary is held, or has no one temperature beyond it."""
+    if boundary.held or boundary.kelvin is None:
+        return None
+    return units.temperature.from_si(boundary.kelvin)
+
+
+def _fluids(panel: Any, drawing: Drawing, mesh: LineMesh, x: Array, temperature: Array) -> None:
+    """At an end, a dotted line shows the drop across the film. Along a fin, the fluid's temperature is a level line."""
+    boundaries, reach = drawing.model.boundaries, _FLUID_REACH * (x[-1] - x[0] or 1.0)
+    drawn: set[int] = set()
+    for surface in (2, 0, 1):
+        for index in set(mesh.rod.owners[surface]) - drawn:
+            boundary = boundaries[index]
+            if (fluid := fluid_temperature(boundary, drawing.model.units)) is None:
+                continue
+            style = {"color": drawing.boundary_colours[index]}
+            ends = x[[0, -1]]
+            if surface == 2:
+                drawn.add(index)
+            else:
+                ends = x[-surface] + (2 * surface - 1) * reach * np.array([0.4, 1])
+                panel.plot([x[-surface], ends[0]], [temperature[-surface], fluid], ":", **style)
+                panel.set_xlim(min(panel.get_xlim()[0], ends[1]), max(panel.get_xlim()[1], ends[1]))
+            drawing.entries.append(
+                (panel.plot(ends, [fluid, fluid], linewidth=2, **style)[0], f"{boundary.name}: {fluid:.4g}")
+            )
+
+
+def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
+    mesh = solution.problem.mesh
+    assert isinstance(mesh, LineMesh)
+    drawing, (x, temperature) = Drawing(solution.model, mesh), solved_profile(solution)
+    x = x * drawing.scale
+    drawing.layers(panel, x[0], x[-1])
+    _fluids(panel, drawing, mesh, x, temperature)
+    drawing.entries.append((panel.plot(x, temperature, color="black", linewidth=2)[0], "solved"))
+    beside_vacuum = np.convolve(np.isnan(temperature), [1, 1, 1], "same") > 0
+    panel.plot(x[beside_vacuum], temperature[beside_vacuum], "o", color="black", markersize=4)
+    if by_hand := formula_profile(result):
+        name, positions, values = by_hand
+        (line,) = panel.plot(positions * drawing.scale, values, color="#e69f00", linewidth=1.4, dashes=(4, 3))
+        drawing.entries.append((line, f"hand formula: {name}"))
+    for name, probe in result.probes.items():
+        drawing.mark(panel, np.array([result.case.probes[name][0] * drawing.scale, float(probe)]), name)
+    for name, position in result.isotherms.items():
+        if position:
+            at = float(position) * drawing.scale
+            drawing.mark(panel, np.array([at, np.interp(at, x, temperature)]), name)
+    for surface in result.boundaries.values():
+        for limit, text, colour in (
+            (surface.mould_limit, "mould limit", "#a67c00"),
+            (surface.dew_point, "dew point", "#d000d0"),
+        ):
+            if limit:
+                line = panel.axhline(float(limit), color=colour, linewidth=1, linestyle="-.")
+                drawing.note(line, f"{text}: {limit:.3g}, surface {limit.verdict}")
+    if any(surface.dew_point for surface in result.boundaries.values()):
+        drawing.note_unchecked_inside()
+    panel.set_ylabel(drawing.degrees)
+    panel.ticklabel_format(useOffset=False)
+    return drawing
+
+
+def profile_figure(result: ResultData, solution: Solution) -> Figure:
+    """For layers, with their network below."""
+    with_network = isinstance(result.case, LayeredCase) and 1 < len(result.resistances) <= MOST_RESISTORS
+    figure = new_figure(8, 6.1 if with_network else 4.5, result.case.title)
+    panels = figure.subplots(1 + with_network, squeeze=False, height_ratios=[2.3, 1][: 1 + with_network])[:, 0]
+    if with_network:
+        draw_network(panels[1], result)
+    return draw_profile(panels[0], result, solution).finish(figure, boundaries=False)

@@ -1,0 +1,1 @@
+"""Results and inputs as documents of tables, and those as text."""

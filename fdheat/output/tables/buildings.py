@@ -1,0 +1,122 @@
+"""The tables of building physics: flanks, several rooms, moisture, air, and the material library."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from math import prod
+
+from fdheat.case.keys.base import Case
+from fdheat.case.keys.section import PlanarCase
+from fdheat.case.materials.library import Entry, Fit
+from fdheat.case.quantities.units import Units
+from fdheat.compare.moisture import SURFACE_ONLY
+from fdheat.results.data import ResultData
+
+from . import topics
+from .document import Listing, Table
+from .numbers import in_units, measure
+
+_SI = {"area": "m²", "u": "W/(m² K)", "psi": "W/(m K)"}
+# Mould is checked with this surface resistance, in m² K/W, which allows for furniture and corners.
+_MOULD_RESISTANCE = 0.25
+_MOST_ROWS = 60
+
+
+def flank_tables(case: Case, flanks: Sequence[dict[str, float]]) -> list[Table]:
+    units, rows = case.units, []
+    cuts = [flank.along for flank in case.flanks.values()] if isinstance(case, PlanarCase) else [None] * len(flanks)
+    for number, (flank, cut) in enumerate(zip(flanks, cuts, strict=True), start=1):
+        cells = [units.distance(v) if key == "length" else measure(v, _SI[key], units) for key, v in flank.items()]
+        origin = "computed from {} to {}".format(*map(units.position, cut)) if cut else "given"
+        rows.append(["panel" if getattr(case, "frame", None) else str(number), *cells, origin])
+    headings = (
+        ["flank", "length", "U", "source of U"] if case.model == "planar" else ["flank", "size", "U or psi", "source"]
+    )
+    return [Table("Flanks", headings, rows, (1, 2))] if rows else []
+
+
+def bridge_working(result: ResultData) -> list[Listing]:
+    """How psi, chi or a frame's U-value follows from the solved conductance."""
+    if not (figure := result.psi or result.chi or result.u_frame) or figure.value is None:
+        return []
+    frame, flanks = getattr(result.case, "frame", None), sum(prod(flank.values()) for flank in result.flanks)
+    terms = " + ".join("{1:.5g} × {0:.5g}".format(*flank.values()) for flank in result.flanks)
+    if frame:
+        name, through, unit = "Uf", figure * frame.width + flanks, "W/(m K)"
+        steps = ["(L2D − Up bp)/bf", f"({through:.5g} − {terms})/{frame.width:.5g}"]
+    elif result.psi:
+        name, through, unit = "psi", figure + flanks, "W/(m K)"
+        steps = ["L2D − Σ U l", f"{through:.5g} − ({terms})"]
+    else:
+        name, through, unit = "chi", figure + flanks, "W/K"
+        steps = ["L3D − Σ U A − Σ psi l", f"{through:.5g} − ({terms})"]
+    lines = [
+        f"{'L3D' if result.chi else 'L2D'} = {through.labelled(unit)}, the solved conductance",
+        *(f"{name} = {step}" for step in steps),
+        f"{name} = {figure}",
+    ]
+    return [Listing(f"Working of {name}, in SI", "\n".join(lines))]
+
+
+def room_tables(result: ResultData) -> list[Table]:
+    """Only where more than two temperatures drive the case. Otherwise the conductance and f_Rsi say it all."""
+    if result.conductance or len(result.couplings) < 3:
+        return []
+    pairs = [(a, b) for a, b in combinations(result.couplings, 2) if b in result.couplings[a]]
+    rows = [[f"{a} and {b}", str(in_units(result.couplings[a][b], result.case.units))] for a, b in pairs]
+    tables = [Table("", ["between", "coupling coefficient"], rows, (1,), topic=topics.COUPLINGS)]
+    weights = {name: surface.weighting for name, surface in result.boundaries.items() if surface.weighting}
+    if weights:
+        others = list(dict.fromkeys(other for row in weights.values() for other in row))
+        rows = [[name, *(str(row.get(other, "")) for other in others)] for name, row in weights.items()]
+        headings = ["coldest point of", *(f"weight of {other}" for other in others)]
+        tables.append(Table("", headings, rows, tuple(range(1, len(headings))), topic=topics.WEIGHTS))
+    return tables
+
+
+def moisture_tables(result: ResultData) -> list[Table]:
+    case, rows, notes = result.case, [], [SURFACE_ONLY]
+    unit, driving = case.units.temperature, result._model.driving_temperatures
+    for name, surface in result.boundaries.items():
+        for what, limit in (("dew point", surface.dew_point), ("mould limit", surface.mould_limit)):
+            if limit:
+                rows.append([name, what, f"{limit:.2f}", str(surface.coldest.labelled("")), limit.verdict])
+        if not surface.mould_limit:
+            continue
+        boundary = next(own for own in result._model.boundaries if own.name == name)
+        if driving and result.f_rsi and boundary.kelvin == driving[1]:
+            needed = (unit.to_si(float(surface.mould_limit)) - driving[0]) / (driving[1] - driving[0])
+            notes.append(f"To stay above the mould limit of {name!r}, f_Rsi must be at least {needed:.3f}.")
+        if case.model in ("wall", "planar", "solid") and boundary.film > 1.01 / _MOULD_RESISTANCE:
+            notes.append(
+                f"Mould is usually checked with a surface resistance of {_MOULD_RESISTANCE:g} m² K/W, and {name!r} has"
+                f" {1 / boundary.film:.3g}. The higher one gives a colder surface."
+            )
+    if any(row[-1] == "undecided" for row in rows):
+        notes.append(
+            "Undecided: the limit lies within the error bar, or there is no bar. Solve to a tighter tolerance."
+        )
+    headings = ["surface", "limit", f"at [{unit.name}]", f"coldest [{unit.name}]", "verdict"]
+    return [Table("", headings, rows, (2, 3), notes, topics.MOISTURE)] if rows else []
+
+
+def air_tables(result: ResultData) -> list[Table]:
+    unit = result.case.units.shown("W/(m K)")
+    rows = [[name, f"{unit.from_si(cavity.k):.4g}", cavity.rule] for name, cavity in result.cavities.items()]
+    notes = [f"And {len(rows) - _MOST_ROWS} more."] * (len(rows) > _MOST_ROWS)
+    notes.append("The error bars cover the solve with these conductivities, and not the rule that gave them.")
+    return [Table("", ["air", f"k [{unit.name}]", "rule"], rows[:_MOST_ROWS], (1,), notes, "Air")] if rows else []
+
+
+def library_tables(entries: Iterable[Entry], units: Units | None = None) -> list[Table]:
+    """The sources are numbered, since few serve many materials."""
+    unit, rows, sources = (units or Units()).shown("W/(m K)"), [], dict[str, int]()
+    for entry in entries:
+        k = (
+            "k(T), {:g} to {:g} K".format(*entry.k.temperatures)
+            if isinstance(entry.k, Fit)
+            else f"{unit.from_si(entry.k):.4g}"
+        )
+        rows.append([entry.name, k, str(sources.setdefault(entry.source, len(sources) + 1))])
+    notes = [f"{number}: {source}." for source, number in sources.items()]
+    headings = ["from the library", f"k [{unit.name}]", "source"]
+    return [Table("", headings, rows, (1, 2), notes, topics.LIBRARY)] if rows else []

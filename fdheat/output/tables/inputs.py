@@ -1,0 +1,260 @@
+"""A case's inputs as tables: each as it was understood, in SI and with its unit."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fdheat.case.fin_tables.shapes import FinTable
+from fdheat.case.keys.base import Case, LineCase
+from fdheat.case.keys.fin import FinCase
+from fdheat.case.keys.layered import LayeredCase
+from fdheat.case.keys.section import Region, SectionCase
+from fdheat.case.keys.types import Part
+from fdheat.case.materials.laws import KTable, Missing
+from fdheat.case.materials.library import Fit, library
+from fdheat.case.meaning.parameters import Parameter, scale_of
+from fdheat.case.quantities import units
+from fdheat.case.quantities.expressions import ABSOLUTE, Expression
+from fdheat.case.quantities.functions import Function, PerLength, Total
+from fdheat.results.derived.adiabatic import adiabatic_area
+from fdheat.results.derived.bridges import flanks_of
+from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.model.boundary import Boundary
+from fdheat.solver.model.model import Model
+from fdheat.support.errors import place_name
+
+from .buildings import flank_tables
+from .document import Table
+from .numbers import adiabatic_note, measure
+
+_SI = {
+    **dict.fromkeys(
+        ["thickness", "width", "length", "depth", "inner_radius", "diameter", "radius", "perimeter", "snap"], "m"
+    ),
+    **dict.fromkeys(["resistance", "contact_resistance"], units.RESISTANCE.si),
+    "area": units.AREA.si,
+    "k": units.CONDUCTIVITY.si,
+    "source": units.SOURCE.si,
+    "h": units.FILM.si,
+    "heat_flux": units.FLUX.si,
+    "heat_rate": units.POWER.si,
+    "emissivity": "",
+    "humidity": "",
+}
+_TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W"}
+_MOST_ROWS = 200
+
+
+def _temperature(case: Case | Model, kelvin: float) -> str:
+    in_kelvin = f"{kelvin:.6g} K"
+    if case.units.written or case.units.temperature == units.KELVIN:
+        return case.units.degrees(kelvin)
+    return f"{case.units.degrees(kelvin)} ({in_kelvin})"
+
+
+def _function(value: Function) -> str:
+    text = value.formula.text if isinstance(value.formula, Expression) else "a Python function"
+    assert value.rule.kind is not None
+    unit = value.units.of(value.rule.kind).name or value.rule.kind.si
+    coordinates = ", ".join(name for name in value.variables if name != "T")
+    variables = [f"{coordinates} in {value.units.length.name}"] * (value.of_position or "T" not in value.variables)
+    used = value.formula.names if isinstance(value.formula, Expression) else value.variables
+    if "T" in value.variables and "T" in used:
+        variables.append(f"T in {value.units.temperature.name}")
+    if ABSOLUTE in used and ABSOLUTE not in value.parameters:
+        variables.append(f"{ABSOLUTE} in K")
+    return f"{text}{f' [{unit}]' * bool(unit)}, with {' and '.join(variables)}"
+
+
+def _measure(case: Case | Model, value: float, si: str, digits: int = 6) -> str:
+    """In US units, a length is in those of the case."""
+    is_length = si == "m" and case.units.written
+    return case.units.distance(value, digits) if is_length else measure(value, si, case.units, digits)
+
+
+def _value(case: Case | Model, key: str, value: Any) -> str:
+    if isinstance(value, Function):
+        return _function(value)
+    if isinstance(value, KTable):
+        low, high = (_temperature(case, value.temperatures[end]) for end in (0, -1))
+        least, most = (_measure(case, end(value.values), _SI[key]) for end in (min, max))
+        return f"a table from {low} to {high}: {least} to {most}"
+    if isinstance(value, Fit):
+        return "a fit from {:g} to {:g} K".format(*value.temperatures)
+    if isinstance(value, Missing):
+        return "to fill in"
+    if isinstance(value, tuple):
+        return ", ".join(_value(case, key, item) for item in value)
+    if isinstance(value, str | bool):
+        return str(value).lower() if value is True else str(value)
+    if isinstance(value, Total):
+        return _measure(case, value, "W/m" if isinstance(value, PerLength) else _TOTALS[key]) + " in all"
+    return _measure(case, value, _SI[key]) if key in _SI else _temperature(case, value)
+
+
+def _point(case: Case, point: Any) -> str:
+    unit, digits = (case.units.length, 6) if case.units.written else (units.METRE, 12)
+    numbers = ", ".join(f"{unit.from_si(coordinate) + 0:.{digits}g}" for coordinate in np.round(point, 12))
+    return f"({numbers}) {unit.name}" if len(point) > 1 else f"{numbers} {unit.name}"
+
+
+def _table(title: str, headings: list[str], rows: Iterable[list[str]], numeric: tuple[int, ...] = ()) -> list[Table]:
+    """No table if there are no rows. Columns that are empty throughout are left out."""
+    rows = list(rows)
+    kept = [column for column in range(len(headings)) if any(row[column] for row in rows)]
+    notes = [f"And {len(rows) - _MOST_ROWS} more."] * (len(rows) > _MOST_ROWS)
+    shown = [[row[column] for column in kept] for row in rows[:_MOST_ROWS]]
+    numeric = tuple(kept.index(column) for column in numeric if column in kept)
+    return [Table(title, [headings[column] for column in kept], shown, numeric, notes)] if rows else []
+
+
+def _parameter(case: Case, parameter: Parameter) -> str:
+    term, written = parameter.term, case.units.written or case.units
+    if not term.has_units:
+        return ""
+    if term.dimension == units.TEMPERATURE.dimension and not parameter.only_difference:
+        return f"{written.temperature.to_si(parameter.value):.8g} K" if not term.loose else ""
+    in_si = f"{parameter.value * scale_of(term.holds, written):.8g} {term.dimension}".rstrip()
+    # A bare factor that is no round number may have a unit of its own, or convert one.
+    unsure = term.loose and any(not 0.1 <= literal <= 10 for literal in term.literals)
+    return "" if unsure else in_si + ", a difference" * parameter.only_difference
+
+
+def _table_ends(case: Case, table: FinTable) -> list[list[str]]:
+    rows = []
+    for key in ("radius", "thickness", "width") if table.radius or table.thickness else ("area", "perimeter"):
+        if column := getattr(table, key):
+            base, last = (_value(case, key, column[end]) for end in (0, -1))
+            rows.append([key, f"from the table: {base} at the base, {last} in its last row"])
+    return rows
+
+
+def _sizes(case: Case) -> list[Table]:
+    keys = [key for key in ("area", "length", "inner_radius", "depth", "snap") if getattr(case, key, None) is not None]
+    rows = [[key, _value(case, key, getattr(case, key))] for key in keys]
+    if isinstance(case, FinCase):
+        fin = case.fin
+        keys = fin.given("profile", "thickness", "inner_radius", "diameter", "radius", "area", "perimeter")
+        if fin.family == "straight" or (fin.table and fin.table.thickness and not fin.table.width):
+            keys.append("width")
+        keys += ["surface", *fin.given("contact_resistance", "source")]
+        rows = [["length", _value(case, "length", fin.extent)], ["k", _k(case, fin)]]
+        rows += [[key, _value(case, key, getattr(fin, key))] for key in keys]
+        if fin.section:
+            rows.append(["section", ", ".join(_point(case, point) for point in fin.section[:_MOST_ROWS])])
+        if fin.table:
+            rows += _table_ends(case, fin.table)
+    return _table("Fin" if isinstance(case, FinCase) else "Body", ["input", "value"], rows)
+
+
+def _keys(case: Case, part: Part, *keys: str) -> str:
+    return ", ".join(f"{key} = {_value(case, key, value)}" for key in keys if (value := getattr(part, key)) is not None)
+
+
+def _k(case: Case, part: Part) -> str:
+    laws = case.conductivity_of(part)
+    return _value(case, "k", laws) if laws else ""
+
+
+def _layers(case: LayeredCase, model: Model) -> list[Table]:
+    rows, of_air = [], {medium.place: medium.k for medium in model.solids if medium.air}
+    for index, layer in enumerate(case.layers):
+        thickness, source = (
+            _value(case, key, value) if (value := getattr(layer, key)) else "" for key in ("thickness", "source")
+        )
+        k = _value(case, "k", of_air["layers", index]) if layer.air else _k(case, layer)
+        other = "crossed" * layer.crossed + _keys(
+            case, layer, "resistance", "h", "heat_flux", "heat_rate", "air", "emissivity"
+        )
+        rows.append(
+            [place_name(("layers", index)), layer.name or layer.material or "", thickness, "", k, other, source]
+        )
+        for number, strip in enumerate(layer.strips or (), start=1):
+            width, other = _value(case, "width", strip.width), _keys(case, strip, "resistance", "air", "emissivity")
+            rows.append([f"  strips[{number}]", strip.material or "", "", width, _k(case, strip), other, ""])
+    return _table("Layers", ["layer", "name", "thickness", "width", "k", "other", "source"], rows)
+
+
+def _shape(case: Case, region: Region) -> str:
+    if region.circle:
+        return f"circle at {_point(case, region.circle.center)}, radius {_value(case, 'radius', region.circle.radius)}"
+    unit, digits = (case.units.length, 6) if case.units.written else (units.METRE, 12)
+    spans = ", ".join(
+        f"{axis} {low:.{digits}g} to {high:.{digits}g}"
+        for axis, (low, high) in zip(case.coordinates, unit.from_si(np.round(region.bounds, 12)), strict=True)
+    )
+    return (f"polygon of {len(region.polygon)} points within " if region.polygon else "") + f"{spans} {unit.name}"
+
+
+def _content(region: Region) -> str:
+    boundary, cavity = region.boundary and f"boundary {region.boundary}", region.cavity and f"{region.cavity} cavity"
+    return ", ".join(filter(None, [region.name, region.material, boundary, cavity, "void" * region.void]))
+
+
+def _section(case: SectionCase) -> list[Table]:
+    regions = [
+        [
+            place_name(("regions", index)),
+            _content(region),
+            _shape(case, region),
+            "by ISO 10077-2" if region.cavity else _k(case, region),
+            _value(case, "source", region.source) if region.source else "",
+        ]
+        for index, region in enumerate(case.regions)
+    ]
+    contacts = [[" and ".join(c.between), _keys(case, c, "resistance", "h")] for c in case.contacts]
+    return [
+        *_table("Regions", ["region", "content", "shape", "k", "source"], regions),
+        *_table("Contacts", ["between", "given"], contacts),
+    ]
+
+
+def _condition(case: Case, boundary: Boundary) -> str:
+    if isinstance(case, LayeredCase) and boundary.name not in case.boundaries:
+        return _keys(case, case.layers[int(boundary.place[1])], "heat_flux", "heat_rate")
+    stated = case.boundaries[boundary.name]
+    return _keys(case, stated, *(key for key, value in stated if key != "on" and value is not False))
+
+
+def boundary_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
+    rows, faces = [], mesh.faces
+    for index, boundary in enumerate(model.boundaries):
+        own = faces.of(index)
+        endless = mesh.reaches_infinity(own)
+        corners = model.units.as_given(faces.corners[own])
+        low, high = (_point(case, np.round(end(corners, axis=(0, 1)), 9)) for end in (np.min, np.max))
+        extent = "reaches infinity" if endless else f"at {low}" if low == high else f"{low} to {high}"
+        area = "endless" if endless else _measure(case, faces.area[own].sum(), "m²", 5)
+        rows.append([boundary.name, _condition(case, boundary), extent, area])
+    note = adiabatic_note(adiabatic_area(case, mesh), case.units)
+    tables = _table("Boundaries", ["name", "condition", "surface taken", "area"], rows, (3,))
+    return [replace(table, notes=[*table.notes, note]) for table in tables]
+
+
+def material_tables(model: Model, mesh: Mesh) -> list[Table]:
+    """Each material that is not painted over, with where its k came from."""
+    rows = {}
+    for medium in filter(None, (model.media[index] for index in mesh.regions_present)):
+        from_library = medium.k_place[-1] == "material"
+        source = f"library: {library()[medium.label].source}" if from_library else "given in the case"
+        k = _value(model, "k", tuple(air.k for air in medium.air) or medium.k)
+        rows[medium.label, k] = [medium.label, k, medium.air[0].rule if medium.air else source]
+    return _table("Materials", ["material", "k", "source"], rows.values())
+
+
+def input_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
+    parameters = [[name, f"{p.value:.8g}", _parameter(case, p)] for name, p in case._parameters.items()]
+    points = [[f"probe {name}", _point(case, model.units.as_given(point))] for name, point in model.probes.items()]
+    if isinstance(case, LineCase):
+        points += [[f"isotherm {name}", _temperature(case, kelvin)] for name, kelvin in case.isotherms.items()]
+    return [
+        *_table("Parameters", ["name", "as a bare number", "in SI"], parameters, (1,)),
+        *_sizes(case),
+        *(_layers(case, model) if isinstance(case, LayeredCase) else []),
+        *(_section(case) if isinstance(case, SectionCase) else []),
+        *flank_tables(case, flanks_of(case, model, mesh)),
+        *boundary_tables(case, model, mesh),
+        *_table("Asked for", ["name", "at"], points),
+    ]

@@ -1,0 +1,23 @@
+"""Estimates as a table shows them."""
+
+import math
+
+from fdheat.case.quantities.units import Units
+from fdheat.support.estimate import Estimate
+
+
+def in_units(estimate: Estimate, units: Units) -> Estimate:
+    """A figure in SI, as it is to be shown."""
+    unit = units.shown(estimate.unit)
+    return (estimate / unit.scale).labelled(unit.name) if unit.name != estimate.unit else estimate
+
+
+def measure(value: float, si: str, units: Units, digits: int = 6) -> str:
+    """A plain number in SI, with its unit."""
+    unit = units.shown(si)
+    return f"{unit.from_si(value):.{digits}g} {unit.name}".rstrip()
+
+
+def adiabatic_note(area: float, units: Units) -> str:
+    size = measure(area, "m²", units, 5) if math.isfinite(area) else "endless"
+    return f"Adiabatic surface, which no boundary took: {size}."

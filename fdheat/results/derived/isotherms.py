@@ -1,0 +1,109 @@
+"""Where a 1D body reaches a given temperature."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdheat.solver.adapt.drivers import solve_to_tolerance
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.fields.volumes.vertex import NodalTemperature
+from fdheat.solver.geometry.frame import OUTER_ZONE
+from fdheat.solver.goals.known import Known
+from fdheat.solver.goals.points import Probe
+from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
+from fdheat.support.estimate import Estimate
+
+# A closer look is taken at a hundredth of the tolerance, down to this.
+_TIGHTEST = 1e-9
+# Each moves an endless fin's cut-off at least 32 times as far out. A mesh of more scales would lose its digits.
+_MOST_EXTENSIONS = 4
+
+
+def _profile(solution: Solution, kelvin: float) -> tuple[Array, Array]:
+    """The nodes, and their temperatures above the one that is wanted."""
+    temperature = solution.sampler.temperature
+    assert isinstance(temperature, NodalTemperature)
+    return temperature.mesh.node_points[:, 0], temperature.nodal + solution.problem.datum - kelvin
+
+
+def _first_crossing(above: Array) -> int | None:
+    crossings = np.flatnonzero((above[:-1] * above[1:] <= 0) & (above[:-1] != above[1:]))
+    return int(crossings[0]) if crossings.size else None
+
+
+def _near_touch(above: Array, targets: Targets) -> int | None:
+    """A node before the first crossing where the field turns back so close to the isotherm that it may reach it."""
+    steps = np.diff(above[: (_first_crossing(above) or len(above)) + 1]) if _first_crossing(above) != 0 else np.zeros(0)
+    turns = np.flatnonzero((steps[:-1] * steps[1:] <= 0) & (steps[:-1] * above[1 : len(steps)] < 0))
+    doubt = np.abs(steps[turns]) + np.abs(steps[turns + 1]) + targets.temperature_tol * np.ptp(above)
+    close = turns[np.abs(above[turns + 1]) <= doubt]
+    return int(close[0]) + 1 if close.size else None
+
+
+def _bar(solution: Solution, targets: Targets, kelvin: float, position: float, cell: int) -> float:
+    """It ends at two probes that lie, error and all, above and below the isotherm."""
+    x, above = _profile(solution, kelvin)
+    rising, closer = (
+        np.sign(above[cell + 1] - above[cell]),
+        replace(Targets.of(max(targets.tol / 100, _TIGHTEST)), only_heat=True),
+    )
+    reach = targets.tol * max(position - x[0], x[cell + 1] - x[cell])
+    while reach < x[-1] - x[0]:
+        ends = max(position - reach, x[0]), min(position + reach, x[-1])
+        probes: dict[str, tuple[float, ...]] = {"before": (float(ends[0]),), "after": (float(ends[1]),)}
+        found = solve_to_tolerance(solution.model.with_probes(probes), closer)
+        before, after = ((found.estimate(Probe(name)) + (found.problem.datum - kelvin)) * rising for name in probes)
+        if (ends[0] == x[0] or (before.upper or 0) < 0) and (ends[1] == x[-1] or (after.lower or 0) > 0):
+            break
+        reach *= 3
+    return float(reach)
+
+
+def _lies_beyond(solution: Solution, kelvin: float) -> bool:
+    """Whether an endless fin is sure to reach the isotherm, but has not done so before the cut-off is felt."""
+    far_end = Known(solution.problem).far_end
+    if far_end is None or solution.targets is None or not solution.settled:
+        return False
+    x, above = _profile(solution, kelvin)
+    trusted = above[x <= OUTER_ZONE * x[-1]]
+    return _first_crossing(trusted) is None and trusted[-1] * (far_end + solution.problem.datum - kelvin) < 0
+
+
+def _farther_out(solution: Solution, targets: Targets) -> Solution:
+    """With a probe at the old cut-off, which the new one then lies far beyond."""
+    model, end = solution.model, float(solution.problem.mesh.node_points[-1, 0])
+    closer = replace(Targets.of(max(targets.tol / 100, _TIGHTEST)), only_heat=True)
+    return solve_to_tolerance(model.with_probes({"far": (end,)}), closer)
+
+
+def find_isotherm(solution: Solution, kelvin: float) -> Estimate | None:
+    """The first such position. It has no value if it lies too far out along an endless fin to be found."""
+    if solution.problem.mesh.kind != "line":
+        raise CaseError("only a 1D body reaches a temperature at a single position")
+    targets = solution.targets
+    for _ in range(_MOST_EXTENSIONS):
+        if not (targets and _lies_beyond(solution, kelvin)):
+            break
+        solution = _farther_out(solution, targets)
+    else:
+        return Estimate(None, None, "m")
+    x, above = _profile(solution, kelvin)
+    if not solution.problem.mesh.cell_count:
+        return None
+    if targets and solution.settled and (touch := _near_touch(above, targets)) is not None:
+        if targets.tol > _TIGHTEST:
+            closer = Targets.of(max(targets.tol / 100, _TIGHTEST))
+            return find_isotherm(solve_to_tolerance(solution.model, closer), kelvin)
+        return Estimate(float(x[touch]), float(x[-1] - x[0]), "m")  # it may only touch here, or be reached farther on
+    if (cell := _first_crossing(above)) is None:
+        return None
+    region = solution.problem.mesh.region[cell]
+    if region >= 0 and (medium := solution.model.media[region]) and medium.vacuum:  # a gap has no temperature
+        return None
+    position = float(x[cell] + (x[cell + 1] - x[cell]) * above[cell] / (above[cell] - above[cell + 1]))
+    if targets is None or not solution.settled:
+        return Estimate(position, None, "m")
+    within_contact = x[cell] == x[cell + 1]
+    return Estimate(position, 0.0 if within_contact else _bar(solution, targets, kelvin, position, cell), "m")

@@ -1,0 +1,1 @@
+"""From a case to a solution with error bars."""

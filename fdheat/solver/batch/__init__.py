@@ -1,0 +1,1 @@
+"""Thousands of plain fins in one compiled loop."""

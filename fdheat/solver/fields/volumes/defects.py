@@ -1,0 +1,126 @@
+"""What degree 1 leaves out by freezing the data on each face and cell (docs/method.md, "Estimated terms")."""
+
+import numpy as np
+
+from fdheat.solver.fields.base import Defects, Feedback, Remainder, shared_out
+from fdheat.solver.fields.boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN, BoundaryData
+from fdheat.solver.fields.conditions import Films
+from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE
+from fdheat.solver.mesh.base import Mesh, finer_than
+from fdheat.support.arrays import Array, ratio, scatter
+
+from .vertex import Frozen, VertexProblem
+
+# A sliver is given its triangle's mean source, which is off by up to this many times the source's spread there.
+_SLIVER_SPREADS = 4
+
+
+def _resistances(mesh: Mesh, k: Array, cells: Array) -> Array:
+    """(axes, cells): from end to end of each cell."""
+    extents = np.ptp(mesh.cell_corners(cells), axis=1).T
+    resistance = ratio(extents**2, k[:, cells] * np.abs(mesh.volumes[cells]))
+    return resistance if mesh.axes > 1 else resistance.sum(axis=0, keepdims=True)
+
+
+def _missing(data: BoundaryData, films: Films, own: slice, corners: Array, datum: float) -> Array:
+    """The true data less the frozen ones, at each sample. As heat, it is scaled to the whole face."""
+    reference, surface = ((data.rule.shapes * at[:, None]).sum(axis=2) for at in (films.reference[own], corners))
+    if np.isinf(films.h[own.start, 0]):
+        return data.reference - datum - reference
+    frozen = films.flux[own, None] + films.h[own] * (reference - surface)
+    return (data.inflow(surface, datum) - frozen) * data.area[:, None]
+
+
+def _boundary_remainder(vertex: VertexProblem, films: Films, temperature: Array, index: int) -> tuple[Remainder, Array]:
+    """Also its root mean square on each face."""
+    conditions, faces, datum = vertex.problem.conditions, vertex.mesh.faces, vertex.problem.datum
+    own = faces.of(index)
+    corners, data = temperature[faces.nodes[own]], conditions.samples.get(index) or conditions.sample(index, 0)
+    rest = _missing(data, films, own, corners, datum)
+    total, unsampled = data.mean(rest), np.zeros(len(rest))
+    if index in conditions.samples:
+        least = 3 * SAMPLES_PER_BOUNDARY * vertex.problem.model.boundaries[index].of_position
+        samples = max(least, finer_than(data.rule, faces.nodes.shape[1] // 2) * len(rest))
+        finer = conditions.sample(index, samples)
+        unsampled = UNSAMPLED_MARGIN * np.abs(finer.mean(_missing(finer, films, own, corners, datum)) - total)
+    items, spread = np.arange(own.start, own.stop), np.sqrt(data.mean(rest**2))
+    if np.isinf(films.h[own.start, 0]):
+        return Remainder("face temperature", items, total, total[:, None], unsampled), spread
+    moments = ((rest * data.rule.weights)[..., None] * data.rule.shapes).sum(axis=1) / data.area[:, None]
+    return Remainder("face heat", items, total, moments, unsampled), spread
+
+
+def _add_data(found: Defects, vertex: VertexProblem, frozen: Frozen, temperature: Array) -> None:
+    """Data that vary within a cell drive a flow there that neither scheme has. Its energy follows from Poincaré."""
+    mesh, faces, sources = vertex.mesh, vertex.mesh.faces, vertex.sources
+    energy, swing = np.zeros((mesh.axes, mesh.region.size)), np.zeros(mesh.region.size)
+    for remainder, spread in zip(sources.remainders, sources.spreads, strict=True):
+        cells, resistance = remainder.items, _resistances(mesh, frozen.k, remainder.items)
+        energy[:, cells] += shared_out(spread**2 * resistance.max(axis=0) / np.pi**2, resistance)
+        swing[cells] += spread * resistance.max(axis=0) / np.pi**2
+        in_slivers = 0.0 if mesh.volume_error is None else _SLIVER_SPREADS * mesh.volume_error[cells] * spread
+        found.remainders.append(remainder._replace(unsampled=remainder.unsampled + in_slivers))
+    for index in vertex.problem.conditions.varying:
+        remainder, spread = _boundary_remainder(vertex, frozen.films, temperature, index)
+        own = remainder.items
+        cells, length = faces.cell[own], np.linalg.norm(np.ptp(faces.corners[own], axis=1), axis=1)
+        spreading = ratio(length, frozen.k[:, cells].min(axis=0) * faces.area[own]) * (mesh.kind != "line") / np.pi
+        if remainder.kind == "face temperature":
+            on_faces, kelvin = ratio(spread**2, spreading), spread
+        else:
+            along = np.maximum(_resistances(mesh, frozen.k, cells).max(axis=0) / np.pi**2, spreading) * (length > 0)
+            along /= 1 + along * frozen.films.h[own, 0] * faces.area[own]
+            on_faces, kelvin = spread**2 * along, spread * along
+        energy += mesh.along_faces(own, on_faces)
+        swing += scatter(cells, kelvin, mesh.region.size)
+        found.remainders.append(remainder)
+    found.data_energy, found.data_swing = energy, swing
+
+
+def _add_conductivity(found: Defects, vertex: VertexProblem, k: Array, temperature: Array, other_means: Array) -> None:
+    """`other_means` are the cells' temperatures in the conservative scheme."""
+    change = np.abs(vertex.conductivities(temperature, finer=True) - k).max(axis=0)
+    found.k_error = SLOW_CONVERGENCE * change / np.where(k[0] > 0, k.min(axis=0), 1.0)
+    variance, shift, drop = np.zeros((3, k.shape[1]))
+    for law, corners in zip(vertex.problem.conductivities.laws, vertex.law_corners(temperature), strict=True):
+        frozen, (t, weights) = k[law.row, law.cells], law.rule()
+        drop[law.cells] = np.ptp(corners, axis=1)
+        true = law(corners.min(axis=1)[:, None] + drop[law.cells, None] * t) / frozen[:, None]
+        variance[law.cells] = np.maximum(variance[law.cells], (true - 1) ** 2 @ weights)
+        shifted = law(other_means[law.cells] + vertex.problem.datum) - law(corners.mean(axis=1))
+        shift[law.cells] += np.abs(shifted) / frozen
+    if vertex.scheme.exact_at_nodes:
+        # By Kirchhoff's transform the bow is the drop times a partial integral of k/mean - 1, and so at most this.
+        found.k_bow = drop * np.sqrt(variance) / 2
+    else:
+        found.k_variance, found.k_error = variance, found.k_error + shift
+
+
+def _feedback(vertex: VertexProblem, frozen: Frozen, temperature: Array, bow: Array | None) -> Feedback:
+    mesh, conditions = vertex.mesh, vertex.problem.conditions
+    assert frozen.temperature is not None
+    slopes = conditions.loss_slopes(frozen.temperature[mesh.faces.nodes])
+    drift = np.zeros(mesh.region.size)
+    drift[mesh.cells] = np.abs(temperature - frozen.temperature)[mesh.cell_nodes(mesh.cells)].max(axis=1)
+    on_faces = (conditions.newton_films(slopes) - slopes) * mesh.faces.area
+    return Feedback(
+        vertex.reacting.slopes(frozen.temperature), on_faces, drift if bow is None else drift + bow, frozen.gain
+    )
+
+
+def defects_of(vertex: VertexProblem, frozen: Frozen, temperature: Array, other_means: Array) -> Defects:
+    """How the frozen problem differs from the true one.
+
+    `temperature` is at the nodes, and `other_means` are the cells' temperatures in the conservative scheme.
+    """
+    mesh, watts = vertex.mesh, vertex.sources.watts
+    found = Defects(shape_error=mesh.volume_error, area_error=mesh.area_error)
+    if mesh.volume_error is not None and watts is not None:
+        found.misplaced_heat = np.abs(mesh.volume_error * watts)
+    if vertex.sources.remainders or vertex.problem.conditions.varying:
+        _add_data(found, vertex, frozen, temperature)
+    if vertex.problem.conductivities.varies:
+        _add_conductivity(found, vertex, frozen.k, temperature, other_means)
+    if vertex.problem.model.of_temperature:
+        found.feedback = _feedback(vertex, frozen, temperature, found.k_bow)
+    return found

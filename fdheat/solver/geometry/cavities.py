@@ -1,0 +1,48 @@
+"""The separate spaces that a region, such as a cavity, falls into, once later regions are painted over it."""
+
+from typing import Any
+
+import numpy as np
+
+from fdheat.solver.model.medium import Medium
+from fdheat.solver.model.section import Section, Shape
+from fdheat.support.arrays import Array
+
+# With this many chords to a quarter of a circle, its area is right to 3e-5.
+_CHORDS = 128
+# A space with less than this part of its region's area is a sliver of rounding, and counts with its nearest.
+_SLIVER = 1e-4
+
+
+def _polygon(region: Shape, reach: float) -> Any:
+    import shapely
+
+    if region.circle:
+        return shapely.Point(region.circle.center).buffer(region.circle.radius, quad_segs=_CHORDS)
+    if region.polygon:
+        return shapely.Polygon(region.polygon)
+    return shapely.box(*np.clip(region.bounds, -reach, reach).T.ravel())
+
+
+def visible_parts(section: Section, indices: list[int]) -> dict[int, list[Any]]:
+    """Of each of these regions: Shapely polygons, the largest first."""
+    import shapely
+
+    reach = 1e3 * max(float(np.abs(axis).max(initial=0.0)) for axis in section.landmarks) or 1.0  # of endless ones
+    polygons = [_polygon(region, reach) for region in section.regions]
+    tree, found = shapely.STRtree(polygons), {}
+    for index in indices:
+        whole = polygons[index]
+        if section.radial:
+            whole = shapely.clip_by_rect(whole, 0, -reach, reach, reach)
+        later = [polygons[other] for other in tree.query(whole) if other > index]
+        parts = shapely.get_parts(whole.difference(shapely.union_all(later)))
+        found[index] = sorted((part for part in parts if part.area > _SLIVER * whole.area), key=lambda part: -part.area)
+    return found
+
+
+def space_at(medium: Medium, points: Array) -> Array:
+    """For each point, the index of the nearest of a cavity's spaces."""
+    import shapely
+
+    return shapely.STRtree([air.outline for air in medium.air]).nearest(shapely.points(points))

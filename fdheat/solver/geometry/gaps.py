@@ -1,0 +1,95 @@
+"""Hairline gaps: strips that no region paints, between two that are painted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fdheat.solver.model.section import Gap, Section, Shape
+from fdheat.support.arrays import Array
+from fdheat.support.errors import place_name
+
+# A gap that is not this many times as long as it is wide is a notch or a hole, and is not warned of.
+SLENDERNESS = 4.0
+_MOST_LISTED = 3
+
+
+@dataclass(frozen=True)
+class Sliver:
+    """What is left of the region `under` where a later one, `over`, stops just short of its edge."""
+
+    under: int
+    over: int
+    width: float
+    at: tuple[float, ...]
+
+    def warning(self, section: Section) -> str:
+        return (
+            f"{region_name(section, self.over)} stops {section.units.distance(self.width, 2)} short of the edge of"
+            f" {region_name(section, self.under)} near {section.units.position(self.at)}. The sliver between them is"
+            " painted, so it stays, and it may change the answer. If it is not meant, let the later region reach"
+            " the edge."
+        )
+
+
+def filler(section: Section, neighbours: tuple[int, int]) -> int:
+    """Which of two regions grows to close the gap between them: one with no solid, or else the thicker."""
+
+    def thickness(index: int) -> float:
+        region = section.regions[index]
+        if not region.solid:
+            return np.inf
+        if not region.polygon:
+            return min(min(high - low for low, high in region.bounds), np.finfo(float).max)
+        import shapely
+
+        polygon = shapely.Polygon(region.polygon)
+        return 2 * polygon.area / polygon.length
+
+    return max(neighbours, key=thickness)
+
+
+def patch_of(section: Section, index: int, shape: Shape) -> tuple[Shape, int]:
+    """A shape that extends a region."""
+    return replace(shape, void=not section.regions[index].solid), index
+
+
+def region_name(section: Section, index: int) -> str:
+    region = section.regions[index]
+    boundary = None if region.boundary is None else section.selections[region.boundary].name
+    label = region.name or region.material or boundary
+    return place_name(("regions", index)) + (f" ({label})" if label else "")
+
+
+def _described(section: Section, gap: Gap) -> str:
+    first, second = (region_name(section, index) for index in sorted(gap.between))
+    sides = f"two parts of {first}" if first == second else f"{first} and {second}"
+    return f"{section.units.distance(gap.width, 2)} wide, between {sides} near {section.units.position(gap.at)}"
+
+
+def _widest_of_each_pair(gaps: list[Gap]) -> list[Gap]:
+    by_pair = {tuple(sorted(gap.between)): gap for gap in sorted(gaps, key=lambda gap: gap.width)}
+    return sorted(by_pair.values(), key=lambda gap: -gap.width)
+
+
+def gap_warnings(section: Section, gaps: Sequence[Gap]) -> list[str]:
+    """One sentence on all that was closed, and one on each of the widest that were left."""
+    closed = _widest_of_each_pair([gap for gap in gaps if gap.patch])
+    left = _widest_of_each_pair([gap for gap in gaps if not gap.patch])
+    found = []
+    if closed:
+        count = "a gap," if len(closed) == 1 else f"gaps between {len(closed)} pairs of regions. The widest was"
+        found.append(f"Closed {count} {_described(section, closed[0])}. To keep a gap, paint it with void = true.")
+    found += [
+        f"There is a gap {_described(section, gap)}: the regions are not joined, and no heat crosses it. To close it,"
+        f' mend the coordinates or set snap = "{section.units.distance(2 * gap.width, 1)}"; to keep it, paint it with'
+        " void = true."
+        for gap in left[:_MOST_LISTED]
+    ]
+    if len(left) > _MOST_LISTED:
+        found.append(f"There are gaps between {len(left) - _MOST_LISTED} more pairs of regions.")
+    return found
+
+
+def as_point(point: Array) -> tuple[float, ...]:
+    return tuple(point.tolist())

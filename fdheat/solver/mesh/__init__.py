@@ -1,0 +1,1 @@
+"""Meshes: cells, quadrature and refinement. `first.py` makes one from a body."""

@@ -1,0 +1,297 @@
+"""A mesh of triangles. Its cells have straight sides; `sides` tells which of those stand for arcs."""
+
+from dataclasses import replace
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from fdheat.solver.geometry.arrangement import STRAIGHT
+from fdheat.solver.geometry.connectivity import components
+from fdheat.solver.geometry.delaunay import Triangulation, triangulate, well_shaped
+from fdheat.solver.geometry.frame import Frame
+from fdheat.solver.geometry.outline import Outline, trace_outline
+from fdheat.solver.geometry.paths import SolidParts
+from fdheat.solver.geometry.plane import cross
+from fdheat.solver.geometry.surfaces import NONE
+from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spot, segment_modes, weighted_moments
+from fdheat.solver.mesh.grading import NARROWEST
+from fdheat.solver.model.section import Section
+from fdheat.support.arrays import Array, gauss, scatter
+from fdheat.support.errors import CaseError
+
+from .subdivision import adapted, splits_for
+from .thin_layers import lined_up
+
+NEXT = [1, 2, 0]
+# A probe typed to six or seven digits may fall this far, in sizes of the body, outside a slanted or round edge.
+_PROBE_REACH = 1e-6
+# Each lining up of thin layers reaches one layer deeper into a stack of them, and costs a triangulation.
+_MOST_LININGS = 4
+
+
+def _following(sides: Array) -> Array:
+    """Sides and corners are numbered 3 * triangle + i. A side runs from its own corner to the following one."""
+    return sides + np.where(sides % 3 == 2, -2, 1)
+
+
+def _triangulated(outline: Outline) -> tuple[Outline, Triangulation, Array]:
+    """The outline with its thin layers lined up, its triangles, and their regions."""
+    for remaining in reversed(range(_MOST_LININGS + 1)):
+        triangles = triangulate(outline.curves, outline.inner_points)
+        region = triangles.spread(outline.sides)
+        if not remaining or (curves := lined_up(outline.curves, triangles, region >= 0)) is None:
+            break
+        outline = outline.with_points(curves, outline.inner_points)
+    return outline, triangles, region
+
+
+class TriangleMesh(Mesh):
+    kind = "triangles"
+
+    def __init__(self, outline: Outline, radial: bool, depth: float) -> None:
+        outline, whole, region = _triangulated(outline)
+        self.outline, self.radial, self.depth = outline, radial, depth
+        self.centre, self.size = outline.frame.core.mean(axis=1), outline.frame.size
+        self.frame, self.reach = outline.frame, _PROBE_REACH * self.size
+        self.round_off = outline.frame.rounding / self.size
+        solid = region >= 0
+        vertices, edge, against, beyond = (
+            a[solid] for a in (whole.vertices, whole.edge, whole.reversed, whole.neighbours)
+        )
+        if radial:  # the corner nearest the axis comes first, where the rules of higher degree crowd their points
+            turned = (
+                np.arange(len(vertices))[:, None],
+                (whole.points[vertices, 0].argmin(axis=1)[:, None] + [0, 1, 2]) % 3,
+            )
+            vertices, edge, against, beyond = vertices[turned], edge[turned], against[turned], beyond[turned]
+        self.region, self.points, self.vertices = region[solid], whole.points, vertices
+        self.edge, self._reversed = edge.ravel(), against.ravel()
+        self.corners = self.points[self.vertices]
+        self.breadth = self._breadth(self.corners)
+        self.areas = cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0]) / 2
+        if not (self.areas > 0).all():
+            raise CaseError(
+                "has a wedge or gap too thin to be meshed", ("regions", int(self.region[self.areas.argmin()]))
+            )
+
+        neighbour = np.append(np.where(solid, np.cumsum(solid) - 1, -1), -1)[beyond].ravel()
+        sides = np.arange(neighbour.size)
+        # The same side, as the neighbour numbers it; -1 if there is none.
+        end = self.vertices[:, NEXT].ravel()
+        self.facing = np.where(
+            neighbour >= 0, 3 * neighbour + (self.vertices[neighbour] == end[:, None]).argmax(axis=1), -1
+        )
+        boundary, resistance = (
+            np.append(outline.boundary, NONE)[self.edge],
+            np.append(outline.resistance, 0.0)[self.edge],
+        )
+        heated = (self.facing >= 0) & outline.heaters[boundary]  # such a face belongs to the lower of its two sides
+        whole_across = (self.facing >= 0) & ((boundary == NONE) | heated) & (resistance == 0)
+        self._joined = sides[whole_across]
+        self.nodes = (
+            components(sides.size, self._joined, _following(self.facing[self._joined])).astype(int).reshape(-1, 3)
+        )
+        self.node_count = int(self.nodes.max()) + 1
+        leads = ~whole_across | (sides < self.facing)
+        self.side_nodes = (np.cumsum(leads) - 1)[np.where(leads, sides, self.facing)].reshape(-1, 3)
+
+        taken = np.flatnonzero((boundary != NONE) & leads)
+        self.face_sides = taken = taken[np.argsort(boundary[taken], kind="stable")]
+        self.faces = Faces(*self._patches(taken), boundary[taken], self._ends(taken), heated[taken])
+        self.joint_sides = parted = np.flatnonzero((resistance > 0) & (sides < self.facing))
+        if parted.size:
+            beyond = self.nodes.ravel()[np.stack([_following(self.facing[parted]), self.facing[parted]], axis=1)]
+            self.joints = Joints(*self._patches(parted), beyond, resistance[parted])
+        self._measure_slivers()
+        if outline.frame.endless.any():
+            self.outer = np.flatnonzero(outline.frame.in_outer_zone(self.corners.min(axis=1), self.corners.max(axis=1)))
+        if outline.moved:
+            lengths = np.linalg.norm(self.corners - self.corners[:, NEXT], axis=2)
+            self.stretch = outline.moved * (lengths * (edge >= 0)).sum(axis=1) / (2 * self.areas)
+
+    def _breadth(self, points: Array) -> Array:
+        return 2 * np.pi * points[..., 0] if self.radial else np.full(points.shape[:-1], self.depth)
+
+    def _ends(self, sides: Array) -> Array:
+        return self.corners.reshape(-1, 2)[np.stack([sides, _following(sides)], axis=1)]
+
+    def _along(self, sides: Array, t: Array) -> Array:
+        """(sides, samples, 2): points on the true outline, from their fractions (sides or 1, samples) of the way."""
+        fraction = np.where(self._reversed[sides, None], 1 - t, t)
+        points = self.outline.curves.at(np.repeat(self.edge[sides], t.shape[-1]), fraction.ravel())
+        return points.reshape(len(sides), t.shape[-1], 2)
+
+    def _patches(self, sides: Array) -> tuple[Array, Array, Array, Array, Array]:
+        """An arc keeps its true area, though it is meshed as its chord."""
+        curves, edges, ends = self.outline.curves, self.edge[sides], self._ends(sides)
+        length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        arcs = curves.circle[edges] != STRAIGHT
+        length[arcs] = curves.angles(edges[arcs]) * curves.circles[curves.circle[edges[arcs]], 2]
+        t, weights = gauss(4)
+        area = length * (self._breadth(self._along(sides, t)) @ weights)
+        modes = segment_modes(area, *weighted_moments(*self._breadth(ends).T))
+        nodes = self.nodes.ravel()[np.stack([sides, _following(sides)], axis=1)]
+        return sides // 3, nodes, area, modes, np.zeros((len(sides), 1), int)
+
+    def _measure_slivers(self) -> None:
+        """The solid between arcs and their chords. Sources count it, and conduction counts it as an error."""
+        self.meshed_volumes = self._volumes = self.areas * self.breadth.mean(axis=1)
+        curves = self.outline.curves
+        sides = np.flatnonzero(np.append(curves.circle, STRAIGHT)[self.edge] != STRAIGHT)
+        if not sides.size:
+            return
+        angle, circle = curves.angles(self.edge[sides]), curves.circles[curves.circle[self.edge[sides]]]
+        series = np.ones(angle.size)  # (θ - sin θ) over θ³/6, which keeps its digits on a short arc
+        for n in range(16, 2, -2):
+            series = 1 - angle**2 / (n * (n + 1)) * series
+        area = circle[:, 2] ** 2 * angle**3 / 12 * series
+        ends = self._ends(sides)
+        outward = ends.mean(axis=1) - circle[:, :2]
+        moment = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) ** 3 / 12  # about the circle's centre
+        sliver = area * self._breadth(
+            circle[:, :2] + outward * (moment / area / np.linalg.norm(outward, axis=1))[:, None]
+        )
+        self.volume_error = scatter(sides // 3, sliver, len(self.areas)) / self.meshed_volumes
+        gained = scatter(sides // 3, np.where(self._reversed[sides], -sliver, sliver), len(self.areas))
+        self._volumes = self.meshed_volumes + gained  # in a cusp it can be negative, and the sum is still right
+
+    def pieces(self) -> Array:
+        """For each triangle, the connected piece of solid that it belongs to."""
+        touching = np.concatenate([self._joined, self.joint_sides])
+        return components(len(self.region), touching // 3, self.facing[touching] // 3)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.outline.warnings
+
+    @property
+    def parts(self) -> SolidParts | None:
+        return self.outline.parts
+
+    @property
+    def volumes(self) -> Array:
+        return self._volumes
+
+    @cached_property
+    def node_points(self) -> Array:
+        points = np.empty((self.node_count, 2))
+        points[self.nodes] = self.corners
+        return points
+
+    def cell_nodes(self, cells: Array) -> Array:
+        return self.nodes[cells]
+
+    def cell_shares(self, cells: Array) -> Array:
+        return np.full((len(cells), 3), 1 / 3)
+
+    def cell_rule(self, cells: Array, samples: int) -> Quadrature:
+        t, w = gauss(3, max(round(samples**0.5 / 3), 1))
+        first, second = np.repeat(t, len(t)), np.outer(1 - t, t).ravel()  # a square, collapsed onto the triangle
+        shapes = np.stack([first, second, 1 - first - second], axis=1)
+        points = shapes @ self.corners[cells]
+        return Quadrature(
+            points, self.measure(points, np.outer(w * (1 - t), w).ravel(), self.volumes[cells]), shapes[None]
+        )
+
+    def face_points(self, faces: slice | Array, shapes: Array) -> Array:
+        return self._along(self.face_sides[faces], shapes[..., 1])
+
+    def sides(self) -> Sides:
+        curves, turns = self.outline.curves, None
+        if self.volume_error is not None:
+            arcs = np.flatnonzero(np.append(curves.circle, STRAIGHT)[self.edge] != STRAIGHT)
+            turns = np.zeros(self.vertices.shape)
+            turns.flat[arcs] = curves.angles(self.edge[arcs]) * np.where(self._reversed[arcs], -1, 1)
+        facing = self.facing.copy()
+        facing[
+            self.face_sides[~self.faces.inside]
+        ] = -1  # a held strip inside the solid is a surface on both of its sides
+        return Sides(self.corners, turns, facing, self.face_sides, self.joint_sides)
+
+    @cached_property
+    def _boxes(self) -> tuple[Array, Array]:
+        reach = self.reach
+        return (self.corners.min(axis=1) - reach).T.copy(), (self.corners.max(axis=1) + reach).T.copy()
+
+    def locate(self, point: Array, region: int | None = None) -> Spot | None:
+        low, high = self._boxes
+        near = np.flatnonzero(
+            (low[0] <= point[0]) & (high[0] >= point[0]) & (low[1] <= point[1]) & (high[1] >= point[1])
+        )
+        near = near[self.solid_in(near, region)]
+        if not near.size:
+            return None
+        start = self.corners[near] - point
+        step = start[:, NEXT] - start
+        inside = cross(start, start[:, NEXT])[:, NEXT] / (2 * self.areas[near, None])
+        if inside.min(axis=1).max() >= 0:
+            best = inside.min(axis=1).argmax()
+            weights = inside[best] / inside[best].sum()
+        else:
+            t = np.clip(-(start * step).sum(axis=2) / (step**2).sum(axis=2), 0, 1)
+            distance = np.linalg.norm(start + t[..., None] * step, axis=2)
+            best, side = divmod(int(distance.argmin()), 3)
+            if distance[best, side] > self.reach:
+                return None
+            weights = np.roll([1 - t[best, side], t[best, side], 0.0], side)
+        return Spot(int(near[best]), self.nodes[near[best]], weights)
+
+    def split(self, splits: Array, layers: dict[int, int] | None = None, grading: float = 0.0) -> "TriangleMesh":
+        """With each triangle's sides cut about `splits` times.
+
+        At the points that `layers` names, the sides are cut that many times instead, each at `grading` of the last.
+        """
+        depth = np.zeros(len(self.points), int)
+        depth[list(layers or {})] = list((layers or {}).values())
+        outline = adapted(self.outline, self.points, self.vertices, self.facing, self.edge, splits, depth, grading)
+        return TriangleMesh(outline, self.radial, self.depth)
+
+    def with_arcs_halved(self, cells: Array) -> "TriangleMesh":
+        curves, edges = self.outline.curves, self.edge.reshape(-1, 3)[cells].ravel()
+        arcs = np.unique(edges[np.append(curves.circle, STRAIGHT)[edges] != STRAIGHT])
+        outline = self.outline.with_points(curves.cut(arcs, np.full(len(arcs), 0.5)), self.outline.inner_points)
+        return TriangleMesh(outline, self.radial, self.depth)
+
+    @cached_property
+    def at_corners(self) -> Array:
+        """(triangles, 3): which vertices lie where the field may be singular."""
+        corners = self.outline.corners()
+        return np.append(corners, np.zeros(len(self.points) - len(corners), bool))[self.vertices]
+
+    @cached_property
+    def divisible(self) -> Array:
+        """Which triangles are large enough beside the round-off in their coordinates to be cut."""
+        shortest = np.linalg.norm(self.corners - self.corners[:, NEXT], axis=2).min(axis=1)
+        return shortest > NARROWEST * (self.size + np.abs(self.corners).max(axis=(1, 2)))
+
+    def refined(self, indicator: Array, reduction: float, most_cells: int) -> Mesh | None:
+        splits = splits_for(indicator[0] * self.divisible, reduction, most_cells)
+        try:
+            finer = None if splits is None else self.split(splits)
+        except CaseError:  # round-off has caught up with a cusp
+            return None
+        return finer if finer and self.cell_count < finer.cell_count <= most_cells else None
+
+    def even(self, counts: tuple[int, ...]) -> Mesh:
+        mesh, wanted = self, prod(counts)
+        while (growth := wanted / mesh.cell_count) > 1.15:
+            splits = np.full(mesh.cell_count, min(int(growth**0.5), 4), float)
+            if growth < 4:  # cut the largest; their neighbours are halved too
+                splits[np.argsort(-mesh.areas)[: int(np.ceil((growth - 1) / 4 * mesh.cell_count))]] = 2
+            finer = mesh.split(splits)
+            if finer.cell_count == mesh.cell_count:
+                break
+            mesh = finer
+        return mesh
+
+
+def first_triangles(section: Section, frame: Frame) -> TriangleMesh:
+    outline = trace_outline(section, frame)
+    smallest_region = min(max(high - low for low, high in region.bounds) for region in section.regions)
+    shortest = min(frame.size / 300, smallest_region / 16)
+    outline = outline.with_points(*well_shaped(outline.curves, outline.sides, shortest))
+    mesh = TriangleMesh(outline, section.radial, section.depth)
+    parts = SolidParts.of(mesh.pieces(), mesh.region, mesh.faces.cell, mesh.faces.boundary)
+    mesh.outline = replace(mesh.outline, parts=parts)  # every finer mesh is made from it
+    return mesh

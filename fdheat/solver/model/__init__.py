@@ -1,0 +1,1 @@
+"""What is solved: a frozen body, its media and its boundaries, in SI. `making` builds it from a case."""

@@ -1,0 +1,156 @@
+"""A sweep as a table, a plot and a report."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fdheat.output.systems import model_in_system
+from fdheat.output.tables.document import Document, Listing, Picture, Table
+from fdheat.results.paths import shown_estimate, shown_unit
+from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
+
+from .points import FAILED, OK, Point
+from .table import SweepTable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _heading(sweep: SweepTable, column: str) -> str:
+    unit = shown_unit(column, sweep.case.units).name
+    return column.removeprefix("boundaries.").removeprefix("comparisons.") + f" [{unit}]" * bool(unit)
+
+
+def _shown(sweep: SweepTable, column: str) -> Array:
+    return shown_unit(column, sweep.case.units).from_si(sweep[column].squeeze())
+
+
+def chosen_columns(sweep: SweepTable, names: Sequence[str]) -> list[str]:
+    """By default: the first probe, the conductance or else the first heat rate, and the deviations that are not nil."""
+    if names:
+        return [sweep.column(name) for name in names]
+    estimates = [
+        column for column in sweep.columns if column + ".error" in sweep.columns and np.isfinite(sweep[column]).any()
+    ]
+    probes = [column for column in estimates if column.startswith("probes.")]
+    main = [column for column in estimates if column in ("shape_factor", "conductance")] or [
+        c for c in estimates if c.endswith(".heat_rate")
+    ]
+    moving = [
+        column
+        for column in main
+        if np.nanmax(sweep[column]) - np.nanmin(sweep[column]) > 1e-9 * np.nanmax(np.abs(sweep[column]))
+    ]
+    deviations = [c for c in estimates if c.endswith(".deviation") and (np.abs(sweep[c]) > sweep[c + ".error"]).any()]
+    return probes[:1] + (moving[:1] or main[: not probes]) + deviations[:3]
+
+
+def _cell(sweep: SweepTable, point: Point, column: str) -> str:
+    return str(shown_estimate(point.values, column, sweep.case.units)) if column in point.values else ""
+
+
+def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 200) -> Document:
+    columns, statuses = chosen_columns(sweep, names), sweep.statuses
+    marked = statuses[OK] < len(sweep.points)
+    rows = [
+        [
+            *(f"{value:.6g}" for value in point.parameters.values()),
+            *(_cell(sweep, point, column) for column in columns),
+            *[point.status] * marked,
+        ]
+        for point in sweep.points[:most_rows]
+    ]
+    headings = [
+        *(_parameter_label(sweep, name) for name in sweep.axes),
+        *(_heading(sweep, column).replace(".", " ") for column in columns),
+        *["status"] * marked,
+    ]
+    notes = [f"The first {most_rows} of {len(sweep.points)} points; CSV and JSON hold them all."] * (
+        len(sweep.points) > most_rows
+    )
+    lead = f"{len(sweep.points)} points: " + ", ".join(f"{count} {status}" for status, count in statuses.items())
+    said = {point.message: point for point in reversed(sweep.points) if point.message}
+    warnings = [
+        ", ".join(f"{n} = {v:g}" for n, v in point.parameters.items()) + f": {message}"
+        for message, point in list(said.items())[::-1][:10]
+    ]
+    table = Table("", headings, rows, tuple(range(len(sweep.axes) + len(columns))), notes)
+    return Document(sweep.case.title or "Untitled case", lead, [table], warnings)
+
+
+def varied_axes(axes: dict[str, list[float]]) -> dict[str, list[float]]:
+    varied = {name: values for name, values in axes.items() if len(values) > 1}
+    if len(varied) not in (1, 2):
+        raise CaseError(f"a plot needs one or two parameters with several values, but the sweep has {len(varied)}")
+    return varied
+
+
+def _parameter_label(sweep: SweepTable, name: str) -> str:
+    unit = sweep.case._parameter_units.get(name, "1")
+    return name if unit == "1" else f"{name} [{unit}]"
+
+
+def sweep_figure(sweep: SweepTable, names: Sequence[str]) -> "Figure":
+    from fdheat.output.canvas.curves import draw_bands, draw_curve, draw_map, set_axis, shade_bands
+    from fdheat.output.canvas.figures import add_legend, new_figure, plain
+
+    axes = {_parameter_label(sweep, name): np.array(values) for name, values in varied_axes(sweep.axes).items()}
+    columns = [column for column in chosen_columns(sweep, names) if np.isfinite(sweep[column]).any()]
+    if not columns:
+        raise CaseError("there is nothing to plot: no point has that result")
+    x, *y = axes.values()
+    across = min(len(columns), 2)
+    down = -(-len(columns) // across)
+    figure = new_figure(5.6 * across + 0.8, 3.8 * down + 0.5, sweep.case.title)
+    entries = []
+    for number, column in enumerate(columns, start=1):
+        panel, label = figure.add_subplot(down, across, number), plain(_heading(sweep, column).replace(".", " "), 40)
+        values = _shown(sweep, column)
+        if len(axes) == 1:
+            errors = _shown(sweep, column + ".error") if column + ".error" in sweep.columns else 0 * values
+            draw_curve(panel, x, values, errors)
+            panel.set_ylabel(label)
+        else:
+            figure.colorbar(draw_map(panel, x, y[0], values), label=label)
+        if column.endswith(".deviation"):
+            entries = draw_bands(panel, x, y[0], values) if y else shade_bands(panel)
+        for which, (name, positions) in zip("xy", axes.items(), strict=False):
+            set_axis(panel, which, positions, name)
+    if entries:
+        add_legend(figure, entries, loc="outside lower center", ncols=3, fontsize=9)
+    return figure
+
+
+def write_sweep_report(sweep: SweepTable, names: Sequence[str], path: Path) -> None:
+    from fdheat.api.preview import preview
+    from fdheat.output.canvas.figures import as_png
+    from fdheat.output.reports.page import case_listing, write_report
+    from fdheat.output.systems import case_in_system
+    from fdheat.output.tables.inputs import input_tables
+
+    summary = summarise_sweep(sweep, names, most_rows=2000)
+    parts: list[Table | Picture | Listing] = []
+    solved = [point for point in sweep.points if point.status != FAILED]
+    if solved and sum(len(values) > 1 for values in sweep.axes.values()) in (1, 2):
+        parts.append(
+            Picture(
+                "The results over the sweep. A band shows the error, where it is wide enough to see.",
+                as_png(sweep_figure(sweep, names)),
+            )
+        )
+    parts += [replace(table, title="Results") for table in summary.parts if isinstance(table, Table)]
+    if solved:
+        parameters = solved[len(solved) // 2].parameters
+        shown = sweep.case.with_parameters(**parameters)
+        seen = preview(shown)
+        system = "us" if sweep.case.units.written else "si"
+        at = ", ".join(f"{name} = {value:g}" for name, value in parameters.items())
+        parts += [
+            Picture(f"The body at {at}. The inputs below are for that point.", as_png(shown.plot(units=system))),
+            *input_tables(case_in_system(shown, system), model_in_system(seen.model, system), seen.mesh),
+        ]
+    write_report(replace(summary, parts=[*parts, *case_listing(sweep.case)]), path)

@@ -1,0 +1,33 @@
+"""One point of a sweep, solved and flattened to a row."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from fdheat.api.solving import solve
+from fdheat.case.keys.base import Case
+from fdheat.results.paths import flattened
+from fdheat.support.errors import CaseError, Fault
+
+OK, NOT_CONVERGED, FAILED = "ok", "not converged", "failed"
+
+
+@dataclass(frozen=True)
+class Point:
+    parameters: dict[str, float]
+    status: str
+    message: str = ""
+    values: dict[str, float | None] = field(default_factory=dict)
+
+
+def solve_point(case: Case, parameters: dict[str, float], options: dict[str, Any]) -> Point:
+    try:
+        result = solve(case.with_parameters(**parameters), **options, progress=False)
+    except CaseError as error:
+        return Point(parameters, FAILED, "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults))
+    except Exception as error:  # one point, with a user's own function in it, must not cost the others
+        return Point(parameters, FAILED, f"{type(error).__name__}: {error}")
+    return Point(parameters, OK if result.converged else NOT_CONVERGED, " ".join(result.warnings), flattened(result))
+
+
+def solve_points(case: Case, points: list[dict[str, float]], options: dict[str, Any]) -> list[Point]:
+    return [solve_point(case, parameters, options) for parameters in points]

@@ -1,0 +1,144 @@
+"""Where a function with an error bar crosses zero. It may fail in places, and may cross more than once."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fdheat.support.estimate import Estimate
+
+# The range is first tried at this many points. Crossings that are nearer together are found only if the points show
+# a turn between them.
+_FIRST_POINTS = 17
+# A range over more than this ratio is tried evenly in its logarithm.
+_LOGARITHMIC_FROM = 30.0
+# How often the way to a point that fails is halved.
+_HALVINGS = 14
+# A crossing is found to this part of its position, unless the function's bar allows less. A turn needs fewer digits.
+_PRECISION, _TURN_PRECISION = 1e-12, 1e-6
+# A crossing's bar is widened by this factor until the function is clearly off zero at its end.
+_WIDENING = 3.0
+
+Function = Callable[[float], Estimate | None]  # None where it fails
+
+
+class Crossing(NamedTuple):
+    position: float
+    error: float
+    enclosed: bool  # whether the function is clearly on opposite sides of zero at the two ends of the bar
+
+
+class _Stop(Exception):
+    """Ends one of SciPy's searches at a position."""
+
+
+class Search:
+    """`tried` has the function's value at every position so far."""
+
+    def __init__(self, function: Function, low: float, high: float) -> None:
+        self._function, self._low, self._high = function, low, high
+        self.tried: dict[float, Estimate | None] = {}
+
+    def at(self, x: float) -> Estimate | None:
+        if x not in self.tried:
+            self.tried[x] = self._function(x)
+        return self.tried[x]
+
+    def _value(self, x: float) -> float:
+        """NaN where it fails, and zero where its bar spans zero."""
+        if (found := self.at(float(x))) is None:
+            return np.nan
+        return float(found) if abs(float(found)) > (found.error or 0.0) else 0.0
+
+    def _curve(self) -> list[tuple[float, float]]:
+        return [(x, self._value(x)) for x in sorted(self.tried)]
+
+    def _close_in_on_failures(self) -> None:
+        for (good, value), (bad, other) in pairwise(self._curve()):
+            if np.isnan(value) != np.isnan(other):
+                good, bad = (bad, good) if np.isnan(value) else (good, bad)
+                for _ in range(_HALVINGS):
+                    middle = (good + bad) / 2
+                    good, bad = (good, middle) if self.at(middle) is None else (middle, bad)
+
+    def _look_into_turns(self) -> None:
+        """Where the function comes nearest to zero without crossing, it may cross twice between two points."""
+        from scipy.optimize import minimize_scalar
+
+        curve = self._curve()
+        for before, (x, value), after in zip([curve[0], *curve], curve, [*curve[1:], curve[-1]], strict=False):
+            steps = [np.sign(value) * (other - value) for _, other in (before, after)]
+            if not (min(steps) >= 0 and abs(value) < 2 * max(steps)):
+                continue
+
+            def distance(position: float, sign: float = np.sign(value)) -> float:
+                if not (found := sign * self._value(position)) > 0:
+                    raise _Stop
+                return found
+
+            options = {
+                "xatol": _TURN_PRECISION * (after[0] - before[0]),
+                "maxiter": 8 if x in (before[0], after[0]) else 30,
+            }
+            with suppress(_Stop):
+                minimize_scalar(distance, bounds=(before[0], after[0]), method="bounded", options=options)
+
+    def _root(self, low: float, high: float) -> float:
+        from scipy.optimize import brentq
+
+        def midpoint(x: float) -> float:
+            found = self.at(x)
+            if found is None or abs(float(found)) <= (found.error or 0.0) / 10:
+                raise _Stop(x)
+            return float(found)
+
+        try:
+            return float(brentq(midpoint, low, high, xtol=_PRECISION * (high - low), rtol=_PRECISION, disp=False))
+        except _Stop as stop:
+            return float(stop.args[0])
+
+    def _reach(self, x: float, end: float, guess: float) -> float:
+        """How far from `x` toward `end` the function is clearly on the side that it has there."""
+        while guess < abs(end - x) and not self._value(x + np.sign(end - x) * guess) * self._value(end) > 0:
+            guess *= _WIDENING
+        return min(guess, abs(end - x))
+
+    def _crossing(self, low: float, high: float) -> Crossing | None:
+        """Between two points at which the function is clearly on opposite sides of zero."""
+        x = self._root(low, high)
+        if (found := self.at(x)) is None:
+            return None
+        slope = abs(self._value(high) - self._value(low)) / (high - low)
+        guess = max(1.2 * (abs(float(found)) + (found.error or 0.0)) / slope, _PRECISION * max(abs(x), high - low))
+        guess = min(guess, 1e-3 * (high - low))
+        return Crossing(x, max(self._reach(x, end, guess) for end in (low, high)), True)
+
+    def _touching(self, run: list[float], ends: list[float]) -> Crossing:
+        """At the points `run` the bar spans zero, but no crossing is seen. `ends` are the points beside them."""
+        x = min(run, key=lambda position: abs(float(self.at(position) or 0.0)))
+        reaches = [
+            self._reach(x, end, max(_TURN_PRECISION * abs(end - x), *np.abs(np.subtract(run, x)))) for end in ends
+        ]
+        return Crossing(x, max([*reaches, x - run[0], run[-1] - x]), False)
+
+    def crossings(self) -> list[Crossing]:
+        """In rising order."""
+        spacing = np.geomspace if self._low > 0 and self._high > _LOGARITHMIC_FROM * self._low else np.linspace
+        for x in spacing(self._low, self._high, _FIRST_POINTS).tolist():
+            self.at(x)
+        self._close_in_on_failures()
+        self._look_into_turns()
+        found: list[Crossing | None] = []
+        last, run = (np.nan, np.nan), []
+        for x, value in [*self._curve(), (np.nan, np.nan)]:
+            if value == 0:
+                run.append(x)
+                continue
+            if last[1] * value < 0:
+                found.append(self._crossing(last[0], x))
+            elif run:
+                found.append(self._touching(run, [end for end, beside in (last, (x, value)) if not np.isnan(beside)]))
+            last, run = (x, value), []
+        return [crossing for crossing in found if crossing]

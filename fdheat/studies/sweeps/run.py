@@ -1,0 +1,108 @@
+"""`sweep`."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from fdheat.api.options import check_count, targets_for
+from fdheat.case.keys.base import Case
+from fdheat.output.progress import progress_bar
+from fdheat.solver.adapt.targets import Targets
+from fdheat.solver.linear.threads import core_count
+from fdheat.support import limits
+from fdheat.support.errors import CaseError
+
+from .fins import solve_plain_fins
+from .journal import Journal, fingerprint
+from .points import Point, solve_point
+from .ranges import read_values
+from .sweep import Sweep
+from .workers import Batch, on_cluster, on_this_machine
+
+# Starting workers takes about a second, so a sweep that will end sooner than this stays in one process.
+_WORTH_WORKERS = 3.0
+_BATCH_SECONDS = 0.25
+
+
+def _batches(points: Batch, size: int) -> list[Batch]:
+    return [points[start : start + max(size, 1)] for start in range(0, len(points), max(size, 1))]
+
+
+def _solved(
+    case: Case, points: Batch, options: dict[str, Any], targets: Targets, workers: int | None, scheduler: str | None
+) -> Iterator[list[Point]]:
+    if not scheduler and (fins := solve_plain_fins(case, points, options, targets.tol, targets.temperature_tol)):
+        yield fins
+        solved = {id(point.parameters) for point in fins}
+        points = [parameters for parameters in points if id(parameters) not in solved]
+    alone = options | {"threads": 1}
+    if scheduler:
+        yield from on_cluster(case, _batches(points, min(len(points) // 256, 50)), alone, scheduler)
+        return
+    # The first points run here: they compile the kernels once for all workers, and show what a point costs.
+    count, spent = workers or core_count(), 0.0
+    for done, parameters in enumerate(points):
+        each, left = spent / max(done - 1, 1), len(points) - done
+        if count > 1 and left > 1 and done > 1 and (workers or each * left > _WORTH_WORKERS):
+            size = min(int(_BATCH_SECONDS / each), left // (4 * count))
+            yield from on_this_machine(case, _batches(points[done:], size), alone, min(count, left))
+            return
+        started = time.perf_counter()
+        point = solve_point(case, parameters, alone if workers == 1 else options)
+        spent += time.perf_counter() - started if done else 0.0
+        yield [point]
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Any],
+    tol: float | None = None,
+    *,
+    max_cells: int | None = None,
+    fin_2d: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | bool | None = None,
+    only: str | None = None,
+    degree: int | None = None,
+) -> Sweep:
+    """Solve a case for every combination of the values in `vary`, by parameter name.
+
+    Values are a sequence, or text: "1,2,5", "1:10:19" or "0.01:100:9:log". A point that fails is marked, not raised.
+    `workers` defaults to all cores; `scheduler` is the address of a Dask cluster. Points are added to the file
+    `journal` as they finish, and taken from it when the sweep is run again. `progress` gets (done, total),
+    or is True or False for a bar, as for `solve`.
+    """
+    targets = targets_for(case, tol, only, degree, max_cells)
+    options: dict[str, Any] = {"tol": targets.tol, "max_cells": max_cells, "fin_2d": fin_2d}
+    options |= {name: value for name, value in (("only", only), ("degree", degree)) if value}
+    check_count("workers", workers)
+    axes = {name: read_values(case, name, values) for name, values in vary.items()}
+    if not axes:
+        raise CaseError("a sweep needs a parameter to vary")
+    if (count := prod(map(len, axes.values()))) > limits.SWEEP_POINTS:
+        raise CaseError(f"the sweep has {count} points; the limit is {limits.SWEEP_POINTS}")
+    record = Journal(Path(journal), fingerprint(case, list(axes), options)) if journal else None
+    wanted = dict.fromkeys(product(*axes.values()))
+    done = {
+        key: point for point in (record.read() if record else ()) if (key := tuple(point.parameters.values())) in wanted
+    }
+    resumed = len(done)
+    waiting = [dict(zip(axes, key, strict=True)) for key in wanted if key not in done]
+    # A solid's temperatures have a default tolerance of their own.
+    solved = _solved(case, waiting, options | {"tol": tol}, targets, workers, scheduler) if waiting else ()
+    with progress_bar(False if callable(progress) else progress) as report:
+        for points in solved:
+            if record:
+                record.add(points)
+            done |= {tuple(point.parameters.values()): point for point in points}
+            if callable(progress):
+                progress(len(done), len(wanted))
+            elif report:
+                report(len(done) / len(wanted), f"{len(done)} of {len(wanted)} points")
+    return Sweep(case, axes, [done[key] for key in product(*axes.values())], resumed)

@@ -1,0 +1,89 @@
+"""The table of a sweep."""
+
+import os
+from collections import Counter
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fdheat.case.keys.base import Case
+from fdheat.output.formats import SWEEP_SUFFIXES, as_csv, as_json
+from fdheat.results.data import RESULT_FORMAT
+from fdheat.results.paths import full_name
+from fdheat.support.arrays import Array
+from fdheat.support.files import check_destination, write_text
+
+from .points import Point
+
+
+@dataclass(frozen=True, repr=False)
+class SweepTable:
+    """`points` run through `axes` with the last parameter changing fastest."""
+
+    case: Case
+    axes: dict[str, list[float]]
+    points: list[Point]
+    resumed: int = 0  # the points that came from the journal
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The names of the results, such as boundaries.inside.heat_rate."""
+        return list(dict.fromkeys(name for point in self.points for name in point.values))
+
+    @property
+    def statuses(self) -> Counter[str]:
+        return Counter(point.status for point in self.points)
+
+    def column(self, name: str) -> str:
+        """The full name of a result, given that name or an end of it that no other has."""
+        return full_name(name, self.columns, "sweep")
+
+    def __getitem__(self, name: str) -> Array:
+        """A result with one axis for each parameter, and NaN where it is missing."""
+        column = self.column(name)
+        return np.array([point.values.get(column) for point in self.points], float).reshape(
+            [len(v) for v in self.axes.values()]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        units = {"length": self.case.units.length.name, "temperature": self.case.units.temperature.name}
+        return {
+            "format": RESULT_FORMAT,
+            "title": self.case.title,
+            "units": units,
+            "axes": self.axes,
+            "points": list(map(asdict, self.points)),
+        }
+
+    def _rows(self) -> list[list[Any]]:
+        """The first has the headings."""
+        taken = {"status", "message", *self.columns}
+        header = [
+            *(f"parameters.{name}" if name in taken else name for name in self.axes),
+            "status",
+            *self.columns,
+            "message",
+        ]
+        rows = ([*p.parameters.values(), p.status, *map(p.values.get, self.columns), p.message] for p in self.points)
+        return [header, *rows]
+
+    def to_csv(self) -> str:
+        return as_csv(self._rows())
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for each point, and the columns of the CSV. What is missing is NaN."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_dataframe needs pandas; install fdheat with its `notebook` extra") from None
+        header, *rows = self._rows()
+        return pandas.DataFrame(rows, columns=header).astype(dict.fromkeys(self.columns, float))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv or .json file."""
+        path = Path(path)
+        check_destination(path, SWEEP_SUFFIXES)
+        write_text(path, self.to_csv() if path.suffix.lower() == ".csv" else as_json(self.to_dict()))

@@ -1,0 +1,1 @@
+"""What every room needs: errors, estimates, limits, files and text."""
