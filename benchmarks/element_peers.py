@@ -10,16 +10,18 @@ from audit.body import Body
 from audit.meshes import geometry
 
 from fdheat.case.keys.section import SectionCase
+from fdheat.solver.making.whole import model_of
 
 
 class Elements:
     def __init__(self, case: SectionCase) -> None:
         self.case, self.geometry = case, geometry(Body(case._origin.document))
-        self.size, self.radial = float(np.ptp(case.solid_bounds, axis=1).max()), case.model == "axisymmetric"
+        self.model = model_of(case)
+        self.size, self.radial = float(np.ptp(self.model.body.solid_bounds, axis=1).max()), case.model == "axisymmetric"
         self.curved = any(region.circle for region in case.regions)
-        coldest = min(boundary.reference for boundary in case.boundaries.values())
+        coldest = min(boundary.reference for boundary in self.model.boundaries)
         self.surfaces = {
-            f"b{index}p0": (b.film, b.reference - coldest) for index, b in enumerate(case.boundaries.values())
+            f"b{index}p0": (b.film, b.reference - coldest) for index, b in enumerate(self.model.boundaries)
         }
 
     def by_ngsolve(self, order: int, layers: int, grading: float, per_radius: float, threads: int) -> list[float]:
@@ -34,7 +36,7 @@ class Elements:
             held = {name: level for name, (h, level) in self.surfaces.items() if h == np.inf}
             space = ng.H1(mesh, order=order, dirichlet="|".join(held))
             (u, v), breadth = space.TnT(), 2 * np.pi * ng.x if self.radial else getattr(self.case, "depth", 1.0)
-            k = mesh.MaterialCF({f"r{index}": medium.k[0] for index, medium in enumerate(self.case.media) if medium})
+            k = mesh.MaterialCF({f"r{index}": medium.k[0] for index, medium in enumerate(self.model.media) if medium})
             matrix, load = (
                 ng.BilinearForm(k * breadth * ng.grad(u) * ng.grad(v) * ng.dx, symmetric=True),
                 ng.LinearForm(space),
@@ -86,7 +88,7 @@ class Elements:
         mapping.invF = partial(mapping.invF, newton_tol=1e-9)
         element = {2: skfem.ElementTriP2, 3: skfem.ElementTriP3}[order]()
         basis, names = skfem.Basis(mesh, element), np.array(made.GetRegionNames(dim=1))
-        k = np.array([self.case.media[int(name[1:])].k[0] for name in made.GetRegionNames(dim=2)])[
+        k = np.array([self.model.media[int(name[1:])].k[0] for name in made.GetRegionNames(dim=2)])[
             triangles["index"] - 1, None
         ]
 

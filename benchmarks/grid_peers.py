@@ -15,6 +15,7 @@ import fdheat
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.volumes.grid import GridScheme
 from fdheat.solver.linear.sparse import assemble
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 from fdheat.support.arrays import scatter
 
@@ -25,8 +26,9 @@ class Grid:
     """The very matrix that fdheat solves, for a wall between two films."""
 
     def __init__(self, case: fdheat.Case, count: int) -> None:
-        self.mesh = mesh = first_mesh(case).even((count, count))
-        problem = Problem(case, mesh)
+        model = model_of(case)
+        self.mesh = mesh = first_mesh(model).even((count, count))
+        problem = Problem(model, mesh)
         self.k, self.films, faces = problem.conductivities.usual, problem.conditions.linear, mesh.faces
         film = self.films.h * faces.shares * faces.area[:, None]
         self.links = GridScheme(mesh).vertex_links(self.k).conductance

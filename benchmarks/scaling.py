@@ -11,6 +11,7 @@ from fdheat.solver.adapt.refinement import refine
 from fdheat.solver.adapt.targets import Targets
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.volumes.vertex import VertexProblem
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 from fdheat.solver.mesh.grid.tensor import TensorMesh
 
@@ -31,16 +32,19 @@ def _awkward() -> dict[str, fdheat.Case]:
 
 
 def _iterations(case: fdheat.Case, count: int, graded: bool) -> int:
-    mesh = first_mesh(case)
+    model = model_of(case)
+    mesh = first_mesh(model)
     if graded:  # the grid that refinement chooses, scaled to the size
-        mesh = refine(case, Targets(1e-9, 1e-8, only_heat=True, degree=1, most_cells=min(count**2, 250_000))).level.mesh
+        mesh = refine(
+            model, Targets(1e-9, 1e-8, only_heat=True, degree=1, most_cells=min(count**2, 250_000))
+        ).level.mesh
         factor = max(count / mesh.region.size**0.5, 1.0)
         mesh = TensorMesh(
             mesh.blocks, [d.regraded(np.where(d.divisible, factor, 1.0)) for d in mesh.divisions], False, 1.0
         )
     else:
         mesh = mesh.even((count, count))
-    vertex = VertexProblem(Problem(case, mesh))
+    vertex = VertexProblem(Problem(model, mesh))
     frozen = vertex.freeze(1e-9)
     return vertex.solve(vertex.network(frozen.k, frozen.films), frozen.films, None, 1.0, None, 1e-8).iterations
 

@@ -38,7 +38,7 @@ _PROFILE_POINTS = 60
 _SAME_FILM = 1e-12
 
 
-class _Answer(NamedTuple):
+class _LinearAnswer(NamedTuple):
     """A formula's heat rate is conductance * the base's excess temperature + offset."""
 
     conductance: float
@@ -95,7 +95,7 @@ def _biot(result: ResultData, fin: Fin, mesh: LineMesh, sides: list[Boundary]) -
 
 def _uniform_answers(
     fin: Fin, mesh: LineMesh, h: float, ambient: float, k: float, tip: Boundary | None
-) -> dict[str, _Answer]:
+) -> dict[str, _LinearAnswer]:
     cell, length = mesh.cells[0], fin.extent
     area, perimeter = float(mesh.area[cell, 0]), float(mesh.side[cell, 0] / mesh.division.widths[cell])
     rod: dict[str, Any] = {"h": h, "k": k, "area": area, "perimeter": perimeter}
@@ -106,7 +106,7 @@ def _uniform_answers(
         step("G∞", "√({h} × {p} × {k} × {Ac})", endless, "W/K", values),
     ]
 
-    def answer(kind: str, assumption: str, **more: Any) -> _Answer:
+    def answer(kind: str, assumption: str, **more: Any) -> _LinearAnswer:
         arguments: dict[str, Any] = rod | more | {"length": length, "tip": kind}
         offset = formulas.fin_heat_rate(**arguments, excess=0.0)
         conductance = formulas.fin_heat_rate(**rod, length=length, tip=kind, tip_h=more.get("tip_h"))
@@ -120,7 +120,7 @@ def _uniform_answers(
             working.append(
                 step("Q_tip", "−{G∞} × {θL}/sinh({m} × {L})", offset, "W", values | {"θL": more["tip_excess"]})
             )
-        return _Answer(conductance, offset, assumption, working, partial(formulas.fin_temperature, **arguments))
+        return _LinearAnswer(conductance, offset, assumption, working, partial(formulas.fin_temperature, **arguments))
 
     if isinf(length):
         return {"closed_form": answer("infinite", _SAME_EQUATION)}
@@ -142,7 +142,7 @@ def _rule_for(profile: str) -> Any:
     return getattr(formulas, profile.replace("-", "_") + "_fin")
 
 
-def _profile_answers(fin: Fin, h: float, ambient: float, k: float, tip: Boundary | None) -> dict[str, _Answer]:
+def _profile_answers(fin: Fin, h: float, ambient: float, k: float, tip: Boundary | None) -> dict[str, _LinearAnswer]:
     assert fin.profile is not None
     sizes = {key: getattr(fin, key) for key in fin.given("thickness", "width", "inner_radius", "diameter")}
     rule, assumption, name = (
@@ -169,7 +169,7 @@ def _profile_answers(fin: Fin, h: float, ambient: float, k: float, tip: Boundary
         f"η = {efficiency:.5g} and A = {area:.5g} m²",
         step("G", "{η} × {h} × {A}", efficiency * h * area, "W/K", values),
     ]
-    return {name: _Answer(efficiency * h * area, 0.0, assumption, working)}
+    return {name: _LinearAnswer(efficiency * h * area, 0.0, assumption, working)}
 
 
 def compare_fin(result: ResultData, fin: Fin, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
@@ -196,7 +196,7 @@ def compare_fin(result: ResultData, fin: Fin, solution: Solution, mesh: LineMesh
         return found
     x = np.linspace(0, mesh.division.lines[-1], _PROFILE_POINTS)
 
-    def comparison(key: str, answer: _Answer) -> Comparison:
+    def comparison(key: str, answer: _LinearAnswer) -> Comparison:
         g, offset, note, working, excess = answer
         heat = ((base - ambient) * g + offset) / (1 + g * contact)
         equation = "{G} × {θb}" + " + {Q_tip}" * bool(offset)

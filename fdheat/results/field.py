@@ -9,7 +9,7 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
 
-class Source(Protocol):
+class FieldReader(Protocol):
     """What a field is read from, in the user's coordinates and unit of temperature."""
 
     @property
@@ -27,7 +27,7 @@ class Field:
     Lengths are in metres and temperatures in the case's unit. A contact has a point on each of its sides.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: FieldReader) -> None:
         self._source = source
 
     @cached_property

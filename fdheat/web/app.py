@@ -19,7 +19,7 @@ from fdheat.support.files import decoded
 
 from . import requests
 from .editing import with_probe
-from .folder import ChangedOnDisk, Folder, Source
+from .folder import ChangedOnDisk, Folder, TextSource
 from .worker import Worker
 
 _STATIC = Path(__file__).with_name("static")
@@ -31,7 +31,7 @@ _JOBS: dict[str, type[BaseModel]] = {
     "first_look": requests.Look,
     "solve": requests.Solve,
     "slice": requests.Solve,
-    "sweep": requests.Sweep,
+    "sweep": requests.SweepRequest,
     "thumbnails": requests.Names,
     "report": requests.ToTolerance,
     "import": requests.Import,
@@ -73,7 +73,7 @@ def _changes(request: requests.Changes) -> dict[str, str]:
     }
 
 
-def make_app(folder: Folder, first: Source | None, token: str, when_ready: Callable[[], None]) -> Starlette:
+def make_app(folder: Folder, first: TextSource | None, token: str, when_ready: Callable[[], None]) -> Starlette:
     """`first` is the case that the page opens with."""
     workers = {name: Worker(urgent=name == "first_look") for name in _JOBS.keys() - _WORKER_OF.keys()}
 
@@ -109,8 +109,8 @@ def make_app(folder: Folder, first: Source | None, token: str, when_ready: Calla
         *map(job_route, _JOBS),
         _post("start", requests.Nothing, lambda _: start),
         _post("contents", requests.Nothing, lambda _: folder.contents()),
-        _post("open", Source, folder.opened),
-        _post("stamp", Source, lambda source: folder.stamp(source.name) if source.kind == "file" else None),
+        _post("open", TextSource, folder.opened),
+        _post("stamp", TextSource, lambda source: folder.stamp(source.name) if source.kind == "file" else None),
         _post("changed", requests.Named, lambda request: folder.changed(request.name)),
         _post(
             "save",
@@ -119,7 +119,7 @@ def make_app(folder: Folder, first: Source | None, token: str, when_ready: Calla
         ),
         _post("keep", requests.Keep, keep),
         _post("decode", requests.File, lambda file: decoded(b64decode(file.data), Path(file.name))),
-        _post("probe", requests.Probe, lambda request: with_probe(request.text, request.point)),
+        _post("probe", requests.ProbeRequest, lambda request: with_probe(request.text, request.point)),
         _post("changes", requests.Changes, _changes),
     ]
     return Starlette(routes=[Route("/", page), Mount(f"/{token}", routes=routes)], lifespan=lifespan)

@@ -26,7 +26,7 @@ _MOST_LISTED = 200
 Kind = Literal["file", "example", "new"]
 
 
-class Source(BaseModel):
+class TextSource(BaseModel):
     """Where a text came from: a file in the folder, a shipped example, or neither."""
 
     kind: Kind
@@ -91,7 +91,7 @@ class Folder:
             raise CaseError(f"there is no example {shown(name)}")
         return path
 
-    def path_of(self, source: Source) -> Path:
+    def path_of(self, source: TextSource) -> Path:
         """The file beside which the case's tables lie."""
         return self._example(source.name) if source.kind == "example" else self.file(source.name)
 
@@ -106,7 +106,7 @@ class Folder:
             return (self.path / table).stat().st_mtime if is_within(self.path / table, self.path) else None
         return None
 
-    def opened(self, source: Source) -> dict[str, Any]:
+    def opened(self, source: TextSource) -> dict[str, Any]:
         """The saved text, and any unsaved edits."""
         path, text, stamp = self.path_of(source), "", None
         if source.kind == "example":
@@ -117,7 +117,7 @@ class Folder:
         edits = self._edits(source)
         return {"text": text, "stamp": stamp, "edits": edits and edits.model_dump()}
 
-    def save(self, source: Source, name: str, text: str, stamp: str | None) -> str:
+    def save(self, source: TextSource, name: str, text: str, stamp: str | None) -> str:
         """`stamp` is that of the file which the user means to replace. Returns the new one."""
         if (present := self.stamp(name)) not in (None, stamp):
             raise ChangedOnDisk(str(present))
@@ -131,25 +131,25 @@ class Folder:
         write_text(self.file(name), text)
         return _stamp(text.encode())
 
-    def _draft(self, source: Source) -> Path:
+    def _draft(self, source: TextSource) -> Path:
         return self._inside(self.path / DRAFTS / f"{source.kind}-{self.path_of(source).name}.json")
 
-    def _edits(self, source: Source) -> Edits | None:
+    def _edits(self, source: TextSource) -> Edits | None:
         with suppress(CaseError, ValidationError):  # most often there is no draft
             return Edits.model_validate_json(read_bytes(self._draft(source), 2 * limits.FILE_BYTES))
         return None
 
-    def set_aside(self, source: Source, writer: str, seen: float) -> str | None:
+    def set_aside(self, source: TextSource, writer: str, seen: float) -> str | None:
         """Give another page's edits a name of their own, and return it, if they are later than any that were `seen`."""
         edits = self._edits(source)
         if edits is None or edits.writer == writer or edits.time <= seen:
             return None
         names = (f"{source.name[:40].removesuffix('.toml')}-other-{number}.toml" for number in count(1))
-        free = next(other for name in names if not self._draft(other := Source(kind="new", name=name)).exists())
+        free = next(other for name in names if not self._draft(other := TextSource(kind="new", name=name)).exists())
         self.keep(free, edits.model_copy(update={"stamp": None}))
         return free.name
 
-    def keep(self, source: Source, edits: Edits | None) -> None:
+    def keep(self, source: TextSource, edits: Edits | None) -> None:
         """None drops the draft."""
         path = self._draft(source)
         if edits is None:

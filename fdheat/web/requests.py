@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
 from fdheat.support import limits
 
-from .folder import Edits, Source
+from .folder import Edits, TextSource
 
 _MOST_SWEPT = 200
 
@@ -22,7 +22,7 @@ _Base64 = Annotated[str, Field(pattern="^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2
 
 
 class OfCase(BaseModel):
-    source: Source
+    source: TextSource
     text: _Text
 
 
@@ -38,7 +38,7 @@ class Solve(Look, ToTolerance):
     pass
 
 
-class Sweep(ToTolerance):
+class SweepRequest(ToTolerance):
     name: str
     values: list[FiniteFloat] = Field(max_length=_MOST_SWEPT)
 
@@ -68,13 +68,13 @@ class Save(OfCase):
 
 
 class Keep(BaseModel):
-    source: Source
+    source: TextSource
     edits: Edits | None
     writer: str
     seen: float  # the time of the edits that the page started from
 
 
-class Probe(BaseModel):
+class ProbeRequest(BaseModel):
     text: _Text
     point: list[int | FiniteFloat] = Field(min_length=1, max_length=3)
 

@@ -16,7 +16,7 @@ from fdheat.support.files import read_text
 from fdheat.support.shipped import file_or_example
 
 from .app import make_app
-from .folder import Folder, Source, is_file_name
+from .folder import Folder, TextSource, is_file_name
 from .guard import Guard
 
 _LOOPBACK = "127.0.0.1"
@@ -26,12 +26,12 @@ _USUAL_PORT = 8642
 _LAST_REQUESTS = 1
 
 
-def _start_of(case: Path | None) -> tuple[Folder, Source | None]:
+def _start_of(case: Path | None) -> tuple[Folder, TextSource | None]:
     """A file brings its own folder. Otherwise it is the working folder."""
     if case is None:
         return Folder(Path.cwd()), None
     if (example := file_or_example(case)) != case:
-        return Folder(Path.cwd()), Source(kind="example", name=example.name)
+        return Folder(Path.cwd()), TextSource(kind="example", name=example.name)
     path = Path(os.path.realpath(case))
     if path.is_dir():
         return Folder(path), None
@@ -40,7 +40,7 @@ def _start_of(case: Path | None) -> tuple[Folder, Source | None]:
             f"{case}: is no example, and no plain name that ends in .toml. To import a drawing, drop it on the page"
         )
     read_text(case)  # refuse now what the page could not open
-    return Folder(path.parent), Source(kind="file", name=path.name)
+    return Folder(path.parent), TextSource(kind="file", name=path.name)
 
 
 def _listening(port: int | None) -> socket.socket:

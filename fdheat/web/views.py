@@ -172,7 +172,7 @@ class Viewer:
             name, positions, values = by_hand
             curves += [{"name": f"hand formula: {name}", "x": _packed(positions * drawing.scale), "y": _packed(values)}]
         fluids = [
-            {"name": name, "colour": colour, "level": level}
+            {"name": boundary.name, "colour": colour, "level": level}
             for boundary, colour in zip(drawing.model.boundaries, drawing.boundary_colours, strict=True)
             if (level := fluid_temperature(boundary, drawing.model.units)) is not None
         ]

@@ -25,7 +25,7 @@ _NARROW_SIDES = 0.02
 _Row = tuple[int, list[str]]
 
 
-class _Sheet:
+class _Rows:
     """The rows under a header that names x and a shape."""
 
     def __init__(self, path: Path) -> None:
@@ -65,7 +65,7 @@ def _bare(units: Units, kind: Kind) -> Unit:
     return Unit("", units.of(kind).scale)
 
 
-def _columns(sheet: _Sheet, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
+def _columns(sheet: _Rows, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
     """Where each column is, and its unit: from the heading, a row of units under it, or the case."""
     line, under = sheet.rows[0] if sheet.rows else (0, [])
     own = [cell for heading in headings.values() for cell in under[heading.position : heading.position + 1]]
@@ -125,7 +125,7 @@ def _is_note(cells: list[str], used: set[int]) -> bool:
     return bool(_COMMENT.match(cells[0])) or only_words
 
 
-def _misalignment(sheet: _Sheet, cells: list[str], used: set[int]) -> str | None:
+def _misalignment(sheet: _Rows, cells: list[str], used: set[int]) -> str | None:
     """Why a row's cells may not stand under their headings."""
     header, delimiter = sheet.header[1], re.escape(sheet.delimiter)
     if any(re.search(rf"\n.*\d *{delimiter} *[.,]?\d", cell) for cell in cells):
@@ -141,7 +141,7 @@ def _misalignment(sheet: _Sheet, cells: list[str], used: set[int]) -> str | None
     return None
 
 
-def _size(sheet: _Sheet, text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
+def _size(sheet: _Rows, text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
     if decimal is None and sheet.delimiter == ";" and could_be_thousands(text, "."):
         raise ValueError(
             f"{shown(text)} is ambiguous: the point may mark decimals or thousands; add a digit or drop the point"
@@ -153,7 +153,7 @@ def _size(sheet: _Sheet, text: str, decimal: str | None, kind: Kind, unit: Unit)
 
 
 def _numbers(
-    sheet: _Sheet, columns: dict[str, tuple[int, Unit]]
+    sheet: _Rows, columns: dict[str, tuple[int, Unit]]
 ) -> tuple[list[tuple[int, dict[str, float]]], dict[Kind, set[Unit]]]:
     """Each row's line and its values in SI; and the units that they were written in."""
     padding, used = [""] * len(sheet.header[1]), {index for index, _ in columns.values()}
@@ -181,7 +181,7 @@ def _numbers(
     return values, seen
 
 
-def _from_base_to_tip(sheet: _Sheet, rows: list[tuple[int, dict[str, float]]]) -> dict[str, tuple[float, ...]]:
+def _from_base_to_tip(sheet: _Rows, rows: list[tuple[int, dict[str, float]]]) -> dict[str, tuple[float, ...]]:
     """The columns, once they are known to describe a fin."""
     if len(rows) < 2:
         raise sheet.refusal("needs two or more rows of numbers")
@@ -203,7 +203,7 @@ def _from_base_to_tip(sheet: _Sheet, rows: list[tuple[int, dict[str, float]]]) -
 
 
 def read_fin_table(path: Path, units: Units) -> FinTable:
-    sheet = _Sheet(path)
+    sheet = _Rows(path)
     try:
         headings, rivals = chosen_columns(sheet.header[1])
     except ValueError as error:

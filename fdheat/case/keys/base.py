@@ -67,6 +67,7 @@ _Parameters = Annotated[
     dict[str, float],
     *checked(_parameter_values, {"type": "object", "additionalProperties": VALUE_SCHEMA}),
 ]
+NOT_ANCHORED = "nothing fixes the temperature: at least one boundary needs temperature, h with ambient, or emissivity"
 
 
 class Case(Part):
@@ -89,6 +90,12 @@ class Case(Part):
     _parameters: dict[str, Parameter] = PrivateAttr(default_factory=dict)
     # Warnings of values that could be read in two ways.
     _doubts: tuple[str, ...] = PrivateAttr(default=())
+
+    @model_validator(mode="after")
+    def _check_anchored(self) -> Self:
+        if not any(boundary.given("temperature", "ambient", "surroundings") for boundary in self.boundaries.values()):
+            raise CaseError(NOT_ANCHORED, ("boundaries",))
+        return self
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:

@@ -41,7 +41,7 @@ _Part = tuple[ast.expr, Term]
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     """An expression as it is understood. If there is a `doubt`, `other` is a reading that may have been meant."""
 
     expression: Expression
@@ -334,7 +334,9 @@ def possible_terms(expression: Expression, parameters: dict[str, Parameter], uni
     return terms
 
 
-def analysed(expression: Expression, kind: Kind | None, parameters: dict[str, Parameter], units: Units) -> Reading:
+def analysed(
+    expression: Expression, kind: Kind | None, parameters: dict[str, Parameter], units: Units
+) -> Interpretation:
     """For a key of `kind`, or for a parameter if that is None. Raises ValueError where dimensions do not fit.
 
     `parameters` are those that the expression uses.
@@ -349,6 +351,6 @@ def analysed(expression: Expression, kind: Kind | None, parameters: dict[str, Pa
             if plain.fits:
                 analysis, (chosen, term) = plain, plain_reading
     if not analysis.doubt:
-        return Reading(chosen, term, remark=analysis.remark)
+        return Interpretation(chosen, term, remark=analysis.remark)
     other = replace(start, overruled=True, open_sums_are_plain=analysis.open_sums_are_plain).read()[0]
-    return Reading(chosen, term, other, analysis.doubt, analysis.remark)
+    return Interpretation(chosen, term, other, analysis.doubt, analysis.remark)

@@ -9,7 +9,7 @@ from fdheat.support.errors import shown
 
 from .conversions import converts_again
 from .differences import NAMES_A_DIFFERENCE, Roles, roles_in, values_for
-from .dimensional_analysis import FILMS, Reading, analysed
+from .dimensional_analysis import FILMS, Interpretation, analysed
 from .kelvins import mistaken_scale, needing_kelvins
 from .parameters import Parameter, Term
 from .scope import Scope
@@ -54,7 +54,7 @@ def _telling_point(expression: Expression, values: dict[str, float], points: lis
     return next((point for point in points if 0 < abs(expression(values | point)) < math.inf), points[0])
 
 
-def _note_other_scaling(reading: Reading, values: dict[str, float], unit: str, scope: Scope) -> None:
+def _note_other_scaling(reading: Interpretation, values: dict[str, float], unit: str, scope: Scope) -> None:
     if reading.other is None:
         return
     for point in trial_points(reading.expression, scope):
@@ -128,7 +128,7 @@ def _note_second_conversions(expression: Expression, scope: Scope) -> None:
             scope.doubt(expression, remark)
 
 
-def _reading_of(expression: Expression, kind: Kind | None, scope: Scope) -> Reading:
+def _reading_of(expression: Expression, kind: Kind | None, scope: Scope) -> Interpretation:
     used = scope.used_in(expression)
     has_units = any(parameter.term.has_units for parameter in used.values())
     # A film's rule may want its coordinate in metres.
@@ -136,14 +136,16 @@ def _reading_of(expression: Expression, kind: Kind | None, scope: Scope) -> Read
         kind in FILMS and scope.units.length.scale != 1 and not expression.names.isdisjoint(scope.coordinates)
     )
     if not has_units and not has_coordinate:
-        return Reading(expression, Term())
+        return Interpretation(expression, Term())
     try:
         return analysed(expression, kind, used, scope.units)
     except ValueError as error:
         raise ValueError(f"{shown(expression.text)} {error}") from None
 
 
-def _roles_of(reading: Reading, kind: Kind | None, used: dict[str, Parameter], scope: Scope) -> tuple[Roles, Point]:
+def _roles_of(
+    reading: Interpretation, kind: Kind | None, used: dict[str, Parameter], scope: Scope
+) -> tuple[Roles, Point]:
     """With the point at which they were tried."""
     uncertain = [name for name, parameter in used.items() if parameter.as_difference is not None]
     if not uncertain:

@@ -20,7 +20,7 @@ from fdheat.support.errors import CaseError
 from .curves import Curve, read_contents
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
 from .misses import Miss
-from .outlines import Shape, Tracing
+from .outlines import DrawnShape, Tracing
 
 # Parts of the drawing's size: how far a chord may lie from its curve, and to what coordinates are rounded.
 _TOLERANCE, _ROUNDING = 1e-4, 1e-7
@@ -170,7 +170,7 @@ def _note_misses(misses: list[Miss], draft: Draft) -> None:
         )
 
 
-def _note_layout(shapes: list[Shape], painting: Painting, gap: float, draft: Draft) -> None:
+def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft: Draft) -> None:
     for material, count in Counter(painting.hidden).items():
         draft.notes.append(f"Skipped: {count} outlines on layer {material!r}, which others cover wholly.")
     if painting.filled_slivers:

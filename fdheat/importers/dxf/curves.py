@@ -49,7 +49,7 @@ class Contents:
 
 
 @dataclass(frozen=True)
-class _Setting:
+class _Inherited:
     """What an insert hands down to the entities of its block. The defaults are those of the model space."""
 
     placing: Matrix44 = field(default_factory=Matrix44)
@@ -95,7 +95,7 @@ class _Walk:
         is_off = layer is not None and (layer.is_frozen() or (layer.is_off() and entity.dxftype() != "INSERT"))
         return bool(is_off or entity.dxf.get("invisible", 0))
 
-    def _own_setting(self, entity: Any, outer: _Setting) -> _Setting:
+    def _own_setting(self, entity: Any, outer: _Inherited) -> _Inherited:
         """Within a block, layer 0 stands for the insert's layer, and BYBLOCK for its line type or its colour."""
         name = outer.layer if entity.dxf.layer == "0" else entity.dxf.layer
         layer = self._layers.get(name.casefold())
@@ -111,7 +111,7 @@ class _Walk:
             colour = outer.colour
         return replace(outer, layer=name, linetype=linetype, colour=colour)
 
-    def _paths(self, entity: Any, setting: _Setting) -> tuple[Path, ...]:
+    def _paths(self, entity: Any, setting: _Inherited) -> tuple[Path, ...]:
         """There are none if it is no part of a section."""
         kind = entity.dxftype()
         try:
@@ -131,7 +131,7 @@ class _Walk:
             return paths
         return ()
 
-    def _curve(self, entity: Any, setting: _Setting) -> Iterator[Curve]:
+    def _curve(self, entity: Any, setting: _Inherited) -> Iterator[Curve]:
         paths = self._paths(entity, setting)
         if not paths:
             return
@@ -145,7 +145,7 @@ class _Walk:
             self._wide += 1
         yield curve
 
-    def _inserted(self, insert: Any, setting: _Setting) -> Iterator[Curve]:
+    def _inserted(self, insert: Any, setting: _Inherited) -> Iterator[Curve]:
         block = insert.block()
         if block is None or block.block_record.is_xref:
             self._remarks.todo.append(
@@ -161,7 +161,7 @@ class _Walk:
             clip = clip_of(insert, placing, setting.clip, self._remarks)
             yield from self.curves(block, replace(setting, placing=placing, clip=clip, depth=setting.depth + 1))
 
-    def curves(self, entities: Any, outer: _Setting) -> Iterator[Curve]:
+    def curves(self, entities: Any, outer: _Inherited) -> Iterator[Curve]:
         for entity in entities:
             self._count()
             kind = entity.dxftype()
@@ -202,6 +202,6 @@ def read_contents(data: bytes) -> Contents:
     remarks = Remarks()
     document = read_document(data, remarks)
     walk = _Walk(document, remarks)
-    curves = list(walk.curves(document.modelspace(), _Setting()))
+    curves = list(walk.curves(document.modelspace(), _Inherited()))
     walk.sum_up()
     return Contents(curves, _UNITS.get(document.units), remarks)

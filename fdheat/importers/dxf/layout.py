@@ -11,7 +11,7 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
 from .misses import find_misses
-from .outlines import Ring, Shape, areas_of
+from .outlines import DrawnShape, Ring, areas_of
 
 # Two parts belong to one detail if they are nearer than this part of the smaller one's size, as a wall's leaves are.
 _NEAR = 0.2
@@ -50,19 +50,19 @@ def _refusal(polygons: Array, groups: list[Array]) -> CaseError:
     )
 
 
-def loose_parts(shapes: list[Shape], gap: float) -> list[Array]:
+def loose_parts(shapes: list[DrawnShape], gap: float) -> list[Array]:
     """The indices of the shapes in each part that touches no other."""
     polygons = np.array([shape.outline.polygon for shape in shapes])
     return _groups(polygons, np.full(len(polygons), gap))
 
 
-def enclosed_by_first(shapes: list[Shape]) -> bool:
+def enclosed_by_first(shapes: list[DrawnShape]) -> bool:
     """Whether the largest shape, which comes first, lies round all others and touches none."""
     outer, *inner = (shape.outline.polygon for shape in shapes)
     return bool(inner) and bool(shapely.contains_properly(outer, inner).all())
 
 
-def refuse_several_details(shapes: list[Shape], gap: float) -> None:
+def refuse_several_details(shapes: list[DrawnShape], gap: float) -> None:
     polygons, parts = np.array([shape.outline.polygon for shape in shapes]), loose_parts(shapes, gap)
     if len(parts) > _MOST_LOOSE_PARTS:
         raise _refusal(polygons, parts)
@@ -84,7 +84,7 @@ def _wider_than(area: Any, width: float) -> Any:
 class Painting:
     """Large shapes are painted first, each followed by its holes. `shapes` are in that order."""
 
-    def __init__(self, shapes: list[Shape], gap: float, tolerance: float, step: float) -> None:
+    def __init__(self, shapes: list[DrawnShape], gap: float, tolerance: float, step: float) -> None:
         self._solids = np.array([shape.solid for shape in shapes])
         self._tree, self._step = shapely.STRtree(self._solids), step
         self._sliver = max(gap, 4 * step)  # the widest. Even with no gap, rounding moves each of its two sides
@@ -138,7 +138,7 @@ class Painting:
             return [hole]
         return [Ring(shapely.Polygon(part.exterior)) for part in left if part.area > self._step * part.length]
 
-    def crossings(self, shapes: list[Shape]) -> dict[tuple[str, str], Array]:
+    def crossings(self, shapes: list[DrawnShape]) -> dict[tuple[str, str], Array]:
         """A place for each lower and upper material that overlap, where the upper does not lie within the lower.
 
         The drawing does not say which is on top, and a slab that passes through insulation is the larger of the two.

@@ -26,7 +26,7 @@ class Ring:
 
 
 @dataclass(frozen=True)
-class Shape:
+class DrawnShape:
     material: str
     outline: Ring
     holes: tuple[Ring, ...] = ()
@@ -135,7 +135,7 @@ class Tracing:
                 return index
         return None
 
-    def _nested(self, rings: list[Ring], material: str, deepest: int | None = None) -> Iterator[Shape]:
+    def _nested(self, rings: list[Ring], material: str, deepest: int | None = None) -> Iterator[DrawnShape]:
         """An outline within another is a hole, and one within a hole is solid again.
 
         One that lies within more than `deepest` others is ignored.
@@ -159,14 +159,14 @@ class Tracing:
                 holes[max(around)].append(ring)
             else:
                 holes[index] = []
-        return (Shape(material, rings[index], tuple(inner)) for index, inner in holes.items())
+        return (DrawnShape(material, rings[index], tuple(inner)) for index, inner in holes.items())
 
     def _points(self, curve: Curve) -> list[Array]:
         """Of each path. Rounding moves a point by less than a step, so the chords leave that much of the tolerance."""
         rounded = [path.flattened(self.tolerance - self.step).round(self.decimals) + 0.0 for path in curve.paths]
         return [points[np.append(True, np.diff(points, axis=0).any(axis=1))] for points in rounded]
 
-    def _hatched(self, hatches: list[Curve], patterns: dict[str, set[str]]) -> Iterator[Shape]:
+    def _hatched(self, hatches: list[Curve], patterns: dict[str, set[str]]) -> Iterator[DrawnShape]:
         """Where one layer has several patterns, each is a material."""
         for hatch in hatches:
             rings = [ring for points in self._points(hatch) for ring in self._rings(points, hatch)]
@@ -188,7 +188,7 @@ class Tracing:
             rings[layer] += self._chained(lines, layer)
         return rings
 
-    def _unclipped(self, curves: list[Curve], patterns: dict[str, set[str]]) -> list[Shape]:
+    def _unclipped(self, curves: list[Curve], patterns: dict[str, set[str]]) -> list[DrawnShape]:
         """A hatch says best what is solid.
 
         An outline that repeats a hatch gives it its exact curve, and its layer if the hatch's own names no material.
@@ -198,7 +198,7 @@ class Tracing:
         hatch_outlines = shapely.STRtree([shape.outline.polygon for shape in hatched])
         islands = [(shape.material, hole.polygon) for shape in hatched for hole in shape.holes]
         island_outlines = shapely.STRtree([polygon for _, polygon in islands])
-        outlined: list[Shape] = []
+        outlined: list[DrawnShape] = []
         for layer, rings in self._outlined([curve for curve in curves if curve.pattern is None]).items():
             own, names_a_material, drew_a_hatch = [], not _PLAIN_LAYERS.search(layer), False
             for ring in rings:
@@ -213,7 +213,7 @@ class Tracing:
             outlined += self._nested(own, layer)
         return outlined + hatched
 
-    def _cut(self, shape: Shape, clip: Clip) -> Iterator[Shape]:
+    def _cut(self, shape: DrawnShape, clip: Clip) -> Iterator[DrawnShape]:
         """What shows of a shape. Circles that the clip leaves whole stay exact."""
         circles = [ring for ring in (shape.outline, *shape.holes) if ring.circle]
 
@@ -222,11 +222,11 @@ class Tracing:
             return next((ring for ring in circles if ring.polygon.equals(polygon)), Ring(polygon))
 
         for area in areas_of(shapely.union_all(areas_of(clip.showing(shape.solid)), grid_size=self.step)):
-            yield Shape(shape.material, as_ring(area.exterior), tuple(map(as_ring, area.interiors)))
+            yield DrawnShape(shape.material, as_ring(area.exterior), tuple(map(as_ring, area.interiors)))
 
     def _clipped(
         self, curves: list[Curve], patterns: dict[str, set[str]], clip: Clip
-    ) -> tuple[list[Shape], list[Curve]]:
+    ) -> tuple[list[DrawnShape], list[Curve]]:
         """The shapes of a clipped insert, and what shows of its other lines, which lines outside it may yet close."""
         whole = Tracing(self.tolerance, self.gap, self.decimals, self.closed, crossing=self.crossing)
         shapes = [part for shape in whole._unclipped(curves, patterns) for part in self._cut(shape, clip)]
@@ -237,7 +237,7 @@ class Tracing:
         ]
         return shapes, loose
 
-    def _note_nesting(self, groups: list[list[Shape]]) -> None:
+    def _note_nesting(self, groups: list[list[DrawnShape]]) -> None:
         shapes = [shape for group in groups for shape in group]
         group_of = np.repeat(np.arange(len(groups)), list(map(len, groups)))
         solids = np.array([shape.solid for shape in shapes])
@@ -245,7 +245,7 @@ class Tracing:
             if group_of[outer] != group_of[inner] and shapes[outer].material == shapes[inner].material:
                 self.nested_across_clips.add(shapes[inner].material)
 
-    def shapes(self, curves: list[Curve]) -> list[Shape]:
+    def shapes(self, curves: list[Curve]) -> list[DrawnShape]:
         """A clipped insert is traced whole and then cut, since its outlines may close where it does not show."""
         patterns: dict[str, set[str]] = defaultdict(set)
         by_clip: dict[Clip, list[Curve]] = defaultdict(list)

@@ -9,7 +9,7 @@ from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.importers.draft import Draft, Keys, free_name
 from fdheat.support.errors import CaseError
 
-from .model import USUAL_EMISSIVITY, Edge, Model, Point
+from .model import USUAL_EMISSIVITY, Edge, Point, ThermModel
 from .walls import Walls
 
 # THERM keeps coordinates in single precision. Those within this many mm of each other are the same.
@@ -37,7 +37,7 @@ class _Welder:
         return found
 
 
-def _add_regions(model: Model, weld: _Welder, draft: Draft) -> None:
+def _add_regions(model: ThermModel, weld: _Welder, draft: Draft) -> None:
     names: dict[tuple[str, float | None], str] = {}
     walls = Walls(model)
     for polygon in model.polygons:
@@ -86,7 +86,7 @@ def _condition_keys(edge: Edge, draft: Draft) -> Keys:
     return keys | {"emissivity": round(emissivity, 6), "surroundings": condition.surroundings}
 
 
-def _add_boundaries(model: Model, weld: _Welder, draft: Draft) -> None:
+def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
     """One for each tag, and for the untagged edges of each condition. Where their keys differ, it has parts."""
     groups: dict[tuple[bool, str], dict[tuple, list[Keys]]] = defaultdict(lambda: defaultdict(list))
     for edge in sorted(model.edges, key=lambda edge: not edge.tag):
@@ -109,7 +109,7 @@ def _add_boundaries(model: Model, weld: _Welder, draft: Draft) -> None:
         )
 
 
-def _leave_out_enclosures(model: Model) -> None:
+def _leave_out_enclosures(model: ThermModel) -> None:
     """An enclosure is no solid, and the edges on its far sides are no surface of the body."""
     for enclosure in model.enclosures:
         model.notes.append(f"Skipped: polygon {enclosure.id}, which is a radiation enclosure and no solid.")
@@ -128,7 +128,7 @@ def _leave_out_enclosures(model: Model) -> None:
         )
 
 
-def therm_draft(model: Model, title: str) -> Draft:
+def therm_draft(model: ThermModel, title: str) -> Draft:
     if not any(polygon.points for polygon in model.polygons):
         raise CaseError("has no polygons")
     if model.enclosures:

@@ -32,7 +32,7 @@ class Polygon:
 
 
 @dataclass(frozen=True)
-class Condition:
+class ThermCondition:
     name: str
     h: float = 0.0
     ambient: float = 0.0
@@ -47,13 +47,13 @@ class Condition:
 @dataclass(frozen=True)
 class Edge:
     ends: tuple[Point, Point]
-    condition: Condition
+    condition: ThermCondition
     tag: str
     emissivity: float  # negative where the file has none
 
 
 @dataclass
-class Model:
+class ThermModel:
     polygons: list[Polygon] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     walls: list[tuple[list[Point], float]] = field(default_factory=list)  # of cavities: the ends and the emissivity
@@ -111,7 +111,7 @@ def number_or_zero(element: Element, key: str) -> float:
     return 0.0 if is_blank(element, key) else number(element, key)
 
 
-def film_coefficient(condition: Element, key: str, model: Model) -> float:
+def film_coefficient(condition: Element, key: str, model: ThermModel) -> float:
     """An empty one is zero. That is what an adiabatic condition means, but in any other it may be an oversight."""
     name = _text(condition, "Name") or ""
     if is_blank(condition, key) and "adiabat" not in name.casefold():
@@ -119,7 +119,7 @@ def film_coefficient(condition: Element, key: str, model: Model) -> float:
     return number_or_zero(condition, key)
 
 
-def linked(table: dict[str, Element], element: Element, key: str, what: str, model: Model) -> Element:
+def linked(table: dict[str, Element], element: Element, key: str, what: str, model: ThermModel) -> Element:
     """The entry that an element names. THERM may put the names of files before one of the two, as in 'sill:Wood'."""
     name = _text(element, key) or ""
     if name in table:
@@ -133,7 +133,7 @@ def linked(table: dict[str, Element], element: Element, key: str, what: str, mod
     raise CaseError(f"{described(element)}: its {what}, {shown(name)}, {fault}")
 
 
-def ventilation(code: str, known: dict[str, bool], name: str, model: Model) -> str:
+def ventilation(code: str, known: dict[str, bool], name: str, model: ThermModel) -> str:
     """A cavity's kind in a case. `known` says of each of THERM's codes whether it is slightly ventilated."""
     if code not in known:
         model.todo.append(

@@ -10,11 +10,11 @@ from fdheat.support.errors import CaseError, shown
 from .model import (
     NO_EMISSIVITY,
     USUAL_EMISSIVITY,
-    Condition,
     Edge,
-    Model,
     Point,
     Polygon,
+    ThermCondition,
+    ThermModel,
     described,
     film_coefficient,
     is_enclosure,
@@ -45,7 +45,7 @@ def _points(element: Element) -> list[Point]:
     return list(map(point, sorted(element.iter("Point"), key=lambda corner: number(corner, "index", 0.0))))
 
 
-def _add_polygon(element: Element, material: Element, model: Model) -> None:
+def _add_polygon(element: Element, material: Element, model: ThermModel) -> None:
     name, kind = material.get("Name", ""), material.get("Type", "0")
     polygon = Polygon(element.get("ID", "?"), name, _points(element), None)
     if kind not in (*_SOLIDS, _CAVITY) and is_enclosure(name):
@@ -74,11 +74,11 @@ def _flux(element: Element) -> float:
     return fluxes.pop()
 
 
-def _condition(element: Element, model: Model) -> Condition:
+def _condition(element: Element, model: ThermModel) -> ThermCondition:
     def is_on(flag: str) -> bool:
         return bool(number(element, flag + "Flag", 0.0))
 
-    condition = Condition(element.get("Name", ""), held=is_on("ConstantTemperature"))
+    condition = ThermCondition(element.get("Name", ""), held=is_on("ConstantTemperature"))
     if is_on("Convection"):
         condition = replace(condition, h=film_coefficient(element, "H", model))
     elif "ConvectionFlag" not in element.attrib and number_or_zero(element, "H"):
@@ -105,7 +105,7 @@ def _condition(element: Element, model: Model) -> Condition:
     )
 
 
-def _add_edge(element: Element, condition: Element, model: Model) -> None:
+def _add_edge(element: Element, condition: Element, model: ThermModel) -> None:
     ends, emissivity = _points(element), number(element, "Emissivity", NO_EMISSIVITY)
     if condition.get("Type") in _CAVITY_WALLS:
         model.walls.append((ends, emissivity))
@@ -127,7 +127,7 @@ def _results(root: Element) -> Iterator[str]:
                     yield result_line(label, tag.findtext("Tag", ""), *numbers)
 
 
-def _settle_cma_case(root: Element, model: Model) -> None:
+def _settle_cma_case(root: Element, model: ThermModel) -> None:
     """A CMA file has four cases, and may store the film of one with the gap of another. The gap decides."""
     cases = {case.findtext("Case"): case for case in root.iterfind("CMAGlazingSystemSettings/BestWorstOptions")}
     kinds = {element.get("ID"): element.get("Type") for element in root.iterfind("Polygons/Polygon")}
@@ -160,8 +160,8 @@ def _settle_cma_case(root: Element, model: Model) -> None:
     )
 
 
-def read_thmx(data: bytes) -> Model:
-    root, model = parsed(data), Model()
+def read_thmx(data: bytes) -> ThermModel:
+    root, model = parsed(data), ThermModel()
     if root.tag != "THERM-XML":
         raise CaseError(f"is XML, but no THERM file: it starts with {shown(root.tag)}")
     if root.findtext("Units", "SI").strip() != "SI":

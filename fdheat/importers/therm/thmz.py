@@ -13,10 +13,10 @@ from fdheat.support.errors import CaseError, shown
 from .model import (
     NO_EMISSIVITY,
     USUAL_EMISSIVITY,
-    Condition,
     Edge,
-    Model,
     Polygon,
+    ThermCondition,
+    ThermModel,
     described,
     film_coefficient,
     is_enclosure,
@@ -79,7 +79,7 @@ def _is_true(element: Element, key: str) -> bool:
     return element.findtext(key, "").strip().casefold() in ("true", "1")
 
 
-def _as_cavity(polygon: Polygon, air: Element, own: Element | None, model: Model) -> Polygon:
+def _as_cavity(polygon: Polygon, air: Element, own: Element | None, model: ThermModel) -> Polygon:
     """`air` describes its kind of cavity, and `own` holds what THERM found for this very one."""
     gas = air.findtext("Gas", "Air")
     if gas != "Air":
@@ -97,7 +97,7 @@ def _as_cavity(polygon: Polygon, air: Element, own: Element | None, model: Model
     return replace(polygon, solved_sides=solved if min(solved) > 0 else None, follows_walls=follows_walls)
 
 
-def _filled(polygon: Polygon, element: Element, material: Element | None, root: Element, model: Model) -> Polygon:
+def _filled(polygon: Polygon, element: Element, material: Element | None, root: Element, model: ThermModel) -> Polygon:
     """With what it is made of. The newest files describe a cavity in its polygon, and older ones in its material."""
     air = element.find("Cavity")
     if air is None and material is not None:
@@ -117,7 +117,7 @@ def _filled(polygon: Polygon, element: Element, material: Element | None, root: 
     return replace(polygon, material=name, k=k if k > 0 else None)
 
 
-def _add_polygon(element: Element, material: Element | None, root: Element, model: Model) -> None:
+def _add_polygon(element: Element, material: Element | None, root: Element, model: ThermModel) -> None:
     name = "cavity" if material is None else material.findtext("Name", "")
     polygon = Polygon(element.findtext("ID", "?"), name, list(map(point, element.iterfind("Points/Point"))), None)
     kind = element.findtext("Type", "").strip()
@@ -129,7 +129,7 @@ def _add_polygon(element: Element, material: Element | None, root: Element, mode
     model.polygons.append(_filled(polygon, element, material, root, model))
 
 
-def _with_film(condition: Condition, element: Element, path: str, model: Model) -> Condition:
+def _with_film(condition: ThermCondition, element: Element, path: str, model: ThermModel) -> ThermCondition:
     """Two films side by side are one."""
     if element.find(path) is None:
         return condition
@@ -142,14 +142,14 @@ def _with_film(condition: Condition, element: Element, path: str, model: Model) 
     return replace(condition, h=h, ambient=ambient)
 
 
-def _condition(element: Element, model: Model) -> Condition:
+def _condition(element: Element, model: ThermModel) -> ThermCondition:
     name = element.findtext("Name", "")
     if element.find("Simplified") is not None:
-        return _with_film(Condition(name), element, "Simplified", model)
+        return _with_film(ThermCondition(name), element, "Simplified", model)
     if element.find("Comprehensive") is None:
         model.todo.append(f"Give the condition {name!r}: its kind is not known, and it was taken as adiabatic.")
-        return Condition(name)
-    condition = Condition(name, flux=number_or_zero(element, "Comprehensive/ConstantFlux/Flux"))
+        return ThermCondition(name)
+    condition = ThermCondition(name, flux=number_or_zero(element, "Comprehensive/ConstantFlux/Flux"))
     for path in ("Comprehensive/Convection", "Comprehensive/Radiation/Linear"):
         condition = _with_film(condition, element, path, model)
     radiation = element.find("Comprehensive/Radiation/*")
@@ -172,7 +172,7 @@ def _condition(element: Element, model: Model) -> Condition:
     )
 
 
-def _add_edge(element: Element, conditions: dict[str, Element], model: Model) -> None:
+def _add_edge(element: Element, conditions: dict[str, Element], model: ThermModel) -> None:
     start, end = element.find("StartPoint"), element.find("EndPoint")
     if start is None or end is None:
         raise CaseError(f"{described(element)}: one of its ends is not in the file")
@@ -192,8 +192,8 @@ def _results(root: Element) -> Iterator[str]:
             yield result_line("", tag.findtext("Tag", ""), *values)
 
 
-def read_thmz(data: bytes) -> Model:
-    members, model = _members(data), Model()
+def read_thmz(data: bytes) -> ThermModel:
+    members, model = _members(data), ThermModel()
     root, library, given = (members[name] for name in _NEEDED)
     materials = {element.findtext("UUID"): element for element in library.iter("Material")}
     conditions = {element.findtext("Name", ""): element for element in given.iter("BoundaryCondition")}

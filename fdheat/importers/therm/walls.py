@@ -6,7 +6,7 @@ import shapely
 from fdheat.solver.geometry.plane import to_the_right
 from fdheat.support.arrays import Array
 
-from .model import Model, Polygon, Sides
+from .model import Polygon, Sides, ThermModel
 
 # A wall within this many mm of a cavity's outline lies on it. THERM's coordinates are rounded to about a tenth of that.
 _ON_THE_OUTLINE = 2e-3
@@ -26,7 +26,7 @@ def _are_alike(first: Sides, second: Sides) -> bool:
     return bool(np.isclose(_exchange(first), _exchange(second), rtol=_ALIKE, atol=0))
 
 
-def _flow_axis(model: Model) -> int:
+def _flow_axis(model: ThermModel) -> int:
     """The one along which the warm edges lie furthest from the cold ones."""
     edges = [edge for edge in model.edges if edge.condition.h or edge.condition.held]
     if not edges:
@@ -41,7 +41,7 @@ def _flow_axis(model: Model) -> int:
 class Walls:
     """An edge that THERM put on a wall has that wall's emissivity. Where there is none, the solid behind it has."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ThermModel) -> None:
         lines = [*model.walls, *(([*solid.points, *solid.points[:1]], solid.surface) for solid in model.polygons)]
         known = [(points, emissivity) for points, emissivity in lines if emissivity >= 0 and len(points) > 1]
         self._tree = shapely.STRtree([shapely.LineString(points) for points, _ in known])

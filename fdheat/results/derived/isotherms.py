@@ -19,6 +19,8 @@ from fdheat.support.estimate import Estimate
 _TIGHTEST = 1e-9
 # Each moves an endless fin's cut-off at least 32 times as far out. A mesh of more scales would lose its digits.
 _MOST_EXTENSIONS = 4
+# The same temperature, given in two units, differs by less than this part.
+_SAME_TEMPERATURE = 1e-14
 
 
 def _profile(solution: Solution, kelvin: float) -> tuple[Array, Array]:
@@ -71,6 +73,17 @@ def _lies_beyond(solution: Solution, kelvin: float) -> bool:
     return _first_crossing(trusted) is None and trusted[-1] * (far_end + solution.problem.datum - kelvin) < 0
 
 
+def _only_approaches(solution: Solution, kelvin: float) -> bool:
+    """Whether the isotherm is the temperature that an endless fin tends to, and is not crossed on the way there."""
+    far_end = Known(solution.problem).far_end
+    if far_end is None or solution.allowed is None:
+        return False
+    if not np.isclose(far_end + solution.problem.datum, kelvin, rtol=_SAME_TEMPERATURE, atol=0):
+        return False
+    above = _profile(solution, kelvin)[1]
+    return _first_crossing(above[np.abs(above) > solution.allowed.temperature]) is None
+
+
 def _farther_out(solution: Solution, targets: Targets) -> Solution:
     """With a probe at the old cut-off, which the new one then lies far beyond."""
     model, end = solution.model, float(solution.problem.mesh.node_points[-1, 0])
@@ -82,6 +95,8 @@ def find_isotherm(solution: Solution, kelvin: float) -> Estimate | None:
     """The first such position. It has no value if it lies too far out along an endless fin to be found."""
     if solution.problem.mesh.kind != "line":
         raise CaseError("only a 1D body reaches a temperature at a single position")
+    if _only_approaches(solution, kelvin):
+        return None
     targets = solution.targets
     for _ in range(_MOST_EXTENSIONS):
         if not (targets and _lies_beyond(solution, kelvin)):

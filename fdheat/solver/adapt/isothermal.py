@@ -23,9 +23,10 @@ from fdheat.solver.goals.means import SurfaceMean
 from fdheat.solver.mesh.base import Quadrature
 from fdheat.solver.model.conditions.held import Held
 from fdheat.solver.model.model import Model
-from fdheat.support.arrays import TINY, Array
+from fdheat.support.arrays import EPSILON, TINY, Array
 from fdheat.support.errors import CaseError
 
+from .constants import TEMPERATURE_FLOOR
 from .cutoff import without_idle_far
 from .drivers import solution_of, solve_to_tolerance
 from .level import Level
@@ -266,7 +267,12 @@ def _finished(model: Model, balance: _Balance, held: Solution, targets: Targets)
     generated = held.generated
     if any(of_temperature(medium.source) for medium in model.solids):  # they too follow Newton's last step
         generated -= float(sum(response @ balance.change for response in balance.response.heat.values()))
-    return replace(_as_stated(model, held, targets), answers=answers, generated=generated)
+    stated = _as_stated(model, held, targets)
+    assert stated.allowed is not None
+    # In a uniform body every heat rate is zero, up to what the temperatures' round-off lets through.
+    round_off = TEMPERATURE_FLOOR * EPSILON * float(np.abs(balance.loss_slopes) @ balance.kelvins)
+    allowed = stated.allowed._replace(heat=max(stated.allowed.heat, round_off))
+    return replace(stated, answers=answers, generated=generated, allowed=allowed)
 
 
 def _unsettled(model: Model, held: Solution, targets: Targets) -> Solution:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fdheat.case.materials.laws import KTable
+from fdheat.case.quantities.functions import Function
 from fdheat.solver.fields.nonlinear import Runaway
 from fdheat.solver.fields.polynomial.fields import Folded
 from fdheat.solver.goals.extremes import COLDEST, HOTTEST
@@ -124,7 +125,9 @@ def law_fault(level: Level, uncertainties: float) -> CaseError | None:
         high, low = (
             sign * (temperature.cell_peaks(law.cells, sign).value - doubt).max() for sign in (HOTTEST, COLDEST)
         )
-        if not settled:  # the iteration may have strayed anywhere, so only the driving temperatures count
+        # An unsettled iteration may have strayed anywhere, so only the driving temperatures count.
+        # But imposed heat that a formula for k cannot conduct away drives it past the place where that vanishes.
+        if not settled and not (level.model.heated and isinstance(law.law, Function)):
             low, high = np.clip([low, high], *level.problem.conditions.range)
         margin = min(level.targets.temperature_tol, constants.BEYOND_TABLE) * level.span
         if low < high and (fault := law.fault(level.model, low + datum, high + datum, margin)):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from fdheat.solver.bounds.answer import Answer
-from fdheat.solver.bounds.budget import IRREDUCIBLE
 from fdheat.solver.goals.heat import HeatRate
 from fdheat.solver.goals.points import Probe
 
@@ -11,18 +10,19 @@ from .refinement import NOTHING_TO_MARK
 from .solution import Solution
 from .targets import worst_error
 
+# For each term of the budget that no mesh shrinks. The first is named if none of them counts.
 _CAUSES = {
+    "round_off": "the inputs themselves have too few digits",
     "cut_off": "the body is endless, and its field fades too slowly",
     "joined_edges": "edges that nearly meet were joined, beside a very thin region",
     "on_jump": "a probe lies where two held temperatures meet, and so has no one temperature",
-    "round_off": "the inputs themselves have too few digits",
 }
 
 
 def _shortfall(solution: Solution, missed: str, answers: list[Answer]) -> str:
     reason, worst = solution.stopped_since, max(answers, key=lambda answer: worst_error([answer]))
     if reason == NOTHING_TO_MARK and (budget := worst.budget):
-        reason = _CAUSES[max(IRREDUCIBLE, key=lambda name: budget.terms.get(name, 0.0))]
+        reason = _CAUSES[max(_CAUSES, key=lambda name: budget.terms.get(name, 0.0))]
     return (
         f"{missed}: refinement stopped at {solution.cells} cells, since {reason}."
         " The error bars are the true, wider ones."

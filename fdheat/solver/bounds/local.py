@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.solver.fields.base import Fields, Reading, shared_out
+from fdheat.solver.fields.base import Fields, PointTemperature, shared_out
 from fdheat.solver.goals.extremes import Candidates
 from fdheat.solver.goals.known import CUSP_RATIO, Known
 from fdheat.solver.mesh.line import LineMesh
@@ -32,12 +32,12 @@ class Challengers(NamedTuple):
     excess: Array  # by how much, in K
 
 
-class Search(NamedTuple):
+class BestCandidate(NamedTuple):
     """The best candidate for an extreme. Values are multiplied by its sign."""
 
     value: float
     position: Array
-    reading: Reading | None  # None if the value is known
+    reading: PointTemperature | None  # None if the value is known
     reach: float  # the most by which any candidate's true peak could exceed the value, apart from the mean error
     spreads: Spreads
     challengers: Challengers | None
@@ -75,7 +75,7 @@ class Uncertainty:
         worst[self._mesh.cell_nodes(cells)] = cells[:, None]
         return worst
 
-    def at(self, reading: Reading) -> Spreads:
+    def at(self, reading: PointTemperature) -> Spreads:
         cells = np.array([] if reading.exact or reading.face is not None else [reading.cell], int)
         return Spreads(cells, self.in_cells[cells], np.zeros(len(cells)))
 
@@ -84,7 +84,7 @@ class Uncertainty:
         disagreement = self._fields.disagreement[cells]
         return sign * disagreement / 2 + np.abs(disagreement)
 
-    def _challengers(self, cells: Array, lag: Array, winner: Reading | None, sign: int) -> Challengers | None:
+    def _challengers(self, cells: Array, lag: Array, winner: PointTemperature | None, sign: int) -> Challengers | None:
         """`lag` is how far each cell's peak is below what the winner's bar has covered so far."""
         if self._mesh.kind == "line":  # it has no corner, at which a whole part could be cut off badly
             return None
@@ -93,11 +93,11 @@ class Uncertainty:
         ahead = excess > 0
         return Challengers(cells[ahead], excess[ahead]) if ahead.any() else None
 
-    def search(self, candidates: Candidates, sign: int) -> Search:
+    def search(self, candidates: Candidates, sign: int) -> BestCandidate:
         """Every candidate whose uncertainty could lift it above the best one widens the bar."""
         peaks, best = candidates.peaks.value, int(candidates.peaks.value.argmax())
         value, position = float(peaks[best]), candidates.peaks.position(best)
-        reading: Reading | None = candidates.reading(best, sign, self._fields.primal.temperature)
+        reading: PointTemperature | None = candidates.reading(best, sign, self._fields.primal.temperature)
         if held := self._known.reached(candidates.nodes, sign):
             # A held corner is exact. It wins a tie, and beats a field that overshoots the maximum principle.
             to_beat = min(value, self._known.bound(sign)) - _TIE * abs(value)
@@ -116,4 +116,4 @@ class Uncertainty:
         spreads = Spreads(cells[rivals], uncertainty[rivals], slack[rivals])
         reach = float((uncertainty - slack).max(initial=0.0))
         challengers = self._challengers(candidates.cells, value + reach - peaks, reading, sign)
-        return Search(value, position, reading, reach, spreads, challengers)
+        return BestCandidate(value, position, reading, reach, spreads, challengers)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.solver.fields.base import Fields, Load, Pair, Reading, Temperature
+from fdheat.solver.fields.base import Fields, Load, Pair, PointTemperature, Temperature
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.goals.extremes import RegionExtreme, SurfaceExtreme
 from fdheat.solver.goals.heat import HeatRate
@@ -64,7 +64,7 @@ class Plan(NamedTuple):
     answer: Answer
     load: Load | None = None
     key: object = None
-    reading: Reading | None = None  # for a point
+    reading: PointTemperature | None = None  # for a point
     challengers: Challengers | None = None  # for an extreme
 
 
@@ -113,7 +113,7 @@ class TemperatureBounds:
             budget = Budget({"varying_conductivity": float(shares.sum())}, shares)
         return Plan(Answer(value, budget, proven=provable and not self._cellwise), load, goal)
 
-    def _at(self, reading: Reading, answer: Answer) -> Plan:
+    def _at(self, reading: PointTemperature, answer: Answer) -> Plan:
         load = patch_load(reading, self._problem.mesh, self._fields.volumes)
         return Plan(answer, load, (reading.cell, reading.face), reading)
 

@@ -27,7 +27,7 @@ class Load(NamedTuple):
     rough: bool = False  # whether its pair only weighs estimates, and so needs few digits
 
 
-class Reading(NamedTuple):
+class PointTemperature(NamedTuple):
     """The temperature at a point of the body."""
 
     cell: int
@@ -97,7 +97,7 @@ class Temperature(ABC):
     def cell_means(self, cells: Array) -> Array: ...
 
     @abstractmethod
-    def read(self, point: Array, region: int | None = None) -> Reading | None:
+    def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
         """None outside the solid, or outside the region if one is given."""
 
     @abstractmethod

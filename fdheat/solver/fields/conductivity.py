@@ -97,7 +97,8 @@ class Varying:
                 return CaseError(f"the fit for {self.medium.label!r} {cause}", self.medium.k_place)
             return CaseError(f"the table {cause}; extend the table", self.medium.k_place)
         inset = min(margin, (high - low) / 2)
-        kelvin = np.linspace(low + inset, high - inset, _SAMPLES // 10)
+        # Even in the logarithm, since an iteration that ran away leaves a vast range.
+        kelvin = np.geomspace(low + inset + 1, high - inset + 1, _SAMPLES // 10) - 1
         values = self.law(kelvin)
         if not (bad := np.flatnonzero(~((values > 0) & np.isfinite(values)))).size:
             return None

@@ -201,6 +201,7 @@ def _stable(problem: Problem, step: FrozenSolve, state: Settled) -> Settled:
     return Settled(state.temperature, gain < 1, gain)
 
 
+@np.errstate(invalid="ignore", over="ignore")  # a step that overflows is noticed, and ends its method
 def settle(
     problem: Problem, step: FrozenSolve, start: Array, guessed: bool, accuracy: float, in_laws: list[Array]
 ) -> Settled:

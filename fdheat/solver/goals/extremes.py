@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdheat.case.quantities.functions import Function
-from fdheat.solver.fields.base import Peaks, Reading, Temperature
+from fdheat.solver.fields.base import Peaks, PointTemperature, Temperature
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
@@ -22,10 +22,12 @@ class Candidates(NamedTuple):
     nodes: Array  # (candidates, corners)
     faces: Array | None = None
 
-    def reading(self, index: int, sign: int, temperature: Temperature) -> Reading:
+    def reading(self, index: int, sign: int, temperature: Temperature) -> PointTemperature:
         is_point = self.faces is not None and self.nodes[index, 0] == self.nodes[index, -1]
         face = int(self.faces[index]) if self.faces is not None and is_point else None
-        return Reading(int(self.cells[index]), sign * float(self.peaks.value[index]), temperature.exact_at_nodes, face)
+        return PointTemperature(
+            int(self.cells[index]), sign * float(self.peaks.value[index]), temperature.exact_at_nodes, face
+        )
 
 
 @dataclass(frozen=True)

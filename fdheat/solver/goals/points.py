@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdheat.solver.fields.base import Load, Reading, Temperature
+from fdheat.solver.fields.base import Load, PointTemperature, Temperature
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
@@ -26,7 +26,7 @@ class Probe:
 
     name: str
 
-    def reading(self, problem: Problem, temperature: Temperature) -> Reading:
+    def reading(self, problem: Problem, temperature: Temperature) -> PointTemperature:
         model = problem.model
         if (found := temperature.read(np.array(model.probes[self.name]))) is None:
             refuse_stray_probes(
@@ -43,12 +43,14 @@ class RegionPoint:
     position: tuple[float, ...]
     region: int  # -1 at the end of a line that lies behind a contact
 
-    def reading(self, problem: Problem, temperature: Temperature) -> Reading:
+    def reading(self, problem: Problem, temperature: Temperature) -> PointTemperature:
         if self.region < 0:
             faces = problem.mesh.faces
             behind_contact = problem.mesh.region[faces.cell] < 0
             face = int(np.argmax(behind_contact & (faces.corners[:, 0, 0] == self.position[0])))
-            return Reading(int(faces.cell[face]), float(temperature.face_means[face]), temperature.exact_at_nodes, face)
+            return PointTemperature(
+                int(faces.cell[face]), float(temperature.face_means[face]), temperature.exact_at_nodes, face
+            )
         reading = temperature.read(np.array(self.position), self.region)
         assert reading is not None
         return reading
@@ -64,15 +66,17 @@ class Interface:
     def node(self, mesh: Mesh) -> int:
         return int(junction_nodes(mesh)[self.junction, int(self.after)])
 
-    def reading(self, problem: Problem, temperature: Temperature) -> Reading:
+    def reading(self, problem: Problem, temperature: Temperature) -> PointTemperature:
         mesh, node = problem.mesh, self.node(problem.mesh)
         cell = int(mesh.cells[np.abs(mesh.cells + 0.5 - node).argmin()])
         faces = np.flatnonzero((mesh.faces.nodes == node).all(axis=1))
         if faces.size:
-            return Reading(cell, float(temperature.face_means[faces[0]]), temperature.exact_at_nodes, int(faces[0]))
+            return PointTemperature(
+                cell, float(temperature.face_means[faces[0]]), temperature.exact_at_nodes, int(faces[0])
+            )
         # With no face beyond it, a resistance passes no heat, and has the temperature of the solid beside it.
         value = temperature.cell_coefficients(np.array([cell]))[0, int(node > cell)]
-        return Reading(cell, float(value), temperature.exact_at_nodes)
+        return PointTemperature(cell, float(value), temperature.exact_at_nodes)
 
 
 def junction_nodes(mesh: Mesh) -> Array:
@@ -87,7 +91,7 @@ def junction_nodes(mesh: Mesh) -> Array:
     ).reshape(-1, 2)
 
 
-def patch_load(reading: Reading, mesh: Mesh, volumes: Array) -> Load:
+def patch_load(reading: PointTemperature, mesh: Mesh, volumes: Array) -> Load:
     """One watt, spread over the cell or the face that stands in for a point (docs/method.md, equation 10)."""
     if reading.face is not None:
         return Load(np.array([reading.face]), flux=1 / mesh.faces.area[reading.face])

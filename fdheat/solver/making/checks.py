@@ -1,6 +1,6 @@
 """What only a case as a whole can get wrong."""
 
-from fdheat.case.keys.base import Case
+from fdheat.case.keys.base import NOT_ANCHORED, Case
 from fdheat.case.keys.section import SectionCase
 from fdheat.solver.model.model import Model
 from fdheat.support.errors import CaseError, Place
@@ -19,9 +19,8 @@ def _check_between(case: Case, model: Model, place: Place) -> None:
 
 
 def check_model(case: Case, model: Model) -> None:
-    if not model.anchors:
-        cause = "nothing fixes the temperature: at least one boundary needs temperature, h with ambient, or emissivity"
-        raise CaseError(cause, ("boundaries",))
+    if not model.anchors:  # each coefficient is zero
+        raise CaseError(NOT_ANCHORED, ("boundaries",))
     for key in case.given("psi", "chi", "frame") if isinstance(case, SectionCase) else ():
         if model.between:
             _check_between(case, model, (key, "between"))

@@ -20,7 +20,7 @@ from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.estimate import Estimate
 
 from .ranges import read_values
-from .roots import Crossing, Search
+from .roots import Crossing, RootSearch
 
 # The plain temperatures of a boundary have their bars under these names.
 _WITH_BARS = {"temperature.min": "coldest", "temperature.mean": "mean_temperature", "temperature.max": "hottest"}
@@ -199,7 +199,7 @@ def find(
         reached[value] = values[goal.name] or 0.0
         return found
 
-    search = Search(miss, *ends)
+    search = RootSearch(miss, *ends)
     if not (crossings := search.crossings()):
         raise _no_answer(goal, name, ends, reached, failures)
     warnings, spread = _failure_warnings(name, failures), max(reached.values()) - min(reached.values())

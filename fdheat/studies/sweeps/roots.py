@@ -34,7 +34,7 @@ class _Stop(Exception):
     """Ends one of SciPy's searches at a position."""
 
 
-class Search:
+class RootSearch:
     """`tried` has the function's value at every position so far."""
 
     def __init__(self, function: Function, low: float, high: float) -> None:

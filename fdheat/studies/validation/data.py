@@ -12,11 +12,11 @@ from fdheat.support.errors import CaseError, suggestion
 from fdheat.support.shipped import VALIDATION, examples
 
 
-class _Entry(BaseModel):
+class _Strict(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Row(_Entry):
+class Row(_Strict):
     """One quantity. `solved`, `formula`, `exact` and `between` are expressions."""
 
     what: str
@@ -48,7 +48,7 @@ class Row(_Entry):
         return self
 
 
-class _Subject(_Entry):
+class _Subject(_Strict):
     id: str
     title: str
     case: str
@@ -73,7 +73,7 @@ class Study(_Subject):
     deviations: dict[str, str]
 
 
-class Suite(_Entry):
+class Suite(_Strict):
     cases: dict[str, dict[str, Any]] = Field(default_factory=dict)
     checks: list[Check] = Field(default_factory=list)
     studies: list[Study] = Field(default_factory=list)

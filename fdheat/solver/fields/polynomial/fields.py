@@ -20,7 +20,7 @@ from .flux_system import Flux, FluxSystem
 from .kernels import compare, top_energies
 from .mapping import Mapping, determinants
 from .shapes import SQUARE
-from .sources import ReactingSources, Sources, source_modes
+from .sources import ModalReactingSources, ModalSources, source_modes
 from .surfaces import Surfaces
 from .temperature import PolynomialSampler, PolynomialTemperature
 from .temperature_system import TemperatureSystem
@@ -72,9 +72,9 @@ class PolynomialFields(Fields):
             raise Folded
         self.size, self.iterations = cells.count * self.degree**2, 1
         self._concurrent = self.size >= _CONCURRENT_SIZE
-        self._surfaces, self._sources = Surfaces(problem, cells), Sources(problem.model, cells)
+        self._surfaces, self._sources = Surfaces(problem, cells), ModalSources(problem.model, cells)
         self.volumes = cells.to_mesh(cells.volumes.sum(axis=1))
-        self._reacting = ReactingSources(problem.model, cells, problem.datum)
+        self._reacting = ModalReactingSources(problem.model, cells, problem.datum)
         self._temperatures = TemperatureSystem(cells, self._surfaces)
 
         in_cells, on_faces, self.settled, gain = None, None, True, 0.0
@@ -82,7 +82,7 @@ class PolynomialFields(Fields):
             temperature, self.settled, gain = self._settle(nonlinear_accuracy, start)
             in_cells, on_faces = self._parted(temperature)
             if self._reacting:
-                self._sources = Sources(problem.model, cells, in_cells + problem.datum)
+                self._sources = ModalSources(problem.model, cells, in_cells + problem.datum)
         self.watts = None if self._sources.modes is None else cells.to_mesh(self._sources.modes[:, 0])
         self._k, self._metric, self._h, loads = self._frozen(in_cells, on_faces)
         self._temperatures.take(self._metric, self._h)
@@ -132,7 +132,7 @@ class PolynomialFields(Fields):
             nonlocal coefficients, factorised
             (in_cells, on_faces), sinks = self._parted(temperature), None
             if self._reacting:
-                self._sources = Sources(problem.model, cells, in_cells + problem.datum, checked=False)
+                self._sources = ModalSources(problem.model, cells, in_cells + problem.datum, checked=False)
                 sinks = np.maximum(-self._reacting.slopes(in_cells), 0.0), in_cells
             k, metric, h, loads = self._frozen(None if guessed else in_cells, on_faces)
             system.take(metric, h, sinks)

@@ -43,7 +43,7 @@ def _shapes_at(element: Element, panels: int) -> Array:
     return shapes.values(element.corners, element.degree, points)
 
 
-class Sources:
+class ModalSources:
     """`modes` is (cells, modes), or None. Each remainder comes with its root mean square, in W.
 
     Sources that depend on T are taken at `kelvin`, given at the cells' samples. Without it they are left out.
@@ -80,7 +80,7 @@ class Sources:
             self.remainders.append((remainder, np.sqrt(rest**2 @ shares)))
 
 
-class ReactingSources:
+class ModalReactingSources:
     """The sources that depend on T. Arrays are (cells, samples), and temperatures are above `datum`."""
 
     def __init__(self, model: Model, cells: Cells, datum: float) -> None:

@@ -61,7 +61,7 @@ class _Solved(NamedTuple):
         return self.flux.shared - self.field.shared, self.surfaces.of_flux - self.surfaces.of_field[:, 0]
 
 
-class _Paths:
+class _WaysOut:
     """The ways out for heat that a linear solve left unbalanced (docs/method.md, equation 7)."""
 
     def __init__(self, scheme: FluxScheme, network: Network) -> None:
@@ -100,7 +100,7 @@ class VolumeFields(Fields):
         self._vertex_network, self._flux_network = side_by_side(
             lambda: vertex.network(frozen.k, frozen.films), self._make_flux_network, self._concurrent
         )
-        self._paths = _Paths(self._flux_scheme, self._flux_network)
+        self._paths = _WaysOut(self._flux_scheme, self._flux_network)
         self._solved = solved = self._solve(
             frozen.films, self.watts, vertex.sources.vertex_loads, accuracy, frozen.temperature
         )

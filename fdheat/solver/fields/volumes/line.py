@@ -27,7 +27,7 @@ class LineScheme(Scheme):
         return Parts((np.sqrt(self._conductivity(k) * self.mesh.stiffness) * drop)[None], [])
 
     def flux_scheme(self, k: Array) -> FluxScheme:
-        return _CellCentred(self.mesh, self._conductivity(k))
+        return _CellCentredLine(self.mesh, self._conductivity(k))
 
     def heat_flux(self, shared: Array, k: Array) -> Array:
         mesh = self.mesh
@@ -39,7 +39,7 @@ class LineScheme(Scheme):
         return np.sqrt(energy / (self._conductivity(k) * self.mesh.stiffness))[None]
 
 
-class _CellCentred(FluxScheme):
+class _CellCentredLine(FluxScheme):
     def __init__(self, mesh: LineMesh, k: Array) -> None:
         self.mesh, self.k = mesh, k
         self.resistance = mesh.lengths / (k[:, None] * mesh.area)

@@ -64,7 +64,7 @@ def _integrate(
     return _Integrals(again, moments, UNSAMPLED_MARGIN * np.abs(again - watts), spread)
 
 
-class Sources:
+class NodalSources:
     """With `uneven`, a constant source has a remainder too. `spreads` has each remainder's root mean square, in W.
 
     Sources that depend on T are taken at `kelvin`, given at the nodes. Without it they are left out.
@@ -107,7 +107,7 @@ class Sources:
         return 0.0 if self.watts is None else float(self.watts.sum())
 
 
-class ReactingSources:
+class NodalReactingSources:
     """The sources that depend on T, for the nonlinear loop. Temperatures are at the nodes, above `datum`."""
 
     def __init__(self, model: Model, mesh: Mesh, datum: float) -> None:

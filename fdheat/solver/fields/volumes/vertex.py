@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdheat.solver.fields.base import Peaks, Reading, Sampler, Sampling, Temperature
+from fdheat.solver.fields.base import Peaks, PointTemperature, Sampler, Sampling, Temperature
 from fdheat.solver.fields.conditions import Films
 from fdheat.solver.fields.nonlinear import first_guess, settle
 from fdheat.solver.fields.problem import Problem
@@ -18,7 +18,7 @@ from .grid import GridScheme
 from .line import LineScheme
 from .network import Network, State
 from .scheme import Scheme
-from .sources import ReactingSources, Sources, vertex_loads
+from .sources import NodalReactingSources, NodalSources, vertex_loads
 
 # From the order of a mesh's corners to VTK's, by their number.
 _VTK_ORDER = {4: [0, 2, 3, 1], 8: [0, 4, 6, 2, 1, 5, 7, 3]}
@@ -58,11 +58,11 @@ class NodalTemperature(Temperature):
     def cell_means(self, cells: Array) -> Array:
         return (self.cell_coefficients(cells) * self.mesh.cell_shares(cells)).sum(axis=1)
 
-    def read(self, point: Array, region: int | None = None) -> Reading | None:
+    def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
         if (spot := self.mesh.locate(point, region)) is None:
             return None
         value = float(spot.weights @ self.nodal[spot.nodes])
-        return Reading(spot.cell, value, self.exact_at_nodes and bool(spot.weights.max() == 1))
+        return PointTemperature(spot.cell, value, self.exact_at_nodes and bool(spot.weights.max() == 1))
 
     def face_peaks(self, faces: slice, sign: int) -> Peaks:
         values, corners = sign * self.face_coefficients[faces], self.mesh.faces.corners[faces]
@@ -113,8 +113,8 @@ class VertexProblem:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.mesh, self.scheme = problem, problem.mesh, scheme_for(problem.mesh)
-        self.sources = Sources(problem.model, self.mesh, self.scheme.uneven_sources)
-        self.reacting = ReactingSources(problem.model, self.mesh, problem.datum)
+        self.sources = NodalSources(problem.model, self.mesh, self.scheme.uneven_sources)
+        self.reacting = NodalReactingSources(problem.model, self.mesh, problem.datum)
 
     def network(self, k: Array, films: Films, similar: Network | None = None) -> Network:
         faces = self.mesh.faces
@@ -187,7 +187,9 @@ class VertexProblem:
             first = np.where(self.mesh.solid_nodes, start, 0.0)
         temperature, settled, gain = settle(problem, step, first, start is None, accuracy, self._law_nodes)
         if self.reacting:
-            self.sources = Sources(problem.model, self.mesh, self.scheme.uneven_sources, temperature + problem.datum)
+            self.sources = NodalSources(
+                problem.model, self.mesh, self.scheme.uneven_sources, temperature + problem.datum
+            )
         films = conditions.tangent(temperature, per_face=True)
         return Frozen(self.conductivities(temperature), films, temperature, settled, gain)
 

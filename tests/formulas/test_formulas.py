@@ -179,9 +179,9 @@ def test_the_formulas_and_the_solver_never_import_each_other():
         return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
 
     assert all(
-        name.startswith("fdheat.formulas") or name in ("fdheat.version", "fdheat.hooks")
+        name.startswith("fdheat.formulas") or name == "fdheat.version"
         for name in loaded("fdheat.formulas")
         if name.startswith("fdheat.")
     )
-    solver = loaded("fdheat.figures.assembly, fdheat.mesh.triangles.mesh, fdheat.linear.sparse")
+    solver = loaded("fdheat.results.assembly, fdheat.solver.mesh.triangles.mesh, fdheat.solver.linear.sparse")
     assert not [name for name in solver if name.startswith(("fdheat.formulas", "fdheat.output", "matplotlib"))]

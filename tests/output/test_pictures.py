@@ -13,7 +13,8 @@ import fdheat
 from fdheat import CaseError, Estimate
 from fdheat.output.canvas.colours import boundary_colours
 from fdheat.output.progress import Refining
-from fdheat.results.parts import Step
+from fdheat.solver.adapt.targets import Step
+from fdheat.solver.making.whole import model_of
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +31,7 @@ def test_the_warm_boundary_is_red_and_the_cold_one_blue(order):
     case = fdheat.from_dict(
         {"model": "wall", "layers": [{"thickness": 1, "k": 1}], "boundaries": dict(list(HOT_COLD.items())[::order])}
     )
-    (red, _, blue), (cold_red, _, cold_blue) = map(to_rgb, boundary_colours(case)[::order])
+    (red, _, blue), (cold_red, _, cold_blue) = map(to_rgb, boundary_colours(model_of(case))[::order])
     assert red > 2 * blue and cold_blue > 2 * cold_red
 
 

@@ -7,7 +7,7 @@ import numba
 import pytest
 from numba.core import caching, dispatcher
 
-SOURCE = "from fdheat.linear.jit import kernel\n@kernel\ndef double(x): return 2 * x"
+SOURCE = "from fdheat.solver.linear.jit import kernel\n@kernel\ndef double(x): return 2 * x"
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def fresh_run(tmp_path, monkeypatch):
     spec = importlib.util.spec_from_file_location("doubling", tmp_path / "doubling.py")
 
     def run():
-        monkeypatch.delitem(sys.modules, "fdheat.linear.cache", raising=False)
+        monkeypatch.delitem(sys.modules, "fdheat.solver.linear.cache", raising=False)
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "doubling", module)
         spec.loader.exec_module(module)

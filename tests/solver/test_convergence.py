@@ -7,6 +7,7 @@ from helpers import assert_holds, example
 import fdheat
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.volumes.fields import VolumeFields
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 
 # T, and the source that it needs with k = (2, 3).
@@ -39,10 +40,10 @@ def orders(errors):
     ("model", "counts"), [("planar", (16, 32, 64)), ("axisymmetric", (16, 32, 64)), ("solid", (8, 16, 32))]
 )
 def test_both_schemes_are_second_order(model, counts):
-    case, at_vertices, in_cells = manufactured(model), [], []
+    made, at_vertices, in_cells = model_of(manufactured(model)), [], []
     for count in counts:
-        mesh = first_mesh(case).even((count,) * len(case.coordinates))
-        fields = VolumeFields(Problem(case, mesh), 1e-10, 1e-10)
+        mesh = first_mesh(made).even((count,) * len(made.coordinates))
+        fields = VolumeFields(Problem(made, mesh), 1e-10, 1e-10)
         shift = fields.problem.datum - 273.15
         at_vertices.append(np.abs(fields.primal.temperature.nodal + shift - exact(model, mesh.node_points)).max())
         centres = mesh.cell_corners(mesh.cells).mean(axis=1)

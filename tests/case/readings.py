@@ -1,4 +1,4 @@
-"""What is read for one key of a small case, once it is prepared, without solving."""
+"""What is read for one key of a small case, once it is a model, without solving."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 import fdheat
 from fdheat.api.slips import likely_slips
 from fdheat.case.quantities.functions import Function
-from fdheat.solver.making import prepared
+from fdheat.solver.making.whole import model_of
 
 AREA, THICKNESS = 0.02, 0.15
 VOLUME = AREA * THICKNESS
@@ -41,12 +41,13 @@ def reading(key, text, parameters, length="m", temperature="degC"):
             "boundaries": sides,
         }
     )
-    solved = prepared(case).case
-    medium = solved.solids[0]
-    value = (
-        {"k": medium.k[0], "source": medium.source}[key] if key in layer else getattr(solved.boundaries["right"], key)
-    )
+    model = model_of(case)
+    medium = model.solids[0]
+    values = {"k": medium.k[0], "source": medium.source}
+    for condition in model.boundaries[-1].conditions:
+        values |= vars(condition)
+    value = values[key]
     if isinstance(value, Function):
         (value,) = value(*(np.array([KELVIN if name == "T" else METRES]) for name in value.variables))
-    slips = [slip for slip in likely_slips(case, solved, np.array([0])) if "diamond" not in slip]
-    return Reading(float(value), [*case._doubts, *slips])
+    slips = [slip for slip in likely_slips(case, model, np.array([0])) if "diamond" not in slip]
+    return Reading(float(value), [*case._doubts, *model.warnings, *slips])

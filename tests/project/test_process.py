@@ -73,7 +73,7 @@ def test_a_solve_leaves_no_arrays_for_the_cycle_collector(name):
 def package_with_two_kernels(tmp_path):
     """Runs a kernel that calls one in another file. Returns its answer, and whether it came from the cache."""
     shutil.copytree(ROOT / "fdheat", tmp_path / "fdheat", ignore=shutil.ignore_patterns("__pycache__"))
-    header = "from .linear.jit import kernel\n"
+    header = "from .solver.linear.jit import kernel\n"
     (tmp_path / "fdheat/inner.py").write_text(header + "@kernel\ndef inner(): return 1")
     (tmp_path / "fdheat/outer.py").write_text(header + "from .inner import inner\n@kernel\ndef outer(): return inner()")
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
@@ -146,8 +146,8 @@ def test_ctrl_c_during_the_imports_is_quiet():
 def test_sigterm_while_a_file_is_written_leaves_the_old_one(tmp_path):
     (tmp_path / "a.txt").write_text("old")
     script = (
-        "import pathlib, signal, fdheat.files\n"
-        "with fdheat.files.replacing(pathlib.Path('a.txt')) as new: new.write_text('half'); signal.raise_signal(15)"
+        "import pathlib, signal\nfrom fdheat.support import files\n"
+        "with files.replacing(pathlib.Path('a.txt')) as new: new.write_text('half'); signal.raise_signal(15)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGTERM
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

@@ -14,6 +14,7 @@ from fdheat.solver.fields.volumes.network import Network
 from fdheat.solver.goals.extremes import HOTTEST, RegionExtreme
 from fdheat.solver.goals.heat import HeatRate
 from fdheat.solver.goals.means import RegionMean
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
@@ -22,7 +23,8 @@ FIRST = HeatRate((0,))
 
 def first_level(case, degree=None, tol=1e-2, **mesh):
     targets = Targets(tol, 10 * tol, degree=degree)
-    return Level(case, first_space(case, first_mesh(case, **mesh), targets), targets)
+    model = model_of(case)
+    return Level(model, first_space(model, first_mesh(model, **mesh), targets), targets)
 
 
 def assert_needed(term, answer, truth):

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 import fdheat
 from fdheat import CaseError, Estimate, Film, Fixed, Layer
-from fdheat.studies.sweeps.roots import Search
+from fdheat.studies.sweeps.roots import RootSearch
 
 WALL = fdheat.Wall(
     [Layer("t", k=0.04)], left=Film(8, 20), right=Film(25, 0), units={"length": "mm"}, parameters={"t": 50}
@@ -57,9 +57,9 @@ def test_a_crossing_beside_failures_and_one_that_only_touches():
     def steep(x):
         return Estimate(1 / (1 - x) - 100, 1e-9) if x < 1 else None
 
-    ((position, error, enclosed),) = Search(steep, 0, 3).crossings()
+    ((position, error, enclosed),) = RootSearch(steep, 0, 3).crossings()
     assert abs(position - 0.99) <= error < 1e-9 and enclosed
-    ((position, error, enclosed),) = Search(lambda x: Estimate((x - 1.01) ** 2, 1e-4), 0, 3).crossings()
+    ((position, error, enclosed),) = RootSearch(lambda x: Estimate((x - 1.01) ** 2, 1e-4), 0, 3).crossings()
     assert abs(position - 1.01) + 0.01 <= error < 0.1 and not enclosed
 
 

@@ -58,8 +58,7 @@ def imported(space, **options):
 def areas(text):
     """In mm², of what shows of each material."""
     case, found = from_text(text), Counter()
-    preview(case)
-    for index, parts in visible_parts(case, list(range(len(case.regions)))).items():
+    for index, parts in visible_parts(preview(case).model.body, list(range(len(case.regions)))).items():
         found[case.regions[index].material or "void"] += 1e6 * sum(part.area for part in parts)
     return dict(found)
 

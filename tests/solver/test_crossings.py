@@ -13,6 +13,7 @@ from fdheat import CaseError, Film, Fixed
 from fdheat.solver.adapt.refinement import first_level
 from fdheat.solver.adapt.targets import Targets
 from fdheat.solver.fields.base import Load
+from fdheat.solver.making.whole import model_of
 
 SIGMA = 5.670374419e-8
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
@@ -64,7 +65,7 @@ def test_the_disagreement_is_twice_the_correction_of_each_cell(model):
     boundaries = {"air": Film(3, 0, on="top"), "plate": Fixed(5, on="bottom")}
     contacts = [{"between": ["bulk", "chip"], "resistance": 0.1}]
     case = fdheat.from_dict({"model": model, "regions": regions, "boundaries": boundaries, "contacts": contacts})
-    fields = first_level(case, Targets.of(1e-3)).fields
+    fields = first_level(model_of(case), Targets.of(1e-3)).fields
     cells = fields.problem.mesh.cells
     pairs = fields.adjoints([Load(cells=cells[[n]], source=1 / fields.volumes[cells[n]]) for n in range(len(cells))])
     assert fields.disagreement[cells] == pytest.approx([2 * pair.correction for pair in pairs], rel=1e-7, abs=1e-11)
@@ -289,3 +290,16 @@ def test_round_off_on_the_axis_at_the_highest_degree(ambient):
     assert result.degree == 8
     for centre in (result.hottest, result.probe("p")):
         assert abs(centre.value - (ambient + 900 * 0.3 / 18 + 900 * 0.09 / 2.8)) <= centre.error < 1e-7
+
+
+def test_an_isothermal_plate_that_loses_what_it_gains_converges():
+    """200 (1 + 0.004 T) = 5 (T - 20)."""
+    face = {"on": "top", "isothermal": True, "heat_flux": "200*(1 + 0.004*T)", "h": 5, "ambient": 20}
+    result = fdheat.solve(fdheat.Planar([{"x": [0, 0.1], "y": [0, 0.01], "k": 100}], {"face": face}))
+    assert result.converged
+    assert result.boundaries["face"].mean == pytest.approx(300 / 4.2, rel=1e-12)
+
+
+def test_an_endless_fin_never_reaches_its_ambient():
+    fin = fdheat.Fin(area=1e-4, perimeter=0.04, length=float("inf"), k=100, base=Fixed(100), side=Film(25, 20))
+    assert fdheat.solve(fin).position_of(20) is None

@@ -48,7 +48,7 @@ def stronger_fluxes(monkeypatch):
     def spoil(self, _):
         self.linear.flux[:] *= 1.001
 
-    after(monkeypatch, conditions.Conditions, "__init__", spoil)
+    after(monkeypatch, conditions.FrozenBoundaries, "__init__", spoil)
 
 
 def peaks_flattened(monkeypatch, only=1):

@@ -13,8 +13,11 @@ from fdheat.solver.adapt.level import Level
 from fdheat.solver.adapt.refinement import first_space
 from fdheat.solver.adapt.targets import Targets
 from fdheat.solver.fields.volumes.network import Network
+from fdheat.solver.geometry.frame import FIRST_REACH, frame_of
 from fdheat.solver.goals.heat import HeatRate
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
+from fdheat.solver.mesh.triangles.mesh import first_triangles
 
 SQUARE = {"k": 1, "x": [0, 1], "y": [0, 1]}
 
@@ -43,12 +46,14 @@ def random_document(seed, model="planar"):
 WARM, COLD = HeatRate((0,)), HeatRate((1,))
 
 
-def levels(case, mesh, count, degree):
+def levels(case, count, degree, triangles=False):
     """Each asks for a third of the last one's error, so that many are needed."""
     targets = Targets(1e-8, 1e-7, only_heat=True, degree=degree)
-    space = first_space(case, mesh, replace(targets, tol=1e-2))
+    model = model_of(case)
+    mesh = first_triangles(model.body, frame_of(model.body, FIRST_REACH)) if triangles else first_mesh(model)
+    space = first_space(model, mesh, replace(targets, tol=1e-2))
     for _ in range(count):
-        yield (level := Level(case, space, targets))
+        yield (level := Level(model, space, targets))
         if not (marks := level.marks(optional=False)).excess:
             return
         marks.indicator, marks.excess = marks.indicator * (3 / marks.indicator.sum()), 3.0
@@ -65,7 +70,7 @@ def bar(answer):
 )
 def test_the_brackets_of_all_levels_overlap_and_heat_balances(model, degree, seed):
     case = fdheat.from_dict(random_document(seed, model))
-    found = [level.heat for level in levels(case, first_mesh(case), 3 if model == "solid" else 5, degree)]
+    found = [level.heat for level in levels(case, 3 if model == "solid" else 5, degree)]
     assert overlap(*(bar(answers[WARM]) for answers in found))
     assert bar(found[-1][WARM]).error < bar(found[0][WARM]).error / 2
     assert all(answers[WARM].proven for answers in found)
@@ -79,12 +84,7 @@ def test_with_sources_and_three_temperatures_all_meshes_and_degrees_overlap(mode
     document["regions"][-1]["source"] = 300
     document["boundaries"]["side"] = {"on": "right", "h": 3, "ambient": 50, "heat_flux": 20}
     case = fdheat.from_dict(document)
-    found = [
-        level
-        for triangles in (False, True)
-        for degree in (1, 8)
-        for level in levels(case, first_mesh(case, triangles=triangles), 4, degree)
-    ]
+    found = [level for triangles in (False, True) for degree in (1, 8) for level in levels(case, 4, degree, triangles)]
     for goal in found[0].heat:
         assert overlap(*(bar(level.heat[goal]) for level in found))
     for level in found:
@@ -106,7 +106,7 @@ def test_a_case_turned_through_30_degrees_overlaps_the_grid(seed):
 def test_the_proof_holds_on_triangles_round_an_axis(seed, degree):
     case = fdheat.from_dict(random_document(seed, "axisymmetric"))
     truth = fdheat.solve(case, 1e-5, only="heat").heat_rate("warm")
-    for level in levels(case, first_mesh(case, triangles=True), 4, degree):
+    for level in levels(case, 4, degree, triangles=True):
         assert level.heat[WARM].proven
         assert overlap(bar(level.heat[WARM]), truth)
 

@@ -18,6 +18,7 @@ from fdheat.solver.geometry.connectivity import components
 from fdheat.solver.linear import aggregation, cg, coarsening, sparse, stencils, threads
 from fdheat.solver.linear.multigrid import Multigrid
 from fdheat.solver.linear.tridiagonal import solve_chain
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 
 SHAPES = [(1, 1), (1, 7), (7, 1), (2, 2), (5, 6), (12, 5), (19, 4)]
@@ -141,9 +142,8 @@ def test_grid_links():
 
 
 def test_edge_conductances_in_2d_equal_those_of_any_dimension():
-    mesh = first_mesh(fdheat.Axisymmetric([{"k": 1, "r": [0, 2], "z": [0, 1]}], {"a": fdheat.Fixed(1, on="top")})).even(
-        (5, 3)
-    )
+    case = fdheat.Axisymmetric([{"k": 1, "r": [0, 2], "z": [0, 1]}], {"a": fdheat.Fixed(1, on="top")})
+    mesh = first_mesh(model_of(case)).even((5, 3))
     k = np.random.default_rng(8).uniform(size=(2, 15))
     assert GridScheme(mesh).vertex_links(k).conductance == pytest.approx(GridScheme(mesh)._edge_conductances(k))
 
@@ -264,8 +264,8 @@ def test_the_kernels_pass_uncompiled_too():
         "-p",
         "no:cacheprovider",
         __file__,
-        f"{ROOT}/tests/test_polynomial_kernels.py",
-        f"{ROOT}/tests/test_fins.py::test_a_batch_agrees_with_single_solves",
+        f"{ROOT}/tests/solver/test_polynomial_kernels.py",
+        f"{ROOT}/tests/solver/test_fins.py::test_a_batch_agrees_with_single_solves",
     ]
     done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

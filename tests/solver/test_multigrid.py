@@ -13,6 +13,7 @@ from fdheat.solver.fields.volumes.vertex import VertexProblem
 from fdheat.solver.linear.aggregation import Aggregation
 from fdheat.solver.linear.multigrid import Multigrid
 from fdheat.solver.linear.sparse import Sparse
+from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 
 FILMS = {"hot": {"on": "left", "h": 10, "ambient": 1}, "cold": {"on": "right", "h": 10, "ambient": 0}}
@@ -37,18 +38,18 @@ AWKWARD = {
 }
 
 
-def iterations(case, mesh):
-    vertex = VertexProblem(Problem(case, mesh))
+def iterations(model, mesh):
+    vertex = VertexProblem(Problem(model, mesh))
     frozen = vertex.freeze(1e-9)
     return vertex.solve(vertex.network(frozen.k, frozen.films), frozen.films, None, 1.0, None, 1e-8).iterations
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_at_most_fifteen_iterations_on_even_and_graded_grids(name):
-    case = AWKWARD[name]
-    even = [first_mesh(case).even(counts) for counts in [(32, 32), (5, 400), (400, 5), (300, 300)]]
-    graded = refine(case, Targets(1e-9, 1e-8, only_heat=True, degree=1, most_cells=60_000)).level.mesh
-    assert 0 < max(iterations(case, mesh) for mesh in [*even, graded]) <= 15
+    model = model_of(AWKWARD[name])
+    even = [first_mesh(model).even(counts) for counts in [(32, 32), (5, 400), (400, 5), (300, 300)]]
+    graded = refine(model, Targets(1e-9, 1e-8, only_heat=True, degree=1, most_cells=60_000)).level.mesh
+    assert 0 < max(iterations(model, mesh) for mesh in [*even, graded]) <= 15
 
 
 def test_the_cycle_is_symmetric_and_contracts():

@@ -137,7 +137,8 @@ def test_a_film_that_turns_negative_where_it_is_reached_is_named(options):
 
 
 def test_a_parameter_called_T_stays_a_parameter():
-    assert fdheat.Wall([Layer(1, k=1)], left=Fixed(1), right=Film("2*T", 0), parameters={"T": 3}).linear
+    wall = fdheat.Wall([Layer(1, k=1)], left=Fixed(1), right=Film("2*T", 0), parameters={"T": 3})
+    assert fdheat.solve(wall).heat_rate("left").value == pytest.approx(6 / 7)
 
 
 @pytest.mark.parametrize(

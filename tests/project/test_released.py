@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from released import record
 
-RELEASES = sorted(path.parent for path in (Path(__file__).parent / "released").glob("*/answers.json"))
+RELEASES = sorted(path.parent for path in (ROOT / "tests/released").glob("*/answers.json"))
 
 
 def saved(release, name):

@@ -54,7 +54,7 @@ def test_a_peak_inside_a_cell_is_found(model, degree):
     assert_holds(result.regions["slab"].mean_temperature, 5 / 2 - 4 / 3, limit=2e-3)
 
 
-def screwed_wall(model, width):
+def screwed_wall(model, width, **keys):
     axes = {"axisymmetric": "zr", "solid": "xyz"}[model]
 
     def box(k, through, across):
@@ -62,7 +62,7 @@ def screwed_wall(model, width):
 
     regions = [box(0.04, [0, 0.12], 0.5), box(0.8, [0.1, 0.12], 0.5), box(50, [0.004, 0.12], width)]
     boundaries = {"in": Film(4, 20, on=axes[0] + "min"), "out": Film(25, 0, on=axes[0] + "max")}
-    return fdheat.from_dict({"model": model, "regions": regions, "boundaries": boundaries})
+    return fdheat.from_dict({"model": model, "regions": regions, "boundaries": boundaries, **keys})
 
 
 def test_a_screw_too_thin_to_matter_for_the_heat_still_sets_f_rsi():
@@ -74,7 +74,7 @@ def test_a_screw_too_thin_to_matter_for_the_heat_still_sets_f_rsi():
 
 
 def test_a_probe_on_the_axis_at_the_tip_of_a_pin_converges_at_every_degree():
-    case = screwed_wall("axisymmetric", 0.0005)._with_probes({"tip": (0.0, 0.004)})
+    case = screwed_wall("axisymmetric", 0.0005, probes={"tip": [0.0, 0.004]})
     results = [fdheat.solve(case, 1e-3, degree=degree, only="heat") for degree in (1, 2, 4, None)]
     assert all(result.converged for result in results)
     assert overlap(*(result.probe("tip") for result in results))
