@@ -7,6 +7,7 @@ import json
 from pathlib import Path
 
 import pytest
+from helpers import ROOT
 from released import record
 
 RELEASES = sorted(path.parent for path in (ROOT / "tests/released").glob("*/answers.json"))
