@@ -1,6 +1,5 @@
 """The figures of a solve."""
 
-import math
 from dataclasses import dataclass
 from dataclasses import field as member
 from typing import Any, TypeVar
@@ -22,6 +21,7 @@ from .parts import (
     RegionTemperatures,
     Resistance,
     Surface,
+    finite_or_none,
     with_proof,
 )
 
@@ -29,6 +29,12 @@ from .parts import (
 RESULT_FORMAT = 1
 _T = TypeVar("_T")
 _FIGURES = ("conductance", "shape_factor", "u_value", "psi", "chi", "u_frame", "f_rsi")
+_OF_THE_SOLVE = ("tol", "converged", "cells", "seconds", "iterations", "residual", "balance")
+_KEPT_IF_EMPTY = ("parameters", "warnings", "probes", "comparisons", "regions")
+
+
+def _each_to_dict(parts: dict[str, Any]) -> dict[str, Any]:
+    return {name: part.to_dict() for name, part in parts.items()}
 
 
 def _named(items: dict[str, _T], name: str, kind: str) -> _T:
@@ -81,52 +87,81 @@ class ResultData:
     failed_checks: tuple[str, ...] = member(default=(), kw_only=True)  # what the result found wrong with itself
 
     def heat_rate(self, boundary: str) -> Estimate:
-        """In watts, positive into the body."""
+        """The heat through a boundary, in watts, positive into the body.
+
+        Parameters
+        ----------
+        boundary
+            Its name in the case.
+
+        Examples
+        --------
+        >>> from fdheat import Fixed, Layer, Wall, solve
+        >>> result = solve(Wall([Layer(0.5, k=2)], left=Fixed(30), right=Fixed(10)))
+        >>> print(result.heat_rate("left"))
+        80 W
+        """
         return _named(self.boundaries, boundary, "boundary").heat_rate
 
     def probe(self, name: str) -> Estimate:
+        """The temperature at a probe, in the case's unit.
+
+        Parameters
+        ----------
+        name
+            Its name in the case.
+
+        Examples
+        --------
+        >>> from fdheat import Fixed, Layer, Wall, solve
+        >>> result = solve(Wall([Layer(0.5, k=2)], left=Fixed(30), right=Fixed(10), probes={"middle": 0.25}))
+        >>> print(result.probe("middle"))
+        20 degC
+        """
         return _named(self.probes, name, "probe")
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures as the command's JSON has them.
+
+        Examples
+        --------
+        >>> from fdheat import Fixed, Layer, Wall, solve
+        >>> result = solve(Wall([Layer(0.5, k=2)], left=Fixed(30), right=Fixed(10)))
+        >>> round(result.to_dict()["conductance"]["value"], 6)
+        4.0
+        """
         case = self.case
-        found = {
+        figures = {key: getattr(self, key) for key in _FIGURES}
+        document = {
             "format": RESULT_FORMAT,
             "title": case.title,
             "model": case.model,
             "units": {"length": case.units.length.name, "temperature": case.units.temperature.name},
-            "parameters": {name: value if math.isfinite(value) else None for name, value in case.parameters.items()},
-            **{
-                key: getattr(self, key)
-                for key in ("tol", "converged", "cells", "seconds", "iterations", "residual", "balance")
-            },
+            "parameters": {name: finite_or_none(value) for name, value in case.parameters.items()},
+            **{key: getattr(self, key) for key in _OF_THE_SOLVE},
             "warnings": list(self.warnings),
-            "boundaries": {name: surface.to_dict() for name, surface in self.boundaries.items()},
-            "probes": {name: probe.to_dict() for name, probe in self.probes.items()},
-            **{key: with_proof(figure) for key in _FIGURES if (figure := getattr(self, key))},
-            "comparisons": {name: comparison.to_dict() for name, comparison in self.comparisons.items()},
-        }
-        if self.conductance:
-            found["conductance"] |= {key: getattr(self.conductance, key) for key in ("lower", "upper")}
-        if self.coldest_point:
-            found["coldest_point"] = list(self.coldest_point)
-        if self.fin:
-            found["fin"] = {key: figure.to_dict() for key, figure in vars(self.fin).items()}
-        if self.isotherms:
-            found["isotherms"] = {name: (at or Estimate(None, None)).to_dict() for name, at in self.isotherms.items()}
-        found |= {"degree": self.degree, "hottest": self.hottest.to_dict(), "coldest": self.coldest.to_dict()}
-        found["regions"] = {name: region.to_dict() for name, region in self.regions.items()}
-        found["adiabatic_area"] = self.adiabatic_area if math.isfinite(self.adiabatic_area) else None
-        if self.interfaces:
-            found["interfaces"] = [junction.to_dict() for junction in self.interfaces]
-        if self.error_budget:
-            found["error_budget"] = dict(self.error_budget)
-        if self.resistances:
-            found["resistances"] = [dict(vars(resistance)) for resistance in self.resistances]
-        optional = {
+            "boundaries": _each_to_dict(self.boundaries),
+            "probes": _each_to_dict(self.probes),
+            **{key: with_proof(figure) for key, figure in figures.items() if figure},
+            "comparisons": _each_to_dict(self.comparisons),
+            "coldest_point": list(self.coldest_point or ()),
+            "fin": _each_to_dict(vars(self.fin) if self.fin else {}),
+            "isotherms": {name: (at or Estimate(None, None)).to_dict() for name, at in self.isotherms.items()},
+            "degree": self.degree,
+            "hottest": self.hottest.to_dict(),
+            "coldest": self.coldest.to_dict(),
+            "regions": _each_to_dict(self.regions),
+            "adiabatic_area": finite_or_none(self.adiabatic_area),
+            "interfaces": [junction.to_dict() for junction in self.interfaces],
+            "error_budget": dict(self.error_budget),
+            "resistances": [dict(vars(resistance)) for resistance in self.resistances],
             "couplings": {a: {b: with_proof(c) for b, c in row.items()} for a, row in self.couplings.items()},
             "failed_checks": list(self.failed_checks),
             "flanks": [dict(flank) for flank in self.flanks],
             "cavities": {name: dict(vars(cavity)) for name, cavity in self.cavities.items()},
-            "materials": {name: entry.to_dict() for name, entry in self.materials.items()},
+            "materials": _each_to_dict(self.materials),
         }
-        return found | {key: content for key, content in optional.items() if content}
+        if self.conductance:
+            document["conductance"] |= {"lower": self.conductance.lower, "upper": self.conductance.upper}
+        empty = {key for key, content in document.items() if isinstance(content, list | dict) and not content}
+        return {key: content for key, content in document.items() if key not in empty or key in _KEPT_IF_EMPTY}

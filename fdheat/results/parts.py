@@ -1,10 +1,17 @@
-"""The parts of a result."""
+"""The parts of a result. In a sweep of plain fins their numbers are arrays, so `to_dict` must take those too."""
 
 import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from fdheat.support.estimate import Estimate
+
+
+def finite_or_none(number: float) -> float | None:
+    """JSON has no infinity."""
+    return number if np.all(np.isfinite(number)) else None
 
 
 def with_proof(estimate: Estimate) -> dict[str, Any]:
@@ -62,8 +69,8 @@ class Surface:
         weighting = {name: weight.to_dict() for name, weight in self.weighting.items()}
         return {
             "heat_rate": with_proof(self.heat_rate),
-            "area": self.area if math.isfinite(self.area) else None,
-            "temperature": {"min": self.min, "mean": self.mean, "max": self.max},
+            "area": finite_or_none(self.area),
+            "temperature": {"min": self.coldest.value, "mean": self.mean_temperature.value, "max": self.hottest.value},
             "coldest": self.coldest.to_dict(),
             "mean_temperature": with_proof(self.mean_temperature),
             "hottest": self.hottest.to_dict(),
@@ -140,10 +147,9 @@ class Comparison:
     @property
     def resolved(self) -> bool:
         """Whether the deviation is larger than the solver's error."""
-        found = self.deviation
-        return bool(
-            found is not None and found.value is not None and found.error is not None and abs(found.value) > found.error
-        )
+        if self.deviation is None or self.deviation.value is None or self.deviation.error is None:
+            return False
+        return bool(np.all(abs(self.deviation.value) > self.deviation.error))
 
     def to_dict(self) -> dict[str, Any]:
         return {

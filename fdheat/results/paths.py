@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
+
 from fdheat.case.quantities.units import Unit, Units
 from fdheat.support.errors import CaseError, shown, suggestion
 from fdheat.support.estimate import Estimate
@@ -20,40 +22,36 @@ _NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials")
 
 def flattened(result: ResultData) -> dict[str, float | None]:
     """The result's numbers by dotted path. An estimate's value is under its own path, and its error under `.error`."""
-    found: dict[str, float | None] = {}
+    numbers: dict[str, Any] = {}
 
     def walk(path: str, item: Any) -> None:
         if isinstance(item, dict):
             is_estimate = "error" in item and not isinstance(item["error"], dict)
             for key, inner in item.items():
-                walk(
-                    path
-                    if is_estimate and key == "value"
-                    else f"{path}.{'deviation.error' if key == 'deviation_error' else key}",
-                    inner,
-                )
+                name = "deviation.error" if key == "deviation_error" else key
+                walk(path if is_estimate and key == "value" else f"{path}.{name}", inner)
         elif path == "interfaces":
             walk(path, {str(index): junction for index, junction in enumerate(item)})
-        elif item is None or (isinstance(item, int | float) and not isinstance(item, bool)):
-            found[path] = item
+        elif item is None or (isinstance(item, int | float | np.ndarray) and not isinstance(item, bool)):
+            numbers[path] = item
 
     for key, item in sorted(result.to_dict().items(), key=lambda pair: not isinstance(pair[1], dict)):
         if key not in _NOT_RESULTS:
             walk(key, item)
-    return found
+    return numbers
 
 
 def full_name(name: str, names: Collection[str], of_what: str) -> str:
     """The one of `names` that is this name, or ends in it."""
-    found = [name] if name in names else [other for other in names if other.endswith("." + name)]
     # A probe may be called "hottest", and is then what that word means.
     if name.split(".")[0] in ("hottest", "coldest", "degree", "mean_temperature") and f"probes.{name}" in names:
-        found = [f"probes.{name}"]
-    if len(found) > 1:
-        raise CaseError(f"{shown(name)} could be any of {', '.join(found)}")
-    if not found:
+        return f"probes.{name}"
+    matches = [name] if name in names else [other for other in names if other.endswith("." + name)]
+    if len(matches) > 1:
+        raise CaseError(f"{shown(name)} could be any of {', '.join(matches)}")
+    if not matches:
         raise CaseError(f"{shown(name)} is no result of this {of_what}{suggestion(name, names)}")
-    return found[0]
+    return matches[0]
 
 
 def is_temperature(name: str) -> bool:

@@ -57,6 +57,15 @@ class PlainFins:
             return np.pi * self.across
         return 4 * np.pi * self.breadth if self.profile == "annular" else 2 * self.breadth
 
+    @property
+    def base_area(self) -> Array:
+        return self.depth * self.perimeter
+
+    @property
+    def tip_area(self) -> Array:
+        growth = self._groups[:, 2]
+        return np.zeros(len(growth)) if TAPERS[self.profile] else self.base_area * (1 + growth)
+
     @cached_property
     def _groups(self) -> Array:
         """In units of the length and of the base's section: (mL)², the outline's slope, and an annulus's growth."""
@@ -75,8 +84,9 @@ class PlainFins:
     def solve(self, tol: float, tip_tol: float = 0.0) -> Bracketed:
         """Without a `tip_tol`, the tip's temperature and its error are left at zero."""
         count, taper = len(self.k), TAPERS[self.profile]
-        found, rule = np.zeros((count, 5)), (*gauss(8), *map(np.ascontiguousarray, calculus()[:3:2]))
+        rule = (*gauss(8), *map(np.ascontiguousarray, calculus()[:3:2]))
+        rows = np.zeros((count, len(Bracketed._fields)))
         tolerances = tol, tip_tol if taper < _CUSP_TAPER else 0.0
-        share(bracket_fins, count, count * _NODES_PER_FIN, self._groups, taper, self._pin, *tolerances, *rule, found)
-        scale = self.k * self.depth * self.perimeter / self.length
-        return Bracketed(found[:, 0] * scale, found[:, 1] * scale, *found.T[2:])
+        share(bracket_fins, count, count * _NODES_PER_FIN, self._groups, taper, self._pin, *tolerances, *rule, rows)
+        scale = self.k * self.base_area / self.length
+        return Bracketed(rows[:, 0] * scale, rows[:, 1] * scale, *rows.T[2:])

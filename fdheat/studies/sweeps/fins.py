@@ -1,41 +1,52 @@
-"""A sweep of a plain fin, solved as arrays. Building a case and a result for each point would take far longer."""
+"""A sweep of a plain fin, solved as arrays. Building a case and a result for each point would take far longer.
+
+The arrays are put into one ordinary result, which names them. A figure that is not set here is copied from a single
+solve. If it turns out to vary, the sweep warns, and its test fails.
+"""
 
 import time
-from typing import Any, NamedTuple
+import warnings
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from fdheat.api.result import Result
+from fdheat.api.solving import solve
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.fin import FinCase
-from fdheat.case.profiles import TAPERS
 from fdheat.case.quantities import units
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.selectors import Side
 from fdheat.compare.fins import plain_fin_answers
+from fdheat.results.parts import Extreme, FinFigures
+from fdheat.results.paths import flattened
 from fdheat.solver.batch.fins import Bracketed, PlainFins
 from fdheat.support.arrays import EPSILON, Array
+from fdheat.support.errors import CaseError
+from fdheat.support.estimate import Estimate
 
 from .columns import as_written, column
-from .points import OK, Point, solve_point
+from .points import OK, Point
 
 # With fewer points, the few that are checked against `solve` would take as long as the rest.
 FEWEST_POINTS = 200
 # The relative round-off of a result.
 _ROUND_OFF = 1e-12
 # These describe the solve and not the fin, so the two ways of solving need not agree on them.
-_OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance")
-
-_Columns = dict[str, Any]
+_OF_THE_KERNEL = {"iterations": 1, "residual": 0.0, "balance": 0.0, "degree": 1}
+_OF_THE_SOLVE = {"cells", "seconds", *_OF_THE_KERNEL}
+_DISAGREEMENT = (
+    "Fins that were solved together differ from the same fins alone in {}. This is a fault in fdheat: please report it."
+    " Each is now solved alone, which takes longer."
+)
 
 
 class _Inputs(NamedTuple):
-    """For each point, in SI."""
+    """The names of the two boundaries, and their temperatures for each fin, in kelvin."""
 
-    k: Array
-    h: Array
-    length: Array
-    across: Array
-    breadth: Array
+    base_name: str
+    side_name: str
     base: Array
     ambient: Array
 
@@ -52,21 +63,19 @@ def _boundary_names(case: Case) -> tuple[str, str] | None:
     return None if base is None or side is None else (base, side)
 
 
-def _inputs(case: FinCase, base: str, side: str, points: list[dict[str, float]]) -> _Inputs:
+def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, float]]) -> tuple[Array, ...]:
+    """For each point, in SI: the arrays of `PlainFins`, and then the two temperatures."""
     fin, k = case.fin, (case.conductivity_of(case.fin) or (None,))[0]
     k_place = ("fin", "k") if fin.material is None else ("materials", fin.material, "k")
 
     def read(kind: units.Kind, *place: str, otherwise: float = 1.0) -> Array:
         raw = as_written(case, *place)
-        return (
-            np.full(len(points), otherwise)
-            if raw is None
-            else column(
-                case, raw, Rule(kind, "positive", total=units.CONDUCTANCE if kind == units.FILM else None), points
-            )
-        )
+        if raw is None:
+            return np.full(len(points), otherwise)
+        rule = Rule(kind, "positive", total=units.CONDUCTANCE if kind == units.FILM else None)
+        return column(case, raw, rule, points)
 
-    return _Inputs(
+    return (
         read(units.CONDUCTIVITY, *k_place, otherwise=k if isinstance(k, float) else np.nan),
         read(units.FILM, "boundaries", side, "h"),
         read(units.LENGTH, "fin", "length"),
@@ -77,86 +86,81 @@ def _inputs(case: FinCase, base: str, side: str, points: list[dict[str, float]])
     )
 
 
-def _estimate(name: str, value: Array, error: Array) -> _Columns:
-    return {name: value, f"{name}.error": error}
+def _with_temperatures(like: Result, inputs: _Inputs, solved: Bracketed, efficiency: Estimate) -> Result:
+    base, side = inputs.base_name, inputs.side_name
+    unit, excess = like.case.units.temperature, inputs.base - inputs.ambient
+    round_off = _ROUND_OFF * np.abs(excess) + 8 * EPSILON * inputs.base
 
+    def temperature(part: Any, error: Any) -> Extreme:
+        """From a part of the base's excess over the fluid."""
+        value = unit.from_si(inputs.ambient + part * excess)
+        return Extreme(value.round(12), (error * np.abs(excess) + round_off) / unit.scale)
 
-def _temperatures(case: Case, given: _Inputs, found: Bracketed, efficiency: Array, base: str, side: str) -> _Columns:
-    unit, excess = case.units.temperature, given.base - given.ambient
-    round_off = _ROUND_OFF * np.abs(excess) + 8 * EPSILON * given.base
+    def at_an_end(is_base: Array) -> tuple[Any, Any]:
+        return np.where(is_base, 1.0, solved.tip.clip(0, 1)), np.where(is_base, 0.0, solved.tip_error)
 
-    def in_unit(part: Array | float, error: Array | float) -> tuple[Array, Array]:
-        value = unit.from_si(given.ambient + part * excess)
-        return value.round(12), (error * np.abs(excess) + round_off) / unit.scale
-
-    held, tip = in_unit(1.0, 0.0), in_unit(found.tip.clip(0, 1), found.tip_error)
-    mean = in_unit(efficiency, efficiency * found.error / found.conductance)
-    hottest, coldest = np.where(excess > 0, held, tip), np.where(excess > 0, tip, held)
-    columns = _estimate("hottest", *hottest) | _estimate("coldest", *coldest)
-    weight, weight_error = np.where(excess > 0, found.tip.clip(0, 1), 1.0), coldest[1] * unit.scale / np.abs(excess)
-    for name, value in ((base, weight), (side, 1 - weight)):
-        columns |= _estimate(f"boundaries.{side}.weighting.{name}", value, weight_error)
-    for name, (low, middle, high) in ((base, (held, held, held)), (side, (coldest, mean, hottest))):
-        for plain, key, (value, error) in (
-            ("min", "coldest", low),
-            ("mean", "mean_temperature", middle),
-            ("max", "hottest", high),
-        ):
-            columns[f"boundaries.{name}.temperature.{plain}"] = value
-            columns |= _estimate(f"boundaries.{name}.{key}", value, error)
-    return columns
-
-
-def _tip_area(fins: PlainFins) -> Array:
-    if TAPERS[fins.profile]:
-        return np.zeros(len(fins.length))
-    at_base = fins.depth * fins.perimeter
-    if fins.profile == "annular":
-        return at_base * (1 + fins.length / fins.breadth)
-    return at_base
-
-
-def _columns(case: Case, fins: PlainFins, given: _Inputs, found: Bracketed, base: str, side: str) -> _Columns:
-    """The results by the names that `flattened` gives them."""
-    conductance, excess = found.conductance, given.base - given.ambient
-    error = found.error + 8 * EPSILON * given.base / np.abs(excess) * conductance
-    relative, section = error / (conductance - error), fins.depth * fins.perimeter
-    efficiency = conductance / (fins.h * fins.side_area)
-    columns = _temperatures(case, given, found, efficiency, base, side)
-    for name, sign, area in ((base, 1, section), (side, -1, fins.side_area)):
-        columns |= _estimate(f"boundaries.{name}.heat_rate", sign * conductance * excess, error * np.abs(excess))
-        columns[f"boundaries.{name}.area"] = area
-    for name in ("conductance", f"couplings.{base}.{side}", f"couplings.{side}.{base}"):
-        columns |= _estimate(name, conductance, error)
-    columns |= {"conductance.lower": conductance - error, "conductance.upper": conductance + error}
-    figures = {
-        "efficiency": efficiency,
-        "effectiveness": conductance / (fins.h * section),
-        "resistance": 1 / conductance,
+    hottest, coldest = temperature(*at_an_end(excess > 0)), temperature(*at_an_end(excess < 0))
+    weight, error = at_an_end(excess < 0)
+    error = error + round_off / np.abs(excess)
+    held, mean = temperature(1.0, 0.0), temperature(efficiency.value, efficiency.error)
+    weighting = {base: Estimate(weight, error), side: Estimate(1 - weight, error)}
+    surfaces = like.boundaries | {
+        base: replace(like.boundaries[base], coldest=held, mean_temperature=held, hottest=held),
+        side: replace(
+            like.boundaries[side], coldest=coldest, mean_temperature=mean, hottest=hottest, weighting=weighting
+        ),
     }
-    for name, figure in figures.items():
-        columns |= _estimate(f"fin.{name}", figure, figure * relative)
-    biot, answers = plain_fin_answers(fins.profile, fins.k, fins.h, fins.length, fins.across, fins.breadth)
-    for name, by_hand in answers.items():
-        ratio = by_hand / conductance
-        columns[f"comparisons.{name}.value"] = by_hand * excess
-        columns |= _estimate(f"comparisons.{name}.deviation", ratio - 1, ratio * (relative + _ROUND_OFF))
-    columns["comparisons.biot_number.value"] = biot
-    columns["adiabatic_area"] = _tip_area(fins)
-    return columns | {"cells": found.cells.astype(int), "iterations": 1, "residual": 0.0, "balance": 0.0, "degree": 1}
+    return replace(like, boundaries=surfaces, hottest=hottest, coldest=coldest)
 
 
-def _agree(ours: Point, checked: Point) -> bool:
-    """Whether `solve` found nothing to remark, and each of its figures within the two bars."""
-    if checked.status != OK or checked.message or checked.values.keys() != ours.values.keys():
-        return False
-    for name, value in checked.values.items():
-        if value is None or f"{name}.error" not in ours.values or name in _OF_THE_SOLVE:
-            continue
-        bars = [point.values[f"{name}.error"] for point in (ours, checked)]
-        if None not in bars and not abs((ours.values[name] or 0.0) - value) <= sum(filter(None, bars)) + _ROUND_OFF:
-            return False
-    return True
+def _result(like: Result, fins: PlainFins, inputs: _Inputs, solved: Bracketed) -> Result:
+    """A result whose figures are arrays, with one value for each fin. All others are those of `like`."""
+    base, side = inputs.base_name, inputs.side_name
+    conductance, excess = solved.conductance, inputs.base - inputs.ambient
+    error = solved.error + 8 * EPSILON * inputs.base / np.abs(excess) * conductance
+    relative = error / (conductance - error)
+
+    def figure(value: Any) -> Estimate:
+        """One that is proportional to the conductance, or to its inverse."""
+        return Estimate(value, np.abs(value) * relative)
+
+    biot, by_hand = plain_fin_answers(fins.profile, fins.k, fins.h, fins.length, fins.across, fins.breadth)
+    comparisons = like.comparisons | {"biot_number": replace(like.comparisons["biot_number"], value=cast(Any, biot))}
+    for name, formula in by_hand.items():
+        ratio: Any = formula / conductance
+        deviation = Estimate(ratio - 1, ratio * (relative + _ROUND_OFF))
+        comparisons[name] = replace(comparisons[name], value=cast(Any, formula * excess), deviation=deviation)
+    areas: dict[str, Any] = {base: fins.base_area, side: fins.side_area}
+    surfaces = {
+        name: replace(surface, heat_rate=figure(conductance * (excess if name == base else -excess)), area=areas[name])
+        for name, surface in like.boundaries.items()
+    }
+    efficiency, effectiveness = (figure(conductance / (fins.h * areas[name])) for name in (side, base))
+    figures: dict[str, Any] = {
+        "boundaries": surfaces,
+        "conductance": figure(conductance),
+        "couplings": {name: dict.fromkeys(row, figure(conductance)) for name, row in like.couplings.items()},
+        "fin": FinFigures(efficiency, effectiveness, figure(1 / conductance)),
+        "comparisons": comparisons,
+        "adiabatic_area": fins.tip_area,
+        "cells": solved.cells.astype(int),
+    }
+    return _with_temperatures(replace(like, **figures), inputs, solved, efficiency)
+
+
+def _disagreements(columns: dict[str, Any], index: int, alone: Result) -> list[str]:
+    """The figures of one fin that differ from those of its own solve. One that was copied must be the same."""
+    expected = flattened(alone)
+    names = list(columns.keys() ^ expected.keys())
+    for name in columns.keys() & expected.keys() - _OF_THE_SOLVE:
+        if not isinstance(columns[name], np.ndarray):
+            if columns[name] != expected[name]:
+                names.append(name)
+        elif expected.get(f"{name}.error") is not None:
+            bars = columns[f"{name}.error"][index] + expected[f"{name}.error"]
+            if not abs(columns[name][index] - expected[name]) <= bars + _ROUND_OFF:
+                names.append(name)
+    return names
 
 
 def solve_plain_fins(
@@ -164,32 +168,37 @@ def solve_plain_fins(
 ) -> list[Point]:
     """Those of the points that can be solved as arrays.
 
-    The points at which an input is least or greatest also go through `solve`. None can if it warns, or disagrees.
+    The points at which an input is least or greatest are also solved alone. None can if one of those has a warning.
     """
-    started, names = time.perf_counter(), _boundary_names(case)
+    names = _boundary_names(case)
     if not names or len(points) < FEWEST_POINTS or options["fin_2d"] or options["max_cells"]:
         return []
     assert isinstance(case, FinCase) and case.fin.profile
-    table = np.array(_inputs(case, *names, points))
+    table = np.array(_read_inputs(case, *names, points))
     usable = np.flatnonzero(np.isfinite(table).all(axis=0) & ~np.isclose(table[-1], table[-2], rtol=1e-6))
     if len(usable) < FEWEST_POINTS:
         return []
-    given = _Inputs(*table[:, usable])
-    fins = PlainFins(case.fin.profile, case.fin.surface == "slant", *given[:5])
-    found = fins.solve(tol, temperature_tol)
-    columns = _columns(case, fins, given, found, *names) | {"seconds": (time.perf_counter() - started) / len(usable)}
+    table = table[:, usable]
+    extremes = {*table.argmin(axis=1).tolist(), *table.argmax(axis=1).tolist()}
+    try:
+        alone = {i: solve(case.with_parameters(**points[usable[i]]), **options, progress=False) for i in extremes}
+    except CaseError:
+        return []
+    if any(result.warnings for result in alone.values()):
+        return []
 
-    extremes = sorted({int(index) for values in given for index in (values.argmin(), values.argmax())})
-    checked = [solve_point(case, points[usable[index]], options) for index in extremes]
-    wanted = {name: None if value is None else columns.get(name) for name, value in checked[0].values.items()}
-    if any(name not in columns for name, value in checked[0].values.items() if value is not None) or not wanted:
+    started = time.perf_counter()
+    fins = PlainFins(case.fin.profile, case.fin.surface == "slant", *table[:5])
+    solved = fins.solve(tol, temperature_tol)
+    columns = flattened(_result(alone[min(extremes)], fins, _Inputs(*names, *table[5:]), solved))
+    columns |= _OF_THE_KERNEL | {"seconds": (time.perf_counter() - started) / len(usable)}
+    wrong = sorted({name for index, result in alone.items() for name in _disagreements(columns, index, result)})
+    if wrong:
+        warnings.warn(_DISAGREEMENT.format(", ".join(wrong)), RuntimeWarning, stacklevel=1)
         return []
-    rows = zip(*(np.broadcast_to(values, len(usable)).tolist() for values in wanted.values()), strict=True)  # type: ignore[arg-type]
-    solved = [
-        Point(points[index], OK, "", dict(zip(wanted, row, strict=True)))
-        for index, row in zip(usable, rows, strict=True)
+    reached = (solved.error <= tol * solved.conductance) & (solved.tip_error <= temperature_tol)
+    listed = (np.broadcast_to(cast(Any, values), len(usable))[reached].tolist() for values in columns.values())
+    return [
+        Point(points[index], OK, "", dict(zip(columns, row, strict=True)))
+        for index, *row in zip(usable[reached], *listed, strict=True)
     ]
-    if not all(_agree(solved[index], point) for index, point in zip(extremes, checked, strict=True)):
-        return []
-    reached = (found.error <= tol * found.conductance) & (found.tip_error <= temperature_tol)
-    return [point for point, good in zip(solved, reached.tolist(), strict=True) if good]
