@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from fdheat.case.keys.base import Case
 from fdheat.results.derived.bridges import flank_warnings, flanks_of
 from fdheat.results.derived.missed_faces import missed_face_warnings
@@ -52,7 +50,7 @@ def preview(case: Case) -> Preview:
         mesh = first_mesh(model)
         if mesh.kind == "triangles" and mesh.volume_error is not None:
             mesh = mesh.even((_CELLS_ON_ARCS,))
-        refuse_stray_probes(model, [name for name, at in model.probes.items() if mesh.locate(np.array(at)) is None])
+        refuse_stray_probes(model, mesh.locate)
         problem = Problem(model, mesh)
         flanks_of(case, model, mesh)
     except CaseError as error:

@@ -20,7 +20,6 @@ from .derived.fin import fin_figures, fin_warnings
 from .derived.isotherms import find_isotherm
 from .derived.resistances import resistances
 from .derived.temperatures import (
-    FieldSource,
     extreme,
     interfaces,
     most_extreme,
@@ -166,7 +165,7 @@ def assemble(case: Case, solution: Solution) -> ResultData:
         fin=fin,
         comparisons={},
         history=tuple(solution.steps),
-        field=Field(FieldSource(solution)),
+        field=Field(solution),
         degree=solution.degree,
         hottest=hottest,
         coldest=coldest,

@@ -1,24 +1,14 @@
 """The solved field, as NumPy arrays."""
 
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
+from fdheat.solver.adapt.solution import Solution
+from fdheat.solver.fields.base import Sampling
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
-
-
-class FieldReader(Protocol):
-    """What a field is read from, in the user's coordinates and unit of temperature."""
-
-    @property
-    def dimensions(self) -> int: ...
-
-    def arrays(self) -> dict[str, Array]:
-        """The points, temperature, cells, region and heat_flux."""
-
-    def temperature_at(self, point: Array) -> float: ...
 
 
 class Field:
@@ -27,27 +17,27 @@ class Field:
     Lengths are in metres and temperatures in the case's unit. A contact has a point on each of its sides.
     """
 
-    def __init__(self, source: FieldReader) -> None:
-        self._source = source
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
 
     @cached_property
-    def _arrays(self) -> dict[str, Array]:
-        return self._source.arrays()
+    def _sampling(self) -> Sampling:
+        return self._solution.sampler.sampled()
 
-    @property
+    @cached_property
     def points(self) -> Array:
         """(points, dimensions)."""
-        return self._arrays["points"]
+        return self._solution.model.units.as_given(self._sampling.points)
 
-    @property
+    @cached_property
     def temperature(self) -> Array:
         """At each of `points`."""
-        return self._arrays["temperature"]
+        return self._solution.in_case_unit(self._sampling.temperature)
 
     @property
     def cells(self) -> Array:
         """(cells, corners): indices into `points`, in VTK's order."""
-        return self._arrays["cells"]
+        return self._sampling.cells
 
     @cached_property
     def centres(self) -> Array:
@@ -57,20 +47,36 @@ class Field:
     @property
     def region(self) -> Array:
         """The index of each cell's layer or region, from 0."""
-        return self._arrays["region"]
+        return self._sampling.region
 
     @property
     def heat_flux(self) -> Array:
         """(cells, dimensions): in each cell, in W/m²."""
-        return self._arrays["heat_flux"]
+        return self._sampling.heat_flux
+
+    def _above_datum(self, point: Array) -> float:
+        if not np.isfinite(point).all():
+            return np.nan
+        reading = self._solution.sampler.temperature.read(self._solution.model.units.as_solved(point))
+        return reading.value if reading else np.nan
 
     def temperature_at(self, points: Any) -> Array:
-        """At (n, dimensions) points, or at n positions in 1D. Outside the solid it is NaN."""
-        dimensions, points = self._source.dimensions, np.asarray(points, float)
+        """The temperature at any points. Outside the solid it is NaN.
+
+        Parameters
+        ----------
+        points
+            (n, dimensions), or n positions in 1D, in metres.
+
+        Examples
+        --------
+        >>> from fdheat import Fixed, Layer, Wall, solve
+        >>> result = solve(Wall([Layer(0.5, k=2)], left=Fixed(30), right=Fixed(10)))
+        >>> result.field.temperature_at([0.1, 0.6]).round(6).tolist()
+        [26.0, nan]
+        """
+        dimensions, points = len(self._solution.model.coordinates), np.asarray(points, float)
         if dimensions > 1 and points.shape[-1:] != (dimensions,):
             raise CaseError(f"points need {dimensions} coordinates each, but have the shape {points.shape}")
-        found = [
-            self._source.temperature_at(point) if np.isfinite(point).all() else np.nan
-            for point in points.reshape(-1, dimensions)
-        ]
-        return np.array(found).reshape(points.shape[:-1] if dimensions > 1 else points.shape)
+        values = np.array([self._above_datum(point) for point in points.reshape(-1, dimensions)])
+        return self._solution.in_case_unit(values).reshape(points.shape[:-1] if dimensions > 1 else points.shape)

@@ -93,7 +93,7 @@ class Case(Part):
 
     @model_validator(mode="after")
     def _check_anchored(self) -> Self:
-        if not any(boundary.given("temperature", "ambient", "surroundings") for boundary in self.boundaries.values()):
+        if not any(boundary.may_anchor for boundary in self.boundaries.values()):
             raise CaseError(NOT_ANCHORED, ("boundaries",))
         return self
 

@@ -7,7 +7,7 @@ from pydantic import StrictBool, model_validator
 
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.quantities import units
-from fdheat.case.quantities.functions import Value, varies_in_space
+from fdheat.case.quantities.functions import Value, of_temperature, varies_in_space
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.selectors import SURFACES, Box, Line, Selector
 from fdheat.support.errors import shown, suggestion
@@ -129,6 +129,11 @@ class StatedBoundary(Part):
         if self.isothermal and any(map(varies_in_space, vars(self).values())):
             raise ValueError("the condition of an isothermal boundary cannot vary along it")
         return self
+
+    @property
+    def may_anchor(self) -> bool:
+        """Whether it names a temperature, or its flux depends on one."""
+        return bool(self.given("temperature", "ambient", "surroundings")) or of_temperature(self.heat_flux)
 
     @property
     def held_at(self) -> Value | None:

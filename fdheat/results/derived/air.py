@@ -19,7 +19,8 @@ def cavities(model: Model) -> dict[str, Cavity]:
     for medium in model.solids:
         for air in medium.air:
             spaces, cavity = by_label.setdefault(medium.label, []), Cavity(air.k, air.rule, air.depth, air.width)
-            spaces += [cavity] * (air.outline is not None or cavity not in spaces)
+            if air.outline is not None or cavity not in spaces:
+                spaces.append(cavity)
     return {
         f"{label} ({number})" if len(spaces) > 1 else label: cavity
         for label, spaces in by_label.items()
@@ -33,12 +34,11 @@ def library_materials(solved: Model) -> dict[str, Entry]:
 
 def air_warnings(solution: Solution) -> list[str]:
     """Air moves faster across a large difference, and radiation grows with the cube of the mean temperature."""
-    model, unit, found = solution.model, solution.model.units.temperature, []
-    layers = [(index, air) for index, m in enumerate(model.media) if m for air in m.air if air.direction]
+    model, unit, warnings = solution.model, solution.model.units.temperature, []
+    layers = [(index, m, air) for index, m in enumerate(model.media) if m for air in m.air if air.direction]
     field = solution.sampler.sampled() if layers else None
-    for index, air in layers:
-        medium = model.media[index]
-        assert field is not None and air.direction and medium
+    for index, medium, air in layers:
+        assert field is not None and air.direction
         kelvin = field.temperature[field.cells[field.region == index]] + solution.problem.datum
         if not kelvin.size:
             continue
@@ -47,10 +47,10 @@ def air_warnings(solution: Solution) -> list[str]:
         better = air_layer(*rule, mean)
         judged = air_layer(*rule) if _USUAL_KELVIN[0] <= mean <= _USUAL_KELVIN[1] else better
         if abs(judged.k - air.k) > _NOTICEABLE * air.k:
-            found.append(
+            warnings.append(
                 f"The air of {place_name(medium.place)} has about {drop:.2g} K across it at a mean of"
                 f" {unit.from_si(mean):.0f} {unit.name}, but its resistance of {air.depth / air.k:.3g} m² K/W"
                 f" holds up to {LARGEST_LAYER_DROP:g} K and near 10 degC. There, ISO 6946 would give it about"
                 f" {air.depth / better.k:.3g}, which you can enter as a `resistance`."
             )
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(warnings))

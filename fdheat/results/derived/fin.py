@@ -1,8 +1,7 @@
 """A fin's efficiency, effectiveness and resistance."""
 
 from collections.abc import Callable
-
-import numpy as np
+from functools import partial
 
 from fdheat.results.parts import FinFigures
 from fdheat.solver.adapt.solution import Solution
@@ -33,19 +32,13 @@ def fin_figures(solution: Solution) -> FinFigures | None:
     heat, excess = solution.estimate(HeatRate((bases[0],))), solution.estimate(FinBase(bases[0]))
     if heat.value is None:
         return None
-
-    def loss(weights: np.ndarray) -> Callable[[float], float]:
-        """The heat given to fluids and surroundings by these areas, if all were at one temperature."""
-        return lambda t: float(
-            weights @ (conditions.linear.flux - faces.mean(conditions.inflow(np.full(faces.nodes.shape, t))))
-        )
-
-    exposed = faces.area * (faces.boundary != mesh.rod.owners[0][0]) if len(boundaries) > 1 else faces.area * on_side
+    exposed = faces.area * (faces.boundary != bases[0]) if len(boundaries) > 1 else faces.area * on_side
     doubt = 0.0 if mesh.area_error is None else 2 * float(mesh.area_error @ exposed / exposed.sum())
-    ideal = _through(loss(exposed), excess, doubt)
+    ideal = _through(partial(conditions.loss, exposed), excess, doubt)
     # The bare base would meet the side's fluids, at their mean strength.
-    side = faces.area * on_side * (len(mesh.rod.owners[2]) / faces.area[on_side].sum())
-    bare = _through(loss(side * mesh.rod.end_areas[0]), excess, 0.0 if all(b.uniform for b in boundaries) else doubt)
+    side = faces.area * on_side * (len(sides) / faces.area[on_side].sum())
+    bare_doubt = 0.0 if all(boundary.uniform for boundary in boundaries) else doubt
+    bare = _through(partial(conditions.loss, side * mesh.rod.end_areas[0]), excess, bare_doubt)
     efficiency = Estimate(0.0, 0.0 if heat.error is not None else None) if mesh.rod.endless else heat / ideal
     return FinFigures(efficiency, heat / bare, ((excess - conditions.at_rest(side)) / heat).labelled("K/W"))
 
@@ -54,10 +47,9 @@ def fin_warnings(solution: Solution) -> list[str]:
     """A fin's figures take all of the base's heat to leave for the fluid."""
     mesh, boundaries = solution.problem.mesh, solution.model.boundaries
     assert isinstance(mesh, LineMesh)
-    held = [boundaries[index].name for index in mesh.rod.owners[1] if boundaries[index].held]
+    held = [boundaries[index].name for index in mesh.rod.owners.last if boundaries[index].held]
     return [
         f"The tip is held by {name!r}, so this is a strut and not a fin: heat passes along it to the tip."
-        " Its efficiency"
-        " and effectiveness count that heat too, and have no meaning."
+        " Its efficiency and effectiveness count that heat too, and have no meaning."
         for name in held
     ]

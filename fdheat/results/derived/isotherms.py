@@ -55,8 +55,8 @@ def _bar(solution: Solution, targets: Targets, kelvin: float, position: float, c
     while reach < x[-1] - x[0]:
         ends = max(position - reach, x[0]), min(position + reach, x[-1])
         probes: dict[str, tuple[float, ...]] = {"before": (float(ends[0]),), "after": (float(ends[1]),)}
-        found = solve_to_tolerance(solution.model.with_probes(probes), closer)
-        before, after = ((found.estimate(Probe(name)) + (found.problem.datum - kelvin)) * rising for name in probes)
+        probed = solve_to_tolerance(solution.model.with_probes(probes), closer)
+        before, after = ((probed.estimate(Probe(name)) + (probed.problem.datum - kelvin)) * rising for name in probes)
         if (ends[0] == x[0] or (before.upper or 0) < 0) and (ends[1] == x[-1] or (after.lower or 0) > 0):
             break
         reach *= 3

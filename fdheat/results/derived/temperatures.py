@@ -1,7 +1,5 @@
 """A solution's temperatures, in the case's unit and the user's coordinates."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from fdheat.results.parts import Extreme, Junction, RegionTemperatures
@@ -11,7 +9,7 @@ from fdheat.solver.goals.lists import TemperatureGoal
 from fdheat.solver.goals.means import RegionMean
 from fdheat.solver.goals.points import Interface, Probe, junction_nodes
 from fdheat.solver.model.stack import Stack
-from fdheat.support.arrays import EPSILON, Array
+from fdheat.support.arrays import EPSILON
 from fdheat.support.estimate import Estimate
 
 # Two readings of one continuous field differ by less than this part of its span.
@@ -37,21 +35,19 @@ def most_extreme(solution: Solution, goals: list[SurfaceExtreme | RegionExtreme]
 
     Any of the others whose bar reaches beyond its bar widens that.
     """
-    sign, found = goals[0].sign, [solution.estimate(goal) for goal in goals]
-    values = [sign * float(estimate) for estimate in found]
+    sign, estimates = goals[0].sign, [solution.estimate(goal) for goal in goals]
+    values = [sign * float(estimate) for estimate in estimates]
     best = values.index(max(values))
-    reaches = [
-        None if e.error is None else value - values[best] + e.error for value, e in zip(values, found, strict=True)
-    ]
-    error = None if None in reaches else max(reach or 0.0 for reach in reaches)
-    proven = all(estimate.guaranteed for estimate in found)
+    reaches = [v - values[best] + e.error for v, e in zip(values, estimates, strict=True) if e.error is not None]
+    error = max(reaches) if len(reaches) == len(goals) else None
+    proven = all(estimate.guaranteed for estimate in estimates)
     at = solution.model.units.as_given(solution.answers[goals[best]].position)
-    return Estimate(found[best].value, error, "", proven), tuple(at.tolist())
+    return Estimate(estimates[best].value, error, "", proven), tuple(at.tolist())
 
 
 def extreme(solution: Solution, goals: list[SurfaceExtreme | RegionExtreme]) -> Extreme:
-    found, at = most_extreme(solution, goals)
-    return Extreme(*_in_case_unit(solution, found), at)
+    estimate, at = most_extreme(solution, goals)
+    return Extreme(*_in_case_unit(solution, estimate), at)
 
 
 def region_temperatures(solution: Solution) -> dict[str, RegionTemperatures]:
@@ -98,27 +94,3 @@ def probes_on_contacts(solution: Solution) -> list[str]:
                 )
                 break
     return warnings
-
-
-@dataclass(frozen=True)
-class FieldSource:
-    """What `result.field` reads."""
-
-    solution: Solution
-
-    @property
-    def dimensions(self) -> int:
-        return len(self.solution.model.coordinates)
-
-    def arrays(self) -> dict[str, Array]:
-        solution, found = self.solution, self.solution.sampler.sampled()
-        converted = {
-            "points": solution.model.units.as_given(found.points),
-            "temperature": solution.in_case_unit(found.temperature),
-        }
-        return converted | {"cells": found.cells, "region": found.region, "heat_flux": found.heat_flux}
-
-    def temperature_at(self, point: Array) -> float:
-        solution = self.solution
-        reading = solution.sampler.temperature.read(solution.model.units.as_solved(point))
-        return float(solution.in_case_unit(np.array(reading.value))) if reading else np.nan

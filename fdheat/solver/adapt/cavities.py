@@ -22,7 +22,7 @@ _Climates = dict[tuple[int, int], Climate]
 
 
 def _climates(model: Model, solution: Solution) -> _Climates:
-    field, found = solution.sampler.sampled(), {}
+    field, climates = solution.sampler.sampled(), {}
     for index, medium in enumerate(model.media):
         if not (medium and medium.air) or not (cells := np.flatnonzero(field.region == index)).size:
             continue
@@ -33,8 +33,8 @@ def _climates(model: Model, solution: Solution) -> _Climates:
             own = spaces == space
             kelvin, flow = field.temperature[field.cells[cells[own]]], areas[own] @ field.heat_flux[cells[own]]
             mean = float(np.average(kelvin.mean(axis=1), weights=areas[own])) + solution.problem.datum
-            found[index, space] = Climate(int(np.abs(flow).argmax()), float(np.ptp(kelvin)), mean)
-    return found
+            climates[index, space] = Climate(int(np.abs(flow).argmax()), float(np.ptp(kelvin)), mean)
+    return climates
 
 
 def _conductivities(model: Model) -> list[float]:
@@ -49,10 +49,10 @@ def settled_cavities(model: Model, targets: Targets) -> tuple[Model, list[str]]:
     rough = replace(Targets.of(_TOL), only_heat=True, most_cells=targets.most_cells)
     current, climates = model, _Climates()
     for turn in range(_MOST_ROUNDS):
-        found = _climates(current, solve_isothermal(current, rough))
+        solved = _climates(current, solve_isothermal(current, rough))
         if turn >= _ROUNDS_WITH_TURNS:
-            found = {key: climate._replace(axis=climates.get(key, climate).axis) for key, climate in found.items()}
-        last, current, climates = current, with_cavities(model, outlines, found), found
+            solved = {key: climate._replace(axis=climates.get(key, climate).axis) for key, climate in solved.items()}
+        last, current, climates = current, with_cavities(model, outlines, solved), solved
         if np.allclose(_conductivities(current), _conductivities(last), rtol=_SETTLED, atol=0):
             return current, []
     return current, ["The conductivities of the cavities did not settle. Those of the last round are used."]

@@ -48,12 +48,12 @@ def _base_case(model: Model, warm: HeatRate) -> Model:
 
 def _coldest_points(level: Level, rooms: dict[str, HeatRate]) -> dict[str, Answer]:
     """Of each room that is not held throughout, if extremes have bars."""
-    boundaries, coldest = level.model.boundaries, {}
+    coldest = {}
     for name, room in rooms.items():
-        if level.targets.only_heat or all(boundaries[index].held for index in room.boundaries):
-            continue
-        parts = [level.temperatures[SurfaceExtreme(index, COLDEST)] for index in room.boundaries]
-        coldest[name] = min(parts, key=lambda answer: answer.value)
+        is_held = all(level.model.boundaries[index].held for index in room.boundaries)
+        if not is_held and not level.targets.only_heat:
+            parts = [level.temperatures[SurfaceExtreme(index, COLDEST)] for index in room.boundaries]
+            coldest[name] = min(parts, key=lambda answer: answer.value)
     return coldest
 
 
@@ -80,9 +80,10 @@ def _place_of(level: Level, extreme: Answer) -> RegionPoint:
 
 def _from_base_cases(level: Level, rooms: dict[str, HeatRate], sharpened: bool) -> Couplings:
     """With `sharpened`, each base case is refined to the tolerance."""
-    couplings, (*solved, last) = Couplings(), rooms
+    *solved, last = rooms
+    couplings, passed = Couplings(), {}
     places = {name: _place_of(level, answer) for name, answer in _coldest_points(level, rooms).items()}
-    targets, passed = replace(level.targets, only_heat=True, places=tuple(places.values())), {}
+    targets = replace(level.targets, only_heat=True, places=tuple(places.values()))
     for warm in solved:
         base = Level(_base_case(level.model, rooms[warm]), level.space, targets)
         # In a solid, a further level for the weights alone would cost as much as the whole solve.

@@ -34,10 +34,8 @@ def _excess(level: Level, endless: frozenset[int]) -> float:
     """The worst cut-off term over its goal's allowance."""
     rates = [answer for goal, answer in level.heat.items() if endless.isdisjoint(goal.boundaries)]
     # A heat rate that depends on the cut-off cannot serve as the scale.
-    scale = max(
-        (abs(rate.value) for rate in rates if _cut_off(rate) <= CUT_OFF_IN_SCALE * abs(rate.value)), default=0.0
-    )
-    excess = max(map(_cut_off, rates), default=0.0) / (level.targets.tol * scale + TINY)
+    sure = [abs(rate.value) for rate in rates if _cut_off(rate) <= CUT_OFF_IN_SCALE * abs(rate.value)]
+    excess = max(map(_cut_off, rates), default=0.0) / (level.targets.tol * max(sure, default=0.0) + TINY)
     if level.model.probes and excess <= CUT_OFF_SHARE:
         probes = level.bounds.answers([*map(Probe, level.model.probes)], level.allowed_temperature)
         excess = max(excess, max(map(_cut_off, probes.values())) / level.allowed_temperature)
@@ -70,7 +68,8 @@ def choose_cutoff(model: Model, tol: float, level_at: Callable[[float, frozenset
     """A first level with the cut-off far enough out. It knows the boundaries whose heat rates grow without end."""
     levels = {}
     # Along a strip the field fades exponentially. In the open it fades as a power.
-    for reach in REACHES[int(_open_directions(model) > 1 and tol < _NEAREST_CUT_OFF_TOL) :]:
+    skips_nearest = _open_directions(model) > 1 and tol < _NEAREST_CUT_OFF_TOL
+    for reach in REACHES[1:] if skips_nearest else REACHES:
         levels[reach] = level_at(reach, frozenset())
         if _excess(levels[reach], frozenset()) <= CUT_OFF_SHARE:
             return levels[reach]

@@ -32,12 +32,16 @@ from .verdict import judged
 # On a fixed grid: the residual falls by 1e-8, and further only if this part of the heat is then unbalanced.
 _GRID_REDUCTION = 1e-8
 _GRID_ACCURACY = 1e-4
+# No solve can do better than this, whatever heat it leaves unbalanced.
+_RESIDUAL_AT_ROUND_OFF = 1e-14
+# With no bar to go by, a law of T may be exceeded by this part of the span before it is refused.
+_GRID_DOUBT = 1e-3
 
 
 def _warnings(problem: Problem, endless: frozenset[int], settled: bool) -> list[str]:
     warnings = list(problem.junctions.warnings)
-    reported = problem.model.groups
-    if names := [repr(name) for name, indices in reported.items() if not endless.isdisjoint(indices)]:
+    names = [repr(name) for name, indices in problem.model.groups.items() if not endless.isdisjoint(indices)]
+    if names:
         warnings.append(
             f"The heat rate of {' and '.join(names)} is infinite: heat crosses the surface all the way to infinity."
         )
@@ -55,11 +59,11 @@ def _unseen(problem: Problem, watts: Array | None) -> list[str]:
     for index, boundary in enumerate(model.boundaries):
         if any(map(_of_position_alone, boundary.supplies)) and not problem.conditions.samples[index].flux.any():
             places.append((*boundary.place, "heat_flux"))
-    for index in problem.mesh.regions_present.tolist() if watts is not None else ():
-        medium = model.media[index]
-        assert medium is not None and watts is not None
-        if _of_position_alone(medium.source) and not watts[problem.mesh.region == index].any():
-            places.append((*medium.place, "source"))
+    for index, medium in model.heated_media.items():
+        if watts is not None and _of_position_alone(medium.source):
+            own = watts[problem.mesh.region == index]
+            if own.size and not own.any():
+                places.append((*medium.place, "source"))
     return [
         f"{place_name(place)} is zero wherever it was sampled. If it has a narrow peak, give that a region or a"
         " boundary of its own."
@@ -125,14 +129,15 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
 def solve_on_grid(model: Model, counts: tuple[int, ...], tol: float) -> Solution:
     """One solve by the vertex-centred scheme. Nothing is known of its error."""
     model, warnings = without_idle_far(model)
-    mesh, endless = None, frozenset[int]()
-    if model.body.endless:
+    if model.body.endless:  # it takes a solve to choose the cut-off
         level = first_level(model, replace(Targets.of(tol), degree=1))
         mesh, endless = level.mesh, level.endless
-    mesh = mesh or first_mesh(model)
+    else:
+        mesh, endless = first_mesh(model), frozenset()
     if prod(counts) > (limit := limits.MOST_CELLS[mesh.kind]):
         raise CaseError(f"a grid of {prod(counts)} cells is past the limit of {limit} for this case")
-    problem = Problem(model, mesh := mesh.even(counts))
+    mesh = mesh.even(counts)
+    problem = Problem(model, mesh)
     vertex = VertexProblem(problem)
     frozen = vertex.freeze(constants.NONLINEAR_SHARE * constants.LOOSEST_NONLINEAR)
     network = vertex.network(frozen.k, frozen.films)
@@ -140,17 +145,20 @@ def solve_on_grid(model: Model, counts: tuple[int, ...], tol: float) -> Solution
         network, frozen.films, vertex.sources.vertex_loads, _GRID_ACCURACY, frozen.temperature, _GRID_REDUCTION
     )
     del network
+    doubt = _GRID_DOUBT * problem.span(state.temperature)
     for law, kelvin in zip(problem.conductivities.laws, vertex.law_corners(state.temperature), strict=True):
-        if fault := law.fault(model, kelvin.min(), kelvin.max(), 1e-3 * problem.span(state.temperature)):
+        if fault := law.fault(model, kelvin.min(), kelvin.max(), doubt):
             raise fault
-    vertex.check_reached(state.temperature, 1e-3 * problem.span(state.temperature))
+    vertex.check_reached(state.temperature, doubt)
     warnings += _warnings(problem, endless, frozen.settled)
-    if unbalanced := not state.imbalance <= _GRID_ACCURACY * state.turnover and state.residual > 1e-14:
+    unbalanced = not state.imbalance <= _GRID_ACCURACY * state.turnover and state.residual > _RESIDUAL_AT_ROUND_OFF
+    if unbalanced:
         warnings.append(f"The linear solve did not converge: {state.imbalance:.3g} W is unbalanced.")
 
     infinite, inflow = problem.junctions.infinite | endless, state.inflow.reshape(mesh.faces.nodes.shape).sum(axis=1)
     rates = [goal for goal in reported_rates(model).values() if infinite.isdisjoint(goal.boundaries)]
-    rates += [warm_side(model)] if model.driving_temperatures and not infinite else []
+    if model.driving_temperatures and not infinite:
+        rates.append(warm_side(model))
     answers: dict[Goal, Answer] = {goal: Answer(float(inflow[goal.faces(mesh)].sum()), None) for goal in rates}
     temperature, known = NodalTemperature(mesh, state.temperature), Known(problem)
     volumes = mesh.volumes if model.named_regions else np.zeros(0)

@@ -95,11 +95,9 @@ def first_level(model: Model, targets: Targets) -> Level:
                 raise
         return Level(model, VolumeSpace(mesh.even((_CELLS_TO_CONFIRM,))), targets, None, endless)
 
-    return (
-        choose_cutoff(model, targets.tol, level_at)
-        if model.body.endless
-        else level_at(constants.REACHES[0], frozenset())
-    )
+    if model.body.endless:
+        return choose_cutoff(model, targets.tol, level_at)
+    return level_at(constants.REACHES[0], frozenset())
 
 
 def carried_over(level: Level) -> Callable[[Array], Array] | None:

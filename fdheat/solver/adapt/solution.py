@@ -81,6 +81,4 @@ class Solution:
 
     def estimate(self, goal: Goal) -> Estimate:
         """In watts, or in kelvin above the problem's datum. An infinite heat rate has no value."""
-        if (answer := self.answers.get(goal)) is None:
-            return Estimate(None, None)
-        return answer.estimate
+        return self.answers[goal].estimate if goal in self.answers else Estimate(None, None)

@@ -90,9 +90,8 @@ class Marks:
                 self._mark_cells(answer.spreads, constants.LOCAL_SHARE * room, by_axis)
                 room_for_sum -= min(budget.terms["within_cell"], constants.LOCAL_SHARE * room)
             if budget.indicator is not None and (total := budget.indicator.sum()) > constants.MARGIN * room_for_sum:
-                self.indicator = self.indicator + budget.indicator * (
-                    min(total / room_for_sum, _LARGEST_EXCESS) / total
-                )
+                weight = min(total / room_for_sum, _LARGEST_EXCESS) / total
+                self.indicator = self.indicator + weight * budget.indicator
 
     def _mark_cells(self, spreads: Spreads, allowed: float, by_axis: Array) -> None:
         shrink = spreads.uncertainty / (spreads.slack.clip(0) + allowed)

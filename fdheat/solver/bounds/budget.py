@@ -1,6 +1,7 @@
 """A goal's error, term by term."""
 
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
@@ -51,6 +52,10 @@ class Budget:
     def plus(self, **more: float) -> "Budget":
         return replace(self, terms=self.terms | {name: self.terms.get(name, 0.0) + size for name, size in more.items()})
 
+    def __add__(self, other: "Budget") -> "Budget":
+        indicators = [budget.indicator for budget in (self, other) if budget.indicator is not None]
+        return Budget(self.plus(**other.terms).terms, reduce(np.add, indicators) if indicators else None)
+
     def times(self, factor: float) -> "Budget":
         indicator = None if self.indicator is None else self.indicator * factor
         return Budget({name: size * factor for name, size in self.terms.items()}, indicator)
@@ -58,14 +63,14 @@ class Budget:
 
 def widenings(fields: Fields, pair: Pair) -> dict[str, Array]:
     """What must be added to a pair's gap, by the name of the term that this makes."""
-    defects, found = fields.defects, {}
+    defects, added = fields.defects, {}
     if pair.missed_gap is not None:  # once for the bound, and once for the midpoint, which the same rule gave
-        found["radial_quadrature"] = shared_out(2 * pair.missed_gap, pair.gap)
+        added["radial_quadrature"] = shared_out(2 * pair.missed_gap, pair.gap)
     if defects.k_variance is not None:
-        found["varying_conductivity"] = shared_out(_UNEVEN_K * defects.k_variance * pair.energy, pair.gap)
+        added["varying_conductivity"] = shared_out(_UNEVEN_K * defects.k_variance * pair.energy, pair.gap)
     if defects.data_energy is not None and pair is fields.primal:
-        found["varying_data"] = CAUTION * defects.data_energy
-    return found
+        added["varying_data"] = CAUTION * defects.data_energy
+    return added
 
 
 def error_budget(fields: Fields, adjoint: Adjoint, cellwise: bool, exact: bool = False) -> Budget:
@@ -76,18 +81,19 @@ def error_budget(fields: Fields, adjoint: Adjoint, cellwise: bool, exact: bool =
     """
     product = cellwise_estimate if cellwise else hypercircle_bound
     gap, other = fields.primal.gap, adjoint.pair.gap
-    indicator, found = np.zeros(gap.shape), {}
+    indicator, sizes = np.zeros(gap.shape), {}
     if adjoint.scale and not exact:
         indicator = abs(adjoint.scale) * product(gap, other)
-        found["local_discretisation" if cellwise else "discretisation"] = float(indicator.sum())
+        sizes["local_discretisation" if cellwise else "discretisation"] = float(indicator.sum())
         mine, theirs = widenings(fields, fields.primal), widenings(fields, adjoint.pair)
         for name, added in mine.items():  # each term is what its widening adds to the product
             before = float(indicator.sum())
             gap, other = gap + added, other + theirs.get(name, 0.0)
             indicator = abs(adjoint.scale) * product(gap, other)
-            found[name] = max(float(indicator.sum()) - before, 0.0)
+            sizes[name] = max(float(indicator.sum()) - before, 0.0)
     for name, term in _FURTHER_TERMS.items():
         if (size := term(fields, adjoint)) is not None:
-            found[name] = found.get(name, 0.0) + float(np.sum(size))
-            indicator = indicator if isinstance(size, float) else indicator + size
-    return Budget(found, indicator)
+            sizes[name] = sizes.get(name, 0.0) + float(np.sum(size))
+            if not isinstance(size, float):
+                indicator = indicator + size
+    return Budget(sizes, indicator)

@@ -14,7 +14,8 @@ _K_SAMPLES = 33
 
 def weigh_feedback(fields: Fields, cellwise: bool) -> None:
     """Find the error of the mean temperature that the feedback sees, which `terms.feedback` then needs."""
-    if (feedback := fields.defects.feedback) is None or not fields.settled:
+    feedback = fields.defects.feedback
+    if feedback is None or not fields.settled:
         return
     cells, faces = np.flatnonzero(feedback.in_cells), np.flatnonzero(feedback.on_faces)
     in_cells, on_faces = np.abs(feedback.in_cells[cells]), np.abs(feedback.on_faces[faces])
@@ -35,14 +36,12 @@ def with_falling_k(fields: Fields, budget: Budget, value: float) -> Budget:
     """
     if budget.indicator is None:
         return budget
-    datum, indicator, added = fields.problem.datum, budget.indicator.copy(), 0.0
+    datum, added = fields.problem.datum, np.zeros(budget.indicator.shape)
     for law in fields.problem.conductivities.laws:
         corners = fields.primal.temperature.cell_corner_values(law.cells) + datum
         low, high = corners.min(axis=1), corners.max(axis=1)
         # A place beyond the law's material inherits the error of the nearest temperature within it.
         nearest = np.clip(value + datum, low.min(), high.max())
         lowest_k = law(nearest + budget.error * np.linspace(-1, 1, _K_SAMPLES)).min()
-        magnified = budget.indicator[:, law.cells] * np.maximum(law.mean(low, high) / lowest_k - 1, 0.0)
-        indicator[:, law.cells] += magnified
-        added += float(magnified.sum())
-    return Budget(budget.terms, indicator).plus(varying_conductivity=added)
+        added[:, law.cells] += budget.indicator[:, law.cells] * np.maximum(law.mean(low, high) / lowest_k - 1, 0.0)
+    return budget + Budget({"varying_conductivity": float(added.sum())}, added)

@@ -6,47 +6,70 @@ import numpy as np
 
 from fdheat.solver.fields.base import Fields
 from fdheat.solver.goals.heat import HeatRate, anchored_rates, reported_rates, warm_side
+from fdheat.support.arrays import Array
 
 from .answer import Answer, relative_round_off
 from .budget import error_budget
 from .terms import Adjoint
 
+_Adjoints = Iterator[tuple[HeatRate, Adjoint]]
 
-def _adjoints(fields: Fields, infinite: set[int]) -> Iterator[tuple[HeatRate, Adjoint]]:
+
+def _solved(fields: Fields, goals: list[HeatRate], adding_up_with: Adjoint | None = None) -> _Adjoints:
+    """If the goals' adjoints add up to 1 with the one that is given, the last of them may cost no solve."""
+    mesh = fields.problem.mesh
+    loads = [goal.load(mesh) for goal in goals]
+    if adding_up_with:
+        pairs = fields.partition(loads, adding_up_with.scale, adding_up_with.offset)
+    else:
+        pairs = fields.adjoints(loads)
+    return ((goal, Adjoint(pair, own_faces=goal.faces(mesh))) for goal, pair in zip(goals, pairs, strict=True))
+
+
+def _complement(adjoint: Adjoint, own_faces: Array) -> Adjoint:
+    """1 less the adjoint."""
+    return Adjoint(adjoint.pair, -adjoint.scale, 1 - adjoint.offset, own_faces)
+
+
+def _adjoints(fields: Fields, infinite: set[int]) -> _Adjoints:
     """For each finite heat rate, and for the warm side if two temperatures drive the case.
 
-    Four kinds need no solve: a heat that is given, the warm side, a lone anchor, and the second of two anchors.
+    An anchor is a boundary whose heat depends on the body's temperature. The adjoints of all anchors add up to 1.
     """
     model, mesh, primal = fields.problem.model, fields.problem.mesh, fields.primal
     anchors = list(anchored_rates(model).values())
     finite = [goal for goal in reported_rates(model).values() if infinite.isdisjoint(goal.boundaries)]
-    waiting = [goal for goal in finite if goal in anchors]
+
+    # A heat that is given does not depend on the field, so its adjoint is 0. A lone anchor's is 1.
     for goal in finite:
-        if goal not in anchors:  # its heat is given
-            yield goal, Adjoint(primal, 0.0, 0.0, goal.faces(mesh))
-    latest = None
-    if (driving := model.driving_temperatures) and not infinite:
-        # The solution itself, scaled to run from 0 to 1, is the adjoint of the warm side.
-        warm, scale = warm_side(model), 1 / (driving[1] - driving[0])
-        latest = Adjoint(primal, scale, (fields.problem.datum - driving[0]) * scale, warm.faces(mesh))
-        yield warm, latest
-        waiting = [goal for goal in waiting if goal != warm]
-    if len(anchors) == 1:  # all heat ends there
-        yield from ((goal, Adjoint(primal, 0.0, 1.0, goal.faces(mesh))) for goal in waiting)
+        if goal not in anchors or len(anchors) == 1:
+            yield goal, Adjoint(primal, 0.0, float(goal in anchors), goal.faces(mesh))
+    unknown = [goal for goal in finite if goal in anchors and len(anchors) > 1]
+
+    # Beside an infinite heat rate, each needs its own solve.
+    if infinite:
+        yield from _solved(fields, unknown)
         return
-    last = waiting.pop() if len(anchors) == 2 and not infinite else None
-    loads = [goal.load(mesh) for goal in waiting]
-    if infinite or last:
-        pairs = fields.adjoints(loads)
-    elif latest and len(waiting) < len(anchors):  # the warm side is one of the anchors
-        pairs = fields.partition(loads, latest.scale, latest.offset)
-    else:
-        pairs = fields.partition(loads)
-    for goal, pair in zip(waiting, pairs, strict=True):
-        latest = Adjoint(pair, own_faces=goal.faces(mesh))
-        yield goal, latest
-    if last and latest:  # the two adjoints add up to 1
-        yield last, Adjoint(latest.pair, -latest.scale, 1 - latest.offset, last.faces(mesh))
+
+    # The solution itself, scaled to run from 0 to 1, is the adjoint of the warm side.
+    known = Adjoint(primal, 0.0, 0.0)
+    if model.driving_temperatures:
+        cold, warm = model.driving_temperatures
+        side, scale = warm_side(model), 1 / (warm - cold)
+        of_warm_side = Adjoint(primal, scale, (fields.problem.datum - cold) * scale, side.faces(mesh))
+        yield side, of_warm_side
+        if side in unknown:
+            unknown.remove(side)
+            known = of_warm_side
+
+    # Of two anchors, the second one's is the complement of the first one's.
+    if len(anchors) == 2:
+        if len(unknown) == 2:
+            first, known = next(_solved(fields, unknown[:1]))
+            yield first, known
+        yield unknown[-1], _complement(known, unknown[-1].faces(mesh))
+    elif unknown:
+        yield from _solved(fields, unknown, adding_up_with=known)
 
 
 def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRate, Answer]:
@@ -54,7 +77,8 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
 
     `infinite` has the boundaries that have no finite heat rate, and `span` is that of the temperatures.
     """
-    junctions, answers = fields.problem.junctions, {}
+    junctions = fields.problem.junctions
+    answers = {}
     round_off = relative_round_off(fields, span) * fields.turnover
     for goal, adjoint in _adjoints(fields, infinite):
         # The energy is infinite where the temperature jumps. An adjoint jumps where its boundary touches another

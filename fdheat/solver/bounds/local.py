@@ -62,9 +62,7 @@ class Uncertainty:
     def by_axis(self) -> Array:
         """(axes, cells): the part of each cell's uncertainty that refining each axis should remove."""
         fields, whole = self._fields, np.ones(self.in_cells.size)
-        gap = (
-            fields.primal.gap if fields.defects.data_energy is None else fields.primal.gap + fields.defects.data_energy
-        )
+        gap = fields.defects.widened(fields.primal.gap)
         return (shared_out(whole, fields.oscillation**2) + shared_out(whole, gap)) / 2
 
     @cached_property

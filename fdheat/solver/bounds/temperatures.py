@@ -159,24 +159,18 @@ class TemperatureBounds:
         assert answer.budget is not None
         exact = bool(reading and reading.exact)
         adjoint = Adjoint(pair, rough=bool(reading and reading.face is None and not exact))
-        budget = error_budget(self._fields, adjoint, self._cellwise or adjoint.rough, exact).plus(**answer.budget.terms)
-        if answer.budget.indicator is not None:
-            budget = replace(budget, indicator=budget.indicator + answer.budget.indicator)
+        budget = error_budget(self._fields, adjoint, self._cellwise or adjoint.rough, exact) + answer.budget
         value = answer.value + (0.0 if exact else adjoint.pair.correction)
         if self._problem.conductivities.varies:
             budget = with_falling_k(self._fields, budget, value)
-        return replace(
-            answer,
-            value=value,
-            budget=budget,
-            proven=answer.proven and budget.proven and not self._fields.defects.remainders,
-        )
+        proven = answer.proven and budget.proven and not self._fields.defects.remainders
+        return replace(answer, value=value, budget=budget, proven=proven)
 
     def _challenged(self, answer: Answer, challengers: Challengers, allowed: float) -> Answer:
         """An extreme with the term for its challengers. One adjoint for them all shows where their error comes from."""
         assert answer.budget is not None
         size = float(challengers.excess.max())
-        budget = answer.budget.plus(challengers=size)
+        indicator = None
         if size > _WORTH_AN_ADJOINT * allowed:
             fields = self._fields
             watts = scatter(challengers.cells, challengers.excess / challengers.excess.sum(), fields.volumes.size)
@@ -185,10 +179,7 @@ class TemperatureBounds:
             shares = error_budget(fields, Adjoint(pair, rough=True), cellwise=True).indicator
             assert shares is not None
             indicator = shares * (size / (shares.sum() + TINY))
-            if budget.indicator is not None:
-                indicator += budget.indicator
-            budget = replace(budget, indicator=indicator)
-        return replace(answer, budget=budget)
+        return replace(answer, budget=answer.budget + Budget({"challengers": size}, indicator))
 
     def _within_bounds(self, answer: Answer) -> Answer:
         """With round-off, and no farther out than the maximum principle allows, which can only help."""
@@ -197,16 +188,12 @@ class TemperatureBounds:
 
     def answers(self, goals: list[TemperatureGoal], allowed: float) -> dict[TemperatureGoal, Answer]:
         """With their whole bars. The adjoints are solved together. `allowed` is the error that is asked for."""
-        found = {goal: self.plan(goal).answer for goal in goals}
-        loads: dict[object, Load] = {}
-        sharing: dict[object, list[TemperatureGoal]] = {}
-        for goal in goals:
-            if load := (plan := self.plan(goal)).load:
-                loads[plan.key] = load
-                sharing.setdefault(plan.key, []).append(goal)
-        for group, pair in zip(sharing.values(), self._fields.adjoints([*loads.values()]), strict=True):
-            found |= {goal: self._finished(self.plan(goal), pair) for goal in group}
-        for goal in goals:
-            if challengers := self.plan(goal).challengers:
-                found[goal] = self._challenged(found[goal], challengers, allowed)
-        return {goal: self._within_bounds(answer) for goal, answer in found.items()}
+        plans = {goal: self.plan(goal) for goal in goals}
+        answers = {goal: plan.answer for goal, plan in plans.items()}
+        loads = {plan.key: plan.load for plan in plans.values() if plan.load}  # goals in one cell share an adjoint
+        for key, pair in zip(loads, self._fields.adjoints([*loads.values()]), strict=True):
+            answers |= {goal: self._finished(plan, pair) for goal, plan in plans.items() if plan.key == key}
+        for goal, plan in plans.items():
+            if plan.challengers:
+                answers[goal] = self._challenged(answers[goal], plan.challengers, allowed)
+        return {goal: self._within_bounds(answer) for goal, answer in answers.items()}

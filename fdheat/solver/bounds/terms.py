@@ -29,6 +29,14 @@ class Adjoint:
         """Heat that enters by a heat rate's own faces counts directly, less the part that returns through them."""
         return self.offset - (np.zeros(len(faces)) if self.own_faces is None else self.own_faces[faces])
 
+    def on_faces(self, faces: Array) -> Array:
+        """Its mean on each of some faces, as a weight for heat that enters there."""
+        return self.face_offsets(faces) + self.scale * self.pair.temperature.face_means[faces]
+
+    def in_cells(self, cells: Array) -> Array:
+        """Its mean in each of some cells."""
+        return self.offset + self.scale * self.pair.temperature.cell_means(cells)
+
     def largest(self, coefficients: Array, corners: int, offsets: Array | float) -> Array:
         """The largest size at the corners of some faces or cells, from the pair's coefficients there."""
         return np.abs(self.scale * coefficients[:, :corners].T + offsets).max(axis=0)
@@ -67,7 +75,7 @@ def varying_data(fields: Fields, adjoint: Adjoint) -> Array | None:
     if not fields.defects.remainders:
         return None
     mesh, temperature, (of_face, of_cell) = fields.problem.mesh, adjoint.pair.temperature, _corners(fields)
-    found = np.zeros(fields.primal.gap.shape)
+    indicator = np.zeros(fields.primal.gap.shape)
     for kind, items, total, moments, unsampled in fields.defects.remainders:
         if kind == "face temperature":
             inflow = adjoint.scale * adjoint.pair.inflow[items]
@@ -79,15 +87,10 @@ def varying_data(fields: Fields, adjoint: Adjoint) -> Array | None:
             effect = np.abs(adjoint.scale * (moments * coefficients).sum(axis=1) + offsets * total)
             effect += unsampled * adjoint.largest(coefficients, of_cell if in_cells else of_face, offsets)
         if kind == "source":
-            found += shared_out(scatter(items, effect, mesh.region.size), _widened(fields))
+            indicator += shared_out(scatter(items, effect, mesh.region.size), fields.defects.widened(fields.primal.gap))
         else:
-            found += mesh.along_faces(items, effect)
-    return CAUTION * found
-
-
-def _widened(fields: Fields) -> Array:
-    assert fields.defects.data_energy is not None
-    return fields.primal.gap + fields.defects.data_energy
+            indicator += mesh.along_faces(items, effect)
+    return CAUTION * indicator
 
 
 def varying_conductivity(fields: Fields, adjoint: Adjoint) -> Array | None:
@@ -105,7 +108,7 @@ def feedback(fields: Fields, adjoint: Adjoint) -> Array | None:
     on_faces = adjoint.largest(temperature.face_coefficients[faces], of_face, adjoint.face_offsets(faces))
     per_kelvin = scatter(mesh.faces.cell[faces], np.abs(slopes.on_faces[faces]) * on_faces, mesh.region.size)
     if cells.size:
-        in_cells = np.abs(adjoint.offset + adjoint.scale * temperature.cell_means(cells))
+        in_cells = np.abs(adjoint.in_cells(cells))
         in_cells = np.maximum(in_cells, adjoint.largest(temperature.cell_coefficients(cells), of_cell, adjoint.offset))
         per_kelvin[cells] += np.abs(slopes.in_cells[cells]) * in_cells
     # What the error varies within a cell is nearly orthogonal to all that is smooth, so little of it has an effect.
@@ -118,19 +121,22 @@ def feedback(fields: Fields, adjoint: Adjoint) -> Array | None:
 def shape(fields: Fields, adjoint: Adjoint) -> Array | None:
     """The effect of chords for arcs, and of a Gauss rule on a curved cell or a tapered fin."""
     defects, mesh, temperature = fields.defects, fields.problem.mesh, adjoint.pair.temperature
-    if (found := _of_energy(defects.shape_error, fields, adjoint)) is None:
+    indicator = _of_energy(defects.shape_error, fields, adjoint)
+    if indicator is None:
         return None
     if defects.misplaced_heat is not None:
         cells = np.flatnonzero(defects.misplaced_heat)
         values = adjoint.offset + adjoint.scale * temperature.cell_coefficients(cells)
         # A sliver's power is counted, only not quite in its place; a rough fin's volume is itself in doubt.
         effect = np.abs(values).max(axis=1) if mesh.kind == "line" else np.ptp(values, axis=1)
-        found[0, cells] += CAUTION * defects.misplaced_heat[cells] * effect
+        indicator[0, cells] += CAUTION * defects.misplaced_heat[cells] * effect
     if defects.area_error is not None:
         faces = np.arange(len(mesh.faces.area))
         largest = adjoint.largest(temperature.face_coefficients, _corners(fields)[0], adjoint.face_offsets(faces))
-        found += CAUTION * mesh.along_faces(faces, defects.area_error * np.abs(fields.primal.inflow[:, 0]) * largest)
-    return found
+        indicator += CAUTION * mesh.along_faces(
+            faces, defects.area_error * np.abs(fields.primal.inflow[:, 0]) * largest
+        )
+    return indicator
 
 
 def jumps(fields: Fields, adjoint: Adjoint) -> Array | None:
@@ -151,33 +157,30 @@ def joined_edges(fields: Fields, adjoint: Adjoint) -> float | None:
 
     That stretches the cells beside them: their conductance, the volume of their source and the area of their faces.
     """
-    mesh, temperature = fields.problem.mesh, adjoint.pair.temperature
-    if mesh.stretch is None or (conducted := _of_energy(mesh.stretch, fields, adjoint)) is None:
+    mesh = fields.problem.mesh
+    conducted = _of_energy(mesh.stretch, fields, adjoint)
+    if mesh.stretch is None or conducted is None:
         return None
     faces = np.arange(len(mesh.faces.area))
     supplied = np.abs(fields.problem.conditions.linear.flux) * mesh.faces.area * mesh.stretch[mesh.faces.cell]
-    effect = supplied @ np.abs(adjoint.face_offsets(faces) + adjoint.scale * temperature.face_means)
+    effect = supplied @ np.abs(adjoint.on_faces(faces))
     if fields.watts is not None:
         generated = np.abs(fields.watts * mesh.stretch)[mesh.cells]
-        effect += generated @ np.abs(adjoint.offset + adjoint.scale * temperature.cell_means(mesh.cells))
+        effect += generated @ np.abs(adjoint.in_cells(mesh.cells))
     return float(conducted.sum() + CAUTION * effect)
 
 
 def cut_off(fields: Fields, adjoint: Adjoint) -> float | None:
     """The effect of cutting off an endless body. A field that fades has more energy just inside than all beyond."""
-    mesh, temperature = fields.problem.mesh, adjoint.pair.temperature
-    if (outer := mesh.outer) is None:
+    mesh, outer = fields.problem.mesh, fields.problem.mesh.outer
+    if outer is None:
         return None
-    effect = abs(adjoint.scale) * float(np.sqrt(fields.primal.energy[outer] * adjoint.pair.energy[outer]).sum())
+    effect = abs(adjoint.scale) * np.sqrt(fields.primal.energy[outer] * adjoint.pair.energy[outer]).sum()
     # What is supplied out there, and reaches the goal, has no end either.
     supplied = fields.problem.conditions.linear.flux * mesh.faces.area
     if supplied.any():
         far = np.flatnonzero(np.isin(mesh.faces.cell, outer))
-        effect += float(
-            np.abs(supplied[far] * (adjoint.face_offsets(far) + adjoint.scale * temperature.face_means[far])).sum()
-        )
+        effect += np.abs(supplied[far] * adjoint.on_faces(far)).sum()
     if fields.watts is not None and fields.watts[outer].any():
-        effect += float(
-            np.abs(fields.watts[outer] * (adjoint.offset + adjoint.scale * temperature.cell_means(outer))).sum()
-        )
-    return CAUTION * effect
+        effect += np.abs(fields.watts[outer] * adjoint.in_cells(outer)).sum()
+    return CAUTION * float(effect)

@@ -119,7 +119,7 @@ class Pair(NamedTuple):
     missed_gap: Array | None = None  # (cells): the most that radial quadrature can have missed (equation 9)
     unbalanced: float = 0.0  # the heat that the linear solve left unbalanced, summed over the cells without sign
     # A bound on the energy norm of the field that this heat would drive (equation 7). It is worked out when asked for.
-    unbalanced_norm: Callable[[], float] = float
+    unbalanced_norm: Callable[[], float] = lambda: 0.0
 
 
 class Remainder(NamedTuple):
@@ -163,6 +163,10 @@ class Defects:
     area_error: Array | None = None  # (faces): relative
     feedback: Feedback | None = None
     fed_back: MeanError | None = None  # set by `bounds.feedback`, before any goal's bar
+
+    def widened(self, gap: Array) -> Array:
+        """The primal gap, with the energy of the flow that the remainders drive."""
+        return gap if self.data_energy is None else gap + self.data_energy
 
 
 class Fields(ABC):

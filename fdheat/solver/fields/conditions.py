@@ -1,6 +1,7 @@
 """Boundary conditions on a mesh's faces, and their values frozen to one film and flux a face."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class FrozenBoundaries:
         driving = []
         for index, boundary in enumerate(model.boundaries):
             if not boundary.uniform:
-                self.samples[index] = self.sample(index, SAMPLES_PER_BOUNDARY * boundary.of_position)
+                self.samples[index] = self.sample(index, SAMPLES_PER_BOUNDARY if boundary.of_position else 0)
             if boundary.of_temperature:
                 driving.append(np.array(self.samples[index].resting_temperatures()))
             elif boundary.uniform:
@@ -105,13 +106,13 @@ class FrozenBoundaries:
         """The flux into each face at its corners, if they had these temperatures. Zero where they are fixed."""
         films = self.linear
         convected = np.where(np.isinf(films.h), 0.0, films.h) * (films.reference - corner_temperatures)
-        found = films.flux[:, None] + convected
+        heat_flux = films.flux[:, None] + convected
         for own, condition in self.nonlinear:
-            found[own] += condition.inflow(corner_temperatures[own], self.datum)
+            heat_flux[own] += condition.inflow(corner_temperatures[own], self.datum)
         for index in self.of_temperature:
             own, data = self._mesh.faces.of(index), self.samples[index]
-            found[own] = data.mean(data.inflow(self.at_samples(index, corner_temperatures), self.datum))[:, None]
-        return found
+            heat_flux[own] = data.mean(data.inflow(self.at_samples(index, corner_temperatures), self.datum))[:, None]
+        return heat_flux
 
     def at_samples(self, index: int, corner_values: Array) -> Array:
         """For one boundary, from values at the corners of all faces."""
@@ -130,19 +131,21 @@ class FrozenBoundaries:
 
     def loss_slopes(self, corner_temperatures: Array) -> Array:
         """The mean on each face whose data depend on T, in W/(m² K)."""
-        found = np.zeros(len(corner_temperatures))
+        slopes = np.zeros(len(corner_temperatures))
         for index in self.of_temperature:
             data, temperature = self.samples[index], self.at_samples(index, corner_temperatures)
-            found[self._mesh.faces.of(index)] = data.mean(data.loss_slope(temperature, self.datum))
-        return found
+            slopes[self._mesh.faces.of(index)] = data.mean(data.loss_slope(temperature, self.datum))
+        return slopes
+
+    def loss(self, areas: Array, temperature: float) -> float:
+        """The heat that faces with these areas would give their fluids and surroundings, all at one temperature."""
+        faces = self._mesh.faces
+        inflow = faces.mean(self.inflow(np.full(faces.nodes.shape, temperature)))
+        return float(areas @ (self.linear.flux - inflow))
 
     def at_rest(self, areas: Array) -> float:
-        """The one temperature at which faces with these areas would give their fluids and surroundings no heat."""
-        faces = self._mesh.faces
-
-        def loss(temperature: float) -> float:
-            return float(areas @ (self.linear.flux - faces.mean(self.inflow(np.full(faces.nodes.shape, temperature)))))
-
+        """The temperature at which that loss is zero."""
+        loss = partial(self.loss, areas)
         low, high = self.range
         if self.nonlinear or self.of_temperature:
             return last_before(lambda temperature: loss(temperature) >= 0, low, high)

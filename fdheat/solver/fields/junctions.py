@@ -51,46 +51,41 @@ def _share_an_edge(mesh: Mesh, one: int, other: int) -> bool:
 def find_junctions(model: Model, mesh: Mesh, conditions: FrozenBoundaries) -> Junctions:
     """Where the temperature jumps, the field has infinite energy; where boundaries merely touch, their adjoints do."""
     films = conditions.linear
-    faces, found = mesh.faces, Junctions()
+    faces, junctions = mesh.faces, Junctions()
     if sum(boundary.held for boundary in model.boundaries) < 2:
-        return found
+        return junctions
     fixed = np.isinf(films.h[:, 0])
     nodes = faces.nodes[fixed].ravel()
     nodes = nodes if mesh.twin is None else mesh.twin[nodes]
     boundary = np.repeat(faces.boundary[fixed], faces.nodes.shape[1])
     keys, first = np.unique(nodes * len(model.boundaries) + boundary, return_index=True)
     nodes, boundary = np.divmod(keys, len(model.boundaries))
-    temperature, points = (
-        films.reference[fixed].ravel()[first],
-        faces.corners[fixed].reshape(-1, len(model.coordinates))[first],
-    )
+    temperature = films.reference[fixed].ravel()[first]
+    points = faces.corners[fixed].reshape(-1, len(model.coordinates))[first]
     smallest_jump = SMALLEST_JUMP * np.ptp(conditions.range) + 1e-15 * conditions.datum
     jumps: dict[tuple[int, int], list[Array]] = {}
     for offset in range(1, len(model.boundaries)):
         shared = np.flatnonzero(nodes[offset:] == nodes[:-offset])
         if not shared.size:
             break
-        found.touching.update(zip(boundary[shared].tolist(), boundary[shared + offset].tolist(), strict=True))
+        junctions.touching.update(zip(boundary[shared].tolist(), boundary[shared + offset].tolist(), strict=True))
         for index in shared[np.abs(temperature[shared] - temperature[shared + offset]) > smallest_jump]:
             jumps.setdefault((int(boundary[index]), int(boundary[index + offset])), []).append(points[index])
     names = [boundary.name for boundary in model.boundaries]
     for (one, other), where in jumps.items():
-        found.jumps += where
+        junctions.jumps += where
         # In 3D a jump must run along a line: round a single point that is no cusp, the heat stays finite.
         lines = [point for point in where if not (mesh.radial and point[0] == 0) or _is_cusp(mesh, point)]
         if model.kind == "solid":
             lines = where if _share_an_edge(mesh, one, other) else []
         if lines:
-            found.infinite |= {one, other}
-            at_infinity = (
-                any("far" in model.body.selections[index].on for index in (one, other)) and mesh.outer is not None
-            )
+            junctions.infinite |= {one, other}
+            is_far = any("far" in model.body.selections[index].on for index in (one, other))
             nearest = min(lines, key=lambda point: float(np.abs(point).max()))
-            at_infinity = at_infinity and np.abs(nearest).max() > 0.5 * np.abs(faces.corners).max()
+            at_infinity = is_far and mesh.outer is not None and np.abs(nearest).max() > np.abs(faces.corners).max() / 2
             place = "infinity" if at_infinity else model.units.position(nearest)
-            found.warnings.append(
+            junctions.warnings.append(
                 f"{names[one]!r} and {names[other]!r} hold different temperatures and touch at {place}: their"
-                " heat rates"
-                " are infinite. A film or a gap between them would make them finite."
+                " heat rates are infinite. A film or a gap between them would make them finite."
             )
-    return found
+    return junctions

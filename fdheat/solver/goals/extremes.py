@@ -25,9 +25,8 @@ class Candidates(NamedTuple):
     def reading(self, index: int, sign: int, temperature: Temperature) -> PointTemperature:
         is_point = self.faces is not None and self.nodes[index, 0] == self.nodes[index, -1]
         face = int(self.faces[index]) if self.faces is not None and is_point else None
-        return PointTemperature(
-            int(self.cells[index]), sign * float(self.peaks.value[index]), temperature.exact_at_nodes, face
-        )
+        value = sign * float(self.peaks.value[index])
+        return PointTemperature(int(self.cells[index]), value, temperature.exact_at_nodes, face)
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,5 @@ def pushes(value: float | Function | None, sign: int) -> bool:
 def body_extreme(model: Model, present: Array, sign: int) -> list[SurfaceExtreme | RegionExtreme]:
     """The extremes among which the body's is. By the maximum principle it lies on a boundary, or in a source."""
     heated = tuple(int(index) for index in present if (medium := model.media[index]) and pushes(medium.source, sign))
-    found: list[SurfaceExtreme | RegionExtreme] = [
-        SurfaceExtreme(index, sign) for index in range(len(model.boundaries))
-    ]
-    return [*found, RegionExtreme(heated, sign)] if heated else found
+    on_surfaces = [SurfaceExtreme(index, sign) for index in range(len(model.boundaries))]
+    return [*on_surfaces, RegionExtreme(heated, sign)] if heated else [*on_surfaces]

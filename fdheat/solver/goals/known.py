@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdheat.case.quantities.functions import Function
+from fdheat.case.quantities.functions import Value
 from fdheat.solver.fields.boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN
 from fdheat.solver.fields.junctions import SMALLEST_JUMP
 from fdheat.solver.fields.problem import Problem
@@ -28,27 +28,24 @@ class Known:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._mesh = problem, problem.mesh
         self._boundaries = problem.model.boundaries
-        self._bounds: dict[int, float] = {}
 
     def holds(self, boundary: int) -> bool:
         return self._boundaries[boundary].held
 
-    def _bound(self, sign: int) -> float:
-        pushed: list[float | Function | None] = [medium.source for medium in self._problem.model.solids]
-        pushed += [value for boundary in self._boundaries for value in boundary.supplies]
-        if any(pushes(value, sign) for value in pushed) or self._problem.conditions.samples:
-            return np.inf
-        return sign * self._problem.conditions.range[sign > 0]
+    @cached_property
+    def _imposed(self) -> list[Value]:
+        sources = [medium.source for medium in self._problem.model.heated_media.values()]
+        return sources + [value for boundary in self._boundaries for value in boundary.supplies]
 
     def bound(self, sign: int) -> float:
         """No temperature times `sign` exceeds this. Without heat that pushes that way, it is a boundary's own."""
-        if sign not in self._bounds:
-            self._bounds[sign] = self._bound(sign)
-        return self._bounds[sign]
+        if self._problem.conditions.samples or any(pushes(value, sign) for value in self._imposed):
+            return np.inf
+        return sign * self._problem.conditions.range[sign > 0]
 
     def _of_fluid_at_tip(self, mesh: LineMesh) -> float | None:
         """The temperature at which a fin's last cell would give no heat to its fluids and surroundings."""
-        sides = [self._boundaries[index] for index in mesh.rod.owners[2]]
+        sides = [self._boundaries[index] for index in mesh.rod.owners.side]
         if not any(side.anchors for side in sides) or any(side.of_position or side.supplies for side in sides):
             return None
         return self._problem.conditions.at_rest(1.0 * (mesh.face_row == mesh.region.size - 1))
@@ -59,7 +56,7 @@ class Known:
         mesh = self._mesh
         if not isinstance(mesh, LineMesh) or mesh.rod.tip_ratio < CUSP_RATIO:
             return None
-        if any(self._boundaries[index].of_temperature for index in mesh.rod.owners[2]):
+        if any(self._boundaries[index].of_temperature for index in mesh.rod.owners.side):
             return None  # a film that fades with the difference may never bring it there
         return self._of_fluid_at_tip(mesh)
 
@@ -120,9 +117,8 @@ class Known:
         fine = conditions.sample(boundary, max(9 * SAMPLES_PER_BOUNDARY, 9 * coarse.reference.size))
         shares = coarse.area / coarse.area.sum()
         means = [data.mean(data.reference) for data in (coarse, fine)]
-        return float(means[1] @ shares) - conditions.datum, UNSAMPLED_MARGIN * float(
-            np.abs(means[1] - means[0]) @ shares
-        )
+        error = UNSAMPLED_MARGIN * float(np.abs(means[1] - means[0]) @ shares)
+        return float(means[1] @ shares) - conditions.datum, error
 
     def extreme(self, boundary: int, sign: int) -> tuple[float, Array]:
         """Of a boundary that holds its temperature, and its position. A function is searched on every face."""

@@ -16,7 +16,7 @@ Goal = HeatRate | TemperatureGoal
 def temperatures_for_heat(problem: Problem) -> list[TemperatureGoal]:
     """Those that even a solve for heat alone bounds: the probes, and the base that a fin's figures refer to."""
     mesh = problem.mesh
-    bases = mesh.rod.owners[0] if isinstance(mesh, LineMesh) and problem.model.kind == "fin" else []
+    bases = mesh.rod.owners.first if isinstance(mesh, LineMesh) and problem.model.kind == "fin" else []
     return [*map(Probe, problem.model.probes), *map(FinBase, bases)]
 
 

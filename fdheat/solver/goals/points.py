@@ -1,5 +1,6 @@
 """Temperatures at points. A point's own adjoint has infinite energy, so the mean over its cell stands in for it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +13,18 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault
 
 
-def refuse_stray_probes(model: Model, stray: list[str]) -> None:
+def refuse_stray_probes(model: Model, locate: Callable[[Array], object]) -> None:
+    """`locate` gives None for a point outside the solid."""
+    stray = [name for name, point in model.probes.items() if locate(np.array(point)) is None]
     if stray:
         raise CaseError(
             Fault(f"{model.units.position(model.probes[name])} lies outside the solid", ("probes", name))
             for name in stray
         )
+
+
+def _on_face(temperature: Temperature, cell: int, face: int) -> PointTemperature:
+    return PointTemperature(cell, float(temperature.face_means[face]), temperature.exact_at_nodes, face)
 
 
 @dataclass(frozen=True)
@@ -28,12 +35,11 @@ class Probe:
 
     def reading(self, problem: Problem, temperature: Temperature) -> PointTemperature:
         model = problem.model
-        if (found := temperature.read(np.array(model.probes[self.name]))) is None:
-            refuse_stray_probes(
-                model, [name for name, at in model.probes.items() if temperature.read(np.array(at)) is None]
-            )
-        assert found is not None
-        return found
+        reading = temperature.read(np.array(model.probes[self.name]))
+        if reading is None:
+            refuse_stray_probes(model, temperature.read)
+        assert reading is not None
+        return reading
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,7 @@ class RegionPoint:
             faces = problem.mesh.faces
             behind_contact = problem.mesh.region[faces.cell] < 0
             face = int(np.argmax(behind_contact & (faces.corners[:, 0, 0] == self.position[0])))
-            return PointTemperature(
-                int(faces.cell[face]), float(temperature.face_means[face]), temperature.exact_at_nodes, face
-            )
+            return _on_face(temperature, int(faces.cell[face]), face)
         reading = temperature.read(np.array(self.position), self.region)
         assert reading is not None
         return reading
@@ -71,9 +75,7 @@ class Interface:
         cell = int(mesh.cells[np.abs(mesh.cells + 0.5 - node).argmin()])
         faces = np.flatnonzero((mesh.faces.nodes == node).all(axis=1))
         if faces.size:
-            return PointTemperature(
-                cell, float(temperature.face_means[faces[0]]), temperature.exact_at_nodes, int(faces[0])
-            )
+            return _on_face(temperature, cell, int(faces[0]))
         # With no face beyond it, a resistance passes no heat, and has the temperature of the solid beside it.
         value = temperature.cell_coefficients(np.array([cell]))[0, int(node > cell)]
         return PointTemperature(cell, float(value), temperature.exact_at_nodes)
@@ -81,14 +83,15 @@ class Interface:
 
 def junction_nodes(mesh: Mesh) -> Array:
     """(junctions, 2): on a line, the nodes at which one layer ends and the next begins."""
-    cells, last = mesh.cells, mesh.region.size
-    if not cells.size:
+    if not mesh.cells.size:
         return np.zeros((0, 2), int)
-    change = np.flatnonzero(np.diff(mesh.region[cells]))
-    inner = np.stack([cells[change] + 1, cells[change + 1]], axis=1).tolist()
-    return np.array(
-        [[0, cells[0]]] * int(cells[0] > 0) + inner + [[cells[-1] + 1, last]] * int(cells[-1] + 1 < last), int
-    ).reshape(-1, 2)
+    # A resistance at either end of the line has a junction too, so the two ends count as layers of no thickness.
+    cells = np.concatenate([[-1], mesh.cells, [mesh.region.size]])
+    layers = np.concatenate([[-1], mesh.region[mesh.cells], [-1]])
+    ends, begins = cells[:-1] + 1, cells[1:]
+    is_within = (ends > 0) & (begins < mesh.region.size)
+    is_junction = (np.diff(layers) != 0) & (is_within | (ends < begins))
+    return np.stack([ends, begins], axis=1)[is_junction]
 
 
 def patch_load(reading: PointTemperature, mesh: Mesh, volumes: Array) -> Load:

@@ -20,17 +20,17 @@ def _by_steps(neighbours: Array, part: Array, stamp: int, waiting: Array, queue:
     """Sort a part by the steps from its last element. `stamp` is a number that `waiting` does not hold yet."""
     for element in part:
         waiting[element] = stamp
-    done = found = 0
+    done = reached = 0
     for place in range(len(part) - 1, -1, -1):  # a part may be in several pieces
         if waiting[part[place]] == stamp:
-            queue[found], waiting[part[place]] = part[place], -1
-            found += 1
-        while done < found:
+            queue[reached], waiting[part[place]] = part[place], -1
+            reached += 1
+        while done < reached:
             for side in range(neighbours.shape[1]):
                 other = neighbours[queue[done], side]
                 if other >= 0 and waiting[other] == stamp:
-                    queue[found], waiting[other] = other, -1
-                    found += 1
+                    queue[reached], waiting[other] = other, -1
+                    reached += 1
             done += 1
     for place in range(len(part)):
         part[place] = queue[place]

@@ -62,20 +62,20 @@ def plan(starts: Array, unknown: Array, order: Array, lateness: Array, size: int
     candidates = np.empty(2 * size + unknown.size, np.int64)
     count = depth = listed = stored = 0
     for place in range(len(order)):
-        element, begin, found = order[place], place, 0
+        element, begin, offered = order[place], place, 0
         for slot in range(starts[element], starts[element + 1]):
-            candidates[found] = unknown[slot]
-            found += 1
+            candidates[offered] = unknown[slot]
+            offered += 1
         while True:
-            if listed + found > members.size:
-                longer = np.empty(2 * (listed + found), np.int64)
+            if listed + offered > members.size:
+                longer = np.empty(2 * (listed + offered), np.int64)
                 for index in range(listed):
                     longer[index] = members[index]
                 members = longer
             row = fronts[count]
             row[0], row[1], row[4] = element, listed, stored
             for inner in (True, False):
-                for index in range(found):
+                for index in range(offered):
                     one = candidates[index]
                     if seen[one] != count and (first[one] >= begin and last[one] <= place) == inner:
                         seen[one], members[listed] = count, one
@@ -91,12 +91,12 @@ def plan(starts: Array, unknown: Array, order: Array, lateness: Array, size: int
             if depth < 2 or lateness[begin - 1] > lateness[place]:
                 break
             depth -= 2
-            element, begin, found = -1, begins[depth], 0
+            element, begin, offered = -1, begins[depth], 0
             for child in range(depth, depth + 2):
                 row = fronts[waiting[child]]
                 for index in range(row[1] + row[3], row[1] + row[2]):
-                    candidates[found] = members[index]
-                    found += 1
+                    candidates[offered] = members[index]
+                    offered += 1
     return fronts[:count], members[:listed]
 
 
@@ -111,17 +111,17 @@ def _eliminate(front: Array, size: int, count: int, floor: Array, above: Array, 
     for first in range(0, count, _PANEL):
         last = min(first + _PANEL, count)
         for i in range(first, size):
-            row, length, found = np.uint64(i * size + i), np.uint64(size - i), 0
+            row, length, nonzeros = np.uint64(i * size + i), np.uint64(size - i), 0
             for k in range(first, min(i, last)):  # in a hierarchical basis, many of these entries are zero
                 start = np.uint64(k * size + i)
-                above[found], multiple[found] = start, front[start] * front[np.uint64(k * size + k)]
-                found += front[start] != 0
-            for k in range(0, found - 3, 4):  # four rows at a time, so that this one is read and written less often
+                above[nonzeros], multiple[nonzeros] = start, front[start] * front[np.uint64(k * size + k)]
+                nonzeros += front[start] != 0
+            for k in range(0, nonzeros - 3, 4):  # four rows at a time, so that this one is read and written less often
                 a, b, c, d = above[k], above[k + 1], above[k + 2], above[k + 3]
                 fa, fb, fc, fd = multiple[k], multiple[k + 1], multiple[k + 2], multiple[k + 3]
                 for j in range(length):
                     front[row + j] -= fa * front[a + j] + fb * front[b + j] + fc * front[c + j] + fd * front[d + j]
-            for k in range(found - found % 4, found):
+            for k in range(nonzeros - nonzeros % 4, nonzeros):
                 a, fa = above[k], multiple[k]
                 for j in range(length):
                     front[row + j] -= fa * front[a + j]

@@ -14,7 +14,7 @@ _DOWN, _UP = True, False
 
 
 @dataclass(frozen=True)
-class _Grid:
+class _GridLevel:
     across: Array
     factors: Array
     # Room for the next level's problem.
@@ -42,7 +42,7 @@ class Multigrid:
         across, along = conductance[:1], conductance[1]
         self._operator = across, along, anchor
         self._shape = anchor.shape
-        self._levels: list[_Grid] = []
+        self._levels: list[_GridLevel] = []
         rows, columns = anchor.shape
         memory = borrow(self, (11 * rows + 7 * rows.bit_length()) * columns).reshape(-1, columns)
         self._scratch, memory = memory[: 2 * rows].reshape(2, -1), memory[2 * rows :]
@@ -55,7 +55,7 @@ class Multigrid:
             coarse = blocks[:3], blocks[3], blocks[4]
             share(coarsen, half, anchor.size, across, along, anchor, factors, *coarse)
             # Once factored, the coarse `along` and `anchor` are spent: their memory holds the coarse vectors.
-            self._levels.append(_Grid(across, factors, coarse[1], coarse[2]))
+            self._levels.append(_GridLevel(across, factors, coarse[1], coarse[2]))
             if rows == 1:
                 break
             across, along, anchor = coarse

@@ -33,7 +33,8 @@ def _common(case: Case, surroundings: Surroundings) -> dict[str, Any]:
 
 def layered_model(case: LayeredCase) -> Model:
     """The layers' sizes are known without a mesh, so their totals are spread here."""
-    surroundings, (factor, power), spreader = surroundings_of(case), case.area_law, Spreader(case)
+    surroundings, spreader = surroundings_of(case), Spreader(case)
+    factor, power = case.area_law
     slabs = []
     for index, layer in enumerate(case.layers):
         area = factor * case.interfaces[index] ** power

@@ -53,6 +53,16 @@ class Model:
         return [medium for medium in self.media if medium]
 
     @cached_property
+    def heated_media(self) -> dict[int, Medium]:
+        """Those with a source, by their index into `media`."""
+        return {index: medium for index, medium in enumerate(self.media) if medium and medium.source}
+
+    @property
+    def constant_sources(self) -> list[float]:
+        """For each of `media`, in W/m³. It is zero where the source is a function."""
+        return [medium.source if medium and isinstance(medium.source, float) else 0.0 for medium in self.media]
+
+    @cached_property
     def named_regions(self) -> dict[str, list[int]]:
         """The indices into `media` of the solid layers or regions that have each name."""
         indices: dict[str, list[int]] = {}
@@ -85,7 +95,7 @@ class Model:
     @cached_property
     def heated(self) -> bool:
         """Whether any heat is imposed, by a source or on a boundary."""
-        return any(medium.source for medium in self.solids) or any(boundary.supplies for boundary in self.boundaries)
+        return bool(self.heated_media) or any(boundary.supplies for boundary in self.boundaries)
 
     def kelvins_of(self, group: str) -> list[float | None]:
         """What each anchoring part of a group leads to. None stands for no constant temperature."""

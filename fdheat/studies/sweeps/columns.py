@@ -21,12 +21,12 @@ from fdheat.support.errors import Fault
 
 def as_written(case: Case, *place: str) -> Any:
     """The value at a place in the case's document, or None."""
-    found: Any = case._origin.document
+    item: Any = case._origin.document
     for key in place:
-        if not isinstance(found, Mapping):
+        if not isinstance(item, Mapping):
             return None
-        found = found[key] if key in found else with_known_spelling(dict(found), [key]).get(key)
-    return found
+        item = item[key] if key in item else with_known_spelling(dict(item), [key]).get(key)
+    return item
 
 
 def _parameters_in(raw: Any, case: Case) -> set[str]:
@@ -50,9 +50,9 @@ def column(case: Case, raw: Any, rule: Rule, points: Sequence[Mapping[str, float
         faults: list[Fault] = []
         read_parameters(document, {**case._origin.overrides, **dict(zip(used, numbers, strict=True))}, scope, faults)
         with suppress(ValueError):
-            found = (read_total_or_density if rule.total else read_value)(raw, rule, scope)
-            if type(found) is float and not (faults or scope.doubts):
-                return found
+            number = (read_total_or_density if rule.total else read_value)(raw, rule, scope)
+            if type(number) is float and not (faults or scope.doubts):
+                return number
         return np.nan
 
     inputs = [tuple([point[name] for name in used]) for point in points]

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 def _heading(sweep: SweepTable, column: str) -> str:
     unit = shown_unit(column, sweep.case.units).name
-    return column.removeprefix("boundaries.").removeprefix("comparisons.") + f" [{unit}]" * bool(unit)
+    name = column.removeprefix("boundaries.").removeprefix("comparisons.").replace(".", " ")
+    return f"{name} [{unit}]" if unit else name
 
 
 def _shown(sweep: SweepTable, column: str) -> Array:
@@ -55,23 +56,17 @@ def _cell(sweep: SweepTable, point: Point, column: str) -> str:
 
 def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 200) -> Document:
     columns, statuses = chosen_columns(sweep, names), sweep.statuses
-    marked = statuses[OK] < len(sweep.points)
+    headings = [*(_parameter_label(sweep, name) for name in sweep.axes), *(_heading(sweep, c) for c in columns)]
     rows = [
-        [
-            *(f"{value:.6g}" for value in point.parameters.values()),
-            *(_cell(sweep, point, column) for column in columns),
-            *[point.status] * marked,
-        ]
+        [*(f"{value:.6g}" for value in point.parameters.values()), *(_cell(sweep, point, c) for c in columns)]
         for point in sweep.points[:most_rows]
     ]
-    headings = [
-        *(_parameter_label(sweep, name) for name in sweep.axes),
-        *(_heading(sweep, column).replace(".", " ") for column in columns),
-        *["status"] * marked,
-    ]
-    notes = [f"The first {most_rows} of {len(sweep.points)} points; CSV and JSON hold them all."] * (
-        len(sweep.points) > most_rows
-    )
+    if statuses[OK] < len(sweep.points):
+        headings.append("status")
+        rows = [[*row, point.status] for row, point in zip(rows, sweep.points, strict=False)]
+    notes = []
+    if len(sweep.points) > most_rows:
+        notes.append(f"The first {most_rows} of {len(sweep.points)} points; CSV and JSON hold them all.")
     lead = f"{len(sweep.points)} points: " + ", ".join(f"{count} {status}" for status, count in statuses.items())
     said = {point.message: point for point in reversed(sweep.points) if point.message}
     warnings = [
@@ -108,7 +103,7 @@ def sweep_figure(sweep: SweepTable, names: Sequence[str]) -> "Figure":
     figure = new_figure(5.6 * across + 0.8, 3.8 * down + 0.5, sweep.case.title)
     entries = []
     for number, column in enumerate(columns, start=1):
-        panel, label = figure.add_subplot(down, across, number), plain(_heading(sweep, column).replace(".", " "), 40)
+        panel, label = figure.add_subplot(down, across, number), plain(_heading(sweep, column), 40)
         values = _shown(sweep, column)
         if len(axes) == 1:
             errors = _shown(sweep, column + ".error") if column + ".error" in sweep.columns else 0 * values

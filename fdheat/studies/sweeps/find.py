@@ -42,8 +42,13 @@ class Found:
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        found = {"parameter": self.parameter, "value": self.value, "error": self.error, "result": self.result.to_dict()}
-        return found | {"others": [other.to_dict() for other in self.others], "warnings": list(self.warnings)}
+        answer = {
+            "parameter": self.parameter,
+            "value": self.value,
+            "error": self.error,
+            "result": self.result.to_dict(),
+        }
+        return answer | {"others": [other.to_dict() for other in self.others], "warnings": list(self.warnings)}
 
     def _document(self, units: str = "si") -> Document:
         unit = self.result.case._parameter_units.get(self.parameter, "1")
@@ -100,11 +105,10 @@ class _Goal:
         if self._target is not None:
             return
         self.name = full_name(self.name, names, "case")
+        wanted = self._wanted
         try:
-            is_name = (
-                isinstance(self._wanted, str) and not read_measure(self._wanted, set()) and self._wanted[:1].isalpha()
-            )
-            self._target = full_name(self._wanted, names, "case") if is_name else self._number()
+            is_name = isinstance(wanted, str) and not read_measure(wanted, set()) and wanted[:1].isalpha()
+            self._target = full_name(wanted, names, "case") if is_name else self._number()
         except ValueError as error:
             raise CaseError(f"the value for {self.name}: {error}") from None
 
@@ -166,10 +170,29 @@ def find(
     degree: int | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Found:
-    """The lowest value of a parameter at which a result takes a value, as in `{"t": (10, 300)}, {"u_value": 0.2}`.
+    """The lowest value of a parameter at which a result takes a value.
 
-    The result is named as in a sweep. Its value is a number, one with a unit, or the name of another result.
-    If the range holds no answer, CaseError says what the result does there. `progress` gets the number of solves.
+    If the range holds no answer, CaseError says what the result does there.
+
+    Parameters
+    ----------
+    case
+        A case with parameters.
+    vary
+        One parameter's name, and the two ends of its range.
+    until
+        One result, named as in a sweep, and its value: a number, one with a unit, or the name of another result.
+    tol, max_cells, only, degree
+        As for `solve`.
+    progress
+        It is called with the number of solves so far.
+
+    Examples
+    --------
+    >>> from fdheat import Fixed, Layer, Wall, find
+    >>> wall = Wall([Layer("t", k=0.04)], left=Fixed(20), right=Fixed(0), parameters={"t": 0.1})
+    >>> round(find(wall, {"t": (0.05, 0.5)}, {"u_value": 0.2}).value, 6)
+    0.2
     """
     targets_for(case, tol, only, degree, max_cells)
     name, raw = _only_item("vary", vary, '{"t": (10, 300)}')
@@ -192,12 +215,12 @@ def find(
             return None
         goal.resolve(list(values))
         try:
-            found = goal.miss(values)
+            difference = goal.miss(values)
         except CaseError as error:
             failures[value] = str(error)
             return None
         reached[value] = values[goal.name] or 0.0
-        return found
+        return difference
 
     search = RootSearch(miss, *ends)
     if not (crossings := search.crossings()):

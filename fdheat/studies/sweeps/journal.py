@@ -62,7 +62,7 @@ class Journal:
             except (ValueError, TypeError, KeyError, AttributeError):
                 continue
         for point in points:
-            outdated.pop(tuple(point.parameters.values()), None)
+            outdated.pop(point.key, None)
         if outdated:
             version = max(map(str, outdated.values()))
             notice = f"The journal has {len(outdated)} points from fdheat {version}; they are solved again."
@@ -74,11 +74,12 @@ class Journal:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab+") as file:
                 file.seek(max(file.tell() - 1, 0))
-                unfinished = file.read(1) not in (b"", b"\n")
+                if file.read(1) not in (b"", b"\n"):  # the last line was cut short
+                    file.write(b"\n")
                 lines = [
                     json.dumps({"sweep": self._sweep, "version": __version__, **asdict(point)}) + "\n"
                     for point in points
                 ]
-                file.write(("\n" * unfinished + "".join(lines)).encode())
+                file.write("".join(lines).encode())
         except OSError as error:
             raise CaseError(f"{self.path}: cannot be written: {error.strerror}") from None

@@ -18,6 +18,10 @@ class Point:
     message: str = ""
     values: dict[str, float | None] = field(default_factory=dict)
 
+    @property
+    def key(self) -> tuple[float, ...]:
+        return tuple(self.parameters.values())
+
 
 def solve_point(case: Case, parameters: dict[str, float], options: dict[str, Any]) -> Point:
     try:

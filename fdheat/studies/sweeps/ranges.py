@@ -18,10 +18,12 @@ _FORMS = "a list such as 1,2,5; FROM:TO:COUNT; or FROM:TO:COUNT:log"
 def bare_value(raw: Any, case: Case, name: str) -> float:
     """A value of a parameter, as a bare number in the case's units."""
     declared = case._parameters[name]
-    found = read_parameter(raw, Scope(case.units, case._parameters), declared, Rule(None))
-    if found.term.dimension != declared.term.dimension and found.term.dimension == declared.term.dimension**-1:
-        return 1 / found.value  # a resistivity for a conductivity
-    return found.as_difference if declared.only_difference and found.as_difference is not None else found.value
+    parameter = read_parameter(raw, Scope(case.units, case._parameters), declared, Rule(None))
+    if parameter.term.dimension != declared.term.dimension and parameter.term.dimension == declared.term.dimension**-1:
+        return 1 / parameter.value  # a resistivity for a conductivity
+    return (
+        parameter.as_difference if declared.only_difference and parameter.as_difference is not None else parameter.value
+    )
 
 
 def _spaced(text: str, case: Case, name: str) -> list[float]:

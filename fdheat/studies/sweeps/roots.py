@@ -48,9 +48,10 @@ class RootSearch:
 
     def _value(self, x: float) -> float:
         """NaN where it fails, and zero where its bar spans zero."""
-        if (found := self.at(float(x))) is None:
+        estimate = self.at(float(x))
+        if estimate is None:
             return np.nan
-        return float(found) if abs(float(found)) > (found.error or 0.0) else 0.0
+        return float(estimate) if abs(float(estimate)) > (estimate.error or 0.0) else 0.0
 
     def _curve(self) -> list[tuple[float, float]]:
         return [(x, self._value(x)) for x in sorted(self.tried)]
@@ -74,9 +75,10 @@ class RootSearch:
                 continue
 
             def distance(position: float, sign: float = np.sign(value)) -> float:
-                if not (found := sign * self._value(position)) > 0:
+                size = sign * self._value(position)
+                if not size > 0:
                     raise _Stop
-                return found
+                return size
 
             options = {
                 "xatol": _TURN_PRECISION * (after[0] - before[0]),
@@ -89,10 +91,10 @@ class RootSearch:
         from scipy.optimize import brentq
 
         def midpoint(x: float) -> float:
-            found = self.at(x)
-            if found is None or abs(float(found)) <= (found.error or 0.0) / 10:
+            estimate = self.at(x)
+            if estimate is None or abs(float(estimate)) <= (estimate.error or 0.0) / 10:
                 raise _Stop(x)
-            return float(found)
+            return float(estimate)
 
         try:
             return float(brentq(midpoint, low, high, xtol=_PRECISION * (high - low), rtol=_PRECISION, disp=False))
@@ -108,10 +110,13 @@ class RootSearch:
     def _crossing(self, low: float, high: float) -> Crossing | None:
         """Between two points at which the function is clearly on opposite sides of zero."""
         x = self._root(low, high)
-        if (found := self.at(x)) is None:
+        estimate = self.at(x)
+        if estimate is None:
             return None
         slope = abs(self._value(high) - self._value(low)) / (high - low)
-        guess = max(1.2 * (abs(float(found)) + (found.error or 0.0)) / slope, _PRECISION * max(abs(x), high - low))
+        guess = max(
+            1.2 * (abs(float(estimate)) + (estimate.error or 0.0)) / slope, _PRECISION * max(abs(x), high - low)
+        )
         guess = min(guess, 1e-3 * (high - low))
         return Crossing(x, max(self._reach(x, end, guess) for end in (low, high)), True)
 
@@ -130,15 +135,17 @@ class RootSearch:
             self.at(x)
         self._close_in_on_failures()
         self._look_into_turns()
-        found: list[Crossing | None] = []
+        crossings: list[Crossing | None] = []
         last, run = (np.nan, np.nan), []
         for x, value in [*self._curve(), (np.nan, np.nan)]:
             if value == 0:
                 run.append(x)
                 continue
             if last[1] * value < 0:
-                found.append(self._crossing(last[0], x))
+                crossings.append(self._crossing(last[0], x))
             elif run:
-                found.append(self._touching(run, [end for end, beside in (last, (x, value)) if not np.isnan(beside)]))
+                crossings.append(
+                    self._touching(run, [end for end, beside in (last, (x, value)) if not np.isnan(beside)])
+                )
             last, run = (x, value), []
-        return [crossing for crossing in found if crossing]
+        return [crossing for crossing in crossings if crossing]

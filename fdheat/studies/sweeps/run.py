@@ -71,12 +71,31 @@ def sweep(
     only: str | None = None,
     degree: int | None = None,
 ) -> Sweep:
-    """Solve a case for every combination of the values in `vary`, by parameter name.
+    """Solve a case for every combination of some parameters' values. A point that fails is marked, not raised.
 
-    Values are a sequence, or text: "1,2,5", "1:10:19" or "0.01:100:9:log". A point that fails is marked, not raised.
-    `workers` defaults to all cores; `scheduler` is the address of a Dask cluster. Points are added to the file
-    `journal` as they finish, and taken from it when the sweep is run again. `progress` gets (done, total),
-    or is True or False for a bar, as for `solve`.
+    Parameters
+    ----------
+    case
+        A case with parameters.
+    vary
+        The values of each, by its name: a sequence, or text such as "1,2,5", "1:10:19" or "0.01:100:9:log".
+    tol, max_cells, fin_2d, only, degree
+        As for `solve`.
+    workers
+        The number of processes. It defaults to all cores.
+    scheduler
+        The address of a Dask cluster to solve on.
+    journal
+        A file to which points are added as they finish, and from which they are taken when the sweep is run again.
+    progress
+        A function to call with (done, total), or True or False for a bar.
+
+    Examples
+    --------
+    >>> from fdheat import Fixed, Layer, Wall, sweep
+    >>> wall = Wall([Layer("t", k=0.04)], left=Fixed(20), right=Fixed(0), parameters={"t": 0.1})
+    >>> sweep(wall, {"t": [0.1, 0.2]})["u_value"].round(6).tolist()
+    [0.4, 0.2]
     """
     targets = targets_for(case, tol, only, degree, max_cells)
     options: dict[str, Any] = {"tol": targets.tol, "max_cells": max_cells, "fin_2d": fin_2d}
@@ -89,9 +108,7 @@ def sweep(
         raise CaseError(f"the sweep has {count} points; the limit is {limits.SWEEP_POINTS}")
     record = Journal(Path(journal), fingerprint(case, list(axes), options)) if journal else None
     wanted = dict.fromkeys(product(*axes.values()))
-    done = {
-        key: point for point in (record.read() if record else ()) if (key := tuple(point.parameters.values())) in wanted
-    }
+    done = {point.key: point for point in (record.read() if record else ()) if point.key in wanted}
     resumed = len(done)
     waiting = [dict(zip(axes, key, strict=True)) for key in wanted if key not in done]
     # A solid's temperatures have a default tolerance of their own.
@@ -100,7 +117,7 @@ def sweep(
         for points in solved:
             if record:
                 record.add(points)
-            done |= {tuple(point.parameters.values()): point for point in points}
+            done |= {point.key: point for point in points}
             if callable(progress):
                 progress(len(done), len(wanted))
             elif report:

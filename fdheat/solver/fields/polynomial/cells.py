@@ -105,6 +105,6 @@ class Cells:
         """With the last axis spread over all of the mesh's cells."""
         if self.count == self.mesh.region.size:
             return values
-        found = np.zeros((*values.shape[:-1], self.mesh.region.size))
-        found[..., self.mesh.cells] = values
-        return found
+        on_mesh = np.zeros((*values.shape[:-1], self.mesh.region.size))
+        on_mesh[..., self.mesh.cells] = values
+        return on_mesh

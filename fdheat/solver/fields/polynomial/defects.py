@@ -3,10 +3,11 @@
 import numpy as np
 
 from fdheat.case.materials.laws import KTable
-from fdheat.solver.fields.base import Defects, Remainder, shared_out
+from fdheat.solver.fields.base import Defects, Remainder
 from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE
 from fdheat.solver.fields.problem import Problem
-from fdheat.support.arrays import Array, ratio, scatter
+from fdheat.solver.fields.remainders import add_in_cells, add_on_faces
+from fdheat.support.arrays import Array, ratio
 
 from .cells import Cells
 
@@ -44,10 +45,8 @@ def k_error(problem: Problem, cells: Cells, k: Array, temperature: Array, oscill
     # The error of the temperature is nearly orthogonal to all that is smooth, so little of it has an effect.
     shift = (oscillation / cells.degrees.min(axis=0) ** 2)[:, None]
     shifted = conductivities(problem, cells, temperature + shift)
-    on_square, top = (
-        k.reshape(2, cells.count, len(element.t), -1),
-        element.top_modes[-1] * np.sqrt(element.side_weights),
-    )
+    on_square = k.reshape(2, cells.count, len(element.t), -1)
+    top = element.top_modes[-1] * np.sqrt(element.side_weights)
     highest = (np.abs(on_square @ top) + np.abs(top @ on_square)) @ element.side_weights
     unresolved = _UNRESOLVED_K * (highest / k.mean(axis=2)).max(axis=0)
     return SLOW_CONVERGENCE * relative(settled - k) + relative(shifted - settled) + unresolved
@@ -75,36 +74,23 @@ def distortion(cells: Cells) -> Array:
 
 
 def add_data(
-    found: Defects, cells: Cells, metric: Array, films: Array, remainders: list[tuple[Remainder, Array]]
+    defects: Defects, cells: Cells, metric: Array, films: Array, remainders: list[tuple[Remainder, Array]]
 ) -> None:
-    """A remainder drives a flow within its cell, whose energy follows from Poincaré's inequality.
-
-    `films` has each face's conductance to its fluid.
-    """
+    """`films` has each face's conductance to its fluid."""
     mesh, element = cells.mesh, cells.element
     conductance = (metric**2).sum(axis=1).mean(axis=2).T * element.weights.sum()
     # A triangle's longest side can have twice the resistance of either axis of its reference cell.
     resistance = 1 / conductance if mesh.axes > 1 else 2 / conductance.min(axis=0, keepdims=True)
-    energy, swing = np.zeros((mesh.axes, mesh.region.size)), np.zeros(mesh.region.size)
     for remainder, spread in remainders:
-        found.remainders.append(remainder)
-        in_mesh = remainder.items if remainder.kind == "source" else mesh.faces.cell[remainder.items]
-        own = cells.of_mesh_cell[in_mesh]
         if remainder.kind == "source":
-            along = resistance[:, own].max(axis=0) / (np.pi * max(element.source_degree, 1)) ** 2
-            energy[:, in_mesh] += shared_out(spread**2 * along, resistance[:, own])
+            own = cells.of_mesh_cell[remainder.items]
             on_axis = mesh.radial & (cells.sides.corners[own, :, 0] == 0).any(axis=1)
-            swing[in_mesh] += spread * along * np.where(on_axis, _AXIS_SWING_PER_DEGREE * element.degree, 1.0)
-            continue
-        # From a wave along the face, heat spreads as deep as the wave is long, or as the cell is.
-        waves = np.pi * cells.degrees[:, own].min(axis=0)
-        spreading = 1 / np.sqrt(conductance[:, own].prod(axis=0)) / waves
-        if remainder.kind == "face temperature":
-            amount, kelvin = spread**2 / spreading, spread
+            swing_factor = np.where(on_axis, _AXIS_SWING_PER_DEGREE * element.degree, 1.0)
+            waves = np.pi * max(element.source_degree, 1)
+            add_in_cells(defects, mesh, remainder, spread, resistance[:, own], waves, swing_factor)
         else:
-            along = np.maximum(resistance[:, own].max(axis=0) / waves**2, spreading)
-            along /= 1 + along * films[remainder.items]
-            amount, kelvin = spread**2 * along, spread * along
-        energy += mesh.along_faces(remainder.items, amount)
-        swing += scatter(in_mesh, kelvin, mesh.region.size)
-    found.data_energy, found.data_swing = energy, swing
+            own = cells.of_mesh_cell[mesh.faces.cell[remainder.items]]
+            waves = np.pi * cells.degrees[:, own].min(axis=0)
+            along = resistance[:, own].max(axis=0) / waves**2
+            spreading = 1 / np.sqrt(conductance[:, own].prod(axis=0)) / waves
+            add_on_faces(defects, mesh, remainder, spread, along, spreading, films[remainder.items])

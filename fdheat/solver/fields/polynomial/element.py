@@ -56,12 +56,12 @@ class Element:
     @cached_property
     def products(self) -> dict[str, Array]:
         """(3, size, size): the integrals of xx, of yy, and of xy + yx, for two gradients or for two curls."""
-        found = {}
+        tables = {}
         for name, table in (("gradients", self.gradients), ("curls", self.curls)):
             x, y = table.reshape(self.size, 2, -1).transpose(1, 0, 2)
             products = np.array([x @ x.T, y @ y.T, x @ y.T + y @ x.T])
-            found[name] = np.where(np.abs(products) > _ORTHOGONAL, products, 0.0)
-        return found
+            tables[name] = np.where(np.abs(products) > _ORTHOGONAL, products, 0.0)
+        return tables
 
     @cached_property
     def top_modes(self) -> Array:
@@ -70,9 +70,9 @@ class Element:
 
     def _source_basis(self, points: Array) -> Array:
         """Polynomials of the source's degree. The first is 1."""
-        found = shapes.values(self.corners, max(self.source_degree, 1), points)
-        found[0] = 1.0
-        return found if self.source_degree else found[:1]
+        basis = shapes.values(self.corners, max(self.source_degree, 1), points)
+        basis[0] = 1.0
+        return basis if self.source_degree else basis[:1]
 
     @cached_property
     def _to_source_modes(self) -> Array:

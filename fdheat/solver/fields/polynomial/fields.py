@@ -46,8 +46,7 @@ def _element_for(problem: Problem, degree: int, mapping: Mapping) -> Element:
     # for what is no polynomial: 1/r, the mapping of an arc, or k(T).
     extra = 2 if radial else int(curved or not problem.model.linear)
     most = degree - 1 if corners == SQUARE else degree - 2
-    sources = [medium.source for medium in problem.model.solids if medium.source]
-    uneven = any(isinstance(source, Function) for source in sources) or (curved and bool(sources))
+    uneven = any(curved or isinstance(medium.source, Function) for medium in problem.model.heated_media.values())
     # An even source has modes too, since its density per reference area has the factor r, and the mapping's.
     return element(corners, degree, degree + 1 + extra, most if uneven else min(most, radial + 2 * curved))
 
@@ -77,7 +76,8 @@ class PolynomialFields(Fields):
         self._reacting = ModalReactingSources(problem.model, cells, problem.datum)
         self._temperatures = TemperatureSystem(cells, self._surfaces)
 
-        in_cells, on_faces, self.settled, gain = None, None, True, 0.0
+        in_cells = on_faces = None
+        self.settled, gain = True, 0.0
         if not problem.model.linear:
             temperature, self.settled, gain = self._settle(nonlinear_accuracy, start)
             in_cells, on_faces = self._parted(temperature)
@@ -91,9 +91,8 @@ class PolynomialFields(Fields):
         self._coefficients, self._flux = side_by_side(
             lambda: self._first_temperature(loads), lambda: self._first_flux(loads), self._concurrent
         )
-        self.well_conditioned = (
-            max(self._temperatures.solver.condition, self._fluxes.solver.condition) < _WORST_CONDITION
-        )
+        condition = max(self._temperatures.solver.condition, self._fluxes.solver.condition)
+        self.well_conditioned = condition < _WORST_CONDITION
 
         self._mismatch: list[Array] = []
         (self.primal,) = self._pairs(loads, self._coefficients, self._flux)
@@ -184,7 +183,8 @@ class PolynomialFields(Fields):
         root = np.sqrt(np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas)
         of_field = root * (loads.reference - self._temperatures.on_faces(coefficients))
         of_flux = ratio(inflow @ to_samples - loads.supplied, root)
-        if (joints := cells.sides.of_joints).size:
+        joints = cells.sides.of_joints
+        if joints.size:
             root = np.sqrt(surfaces.contacts)
             of_field = np.concatenate([of_field, root * self._temperatures.across_joints(coefficients)], axis=1)
             of_flux = np.concatenate([of_flux, self._fluxes.outflow(flux, joints) @ to_samples / root], axis=1)
@@ -229,22 +229,22 @@ class PolynomialFields(Fields):
         ]
 
     def _defects(self, loads: Loads) -> Defects:
-        cells, found = self._cells, Defects()
+        cells, defects = self._cells, Defects()
         remainders = list(self._sources.remainders)
         if self.problem.conditions.varying:
             remainders += self._surfaces.remainders(self._h, loads, self.primal.temperature.face_coefficients)
         if remainders:
-            add_data(found, cells, self._metric, (self._h * self._surfaces.areas).sum(axis=1), remainders)
+            add_data(defects, cells, self._metric, (self._h * self._surfaces.areas).sum(axis=1), remainders)
         if self.problem.conductivities.varies:
             oscillation = np.linalg.norm(self.oscillation, axis=0)[cells.mesh.cells]
             temperature = self._coefficients[0] @ cells.element.values
-            found.k_error = cells.to_mesh(k_error(self.problem, cells, self._k, temperature, oscillation))
+            defects.k_error = cells.to_mesh(k_error(self.problem, cells, self._k, temperature, oscillation))
         if cells.mapping.curved.size:
             # The integrands are analytic, so the rule's error falls geometrically with the degrees it has to spare.
             bent, gap = distortion(cells), self.primal.gap.sum(axis=0)[cells.mesh.cells]
             of_gap = bent**2 * np.sqrt(ratio(gap, self.primal.energy[cells.mesh.cells]))
-            found.shape_error = cells.to_mesh(of_gap * bent**cells.element.degree)
-        return found
+            defects.shape_error = cells.to_mesh(of_gap * bent**cells.element.degree)
+        return defects
 
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         cells, areas = self._cells, self._surfaces.areas

@@ -204,10 +204,10 @@ class FluxSystem:
     def in_cells(self, flux: Flux) -> Array:
         """(problems, cells, 2, samples): the reference flux, with the root of the weights."""
         element = self._cells.element
-        found = at_samples(flux.stream, element.curls)
+        vectors = at_samples(flux.stream, element.curls)
         if flux.sources is not None:
-            found += at_samples(flux.sources, element.source_fluxes)
-        return found
+            vectors += at_samples(flux.sources, element.source_fluxes)
+        return vectors
 
     def outflow(self, flux: Flux, sides: Array) -> Array:
         """(problems, sides, modes): the heat that leaves. The first mode is its total."""

@@ -67,26 +67,26 @@ class Mapping:
         )
 
     def points(self, reference: Array) -> Array:
-        found = self.origin[..., None] + self.axes @ reference
+        mapped = self.origin[..., None] + self.axes @ reference
         if self.curved.size:
-            found[self.curved] += self._bends @ _blend_tables(reference.tobytes())[0]
-        return found
+            mapped[self.curved] += self._bends @ _blend_tables(reference.tobytes())[0]
+        return mapped
 
     def jacobians(self, reference: Array) -> Array:
         if not self.curved.size:
             return self.axes[..., None]
-        found = np.repeat(self.axes[..., None], reference.shape[1], axis=3)
+        jacobians = np.repeat(self.axes[..., None], reference.shape[1], axis=3)
         bent = self._bends.reshape(-1, 3 * _ARC_TERMS) @ _blend_tables(reference.tobytes())[1]
-        found[self.curved] += bent.reshape(len(self.curved), 2, 2, -1)
-        return found
+        jacobians[self.curved] += bent.reshape(len(self.curved), 2, 2, -1)
+        return jacobians
 
     def at(self, cells: Array, reference: Array) -> Array:
         """(cells, 2): one point in each of some cells."""
-        found = self.origin[cells] + np.einsum("cab,bc->ca", self.axes[cells], reference)
+        mapped = self.origin[cells] + np.einsum("cab,bc->ca", self.axes[cells], reference)
         if self.turns is not None and (bent := np.flatnonzero(self.turns[cells].any(axis=1))).size:
             bends = self._bends[np.searchsorted(self.curved, cells[bent])]
-            found[bent] += np.einsum("cat,tc->ca", bends, _blends(reference[:, bent]))
-        return found
+            mapped[bent] += np.einsum("cat,tc->ca", bends, _blends(reference[:, bent]))
+        return mapped
 
     def along_sides(self, sides: Array, t: Array) -> tuple[Array, Array]:
         """The points (sides, samples, 2) part of the way along some sides, and their lengths."""

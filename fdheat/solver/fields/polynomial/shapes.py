@@ -16,10 +16,10 @@ _COMPLEX_STEP = 1e-30
 
 def _scaled_legendre(degree: int, x: Array, scale: Array | float) -> list[Array]:
     """scaleⁿ Pₙ(x / scale), for n from 0."""
-    found = [np.ones_like(x), x]
+    polynomials = [np.ones_like(x), x]
     for n in range(1, degree):
-        found.append(((2 * n + 1) * x * found[n] - n * scale**2 * found[n - 1]) / (n + 1))
-    return found[: degree + 1]
+        polynomials.append(((2 * n + 1) * x * polynomials[n] - n * scale**2 * polynomials[n - 1]) / (n + 1))
+    return polynomials[: degree + 1]
 
 
 def legendre(degree: int, t: Array) -> Array:
@@ -39,12 +39,12 @@ def on_interval(degree: int, t: Array) -> Array:
 
 def _jacobi(count: int, alpha: int, x: Array) -> list[Array]:
     """The first polynomials that are orthogonal under the weight (1 - x)^alpha."""
-    found = [np.ones_like(x), ((alpha + 2) * x + alpha) / 2]
+    polynomials = [np.ones_like(x), ((alpha + 2) * x + alpha) / 2]
     for n in range(2, count):
         a = 2 * n + alpha
         rising, falling = (a - 1) * (a * (a - 2) * x + alpha**2), 2 * (n + alpha - 1) * (n - 1) * a
-        found.append((rising * found[-1] - falling * found[-2]) / (2 * n * (n + alpha) * (a - 2)))
-    return found[:count]
+        polynomials.append((rising * polynomials[-1] - falling * polynomials[-2]) / (2 * n * (n + alpha) * (a - 2)))
+    return polynomials[:count]
 
 
 def _on_triangle(degree: int, x: Array, y: Array) -> Array:

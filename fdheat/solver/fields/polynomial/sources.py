@@ -53,18 +53,16 @@ class ModalSources:
     def __init__(self, model: Model, cells: Cells, kelvin: Array | None = None, checked: bool = True) -> None:
         self.modes: Array | None = None
         self.remainders: list[tuple[Remainder, Array]] = []
-        heated = {index: medium for index, medium in enumerate(model.media) if medium and medium.source}
-        if not heated:
+        if not model.heated_media:
             return
         element, region = cells.element, cells.mesh.region[cells.mesh.cells]
-        constants = np.array([m.source if m and isinstance(m.source, float) else 0.0 for m in model.media])
-        self.modes = source_modes(cells, constants[region])
-        for index, medium in heated.items():
+        self.modes = source_modes(cells, np.array(model.constant_sources)[region])
+        for index, medium in model.heated_media.items():
             varies, curved = isinstance(medium.source, Function), cells.mapping.curved
             own = np.flatnonzero(region == index) if varies else curved[region[curved] == index]
             if not own.size or (kelvin is None and of_temperature(medium.source)):
                 continue
-            wanted = samples_for(medium.source, 2, len(heated)) / own.size
+            wanted = samples_for(medium, model) / own.size
             panels = max(int(wanted**0.5 / (len(element.t) + 1)), 1)
             points, weights, heat = _heat(cells, medium, own, panels, kelvin)
             modes, shares = element.source_modes(points), weights / weights.sum()
@@ -86,8 +84,8 @@ class ModalReactingSources:
     def __init__(self, model: Model, cells: Cells, datum: float) -> None:
         self._cells, self._datum = cells, datum
         self._parts: list[tuple[Medium, Array, Array]] = []
-        for index, medium in enumerate(model.media):
-            if medium and of_temperature(medium.source):
+        for index, medium in model.heated_media.items():
+            if of_temperature(medium.source):
                 own = np.flatnonzero(cells.mesh.region[cells.mesh.cells] == index)
                 self._parts.append((medium, own, cells.mapping.of(own).points(cells.element.points).transpose(0, 2, 1)))
 

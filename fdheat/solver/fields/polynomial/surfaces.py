@@ -16,6 +16,8 @@ from .cells import Cells
 
 # Where a film vanishes on a part of a face, the flux's energy would be infinite; so it keeps this part of its mean.
 _WEAKEST_FILM = 1e-3
+# A polynomial's slope is the imaginary part of its value this far off the real axis, over the step.
+_COMPLEX_STEP = 1e-30
 
 
 class Surfaces:
@@ -27,16 +29,12 @@ class Surfaces:
         self.points, self.areas = cells.side_areas(sides.of_faces, element.t, element.side_weights)
         self.fixed = np.isinf(linear.h[:, 0])
         self.contacts = self.areas[:0]  # their conductances
-        if joints := cells.mesh.joints:
-            self.contacts = (
-                cells.side_areas(sides.of_joints, element.t, element.side_weights)[1] / joints.resistance[:, None]
-            )
-        ones = np.ones(self.areas.shape)
-        self._h, self._reference, self._supplied = (
-            linear.h * ones,
-            linear.reference[:, :1] * ones,
-            linear.flux[:, None] * self.areas,
-        )
+        if cells.mesh.joints:
+            _, areas = cells.side_areas(sides.of_joints, element.t, element.side_weights)
+            self.contacts = areas / cells.mesh.joints.resistance[:, None]
+        self._h = np.full(self.areas.shape, linear.h)
+        self._reference = np.full(self.areas.shape, linear.reference[:, :1])
+        self._supplied = linear.flux[:, None] * self.areas
         self._held = linear.reference[:, :1] * (np.arange(element.degree + 1) < 2)
         self._at_points: dict[int, BoundaryData] = {}
         for index in problem.conditions.varying:
@@ -53,7 +51,7 @@ class Surfaces:
     def _fine_rule(self, index: int, finer: bool = False) -> tuple[Array, Array]:
         own, points = self._cells.mesh.faces.of(index), len(self._cells.element.t) + 2
         of_position = self._problem.model.boundaries[index].of_position
-        panels = SAMPLES_PER_BOUNDARY // (points * (own.stop - own.start)) * of_position
+        panels = SAMPLES_PER_BOUNDARY // (points * (own.stop - own.start)) if of_position else 0
         return gauss(points, 3 * (panels + 1) + 1 if finer else panels + 1)
 
     @cached_property
@@ -73,7 +71,7 @@ class Surfaces:
         ends = self._cells.mapping.along_sides(self._cells.sides.of_faces[own], np.array([0.0, 1.0]))[0]
         at_ends = data.reference_at(ends) - datum
         rest = fine.reference - datum - at_ends @ [1 - t, t]
-        curvatures = shapes.legendre(element.degree - 1, t + 1e-30j)[1:].imag / 1e-30
+        curvatures = shapes.legendre(element.degree - 1, t + 1j * _COMPLEX_STEP)[1:].imag / _COMPLEX_STEP
         self._held[own] = np.hstack([at_ends, -(rest * weights) @ curvatures.T])
         self._held[own] *= self._cells.active.ravel()[self._cells.on_faces[own]]
         self._reference[own] = self._held[own] @ element.side_values
@@ -81,10 +79,9 @@ class Surfaces:
     def frozen(self, temperature: Array | None) -> tuple[Array, Loads]:
         """The films, and the loads without sources. Nonlinear losses are linearised at these temperatures."""
         h, reference, datum = self._h.copy(), self._reference.copy(), self._problem.datum
-        for index, data in self._at_points.items() if temperature is not None else ():
-            if not data.nonlinear or index in self._problem.conditions.of_temperature:
+        for index, data in self._at_points.items():
+            if temperature is None or not data.nonlinear or index in self._problem.conditions.of_temperature:
                 continue
-            assert temperature is not None
             own = self._cells.mesh.faces.of(index)
             h[own] += sum(condition.slope(temperature[own] + datum) for condition in data.nonlinear)
             h[own] = np.maximum(h[own], _WEAKEST_FILM * h[own].mean(axis=1, keepdims=True))
@@ -96,11 +93,11 @@ class Surfaces:
 
     def loss_slopes(self, temperature: Array) -> Array:
         """The mean on each face whose data depend on T, in W/(m² K)."""
-        found = np.zeros(len(temperature))
+        slopes = np.zeros(len(temperature))
         for index in self._problem.conditions.of_temperature:
             own, data = self._cells.mesh.faces.of(index), self._at_points[index]
-            found[own] = data.mean(data.loss_slope(temperature[own], self._problem.datum))
-        return found
+            slopes[own] = data.mean(data.loss_slope(temperature[own], self._problem.datum))
+        return slopes
 
     def _match_data(self, temperature: Array, h: Array, reference: Array) -> Array:
         """Data that depend on T supply what they do at these temperatures, and get a film that leads to them.
@@ -126,7 +123,7 @@ class Surfaces:
 
     def remainders(self, h: Array, loads: Loads, coefficients: Array) -> list[tuple[Remainder, Array]]:
         """Each with its root mean square on each face. `coefficients` are those of the temperature on the faces."""
-        element, datum, found = self._cells.element, self._problem.datum, []
+        element, datum, remainders = self._cells.element, self._problem.datum, []
         through_points = shapes.legendre(len(element.t) - 1, element.t).T
 
         def missing(data: BoundaryData, own: slice, t: Array, weights: Array) -> Array:
@@ -152,5 +149,5 @@ class Surfaces:
             remainder = Remainder(
                 "face temperature" if fixed else "face heat", faces, rest @ weights, moments, unsampled
             )
-            found.append((remainder, np.sqrt(rest**2 @ weights)))
-        return found
+            remainders.append((remainder, np.sqrt(rest**2 @ weights)))
+        return remainders

@@ -16,10 +16,10 @@ from .shapes import SQUARE
 
 def _peaks(powers: Array, triangle: bool = False) -> Array:
     """The values, and their two coordinates in [0, 1]."""
-    found = np.empty((3, len(powers)))
-    peaks(powers, triangle, found)
-    found[1:] = (found[1:] + 1) / 2
-    return found
+    rows = np.empty((3, len(powers)))
+    peaks(powers, triangle, rows)
+    rows[1:] = (rows[1:] + 1) / 2
+    return rows
 
 
 class PolynomialTemperature(Temperature):
@@ -54,9 +54,9 @@ class PolynomialTemperature(Temperature):
 
     def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
         among = self.mesh.solid_in(self.mesh.cells, region)
-        if (found := self.cells.mapping.locate(point, self.mesh.reach, among)) is None:
+        if (located := self.cells.mapping.locate(point, self.mesh.reach, among)) is None:
             return None
-        cell, (s, t), element = *found, self.cells.element
+        cell, (s, t), element = *located, self.cells.element
         exponents = np.arange(element.degree + 1)
         powers = (self.coefficients[cell] @ element.to_powers).reshape(len(exponents), -1)
         return PointTemperature(
@@ -74,13 +74,13 @@ class PolynomialTemperature(Temperature):
     def cell_peaks(self, cells: Array, sign: int) -> Peaks:
         element = self.cells.element
         powers = (sign * self.cell_coefficients(cells) @ element.to_powers).reshape(len(cells), element.degree + 1, -1)
-        found = _peaks(powers, element.corners != SQUARE)
+        peaks = _peaks(powers, element.corners != SQUARE)
 
         def position(index: int) -> Array:
-            reference = found[1:, [index]]
+            reference = peaks[1:, [index]]
             return self.cells.mapping.at(self.cells.of_mesh_cell[cells[[index]]], reference)[0]
 
-        return Peaks(found[0], position)
+        return Peaks(peaks[0], position)
 
 
 @cache

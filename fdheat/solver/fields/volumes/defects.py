@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fdheat.solver.fields.base import Defects, Feedback, Remainder, shared_out
+from fdheat.solver.fields.base import Defects, Feedback, Remainder
 from fdheat.solver.fields.boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN, BoundaryData
 from fdheat.solver.fields.conditions import Films
 from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE
+from fdheat.solver.fields.remainders import add_in_cells, add_on_faces
 from fdheat.solver.mesh.base import Mesh, finer_than
-from fdheat.support.arrays import Array, ratio, scatter
+from fdheat.support.arrays import Array, ratio
 
 from .vertex import Frozen, VertexProblem
 
@@ -50,37 +51,28 @@ def _boundary_remainder(vertex: VertexProblem, films: Films, temperature: Array,
     return Remainder("face heat", items, total, moments, unsampled), spread
 
 
-def _add_data(found: Defects, vertex: VertexProblem, frozen: Frozen, temperature: Array) -> None:
-    """Data that vary within a cell drive a flow there that neither scheme has. Its energy follows from Poincaré."""
+def _add_data(defects: Defects, vertex: VertexProblem, frozen: Frozen, temperature: Array) -> None:
     mesh, faces, sources = vertex.mesh, vertex.mesh.faces, vertex.sources
-    energy, swing = np.zeros((mesh.axes, mesh.region.size)), np.zeros(mesh.region.size)
     for remainder, spread in zip(sources.remainders, sources.spreads, strict=True):
-        cells, resistance = remainder.items, _resistances(mesh, frozen.k, remainder.items)
-        energy[:, cells] += shared_out(spread**2 * resistance.max(axis=0) / np.pi**2, resistance)
-        swing[cells] += spread * resistance.max(axis=0) / np.pi**2
+        cells = remainder.items
         in_slivers = 0.0 if mesh.volume_error is None else _SLIVER_SPREADS * mesh.volume_error[cells] * spread
-        found.remainders.append(remainder._replace(unsampled=remainder.unsampled + in_slivers))
+        remainder = remainder._replace(unsampled=remainder.unsampled + in_slivers)
+        add_in_cells(defects, mesh, remainder, spread, _resistances(mesh, frozen.k, cells), np.pi)
     for index in vertex.problem.conditions.varying:
         remainder, spread = _boundary_remainder(vertex, frozen.films, temperature, index)
-        own = remainder.items
-        cells, length = faces.cell[own], np.linalg.norm(np.ptp(faces.corners[own], axis=1), axis=1)
+        own, cells = remainder.items, faces.cell[remainder.items]
+        length = np.linalg.norm(np.ptp(faces.corners[own], axis=1), axis=1)
         spreading = ratio(length, frozen.k[:, cells].min(axis=0) * faces.area[own]) * (mesh.kind != "line") / np.pi
-        if remainder.kind == "face temperature":
-            on_faces, kelvin = ratio(spread**2, spreading), spread
-        else:
-            along = np.maximum(_resistances(mesh, frozen.k, cells).max(axis=0) / np.pi**2, spreading) * (length > 0)
-            along /= 1 + along * frozen.films.h[own, 0] * faces.area[own]
-            on_faces, kelvin = spread**2 * along, spread * along
-        energy += mesh.along_faces(own, on_faces)
-        swing += scatter(cells, kelvin, mesh.region.size)
-        found.remainders.append(remainder)
-    found.data_energy, found.data_swing = energy, swing
+        along = _resistances(mesh, frozen.k, cells).max(axis=0) / np.pi**2 * (length > 0)  # a point has no waves
+        add_on_faces(defects, mesh, remainder, spread, along, spreading, frozen.films.h[own, 0] * faces.area[own])
 
 
-def _add_conductivity(found: Defects, vertex: VertexProblem, k: Array, temperature: Array, other_means: Array) -> None:
+def _add_conductivity(
+    defects: Defects, vertex: VertexProblem, k: Array, temperature: Array, other_means: Array
+) -> None:
     """`other_means` are the cells' temperatures in the conservative scheme."""
     change = np.abs(vertex.conductivities(temperature, finer=True) - k).max(axis=0)
-    found.k_error = SLOW_CONVERGENCE * change / np.where(k[0] > 0, k.min(axis=0), 1.0)
+    defects.k_error = SLOW_CONVERGENCE * change / np.where(k[0] > 0, k.min(axis=0), 1.0)
     variance, shift, drop = np.zeros((3, k.shape[1]))
     for law, corners in zip(vertex.problem.conductivities.laws, vertex.law_corners(temperature), strict=True):
         frozen, (t, weights) = k[law.row, law.cells], law.rule()
@@ -91,9 +83,9 @@ def _add_conductivity(found: Defects, vertex: VertexProblem, k: Array, temperatu
         shift[law.cells] += np.abs(shifted) / frozen
     if vertex.scheme.exact_at_nodes:
         # By Kirchhoff's transform the bow is the drop times a partial integral of k/mean - 1, and so at most this.
-        found.k_bow = drop * np.sqrt(variance) / 2
+        defects.k_bow = drop * np.sqrt(variance) / 2
     else:
-        found.k_variance, found.k_error = variance, found.k_error + shift
+        defects.k_variance, defects.k_error = variance, defects.k_error + shift
 
 
 def _feedback(vertex: VertexProblem, frozen: Frozen, temperature: Array, bow: Array | None) -> Feedback:
@@ -114,13 +106,12 @@ def defects_of(vertex: VertexProblem, frozen: Frozen, temperature: Array, other_
     `temperature` is at the nodes, and `other_means` are the cells' temperatures in the conservative scheme.
     """
     mesh, watts = vertex.mesh, vertex.sources.watts
-    found = Defects(shape_error=mesh.volume_error, area_error=mesh.area_error)
+    defects = Defects(shape_error=mesh.volume_error, area_error=mesh.area_error)
     if mesh.volume_error is not None and watts is not None:
-        found.misplaced_heat = np.abs(mesh.volume_error * watts)
-    if vertex.sources.remainders or vertex.problem.conditions.varying:
-        _add_data(found, vertex, frozen, temperature)
+        defects.misplaced_heat = np.abs(mesh.volume_error * watts)
+    _add_data(defects, vertex, frozen, temperature)
     if vertex.problem.conductivities.varies:
-        _add_conductivity(found, vertex, frozen.k, temperature, other_means)
+        _add_conductivity(defects, vertex, frozen.k, temperature, other_means)
     if vertex.problem.model.of_temperature:
-        found.feedback = _feedback(vertex, frozen, temperature, found.k_bow)
-    return found
+        defects.feedback = _feedback(vertex, frozen, temperature, defects.k_bow)
+    return defects

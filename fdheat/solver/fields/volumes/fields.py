@@ -46,6 +46,12 @@ class _OnSurfaces(NamedTuple):
     of_field: Array  # (patches, corners): the first is shared, the rest are the vertex field's own
     of_flux: Array
 
+    @classmethod
+    def of(cls, patches: Patches, h: Array, drop: Array, heat: Array) -> "_OnSurfaces":
+        """`drop` is in the vertex field, at the corners, and `heat` is that of the flux."""
+        of_field = np.einsum("f,fmc,fc->fm", np.sqrt(h), patches.modes, drop)
+        return cls(patches.cell, patches.mode_axis, of_field, ratio(heat, np.sqrt(h * patches.area)))
+
 
 class _Solved(NamedTuple):
     """Both schemes' answers to one load."""
@@ -142,22 +148,14 @@ class VolumeFields(Fields):
     def _on_surfaces(self, films: Films, vertex: State, cell: State) -> _OnSurfaces:
         faces, joints, temperature = self._mesh.faces, self._mesh.joints, vertex.temperature
         h = np.where(np.isinf(films.h[:, 0]), 0.0, films.h[:, 0])
-        layers: list[tuple[Patches, Array, Array, Array]] = [
-            (faces, h, films.reference - temperature[faces.nodes], cell.inflow - films.flux * faces.area)
-        ]
+        drop = films.reference - temperature[faces.nodes]
+        layers = [_OnSurfaces.of(faces, h, drop, cell.inflow - films.flux * faces.area)]
         if joints:
             drop = temperature[joints.nodes] - temperature[joints.other_nodes]
-            layers.append((joints, 1 / joints.resistance, drop, self._flux_scheme.joint_flows(cell.flows)))
-        columns = [
-            (
-                p.cell,
-                p.mode_axis,
-                np.einsum("f,fmc,fc->fm", np.sqrt(h), p.modes, drop),
-                ratio(heat, np.sqrt(h * p.area)),
+            layers.append(
+                _OnSurfaces.of(joints, 1 / joints.resistance, drop, self._flux_scheme.joint_flows(cell.flows))
             )
-            for p, h, drop, heat in layers
-        ]
-        return _OnSurfaces(*map(np.concatenate, zip(*columns, strict=True)))
+        return _OnSurfaces(*map(np.concatenate, zip(*layers, strict=True)))
 
     def _gap_and_energy(self, solved: _Solved, in_cells: Array, on_surfaces: Array) -> tuple[Array, Array]:
         axes, cells, surfaces = self._mesh.axes, self._mesh.region.size, solved.surfaces
@@ -208,12 +206,14 @@ class VolumeFields(Fields):
         """
         films, watts = self._data(load)
         solve = partial(self._solve, films, watts, None if watts is None else vertex_loads(self._mesh, watts))
-        pair = self._pair(solved := solve(_ROUGH_ACCURACY if load.rough else _ADJOINT_ACCURACY))
+        solved = solve(_ROUGH_ACCURACY if load.rough else _ADJOINT_ACCURACY)
+        pair = self._pair(solved)
         allowed = share * _BESIDE_MISMATCH * float(np.sqrt(pair.gap.sum()))
         if load.rough or self._mesh.kind == "line" or pair.unbalanced_norm() <= allowed:
             return solved, pair
-        accuracy = max(_ADJOINT_ACCURACY * _SPARE * allowed / pair.unbalanced_norm(), _BEYOND_PRIMAL * self._accuracy)
-        return (solved := solve(accuracy)), self._pair(solved)
+        needed = _ADJOINT_ACCURACY * _SPARE * allowed / pair.unbalanced_norm()
+        solved = solve(max(needed, _BEYOND_PRIMAL * self._accuracy))
+        return solved, self._pair(solved)
 
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         return (self._adjoint(load)[1] for load in loads)

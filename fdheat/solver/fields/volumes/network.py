@@ -11,6 +11,10 @@ from .links import LinearSolver, Links
 
 # Each pass gains up to eleven digits; only round-off is left after this many.
 _MOST_PASSES = 6
+# A pass aims at this part of what may stay unbalanced, so that it is the last.
+_SPARE = 0.1
+# It reduces the residual by a factor between these. Beyond the first it would stall; the second is hardly worth a pass.
+_BOLDEST_PASS, _MILDEST_PASS = 1e-11, 0.01
 
 
 @kernel
@@ -114,9 +118,8 @@ class Network:
             held = np.empty(self._group_of_pin.max() + 1)
             held[self._group_of_pin] = reference[self._pins]
             # Where the ports of a node disagree, it takes their mean. Where they agree, it is exact.
-            held += np.bincount(
-                self._group_of_pin, self._pin_share * (reference[self._pins] - held[self._group_of_pin])
-            )
+            disagreement = reference[self._pins] - held[self._group_of_pin]
+            held += np.bincount(self._group_of_pin, self._pin_share * disagreement)
             temperature[pinned] = held[self._group_of_pinned]
         inflow = flux * self._flux_area + self._conductance * (reference - temperature[node])
         flows = links.add_flows(temperature, driven) if pinned.size or guess is not None else driven
@@ -136,9 +139,10 @@ class Network:
             first_norm = first_norm or norm
             turnover = (supplied + float(np.abs(inflow).sum() + np.abs(drawn).sum())) / 2
             forced = first_reduction if imbalance and not passes else None
-            if not forced and (not accuracy * turnover < imbalance < previous / 2 or passes == _MOST_PASSES):
+            worth_a_pass = accuracy * turnover < imbalance < previous / 2 and passes < _MOST_PASSES
+            if not forced and not worth_a_pass:
                 break
-            reduction = forced or min(max(0.1 * accuracy * turnover / imbalance, 1e-11), 0.01)
+            reduction = forced or min(max(_SPARE * accuracy * turnover / imbalance, _BOLDEST_PASS), _MILDEST_PASS)
             change, taken = self._solver.solve(balance, reduction)
             iterations, previous = iterations + taken, imbalance if passes else np.inf
             temperature = change if flows is None else np.add(temperature, change, out=temperature)

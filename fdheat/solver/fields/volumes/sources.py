@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.case.quantities.functions import Function, Value, check_reached, of_temperature, sample, slope
+from fdheat.case.quantities.functions import Function, check_reached, of_temperature, sample, slope
 from fdheat.solver.fields.base import Remainder
 from fdheat.solver.fields.boundary_data import UNSAMPLED_MARGIN
 from fdheat.solver.mesh.base import Mesh, Quadrature, finer_than
@@ -40,10 +40,11 @@ def _at_samples(mesh: Mesh, rule: Quadrature, cells: Array, nodal: Array | None)
     return None if nodal is None else (rule.shapes @ nodal[mesh.cell_nodes(cells)][..., None])[..., 0]
 
 
-def samples_for(source: Value, dimensions: int, sources: int) -> int:
-    """How many samples one of several sources gets. One that depends on T alone is as smooth as T."""
+def samples_for(medium: Medium, model: Model) -> int:
+    """How many samples one of a model's sources gets. One that depends on T alone is as smooth as T."""
+    source = medium.source
     hides_features = isinstance(source, Function) and (source.of_position or not of_temperature(source))
-    return hides_features * SAMPLES[dimensions] // sources
+    return SAMPLES[len(model.coordinates)] // len(model.heated_media) if hides_features else 0
 
 
 def _integrate(
@@ -58,10 +59,25 @@ def _integrate(
     moments = (heat[:, None] @ rule.shapes)[:, 0] - watts[:, None] * mesh.cell_shares(cells)
     spread = np.sqrt(((density * volumes - watts[:, None]) ** 2 * rule.weights / volumes).sum(axis=1))
     finer = mesh.cell_rule(cells, finer_than(rule, dimensions))
-    again = (sample(medium.source, finer.points, place, _at_samples(mesh, finer, cells, kelvin)) * finer.weights).sum(
-        axis=1
-    )
+    finer_density = sample(medium.source, finer.points, place, _at_samples(mesh, finer, cells, kelvin))
+    again = (finer_density * finer.weights).sum(axis=1)
     return _Integrals(again, moments, UNSAMPLED_MARGIN * np.abs(again - watts), spread)
+
+
+def _closely(
+    mesh: Mesh, medium: Medium, cells: Array, samples: int, dimensions: int, kelvin: Array | None
+) -> _Integrals:
+    """The same, with more samples in the cells where the two rules disagree."""
+    integrals = _integrate(mesh, medium, cells, samples, dimensions, kelvin)
+    for doubt, more in _CLOSER_LOOKS if samples else ():
+        rough = integrals.unsampled > _ROUGH * integrals.unsampled.max()
+        if integrals.unsampled.sum() > doubt * np.abs(integrals.watts).sum() and rough.mean() < _FEW_ROUGH:
+            closer = _integrate(mesh, medium, cells[rough], more * samples, dimensions, kelvin)
+            # The new rules may agree by chance. They cannot gain more than their number of samples.
+            np.maximum(closer.unsampled, integrals.unsampled[rough] * rough.mean() / more, out=closer.unsampled)
+            for whole, part in zip(integrals, closer, strict=True):
+                whole[rough] = part
+    return integrals
 
 
 class NodalSources:
@@ -75,31 +91,21 @@ class NodalSources:
         self.vertex_loads: Array | None = None
         self.remainders: list[Remainder] = []
         self.spreads: list[Array] = []
-        heated = {index: medium for index, medium in enumerate(model.media) if medium and medium.source}
-        if not heated:
+        if not model.heated_media:
             return
-        constants = [m.source if m and isinstance(m.source, float) else 0.0 for m in model.media]
-        self.watts = np.array([*constants, 0.0])[mesh.region] * mesh.volumes
-        dimensions = len(model.coordinates)
-        for index, medium in heated.items():
-            varies = isinstance(medium.source, Function)
-            if not (varies or uneven) or not (cells := np.flatnonzero(mesh.region == index)).size:
+        self.watts = np.array([*model.constant_sources, 0.0])[mesh.region] * mesh.volumes
+        for index, medium in model.heated_media.items():
+            needs_samples = uneven or isinstance(medium.source, Function)
+            is_left_out = kelvin is None and of_temperature(medium.source)
+            if not needs_samples or is_left_out or index not in mesh.regions_present:
                 continue
-            if kelvin is None and of_temperature(medium.source):
-                continue
-            samples = samples_for(medium.source, dimensions, len(heated))
-            found = _integrate(mesh, medium, cells, samples, dimensions, kelvin)
-            for doubt, more in _CLOSER_LOOKS if samples else ():
-                rough = found.unsampled > _ROUGH * found.unsampled.max()
-                if found.unsampled.sum() > doubt * np.abs(found.watts).sum() and rough.mean() < _FEW_ROUGH:
-                    closer = _integrate(mesh, medium, cells[rough], more * samples, dimensions, kelvin)
-                    # The new rules may agree by chance. They cannot gain more than their number of samples.
-                    np.maximum(closer.unsampled, found.unsampled[rough] * rough.mean() / more, out=closer.unsampled)
-                    for whole, part in zip(found, closer, strict=True):
-                        whole[rough] = part
-            self.watts[cells] = found.watts
-            self.remainders.append(Remainder("source", cells, np.zeros(len(cells)), found.moments, found.unsampled))
-            self.spreads.append(found.spread)
+            cells = np.flatnonzero(mesh.region == index)
+            integrals = _closely(mesh, medium, cells, samples_for(medium, model), len(model.coordinates), kelvin)
+            self.watts[cells] = integrals.watts
+            self.remainders.append(
+                Remainder("source", cells, np.zeros(len(cells)), integrals.moments, integrals.unsampled)
+            )
+            self.spreads.append(integrals.spread)
         self.vertex_loads = vertex_loads(mesh, self.watts)
 
     @property
@@ -113,23 +119,22 @@ class NodalReactingSources:
     def __init__(self, model: Model, mesh: Mesh, datum: float) -> None:
         self._mesh, self._datum = mesh, datum
         self._parts: list[tuple[Medium, Array, Quadrature]] = []
-        heated = sum(bool(medium.source) for medium in model.solids)
-        for index, medium in enumerate(model.media):
-            if medium and of_temperature(medium.source) and (cells := np.flatnonzero(mesh.region == index)).size:
-                dimensions = len(model.coordinates)
-                coarse = mesh.cell_rule(cells, samples_for(medium.source, dimensions, heated) // len(cells))
-                self._parts.append((medium, cells, mesh.cell_rule(cells, finer_than(coarse, dimensions))))
+        for index, medium in model.heated_media.items():
+            if of_temperature(medium.source) and index in mesh.regions_present:
+                cells = np.flatnonzero(mesh.region == index)
+                coarse = mesh.cell_rule(cells, samples_for(medium, model) // len(cells))
+                self._parts.append((medium, cells, mesh.cell_rule(cells, finer_than(coarse, len(model.coordinates)))))
 
     def __bool__(self) -> bool:
         return bool(self._parts)
 
     def watts(self, temperature: Array) -> Array:
         """In each cell."""
-        found = np.zeros(self._mesh.region.size)
+        watts = np.zeros(self._mesh.region.size)
         for medium, cells, rule in self._parts:
             kelvin = _at_samples(self._mesh, rule, cells, temperature + self._datum)
-            found[cells] = (sample(medium.source, rule.points, medium.place, kelvin) * rule.weights).sum(axis=1)
-        return found
+            watts[cells] = (sample(medium.source, rule.points, medium.place, kelvin) * rule.weights).sum(axis=1)
+        return watts
 
     def slopes(self, temperature: Array) -> Array:
         """In each cell, in W/K."""

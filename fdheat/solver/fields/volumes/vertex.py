@@ -59,7 +59,8 @@ class NodalTemperature(Temperature):
         return (self.cell_coefficients(cells) * self.mesh.cell_shares(cells)).sum(axis=1)
 
     def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
-        if (spot := self.mesh.locate(point, region)) is None:
+        spot = self.mesh.locate(point, region)
+        if spot is None:
             return None
         value = float(spot.weights @ self.nodal[spot.nodes])
         return PointTemperature(spot.cell, value, self.exact_at_nodes and bool(spot.weights.max() == 1))
@@ -90,11 +91,11 @@ class NodalSampler(Sampler):
         used[nodes] = True
         cells = (np.cumsum(used) - 1)[nodes][:, _VTK_ORDER.get(nodes.shape[1], slice(None))]
         flux = scheme.gradient(nodal, self.k).shared if self._flux is None else self._flux
-        found = mesh.node_points[used], nodal[used], cells, mesh.region[mesh.cells], scheme.heat_flux(flux, self.k)
-        if found[0].shape[1] != 2:
-            return Sampling(*found)
+        arrays = mesh.node_points[used], nodal[used], cells, mesh.region[mesh.cells], scheme.heat_flux(flux, self.k)
+        if arrays[0].shape[1] != 2:
+            return Sampling(*arrays)
         sides = mesh.sides()
-        return Sampling(*found, self._outflow, sides.facing, sides.of_faces, mesh.faces.boundary, sides.of_joints)
+        return Sampling(*arrays, self._outflow, sides.facing, sides.of_faces, mesh.faces.boundary, sides.of_joints)
 
 
 @dataclass(frozen=True)
@@ -133,9 +134,8 @@ class VertexProblem:
         ports = np.append(faces.nodes, nodes), np.append(area, sinks[nodes]), np.append(h, np.ones(nodes.size))
         flux = np.append(np.repeat(films.flux, faces.nodes.shape[1]), np.zeros(nodes.size))
         network = Network(self.scheme.vertex_links(k), *ports, 0.0, mesh.twin)
-        return network.settle(
-            np.append(films.reference, temperature[nodes]), flux, loads, accuracy, temperature
-        ).temperature
+        reference = np.append(films.reference, temperature[nodes])
+        return network.settle(reference, flux, loads, accuracy, temperature).temperature
 
     @staticmethod
     def solve(

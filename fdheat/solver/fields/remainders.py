@@ -1,0 +1,46 @@
+"""Data that vary within a cell drive a flow there that neither field has. Poincaré's inequality bounds its energy.
+
+`spread` is a remainder's root mean square, and `resistance` (axes, items) is from end to end of its cells.
+`waves` is π times the degree of the data that the fields do follow: a wave that short meets 1/waves² of the resistance.
+"""
+
+import numpy as np
+
+from fdheat.solver.mesh.base import Mesh
+from fdheat.support.arrays import Array, ratio, scatter
+
+from .base import Defects, Remainder, shared_out
+
+
+def _add(defects: Defects, remainder: Remainder, energy: Array, swing: Array) -> None:
+    defects.remainders.append(remainder)
+    defects.data_energy = defects.widened(energy)
+    defects.data_swing = swing if defects.data_swing is None else defects.data_swing + swing
+
+
+def add_in_cells(
+    defects: Defects, mesh: Mesh, remainder: Remainder, spread: Array, resistance: Array, waves: float,
+    swing_factor: Array | float = 1.0,
+) -> None:  # fmt: skip
+    """For a source."""
+    along = resistance.max(axis=0) / waves**2
+    energy = np.zeros((mesh.axes, mesh.region.size))
+    energy[:, remainder.items] = shared_out(spread**2 * along, resistance)
+    _add(defects, remainder, energy, scatter(remainder.items, spread * along * swing_factor, mesh.region.size))
+
+
+def add_on_faces(
+    defects: Defects, mesh: Mesh, remainder: Remainder, spread: Array, along: Array, spreading: Array, films: Array
+) -> None:
+    """From a wave along a face, heat spreads as deep as the wave is long, or as the cell is.
+
+    `spreading` and `along` are the resistances of those two ways, and `films` each face's conductance to its fluid.
+    """
+    if remainder.kind == "face temperature":
+        energy, swing = ratio(spread**2, spreading), spread
+    else:
+        resistance = np.maximum(along, spreading)
+        swing = spread * resistance / (1 + resistance * films)
+        energy = spread * swing
+    in_cells = scatter(mesh.faces.cell[remainder.items], swing, mesh.region.size)
+    _add(defects, remainder, mesh.along_faces(remainder.items, energy), in_cells)
