@@ -16,7 +16,7 @@ from fdheat.results.data import ResultData
 from fdheat.results.self_check import failed_checks, fault_warning
 from fdheat.solver.adapt.cavities import settled_cavities
 from fdheat.solver.adapt.drivers import solve_on_grid
-from fdheat.solver.adapt.isothermal import solve_isothermal
+from fdheat.solver.adapt.isothermal import solve_model
 from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.adapt.targets import Step
 from fdheat.solver.linear.threads import using_threads
@@ -98,7 +98,7 @@ def solve(
                     raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")
                 solution = solve_on_grid(model, tuple(map(int, counts)), targets.tol)
             else:
-                solution = solve_isothermal(model, targets, on_step)
+                solution = solve_model(model, targets, on_step)
             data, solution = _checked(case, solution, fin_2d)
     except CaseError as error:
         # A value that could be read in two ways may be the cause.

@@ -303,3 +303,18 @@ def test_an_isothermal_plate_that_loses_what_it_gains_converges():
 def test_an_endless_fin_never_reaches_its_ambient():
     fin = fdheat.Fin(area=1e-4, perimeter=0.04, length=float("inf"), k=100, base=Fixed(100), side=Film(25, 20))
     assert fdheat.solve(fin).position_of(20) is None
+
+
+def test_an_isothermal_boundary_beside_a_group_of_a_warm_and_a_cold_part():
+    """How boundaries are reported cannot change the conductance."""
+
+    def conductance(**grouped):
+        boundaries = {
+            "hot": Film(10, 20, on="left"),
+            "lid": Film(10, 0, on="top", **grouped),
+            "plate": Film(10, 0, on="right", isothermal=True),
+        }
+        return fdheat.solve(fdheat.Planar([{"x": [0, 1], "y": [0, 1], "k": 1}], boundaries), 1e-3).conductance
+
+    apart, grouped = conductance(), conductance(part_of="hot")
+    assert abs(apart.value - grouped.value) <= apart.error + grouped.error < 0.01

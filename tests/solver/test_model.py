@@ -15,6 +15,7 @@ from fdheat.solver.goals.heat import HeatRate
 from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import first_mesh
 from fdheat.solver.model.conditions.base import Condition
+from fdheat.solver.model.conditions.film import Convection
 from fdheat.solver.model.conditions.held import Held
 
 
@@ -59,3 +60,9 @@ def test_a_new_condition_needs_only_its_own_class(kind, degree):
     heat = solve_to_tolerance(model, replace(Targets.of(1e-4), degree=degree)).estimate(HeatRate((0,)))
     surface = brentq(lambda t: 20 * (100 - t) - (1 + t**2 / 100) * t, 0, 100, xtol=1e-13)
     assert np.abs(heat.value - 20 * (100 - surface)) <= heat.error <= 1e-4 * heat.value
+
+
+def test_two_films_toward_different_temperatures_are_refused():
+    boundary = model_of(example("double-pane")).boundaries[0]
+    with pytest.raises(fdheat.CaseError, match="one temperature"):
+        boundary.under(Convection(10.0, 273.15), Convection(10.0, 323.15))

@@ -194,3 +194,11 @@ def test_a_fin_sweep_keeps_its_faults_and_warnings():
     assert "must be positive" in found.points[0].message
     long = fdheat.sweep(_plain_fin("pin-triangular", units={}), {"h": "1:2:100", "L": [1, 40]}, workers=1)
     assert {"millimetres" in point.message for point in long.points[1::2]} == {True}
+
+
+def test_a_fin_sweep_says_so_if_a_figure_that_it_copies_varies(monkeypatch):
+    to_dict = fdheat.Result.to_dict
+    monkeypatch.setattr(fdheat.Result, "to_dict", lambda self: to_dict(self) | {"new": self.case.parameters["h"]})
+    with pytest.warns(RuntimeWarning, match="alone in new"):
+        swept = fdheat.sweep(_plain_fin("straight-rectangular"), {"h": "1:200:200"}, workers=1)
+    assert swept["new"] == pytest.approx(range(1, 201))

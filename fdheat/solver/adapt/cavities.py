@@ -9,7 +9,7 @@ from fdheat.solver.geometry.plane import cross
 from fdheat.solver.model.cavities import Climate, with_cavities
 from fdheat.solver.model.model import Model
 
-from .isothermal import solve_isothermal
+from .isothermal import solve_model
 from .solution import Solution
 from .targets import Targets
 
@@ -49,7 +49,7 @@ def settled_cavities(model: Model, targets: Targets) -> tuple[Model, list[str]]:
     rough = replace(Targets.of(_TOL), only_heat=True, most_cells=targets.most_cells)
     current, climates = model, _Climates()
     for turn in range(_MOST_ROUNDS):
-        solved = _climates(current, solve_isothermal(current, rough))
+        solved = _climates(current, solve_model(current, rough))
         if turn >= _ROUNDS_WITH_TURNS:
             solved = {key: climate._replace(axis=climates.get(key, climate).axis) for key, climate in solved.items()}
         last, current, climates = current, with_cavities(model, outlines, solved), solved

@@ -55,13 +55,13 @@ _TIGHTEST_TOL = 1e-11
 
 
 def _held(model: Model, kelvins: Array) -> tuple[Model, list[str]]:
-    """And its warnings. Each isothermal boundary needs its own heat rate, so a group that has one is taken apart."""
+    """And its warnings. A group is taken apart if a part needs its own heat rate: one that is isothermal, or warmer."""
     held = {
         index: model.boundaries[index].under(Held(t)) for index, t in zip(model.floating, kelvins.tolist(), strict=True)
     }
     groups: dict[str, tuple[int, ...]] = {}
     for name, indices in model.groups.items():
-        if held.keys().isdisjoint(indices):
+        if held.keys().isdisjoint(indices) and not model.has_unlike_parts(name):
             groups[name] = indices
         else:
             groups |= {model.boundaries[index].name: (index,) for index in indices}
@@ -215,7 +215,7 @@ def _regrouped(model: Model, rates: dict[HeatRate, Answer]) -> dict[Goal, Answer
     """The heat rates that the case reports, from those that the held case does."""
     answers: dict[Goal, Answer] = {}
     for goal in [*reported_rates(model).values(), *([warm_side(model)] if model.driving_temperatures else [])]:
-        parts = [part for part in rates if not set(part.boundaries).isdisjoint(goal.boundaries)]
+        parts = [part for part in rates if set(part.boundaries) <= set(goal.boundaries)]
         if set(goal.boundaries) <= {index for part in parts for index in part.boundaries}:  # or else it is infinite
             answers[goal] = _summed([rates[part] for part in parts])
     return answers
@@ -271,7 +271,10 @@ def _finished(model: Model, balance: _Balance, held: Solution, targets: Targets)
     assert stated.allowed is not None
     # In a uniform body every heat rate is zero, up to what the temperatures' round-off lets through.
     round_off = TEMPERATURE_FLOOR * EPSILON * float(np.abs(balance.loss_slopes) @ balance.kelvins)
-    allowed = stated.allowed._replace(heat=max(stated.allowed.heat, round_off))
+    # The parts of a group may cancel, so the largest heat rate can be smaller than in the held solve.
+    rates = [answers[goal] for goal in reported_rates(model).values() if goal in answers]
+    sure = [targets.tol * abs(rate.value) for rate in rates if abs(rate.value) > worst_error([rate])]
+    allowed = stated.allowed._replace(heat=max(max(sure, default=stated.allowed.heat), round_off))
     return replace(stated, answers=answers, generated=generated, allowed=allowed)
 
 
@@ -294,10 +297,10 @@ def _first_guess(model: Model) -> Array:
     return np.full(len(model.floating), min(kelvins, default=ROOM_KELVIN))
 
 
-def solve_isothermal(model: Model, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
-    """As `solve_to_tolerance`, for a case that may have isothermal boundaries.
+def solve_model(model: Model, targets: Targets, progress: Callable[[Step], None] | None = None) -> Solution:
+    """Solve any model to its targets. Without isothermal boundaries, that is `solve_to_tolerance`.
 
-    It takes turns: to refine at the present temperatures, and to balance the heat on that mesh.
+    With them it takes turns: to refine at the present temperatures, and to balance the heat on that mesh.
     """
     if not model.floating:
         return solve_to_tolerance(model, targets, progress)

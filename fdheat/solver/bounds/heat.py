@@ -52,7 +52,7 @@ def _adjoints(fields: Fields, infinite: set[int]) -> _Adjoints:
         return
 
     # The solution itself, scaled to run from 0 to 1, is the adjoint of the warm side.
-    known = Adjoint(primal, 0.0, 0.0)
+    known = Adjoint(primal, 0.0, 0.0)  # the sum of the anchors' adjoints so far
     if model.driving_temperatures:
         cold, warm = model.driving_temperatures
         side, scale = warm_side(model), 1 / (warm - cold)

@@ -46,7 +46,8 @@ def _stated(case: Case) -> Iterator[tuple[Boundary, Selection]]:
         if boundary.held or floats:
             yield boundary, Selection(name, stated.on, "held")
         else:
-            yield boundary, Selection(name, stated.on, "heater" if stated.radiates_to is None else "film")
+            meets_a_fluid = boundary.pulling or stated.ambient is not None or stated.surroundings is not None
+            yield boundary, Selection(name, stated.on, "film" if meets_a_fluid else "heater")
 
 
 def _heaters(case: LayeredCase) -> Iterator[tuple[Boundary, Selection]]:

@@ -73,7 +73,7 @@ class Spreader:
             return value
         if not 0 < area < np.inf:
             raise CaseError("is for a whole surface, but that has no finite area", (*place, key))
-        return self._times(value, 1 / area if key == "h" else area, area)
+        return self._times(value, area if key.endswith("resistance") else 1 / area, area)
 
     def over_volume(self, source: Any, volume: float, place: Place) -> Any:
         if not is_total(source):

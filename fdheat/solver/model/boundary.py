@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from fdheat.case.quantities.functions import Function, Value, of_temperature, varies_in_space
-from fdheat.support.errors import Place
+from fdheat.support.errors import CaseError, Place
 
 from .conditions.base import Condition
 from .conditions.held import Held
@@ -20,6 +20,11 @@ class Boundary:
     place: Place  # in the case, for messages
     conditions: tuple[Condition, ...]
     floats: bool = False  # whether it has one temperature, which is unknown
+
+    def __post_init__(self) -> None:
+        # Its linear conditions are solved, compared and drawn as one film, which has one temperature.
+        if any(condition.linear and condition.leads_to != self.reference for condition in self.pulling[1:]):
+            raise CaseError("its films must all lead to one temperature", self.place)
 
     @cached_property
     def pulling(self) -> list[Condition]:
@@ -84,7 +89,7 @@ class Boundary:
         return float(sum(condition.coefficient(0.0) for condition in constants))
 
     def under(self, *conditions: Condition) -> "Boundary":
-        """With other conditions."""
+        """With other conditions, and no longer isothermal."""
         return Boundary(self.name, self.place, conditions)
 
     def changed(self, change: Callable[[str, Any], Any]) -> "Boundary":

@@ -33,6 +33,8 @@ from .points import OK, Point
 FEWEST_POINTS = 200
 # The relative round-off of a result.
 _ROUND_OFF = 1e-12
+# Areas and formulas have no bar. The two ways differ by less than this part, which is the quadrature of a fin's side.
+_WITHOUT_BAR = 1e-3
 # These describe the solve and not the fin, so the two ways of solving need not agree on them.
 _OF_THE_KERNEL = {"iterations": 1, "residual": 0.0, "balance": 0.0, "degree": 1}
 _OF_THE_SOLVE = {"cells", "seconds", *_OF_THE_KERNEL}
@@ -155,6 +157,9 @@ def _disagreements(columns: dict[str, Any], index: int, alone: Result) -> list[s
     for name in columns.keys() & expected.keys() - _OF_THE_SOLVE:
         if not isinstance(columns[name], np.ndarray):
             if columns[name] != expected[name]:
+                names.append(name)
+        elif name.endswith(("area", ".value")):
+            if not np.isclose(columns[name][index], expected[name] or 0.0, rtol=_WITHOUT_BAR, atol=0):
                 names.append(name)
         elif expected.get(f"{name}.error") is not None:
             bars = columns[f"{name}.error"][index] + expected[f"{name}.error"]
