@@ -46,7 +46,15 @@ def on_ground(width, depth, airs_from=0):
     return [*airs, (SOIL, -width, 4000, -depth, 0), *floor, (BRICK, 0, 300, -600, 1200)]
 
 
+def under_roof(air_from, wall=BRICK, thickness=200, wool=100):
+    """A bare wall, whose outer face the roof's insulation reaches."""
+    roof = [(BRICK, 0, 2000, 1200, 1400), (WOOL, 0, 2000, 1400, 1400 + wool)]
+    airs = [("out", air_from, 2000, -1000, 1800), ("in", thickness, 2000, -1000, 1200)]
+    return [*airs, *roof, (wall, 0, thickness, -1000, 1200)]
+
+
 PROPER = {
+    "wall under a roof": under_roof(-100),
     "reveal": reveal(400, -300),
     "bare reveal": reveal(400, -300, BARE_REVEAL),
     "reveal with no window": [("out", -1000, 200, -300, 0), ("in", -1000, 200, 70, 400), BARE_REVEAL[0]],
@@ -56,6 +64,19 @@ PROPER = {
     "half floor": [("out", -200, 0, 0, 1000), ("in", 320, 1400, 100, 1000), *HALF_FLOOR],
     "half floor over air": [("out", -200, 200, 0, 1000), ("in", 200, 1400, 0, 1000), *HALF_FLOOR],
     "half floor over outside air": [("out", -200, 1400, 0, 1000), ("in", 320, 1400, 100, 1000), *HALF_FLOOR],
+    "half floor of the wall's material": [
+        ("out", -200, 1400, 0, 1000),
+        ("in", 320, 1400, 100, 1000),
+        *WALL,
+        (BRICK, 120, 1400, 0, 100),
+    ],
+    "half of a thick floor": [
+        ("out", -200, 1400, 0, 1000),
+        ("in", 320, 1400, 150, 1000),
+        *WALL,
+        (CONCRETE, 120, 1400, 0, 150),
+    ],
+    "half balcony over outside air": [("out", -1000, 1400, 0, 1000), ("in", 320, 1400, 0, 1000), *HALF_BALCONY],
     "half balcony": [("out", -1000, 0, 0, 1000), ("in", 320, 1400, 0, 1000), *HALF_BALCONY],
     "half balcony, cut short": [("out", -900, 200, 0, 1000), ("in", 200, 1400, 0, 1000), *HALF_BALCONY],
     "half fin": [("in", -20, 0, 0, 10), ("out", 3, 60, 0, 10), (200, 0, 3, 0, 10), (200, 0, 60, 0, 1)],
@@ -92,6 +113,9 @@ SLIPS = {
     "corner": ([("out", -200, 1500, 0, 1500), *CORNER], [1500]),
     "corner with air on one side": ([("out", -200, 0, 0, 1500), *CORNER], [1500]),
     "eaves": ([("out", -200, 1500, 0, 1500), ("in", 300, 1500, 400, 1500), *EAVES], [1500]),
+    "wall under a roof": (under_roof(0), [2500]),
+    "wall under a thick roof": (under_roof(0, wool=300), [2700]),
+    "other wall under a roof": (under_roof(0, CONCRETE, 250), [2500]),
     "plain wall": ([("out", -200, 0, 0, 1000), ("in", 320, 500, 0, 900), *WALL], [100]),
     "frame": ([("out", 0, 250, 0, 45), ("in", 0, 250, 45, 90), *FRAME], [60, 60]),
     "ground": ([("out", -2000, 150, 0, 1200), *on_ground(20000, 20000)[1:]], [18000]),
@@ -164,6 +188,15 @@ def test_air_that_ends_at_the_lagging_of_a_pipe(radius, count):
     pipe = [{"k": WOOL, "r": [0, 100], "z": [0, 500]}, {"k": 50, "r": [0, 50], "z": [0, 700]}]
     air, water = {"boundary": "out", "r": [0, radius], "z": [0, 700]}, {"boundary": "in", "r": [0, 45], "z": [0, 700]}
     assert len(missed(case_of([air, *pipe, water], "axisymmetric"))) == count
+
+
+@pytest.mark.parametrize(("air_from", "count"), [(0, 1), (-100, 0)])
+def test_air_that_ends_at_the_bare_bottom_of_a_lagged_tank(air_from, count):
+    air = {"boundary": "out", "r": [0, 700], "z": [air_from, 1300]}
+    lagging = {"k": WOOL, "r": [0, 600], "z": [0, 1200]}
+    tank = {"k": 1, "r": [0, 510], "z": [0, 1100]}
+    water = {"boundary": "in", "r": [0, 500], "z": [100, 1090]}
+    assert len(missed(case_of([air, lagging, tank, water], "axisymmetric"))) == count
 
 
 @pytest.mark.parametrize(("radius", "count"), [(100, 1), (150, 0)])

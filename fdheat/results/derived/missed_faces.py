@@ -5,7 +5,7 @@ the wall, from one air to another. A missed face runs along the wall, and has on
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,8 @@ _INSULATING = 0.3
 _LONG_WALL = 2.0
 # So many lines may miss the air under a wall, where that ends at a junction.
 _STRAY_LINES = 2
+# Two walls of one material are the same wall if they are as thick to within this part. Sampling blurs anything finer.
+_SAME_THICKNESS = 0.1
 _NO_AIR = np.zeros(0, int)
 
 
@@ -70,6 +72,11 @@ class _Layout:
 
     def regions_at(self, points: Array) -> Array:
         return self.section.region_at(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1])
+
+    def points_behind(self, points: Array, outward: Array, depths: Array) -> Array:
+        """(lines, points, axes): evenly through the wall, from points of its surface."""
+        distances = np.outer(depths.clip(max=_THICKEST_WALL), (np.arange(_POINTS) + 0.5) / _POINTS)
+        return points[:, None] - distances[..., None] * outward[:, None]
 
     def air_under(self, points: Array) -> Array:
         """The last region of air that was painted at each point, though solid may cover it; or -1."""
@@ -130,13 +137,10 @@ class _Suspect:
         """On which lines the solid is thin enough for the flat to be its face, and not its end."""
         return self.depth <= min(self.width / _NARROWEST_FACE, _THICKEST_WALL)
 
-    def _along_lines(self, distances: Array) -> Array:
-        return self.points[:, None] + distances[..., None] * self.outward[:, None]
-
     @cached_property
     def _within(self) -> Array:
         """Points from the flat to the other side of the wall."""
-        return self._along_lines(-np.outer(self.depth.clip(max=_THICKEST_WALL), (np.arange(_POINTS) + 0.5) / _POINTS))
+        return self.layout.points_behind(self.points, self.outward, self.depth)
 
     @cached_property
     def _k_within(self) -> Array:
@@ -148,16 +152,42 @@ class _Suspect:
         layout = self.layout
         clear, _ = first_hits(layout.surface, self.points, self.outward, layout.margin)
         farthest = np.minimum(clear, _WIDEST_GAP * min(self.width, layout.mesh.size))
-        return _first(layout.regions_at(self._along_lines(np.outer(farthest, np.geomspace(1e-4, 1, _POINTS)))))
+        distances = np.outer(farthest, np.geomspace(1e-4, 1, _POINTS))
+        return _first(layout.regions_at(self.points[:, None] + distances[..., None] * self.outward[:, None]))
 
     @property
     def is_meant(self) -> bool:
         return _mostly(self.layout.is_void[self._beyond])
 
-    def _cuts_insulation(self) -> bool:
-        """As the plane of symmetry through a floor or a party wall cuts that of the outer wall."""
-        behind = np.median(self._k_within.min(axis=1))
-        return bool(np.isfinite(behind) and self.layout.k[self.own.region].min() < _INSULATING * behind)
+    def _halves_a_floor(self, air: int) -> bool:
+        """The plane of symmetry through a floor or a party wall cuts the insulation of the outer wall.
+
+        So does the face of a bare wall under an insulated roof. But that has a whole wall behind it.
+        """
+        k_behind = np.median(self._k_within.min(axis=1))
+        cuts_insulation = np.isfinite(k_behind) and self.layout.k[self.own.region].min() < _INSULATING * k_behind
+        return bool(cuts_insulation) and not self._is_whole_wall(air, k_behind)
+
+    def _is_whole_wall(self, air: int, k_behind: float) -> bool:
+        """Judged against the outer wall, which parts this air from another."""
+        layout, surface = self.layout, self.layout.surface
+        boundary = layout.section.regions[air].boundary or 0
+        in_air = np.flatnonzero(surface.boundary == boundary)
+        if not in_air.size:
+            return False
+        points, pieces = points_on(surface, replace(self.flat, pieces=in_air), _LINES)
+        outward = surface.outward[pieces]
+        thickness, opposite = first_hits(surface, points, -outward, layout.margin)
+        across = np.isfinite(thickness) & ~np.isin(surface.boundary[opposite], [NONE, boundary])
+        if not across.any():
+            return False
+        k_across = layout.k[layout.regions_at(layout.points_behind(points, outward, thickness)[across])]
+        of_same_material = thickness[across] * (k_across == k_behind).mean(axis=1)
+        depth = np.median(self.depth[self.is_wall])
+        # A floor is seldom thicker than the outer wall with its insulation.
+        too_thick_for_a_half = 2 * depth > np.median(thickness[across])
+        turns_the_corner = np.isclose(np.median(of_same_material), depth, rtol=_SAME_THICKNESS)
+        return bool(too_thick_for_a_half or turns_the_corner)
 
     def _covered_air(self) -> Array:
         """The air that is painted under the wall, all along the flat."""
@@ -189,12 +219,13 @@ class _Suspect:
     @cached_property
     def flush_air(self) -> int | None:
         """The region of air that was meant for the flat, if that looks like the face of a wall."""
-        if self.is_meant or not _mostly(self.is_wall) or self._cuts_insulation():
+        if self.is_meant or not _mostly(self.is_wall):
             return None
         for evidence in (self._covered_air, self._air_in_its_plane, self._air_round_the_corner):
             airs = evidence()
             if airs.size and self._meets_only(_commonest(airs)):
-                return _commonest(airs)
+                air = _commonest(airs)
+                return None if self._halves_a_floor(air) else air
         return None
 
     def _meets_only(self, air: int) -> bool:
