@@ -26,8 +26,12 @@ def _write_cells(result: ResultData, model: Model, path: Path) -> None:
     """One row for each cell."""
     field = result.field
     labels = [medium.label if medium else "" for medium in model.media]
-    header = [f"{axis} [m]" for axis in model.coordinates] + [f"temperature [{model.units.temperature.name}]"]
-    header += [f"heat_flux_{axis} [W/m^2]" for axis in model.coordinates] + ["material"]
+    header = [
+        *(f"{axis} [m]" for axis in model.coordinates),
+        f"temperature [{model.units.temperature.name}]",
+        *(f"heat_flux_{axis} [W/m^2]" for axis in model.coordinates),
+        "material",
+    ]
     numbers = np.column_stack([field.centres, field.temperature[field.cells].mean(axis=1), field.heat_flux])
     rows = ([*row.tolist(), labels[region]] for row, region in zip(numbers, field.region, strict=True))
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -39,22 +43,24 @@ def _write_vtk(result: ResultData, path: Path) -> None:
 
     field = result.field
     points, flux = (np.pad(array, ((0, 0), (0, 3 - array.shape[1]))) for array in (field.points, field.heat_flux))
-    cells = [(_VTK_CELLS[field.cells.shape[1]], field.cells)]
-    data = {"heat_flux": [flux], "region": [field.region.astype(np.int32)]}
-    meshio.Mesh(points, cells, {"temperature": field.temperature}, data).write(path, path.suffix[1:].lower())
+    meshio.Mesh(
+        points,
+        cells=[(_VTK_CELLS[field.cells.shape[1]], field.cells)],
+        point_data={"temperature": field.temperature},
+        cell_data={"heat_flux": [flux], "region": [field.region.astype(np.int32)]},
+    ).write(path, path.suffix[1:].lower())
 
 
 def export_field(result: ResultData, model: Model, path: Path) -> None:
     check_export(path)
     with replacing(path) as scratch:
-        if path.suffix.lower() == ".csv":
-            _write_cells(result, model, scratch)
-        elif path.suffix.lower() == ".npz":
-            arrays = {
-                key: getattr(result.field, key)
-                for key in ("points", "temperature", "cells", "centres", "heat_flux", "region")
-            }
-            with scratch.open("wb") as file:
-                np.savez_compressed(file, temperature_unit=result.case.units.temperature.name, **arrays)
-        else:
-            _write_vtk(result, scratch)
+        match path.suffix.lower():
+            case ".csv":
+                _write_cells(result, model, scratch)
+            case ".npz":
+                keys = ("points", "temperature", "cells", "centres", "heat_flux", "region")
+                arrays = {key: getattr(result.field, key) for key in keys}
+                with scratch.open("wb") as file:
+                    np.savez_compressed(file, temperature_unit=result.case.units.temperature.name, **arrays)
+            case _:
+                _write_vtk(result, scratch)

@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from html import escape
 from typing import Any
 
@@ -22,13 +22,16 @@ Report = Callable[[float, str], None]
 class Refining:
     """Each level divides the error by about the same factor, so the way is measured in its logarithm."""
 
-    def __init__(self) -> None:
-        self._levels, self._first, self.part = 0, 0.0, 0.0
+    _levels = 0
+    _whole_way = 0.0
+    part = 0.0
 
     def described(self, step: Step) -> str:
-        left = math.log(min(max(step.excess, 1.0), 1e30)) if step.excess == step.excess else self._first
-        self._levels, self._first = self._levels + 1, max(self._first, left)
-        self.part = min(max(self.part, 1 - left / self._first if self._first else 1.0), _NEARLY_DONE)
+        self._levels += 1
+        left = self._whole_way if math.isnan(step.excess) else math.log(min(max(step.excess, 1.0), 1e30))
+        self._whole_way = max(self._whole_way, left)
+        done = 1 - left / self._whole_way if self._whole_way else 1.0
+        self.part = min(max(self.part, done), _NEARLY_DONE)
         return f"Refining: level {self._levels}, {step.cells:,} cells, about {100 * self.part:.0f} % of the way"
 
 
@@ -47,7 +50,8 @@ def _notebook_bar(quiet: float) -> Iterator[Report]:
     def report(part: float, text: str) -> None:
         nonlocal shown, due
         if time.monotonic() >= due:
-            due, bar = time.monotonic() + _REDRAW, HTML(f'<progress value="{part:.3f}"></progress> {escape(text)}')
+            due = time.monotonic() + _REDRAW
+            bar = HTML(f'<progress value="{part:.3f}"></progress> {escape(text)}')
             if shown:
                 shown.update(bar)
             else:
@@ -70,14 +74,8 @@ def _terminal_bar() -> Iterator[Report]:
         yield lambda part, text: bar.update(task, completed=part, description=text)
 
 
-@contextmanager
-def progress_bar(wanted: bool | None) -> Iterator[Report | None]:
+def progress_bar(wanted: bool | None) -> AbstractContextManager[Report | None]:
     """With None, only a notebook shows one, and only for a long job."""
     if wanted is not False and in_notebook():
-        with _notebook_bar(0.0 if wanted else _QUIET) as report:
-            yield report
-    elif wanted:
-        with _terminal_bar() as report:
-            yield report
-    else:
-        yield None
+        return _notebook_bar(0.0 if wanted else _QUIET)
+    return _terminal_bar() if wanted else nullcontext()

@@ -138,9 +138,10 @@ def test_a_file_is_written_whole_or_not_at_all(tmp_path):
         fdheat.solve(example("oven")).plot("missing/plot.png")
 
 
-@pytest.mark.skipif(
-    not (browser := shutil.which("chromium") or shutil.which("chromium-browser")), reason="needs Chromium"
-)
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 @pytest.mark.slow
 def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
     fdheat.solve(hostile()).report("solve.html")
@@ -158,7 +159,7 @@ def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     for name in ("solve", "sweep", "validate", "wrong"):
         command = [
-            browser,
+            BROWSER,
             *quiet.split(),
             *as_root,
             f"--user-data-dir={tmp_path / name}",

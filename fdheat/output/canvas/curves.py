@@ -61,7 +61,8 @@ def draw_map(panel: Any, x: Array, y: Array, values: Array, levels: Any = None, 
     if levels is None:
         low, high = float(grid.min()), float(grid.max())
         signed = low < 0 < high
-        pad = (abs(low) * 1e-6 or 1.0) * (high - low <= 1e-12 * abs(low))
+        is_flat = high - low <= 1e-12 * abs(low)
+        pad = (1e-6 * abs(low) or 1.0) if is_flat else 0.0
         levels = MaxNLocator(14, symmetric=signed).tick_values(low - pad, high + pad)
         style = {"cmap": "RdBu_r" if signed else "viridis"}
     if grid.size <= _MOST_MARKED:
@@ -76,9 +77,13 @@ def draw_bands(panel: Any, x: Array, y: Array, percent: Array) -> list[tuple[Any
     # In arsinh, the lines are interpolated on a near-logarithmic scale.
     grid = np.ma.masked_invalid(np.arcsinh(percent[np.ix_(across, up)].T))
     for size, dash in _BANDS.items():
-        if levels := [level for level in np.arcsinh([-size, size]) if grid.min() < level < grid.max()]:
+        levels = [level for level in np.arcsinh([-size, size]) if grid.min() < level < grid.max()]
+        if levels:
             panel.contour(x[across], y[up], grid, levels, colors="black", linewidths=1.1, linestyles=dash)
-    lines = [
-        (Line2D([], [], color="black", linewidth=1.1, linestyle=dash), f"±{size} %") for size, dash in _BANDS.items()
+    return [
+        (Line2D([], [], **SOLVED_POINT), "solved point"),
+        *(
+            (Line2D([], [], color="black", linewidth=1.1, linestyle=dash), f"±{size} %")
+            for size, dash in _BANDS.items()
+        ),
     ]
-    return [(Line2D([], [], **SOLVED_POINT), "solved point"), *lines]

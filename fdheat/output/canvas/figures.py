@@ -40,6 +40,11 @@ def new_figure(width: float, height: float, title: str = "") -> Figure:
     return figure
 
 
+def aspect_of(panel: Any) -> float:
+    """Height over width, as drawn."""
+    return panel.get_box_aspect() or panel.get_data_ratio()
+
+
 def add_legend(owner: Any, entries: list[tuple[Any, str]], **options: Any) -> None:
     # Labels are set afterwards: Matplotlib drops one that starts with an underscore.
     legend = owner.legend([handle for handle, _ in entries], ["x"] * len(entries), frameon=False, **options)

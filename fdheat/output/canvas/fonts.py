@@ -20,8 +20,10 @@ def _letters(path: str) -> frozenset[int]:
 @cache
 def _family_with(letter: str) -> str | None:
     """The first of the system's fonts that has it. "Last Resort" has a mere box for every letter."""
-    fonts = [font for font in font_manager.fontManager.ttflist if not font.name.startswith("Last Resort")]
-    fonts.sort(key=lambda font: ("Sans" not in font.name, font.style != "normal", font.name))
+    fonts = sorted(
+        (font for font in font_manager.fontManager.ttflist if not font.name.startswith("Last Resort")),
+        key=lambda font: ("Sans" not in font.name, font.style != "normal", font.name),
+    )
     return next((font.name for font in fonts if ord(letter) in _letters(font.fname)), None)
 
 

@@ -8,13 +8,14 @@ from matplotlib.transforms import offset_copy
 
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.section import PlanarCase
+from fdheat.output.canvas.figures import aspect_of
 from fdheat.output.canvas.labels import spread
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
 
 from .drawing import BACKING, Drawing, panels_for
-from .sheets import Sheet, bare_sheet, outlines
+from .sheets import bare_sheet, outlines
 
 # A chain with more links than this gives way to one of the longest edges only.
 _MOST_LINKS = 14
@@ -22,6 +23,7 @@ _MOST_LINKS = 14
 _CHAIN, _NUMBERS, _OVERALL = 10, 22, 56
 # A number takes this part of the picture's longer side.
 _ROOM = 0.03
+_NUMBER_STYLES = ({"rotation": 90, "ha": "center", "va": "top"}, {"rotation": 0, "ha": "right", "va": "center"})
 _LINE: dict[str, Any] = {"color": "#333333", "linewidth": 0.6, "clip_on": False}
 
 
@@ -50,21 +52,31 @@ def _draw_chain(panel: Any, stations: Array, axis: int, longer_side: float) -> N
 
     line(stations, _CHAIN)
     middles = (stations[1:] + stations[:-1]) / 2
-    text: dict[str, Any] = {"fontsize": 8, "rotation": 90 * (1 - axis)}
-    text |= {"ha": "right", "va": "center"} if axis else {"ha": "center", "va": "top"}
     leader = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 0, "relpos": (1, 0.5) if axis else (0.5, 1)}
     for middle, at, length in zip(middles, spread(middles, _ROOM * longer_side), np.diff(stations), strict=True):
-        ends = {"xycoords": moved(_CHAIN), "textcoords": moved(_NUMBERS), "annotation_clip": False}
-        panel.annotate(f"{length:.5g}", place(middle), place(at), arrowprops=leader, **ends, **text)
+        panel.annotate(
+            f"{length:.5g}",
+            place(middle),
+            place(at),
+            xycoords=moved(_CHAIN),
+            textcoords=moved(_NUMBERS),
+            annotation_clip=False,
+            arrowprops=leader,
+            fontsize=8,
+            **_NUMBER_STYLES[axis],
+        )
     if len(stations) > 2:
         line(stations[[0, -1]], _OVERALL)
-        whole = {"fontsize": 8, "rotation": 90 * axis, "ha": "center", "va": "center", "bbox": BACKING | {"alpha": 1}}
         panel.annotate(
             f"{np.ptp(stations):.5g}",
             place(stations[[0, -1]].mean()),
             xycoords=moved(_OVERALL),
             annotation_clip=False,
-            **whole,
+            fontsize=8,
+            rotation=90 * axis,
+            ha="center",
+            va="center",
+            bbox=BACKING | {"alpha": 1},
         )
 
 
@@ -78,21 +90,20 @@ def _draw_flanks(panel: Any, drawing: Drawing, case: PlanarCase) -> None:
             panel.text(*ends.mean(axis=0), name, fontsize=8, ha="center", va="center", bbox=BACKING, zorder=6)
 
 
-def _draw_dimensions(panel: Any, drawing: Drawing, sheet: Sheet) -> None:
-    sides, window = outlines(sheet, drawing.material[sheet.region])[0] * drawing.scale, sheet.window * drawing.scale
-    shape = panel.get_box_aspect() or panel.get_data_ratio()
-    for axis, side in enumerate((1.0, shape)):
-        _draw_chain(panel, _stations(sides, window, axis), axis, np.ptp(window[axis]) * max(1.0, shape) / side)
-
-
 def dimensioned_figure(case: Case, model: Model, mesh: Mesh) -> Figure:
-    drawing, sheet = Drawing(model, mesh), bare_sheet(mesh)
+    drawing = Drawing(model, mesh)
+    sheet = bare_sheet(mesh)
     figure, (panel,) = panels_for(sheet, 1, "")
     figure.set_figheight(figure.get_figheight() + 0.4)
     drawing.materials(panel, sheet)
     drawing.frame(panel, sheet, f"Section, with dimensions in {case.units.length.name}")
     panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
-    _draw_dimensions(panel, drawing, sheet)
+    sides, _ = outlines(sheet, drawing.material[sheet.region])
+    window = sheet.window * drawing.scale
+    shape = aspect_of(panel)
+    for axis, side in enumerate((1.0, shape)):
+        stations = _stations(sides * drawing.scale, window, axis)
+        _draw_chain(panel, stations, axis, longer_side=np.ptp(window[axis]) * max(1.0, shape) / side)
     if isinstance(case, PlanarCase):
         _draw_flanks(panel, drawing, case)
     return drawing.finish(figure)

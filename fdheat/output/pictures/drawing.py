@@ -1,7 +1,7 @@
 """Drawing a body: its materials, its boundaries and its probes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -29,15 +29,19 @@ _MOST_SLENDER = 7.0
 # A legend of more materials than this would be longer than a page.
 _MOST_MATERIALS = 150
 _LEGEND_SIZE = 9
+# With more regions than this, the legend would repeat itself. The names of more probes would hide the body.
+_MANY_REGIONS, _MOST_NAMED_PROBES = 10, 30
+# A material with less than this part of the area is apt to vanish, and gets a wider edge.
+_RARE = 0.02
+# A part of the body's size. With less, the frame would cut the thick lines of its boundaries.
+_MARGIN = 0.012
 BACKING: dict[str, Any] = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 0.8}
 
 
 def fill_triangles(panel: Any, corners: Array, colour: Array, palette: Any) -> None:
     """`colour` numbers each triangle's in the palette. Those of one colour are one path, which is much quicker."""
-    used, paths = np.unique(colour), []
-    for number in used:
-        own = corners[colour == number]
-        paths.append(Path(own.reshape(-1, 2), np.tile([Path.MOVETO, Path.LINETO, Path.LINETO], len(own))))
+    used = np.unique(colour)
+    paths = [Path.make_compound_path_from_polys(corners[colour == number]) for number in used]
     style: dict[str, Any] = {"antialiased": False, "linewidths": 0, "rasterized": True}
     panel.add_collection(PathCollection(paths, facecolors=palette[used], **style), autolim=False)
 
@@ -47,8 +51,9 @@ def _law_text(model: Model, medium: Medium) -> str:
         return "vacuum"
     if isinstance(medium.k[0], Missing):
         return "k to fill in"
-    unit, laws = model.units.shown("W/(m K)"), medium.k
-    return f"k = {', '.join(f'{unit.from_si(k):.3g}' if isinstance(k, float) else 'k(T)' for k in laws)} {unit.name}"
+    unit = model.units.shown("W/(m K)")
+    values = [f"{unit.from_si(k):.3g}" if isinstance(k, float) else "k(T)" for k in medium.k]
+    return f"k = {', '.join(values)} {unit.name}"
 
 
 def _legend_text(model: Model, medium: Medium, many: bool) -> str:
@@ -63,9 +68,14 @@ class Drawing:
     """Draws on any number of panels, and gathers one legend for them."""
 
     def __init__(self, model: Model, mesh: Mesh) -> None:
-        self.model, self.mesh, self.scale = model, mesh, 1 / model.units.length.scale
-        present = {index: medium for index in mesh.regions_present if (medium := model.media[index])}
-        texts = {index: _legend_text(model, medium, len(present) > 10) for index, medium in present.items()}
+        self.model, self.mesh = model, mesh
+        self.scale = 1 / model.units.length.scale
+        self.degrees = f"temperature [{model.units.temperature.symbol}]"
+        media = {index: model.media[index] for index in mesh.regions_present}
+        present = {index: medium for index, medium in media.items() if medium}
+        texts = {
+            index: _legend_text(model, medium, many=len(present) > _MANY_REGIONS) for index, medium in present.items()
+        }
         numbers = {text: number for number, text in enumerate(dict.fromkeys(texts.values()))}
         self.material_names = list(numbers)
         self.material = np.zeros(len(model.media) + 1, int)  # the number of each region's
@@ -74,26 +84,21 @@ class Drawing:
         self.boundary_colours = boundary_colours(model)
         self.vacuums = {texts[index] for index, medium in present.items() if medium.vacuum}
         self.material_entries: list[tuple[Any, str]] = [
-            (
-                Patch(**_VACUUM)
-                if text in self.vacuums
-                else Patch(facecolor=self.fills[n], edgecolor=self.edge_colours[n]),
-                text,
-            )
-            for text, n in list(numbers.items())[:_MOST_MATERIALS]
+            (Patch(**self._style_of(number)), text) for number, text in enumerate(self.material_names[:_MOST_MATERIALS])
         ]
         if len(numbers) > _MOST_MATERIALS:
             self.material_entries.append((Patch(visible=False), f"and {len(numbers) - _MOST_MATERIALS} more"))
         self.entries: list[tuple[Any, str]] = []  # of all else
 
+    def _style_of(self, material: int) -> dict[str, Any]:
+        if self.material_names[material] in self.vacuums:
+            return _VACUUM
+        return {"facecolor": self.fills[material], "edgecolor": self.edge_colours[material]}
+
     def label(self, axis: int) -> str:
         origin = self.model.units.shift(axis) * self.scale
         measured_from = f" {'−' if origin > 0 else '+'} {abs(origin):.13g}" if origin else ""
         return f"{self.model.coordinates[axis]}{measured_from} [{self.model.units.length.name}]"
-
-    @property
-    def degrees(self) -> str:
-        return f"temperature [{self.model.units.temperature.symbol}]"
 
     def note(self, handle: Any, text: str) -> None:
         """Add to the legend, once."""
@@ -106,9 +111,10 @@ class Drawing:
 
     def finish(self, figure: Figure, boundaries: bool = True, materials: bool = True) -> Figure:
         """Add the legend, and the height that it needs."""
-        entries = self.material_entries * materials + self.entries
-        for name, (index, *_) in self.model.groups.items() if boundaries else ():
-            entries.append((Line2D([], [], color=self.boundary_colours[index], lw=3), name))
+        entries = [*self.material_entries, *self.entries] if materials else [*self.entries]
+        if boundaries:
+            for name, (index, *_) in self.model.groups.items():
+                entries.append((Line2D([], [], color=self.boundary_colours[index], lw=3), name))
         if not entries:
             return figure
         lines = [plain(text, LEGEND_WIDTH).split("\n") for _, text in entries]
@@ -128,30 +134,38 @@ class Drawing:
         (left, right), (bottom, top) = window = sheet.window * self.scale
         width, height = np.ptp(window, axis=1)
         stretched = not 1 / _MOST_SLENDER <= height / width <= _MOST_SLENDER
-        margin = 0.012 * (np.array([width, height]) if stretched else np.full(2, max(width, height)))
-        panel.set(xlim=(left - margin[0], right + margin[0]), ylim=(bottom - margin[1], top + margin[1]))
-        panel.set(xlabel=self.label(sheet.axes[0]), ylabel=self.label(sheet.axes[1]))
+        if sheet.cut:
+            title += f" at {self.model.coordinates[sheet.cut[0]]} = {self.position(*sheet.cut)}"
         if stretched:
             panel.set_box_aspect(shape_of(sheet))
+            title += " (not to scale)"
         else:
             panel.set_aspect("equal")
+            width = height = max(width, height)  # for an even margin
+        panel.set(
+            xlim=(left - _MARGIN * width, right + _MARGIN * width),
+            ylim=(bottom - _MARGIN * height, top + _MARGIN * height),
+            xlabel=self.label(sheet.axes[0]),
+            ylabel=self.label(sheet.axes[1]),
+        )
         panel.spines[:].set_visible(False)
-        cut = f" at {self.model.coordinates[sheet.cut[0]]} = {self.position(*sheet.cut)}" if sheet.cut else ""
-        panel.set_title(title + cut + " (not to scale)" * stretched, fontsize=10)
+        panel.set_title(title, fontsize=10)
 
     def position(self, axis: int, at: float) -> str:
         """In the user's coordinates, and without round-off."""
         given = self.model.units.as_given(np.full(self.mesh.centre.size, at))[axis]
         return self.model.units.distance(round(given, 6 - math.floor(math.log10(self.mesh.size))) + 0.0, 10)
 
+    def lines(self, panel: Any, lines: Iterable[Array], **style: Any) -> Any:
+        """Their points are in metres."""
+        return panel.add_collection(LineCollection([line * self.scale for line in lines], **style))
+
     def edges(self, panel: Any, sheet: Sheet, colour: str) -> None:
-        panel.add_collection(
-            LineCollection(
-                list(outlines(sheet, self.material[sheet.region])[0] * self.scale), colors=colour, linewidths=0.6
-            )
-        )
+        segments, _ = outlines(sheet, self.material[sheet.region])
+        self.lines(panel, segments, colors=colour, linewidths=0.6)
 
     def materials(self, panel: Any, sheet: Sheet) -> None:
+        """With the boundaries, the contacts and the probes."""
         material = self.material[sheet.region]
         corners = sheet.points[sheet.triangles] * self.scale
         fill_triangles(panel, corners, material, self.fills)
@@ -159,35 +173,33 @@ class Drawing:
         segments, inside = outlines(sheet, material)
         area = np.bincount(material, np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])))
         order = np.argsort(-area[inside], kind="stable")
-        widths = np.where(area[inside[order]] < 0.02 * area.sum(), 1.3, 0.6)
-        panel.add_collection(
-            LineCollection(
-                list(segments[order] * self.scale), colors=self.edge_colours[inside[order]], linewidths=widths
-            )
-        )
-        self.surfaces(panel, sheet)
-        self.probes(panel, sheet)
+        widths = np.where(area[inside[order]] < _RARE * area.sum(), 1.3, 0.6)
+        self.lines(panel, segments[order], colors=self.edge_colours[inside[order]], linewidths=widths)
 
-    def surfaces(self, panel: Any, sheet: Sheet) -> None:
         colours = [self.boundary_colours[index] for index in sheet.boundary]
-        faces = list(sheet.faces * self.scale)
-        panel.add_collection(LineCollection(faces, colors=colours, linewidths=3, capstyle="round", zorder=4))
+        self.lines(panel, sheet.faces, colors=colours, linewidths=3, capstyle="round", zorder=4)
         if len(sheet.joints):
-            panel.add_collection(
-                LineCollection(list(sheet.joints * self.scale), colors="black", linewidths=2, zorder=4)
-            )
+            self.lines(panel, sheet.joints, colors="black", linewidths=2, zorder=4)
             self.note(Line2D([], [], color="black", lw=2), "contact")
 
-    def probes(self, panel: Any, sheet: Sheet) -> None:
-        for name, point in self.model.probes.items() if not sheet.cut else ():
-            self.mark(panel, np.array(point) * self.scale, name if len(self.model.probes) <= 30 else "")
+        if not sheet.cut:
+            for name, point in self.model.probes.items():
+                label = name if len(self.model.probes) <= _MOST_NAMED_PROBES else ""
+                self.mark(panel, np.array(point) * self.scale, label)
 
     def mark(self, panel: Any, point: Array, name: str) -> None:
         panel.plot(*point, "o", color="black", markeredgecolor="white", markersize=5, zorder=6, clip_on=False)
         # Labels go above and below by turns, so that those of neighbours do not print over each other.
         offset = (5, -11) if len(panel.texts) % 2 else (5, 5)
-        style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "zorder": 6, "bbox": BACKING}
-        panel.annotate(plain(name, 24), tuple(point), xytext=offset, **style)
+        panel.annotate(
+            plain(name, 24),
+            tuple(point),
+            xytext=offset,
+            textcoords="offset points",
+            fontsize=8,
+            zorder=6,
+            bbox=BACKING,
+        )
 
     def bands(self) -> Iterator[tuple[float, float, dict[str, Any] | None]]:
         """Where each layer of a 1D body starts and stops, and its style. A resistance has none."""
@@ -200,12 +212,13 @@ class Drawing:
             if region < 0:
                 self.note(Line2D([], [], color="black", linestyle=":"), "resistance")
                 yield x[first], x[last], None
-            elif (medium := self.model.media[region]) and medium.vacuum:
-                yield x[first], x[last], _VACUUM
-            else:
-                thin, number = x[last] - x[first] < 0.01 * (x[-1] - x[0]), self.material[region]
-                colours = {"facecolor": self.fills[number], "edgecolor": self.edge_colours[number]}
-                yield x[first], x[last], colours | {"linewidth": 2 * thin, "zorder": thin}
+                continue
+            style = self._style_of(self.material[region])
+            if style is not _VACUUM:
+                # A layer that is thinner than a pixel shows by its edge.
+                is_thin = x[last] - x[first] < 0.01 * (x[-1] - x[0])
+                style |= {"linewidth": 2, "zorder": 1} if is_thin else {"linewidth": 0, "zorder": 0}
+            yield x[first], x[last], style
 
     def layers(self, panel: Any, start: float, stop: float) -> None:
         """A 1D body as bands."""
@@ -221,11 +234,8 @@ class Drawing:
 def shape_of(sheet: Sheet) -> float:
     """Height over width, as drawn."""
     width, height = np.ptp(sheet.window, axis=1)
-    return float(
-        height / width
-        if 1 / _MOST_SLENDER <= height / width <= _MOST_SLENDER
-        else np.clip(height / width, 1 / 3.5, 3.5)
-    )
+    shape = float(height / width)
+    return shape if 1 / _MOST_SLENDER <= shape <= _MOST_SLENDER else min(max(shape, 1 / 3.5), 3.5)
 
 
 def panels_for(sheet: Sheet, views: int, title: str) -> tuple[Figure, Array]:

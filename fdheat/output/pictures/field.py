@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -13,7 +12,7 @@ from matplotlib.tri import Triangulation
 from scipy.spatial import KDTree
 
 from fdheat.output.canvas.colours import TEMPERATURE_MAP
-from fdheat.output.canvas.figures import add_legend, new_figure
+from fdheat.output.canvas.figures import add_legend, aspect_of, new_figure
 from fdheat.output.canvas.labels import label_isotherms
 from fdheat.results.data import ResultData
 from fdheat.results.derived.walls import is_building_part, opposite_faces
@@ -43,36 +42,15 @@ _SHADES = 101
 _UNIFORM = 1e-11
 
 
-def _triangles(sheet: Sheet, drawing: Drawing) -> Triangulation:
-    x, y = (sheet.points * drawing.scale).T
-    return Triangulation(x, y, sheet.triangles)
-
-
 def _colour_bar(panel: Any, colours: Any, label: str, **options: Any) -> None:
-    panel.figure.colorbar(
-        colours,
-        cax=panel.inset_axes([1.03, 0, 0.035 * max(panel.get_box_aspect() or panel.get_data_ratio(), 0.5), 1]),
-        label=label,
-        **options,
-    )
+    beside = panel.inset_axes([1.03, 0, 0.035 * max(aspect_of(panel), 0.5), 1])
+    panel.figure.colorbar(colours, cax=beside, label=label, **options)
 
 
 def temperature_levels(result: ResultData) -> Array:
     low, high = float(result.coldest), float(result.hottest)
-    uniform = high - low <= _UNIFORM * max(abs(low), abs(high), 1.0)
-    return np.asarray(MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(low - uniform, high + uniform))
-
-
-def _isotherms(panel: Any, drawing: Drawing, sheet: Sheet, solution: Solution, levels: Array) -> Any:
-    triangles = _triangles(sheet, drawing)
-    inset = 1e-6 * (levels[1] - levels[0])  # a region right at the last level would be left blank
-    values = solution.in_case_unit(sheet.temperature).clip(levels[0] + inset, levels[-1] - inset)
-    colours = panel.tricontourf(triangles, values, levels, cmap=TEMPERATURE_MAP)
-    lines = panel.tricontour(triangles, values, levels[1:-1], colors="#222222", linewidths=0.35, linestyles="solid")
-    drawing.edges(panel, sheet, "#111111")
-    drawing.frame(panel, sheet, "Isotherms")
-    label_isotherms(panel, lines)
-    return colours
+    pad = 1.0 if high - low <= _UNIFORM * max(abs(low), abs(high), 1.0) else 0.0
+    return np.asarray(MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(low - pad, high + pad))
 
 
 def _mark_moisture(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> None:
@@ -85,19 +63,29 @@ def _mark_moisture(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultDat
     nearest = used[KDTree(sheet.points[used]).query(sheet.faces)[1]]
     first, last = solution.in_case_unit(sheet.temperature[nearest]).T
     coldest = np.minimum(*(first + part[:, :, 0] * (last - first) for part in (parts[:-1], parts[1:])))
-    pieces = np.stack([ends[:-1], ends[1:]], axis=2) * drawing.scale
+    pieces = np.stack([ends[:-1], ends[1:]], axis=2)
     for name, indices in drawing.model.groups.items():
         for key, text, colour, width in _LIMITS:
-            limit = getattr(result.boundaries[name], key)
-            if limit and (under := np.isin(sheet.boundary, indices) & (coldest < float(limit))).any():
-                lines = LineCollection(list(pieces[under]), colors=colour, linewidths=width, capstyle="round", zorder=5)
-                drawing.note(panel.add_collection(lines), text)
+            limit = float(getattr(result.boundaries[name], key) or -np.inf)
+            under = np.isin(sheet.boundary, indices) & (coldest < limit)
+            if under.any():
+                lines = drawing.lines(panel, pieces[under], colors=colour, linewidths=width, capstyle="round", zorder=5)
+                drawing.note(lines, text)
     drawing.note_unchecked_inside()
 
 
 def draw_isotherms(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> Any:
     """Returns the colours, for a bar."""
-    colours = _isotherms(panel, drawing, sheet, solution, temperature_levels(result))
+    levels = temperature_levels(result)
+    x, y = (sheet.points * drawing.scale).T
+    triangles = Triangulation(x, y, sheet.triangles)
+    inset = 1e-6 * (levels[1] - levels[0])  # a region right at the last level would be left blank
+    values = solution.in_case_unit(sheet.temperature).clip(levels[0] + inset, levels[-1] - inset)
+    colours = panel.tricontourf(triangles, values, levels, cmap=TEMPERATURE_MAP)
+    lines = panel.tricontour(triangles, values, levels[1:-1], colors="#222222", linewidths=0.35, linestyles="solid")
+    drawing.edges(panel, sheet, "#111111")
+    drawing.frame(panel, sheet, "Isotherms")
+    label_isotherms(panel, lines)
     _mark_moisture(panel, drawing, sheet, result, solution)
     if result.coldest_point and not sheet.cut and is_building_part(result._model):
         point = drawing.model.units.as_solved(result.coldest_point) * drawing.scale
@@ -165,7 +153,8 @@ def _solid_figure(result: ResultData, solution: Solution, slices: Sequence[Cut],
 
 def isotherm_figure(result: ResultData, solution: Solution, panel: Any = None) -> Figure:
     """Of a section, alone. Given a `panel`, it draws only there."""
-    drawing, (sheet, _) = Drawing(solution.model, solution.problem.mesh), sheet_of(sampler_to_draw(solution))
+    drawing = Drawing(solution.model, solution.problem.mesh)
+    sheet, _ = sheet_of(sampler_to_draw(solution))
     own = panel or panels_for(sheet, 1, "")[1][0]
     _colour_bar(own, draw_isotherms(own, drawing, sheet, result, solution), drawing.degrees, ticks=MaxNLocator(6))
     return panel.figure if panel else drawing.finish(own.figure, boundaries=False, materials=False)
@@ -178,13 +167,13 @@ def flow_lines_of(solution: Solution, field: Sampling) -> list[Array]:
 
 def _section_figure(result: ResultData, solution: Solution) -> Figure:
     mesh = solution.problem.mesh
-    drawing, (sheet, field) = Drawing(solution.model, mesh), sheet_of(sampler_to_draw(solution))
+    drawing = Drawing(solution.model, mesh)
+    sheet, field = sheet_of(sampler_to_draw(solution))
     wall = opposite_faces(solution.model, mesh) if result.conductance else None
     figure, panels = panels_for(sheet, 3 if wall else 2, result.case.title)
     drawing.materials(panels[0], sheet)
     drawing.frame(panels[0], sheet, "Materials and heat-flow lines")
-    lines = [line * drawing.scale for line in flow_lines_of(solution, field)]
-    panels[0].add_collection(LineCollection(lines, colors="#333333", linewidths=0.6, zorder=3))
+    drawing.lines(panels[0], flow_lines_of(solution, field), colors="#333333", linewidths=0.6, zorder=3)
     colours = draw_isotherms(panels[1], drawing, sheet, result, solution)
     _colour_bar(panels[1], colours, drawing.degrees, ticks=MaxNLocator(6))
     if wall:

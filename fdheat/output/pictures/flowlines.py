@@ -34,9 +34,11 @@ def _trace(field: Sampling, outflow: Array, cell: int, side: int, t: float) -> A
         t = min(behind / flows[side], 1.0)
         sides.append(cell * corners + side)
         fractions.append(t)
-        if (beyond := field.facing.item(sides[-1])) < 0:
+        beyond = field.facing.item(sides[-1])
+        if beyond < 0:
             break
-        (cell, side), t = divmod(beyond, corners), 1 - t
+        cell, side = divmod(beyond, corners)
+        t = 1 - t
     ends = side_ends(field, np.array(sides))
     return ends[:, 0] + np.array(fractions)[:, None] * (ends[:, 1] - ends[:, 0])
 
@@ -44,9 +46,10 @@ def _trace(field: Sampling, outflow: Array, cell: int, side: int, t: float) -> A
 def _along_surface(sides: Array) -> list[int]:
     """The order of some (sides, 2, 2) along each stretch of surface."""
     starts, ends = (list(map(tuple, points)) for points in sides.swapaxes(0, 1).tolist())
-    starting, is_an_end = {start: face for face, start in enumerate(starts)}, set(ends).__contains__
+    starting = {start: face for face, start in enumerate(starts)}
+    reached = set(ends)
     order: dict[int, None] = {}
-    for first in sorted(range(len(sides)), key=lambda face: is_an_end(starts[face])):
+    for first in sorted(range(len(sides)), key=lambda face: starts[face] in reached):
         face: int | None = first
         while face is not None and face not in order:
             order[face] = None

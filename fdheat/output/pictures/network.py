@@ -50,8 +50,10 @@ def _node_temperatures(result: ResultData, case: LayeredCase) -> list[float]:
     inner = []
     for (_, before), (index, after) in pairwise(layers):
         junction = junctions.get(case.interfaces[index])
-        known = junction and (junction.before if before.thickness else junction.after if after.thickness else None)
-        inner.append(float(known) if known else np.nan)
+        if junction and before.thickness:
+            inner.append(float(junction.before))
+        else:
+            inner.append(float(junction.after) if junction and after.thickness else np.nan)
     nodes = [*first[::-1], *inner, *last]
     return nodes[len(nodes) - len(result.resistances) - 1 :]  # a solid core with no source has no resistor
 
@@ -59,9 +61,10 @@ def _node_temperatures(result: ResultData, case: LayeredCase) -> list[float]:
 def draw_network(panel: Any, result: ResultData) -> None:
     assert isinstance(result.case, LayeredCase)
     units, count = result.case.units, len(result.resistances)
-    unit, size = units.shown("K/W"), 9 if count < 7 else 7.5
+    unit = units.shown("K/W")
+    text = {"ha": "center", "fontsize": 9 if count < 7 else 7.5}
     for slot, resistance in enumerate(result.resistances):
-        colour, text = _COLOURS[resistance.kind], {"ha": "center", "fontsize": size}
+        colour = _COLOURS[resistance.kind]
         panel.plot(slot + _ZIGZAG[0], _ZIGZAG[1], color=colour, linewidth=1.6)
         panel.text(slot + 0.5, 0.28, plain(resistance.name, max(90 // count, 9)), va="bottom", color=colour, **text)
         value = f"{unit.from_si(resistance.value):.3g}\n{100 * resistance.share:.1f} %"
@@ -69,10 +72,9 @@ def draw_network(panel: Any, result: ResultData) -> None:
     for node, temperature in enumerate(_node_temperatures(result, result.case)):
         panel.plot(node, 0, "o", color="black", markersize=5)
         if np.isfinite(temperature):
-            panel.text(node, -0.17, f"{temperature:.4g}", ha="center", va="top", fontsize=size, fontweight="bold")
-    degree = units.temperature.symbol
+            panel.text(node, -0.17, f"{temperature:.4g}", va="top", fontweight="bold", **text)
     panel.set(xlim=(-0.3, count + 0.3), ylim=(-0.85, 0.85))
-    title = f"Resistances in {unit.name} with their shares, and temperatures in {degree}"
+    title = f"Resistances in {unit.name} with their shares, and temperatures in {units.temperature.symbol}"
     if any(map(_has_two_temperatures, result._model.boundaries)):
         title += "\nA film with radiation ends at a weighted mean of its air and its surroundings"
     panel.set_title(title, fontsize=10)

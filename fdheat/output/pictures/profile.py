@@ -43,10 +43,17 @@ def formula_profile(result: ResultData) -> tuple[str, Array, Array] | None:
     if name is None:
         return None
     x, kelvin = np.array(result.comparisons[name].profile).T
-    if isinstance(case := result.case, LayeredCase):  # it gives the interfaces, and a shell's curve joins them
-        part, power = np.linspace(0, 1, 20), case.area_law[1]
+    case = result.case
+    if isinstance(case, LayeredCase):  # it gives the interfaces, and a shell's curve joins them
+        part = np.linspace(0, 1, 20)
         within = x[:-1, None] + np.diff(x)[:, None] * part
-        passed = within if not power else np.log(within) if power == 1 else -1 / within
+        match case.area_law[1]:  # the power of the radius by which the area grows
+            case 0:
+                passed = within
+            case 1:
+                passed = np.log(within)
+            case _:
+                passed = -1 / within
         across = passed[:, -1:] - passed[:, :1]
         part = np.where(across > 0, (passed - passed[:, :1]) / np.where(across > 0, across, 1), part)
         part[[bool(layer.gap) for layer in case.layers], 1:-1] = np.nan
@@ -63,12 +70,13 @@ def fluid_temperature(boundary: Boundary, units: Units) -> float | None:
 
 def _fluids(panel: Any, drawing: Drawing, mesh: LineMesh, x: Array, temperature: Array) -> None:
     """At an end, a dotted line shows the drop across the film. Along a fin, the fluid's temperature is a level line."""
-    boundaries, reach = drawing.model.boundaries, _FLUID_REACH * (x[-1] - x[0] or 1.0)
+    reach = _FLUID_REACH * (x[-1] - x[0] or 1.0)
     drawn: set[int] = set()
-    for surface in (2, 0, 1):
+    for surface in (2, 0, 1):  # the sides, the start and the end
         for index in set(mesh.rod.owners[surface]) - drawn:
-            boundary = boundaries[index]
-            if (fluid := fluid_temperature(boundary, drawing.model.units)) is None:
+            boundary = drawing.model.boundaries[index]
+            fluid = fluid_temperature(boundary, drawing.model.units)
+            if fluid is None:
                 continue
             style = {"color": drawing.boundary_colours[index]}
             ends = x[[0, -1]]
@@ -86,14 +94,16 @@ def _fluids(panel: Any, drawing: Drawing, mesh: LineMesh, x: Array, temperature:
 def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
     mesh = solution.problem.mesh
     assert isinstance(mesh, LineMesh)
-    drawing, (x, temperature) = Drawing(solution.model, mesh), solved_profile(solution)
+    drawing = Drawing(solution.model, mesh)
+    x, temperature = solved_profile(solution)
     x = x * drawing.scale
     drawing.layers(panel, x[0], x[-1])
     _fluids(panel, drawing, mesh, x, temperature)
     drawing.entries.append((panel.plot(x, temperature, color="black", linewidth=2)[0], "solved"))
     beside_vacuum = np.convolve(np.isnan(temperature), [1, 1, 1], "same") > 0
     panel.plot(x[beside_vacuum], temperature[beside_vacuum], "o", color="black", markersize=4)
-    if by_hand := formula_profile(result):
+    by_hand = formula_profile(result)
+    if by_hand:
         name, positions, values = by_hand
         (line,) = panel.plot(positions * drawing.scale, values, color="#e69f00", linewidth=1.4, dashes=(4, 3))
         drawing.entries.append((line, f"hand formula: {name}"))
@@ -121,8 +131,11 @@ def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
 def profile_figure(result: ResultData, solution: Solution) -> Figure:
     """For layers, with their network below."""
     with_network = isinstance(result.case, LayeredCase) and 1 < len(result.resistances) <= MOST_RESISTORS
-    figure = new_figure(8, 6.1 if with_network else 4.5, result.case.title)
-    panels = figure.subplots(1 + with_network, squeeze=False, height_ratios=[2.3, 1][: 1 + with_network])[:, 0]
     if with_network:
-        draw_network(panels[1], result)
-    return draw_profile(panels[0], result, solution).finish(figure, boundaries=False)
+        figure = new_figure(8, 6.1, result.case.title)
+        panel, below = figure.subplots(2, height_ratios=[2.3, 1])
+        draw_network(below, result)
+    else:
+        figure = new_figure(8, 4.5, result.case.title)
+        panel = figure.subplots()
+    return draw_profile(panel, result, solution).finish(figure, boundaries=False)

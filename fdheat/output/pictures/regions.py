@@ -1,6 +1,7 @@
 """The picture of a case before it is solved."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,17 @@ def _draw_gaps(panel: Any, drawing: Drawing, sheet: Sheet, gaps: Sequence[Gap]) 
                 PolyCollection(patches, facecolors=colour, edgecolors=colour, linewidths=1.5, zorder=5)
             )
         points = np.array([gap.at for gap in chosen])[:, list(sheet.axes)] * drawing.scale
-        style = {"markerfacecolor": "none", "markeredgecolor": colour, "markeredgewidth": 1.8, "markersize": 12}
-        drawing.note(panel.plot(*points.T, "o", zorder=6, clip_on=False, **style)[0], label)
+        (rings,) = panel.plot(
+            *points.T,
+            "o",
+            markerfacecolor="none",
+            markeredgecolor=colour,
+            markeredgewidth=1.8,
+            markersize=12,
+            zorder=6,
+            clip_on=False,
+        )
+        drawing.note(rings, label)
 
 
 def _label_regions(panel: Any, drawing: Drawing, sheet: Sheet, section: Section) -> None:
@@ -60,21 +70,24 @@ def _label_regions(panel: Any, drawing: Drawing, sheet: Sheet, section: Section)
     if len(indices) > _MOST_LABELS:
         return
     size, window = float(np.ptp(sheet.window, axis=1).max()), shapely.box(*sheet.window.T.ravel())
-    beside = 0
+    turns = count(3.3, 2.4)  # in radians: each label that stands beside its region does so in another direction
     for index, parts in visible_parts(section, indices).items():
         seen = [piece for part in parts for piece in shapely.get_parts(part.intersection(window)) if piece.area]
         if not seen:
             continue
         region, part = section.regions[index], max(seen, key=lambda piece: piece.area)
         point = polylabel(part, max(0.02 * part.area / part.length, 1e-4 * size))
-        name = region.name or "void" * region.void if len(indices) <= _MOST_NAMED else ""
+        name = region.name or ("void" if region.void else "")
+        label = f"{index + 1} {name}" if len(indices) <= _MOST_NAMED else str(index + 1)
         style: dict[str, Any] = {"fontsize": 8, "ha": "center", "va": "center", "zorder": 7, "bbox": BACKING}
         if point.distance(part.boundary) < _NARROW * size / 2:
-            beside += 1
-            turn = 0.9 + 2.4 * beside  # each in another direction
-            style |= {"xytext": (20 * np.cos(turn), 20 * np.sin(turn)), "textcoords": "offset points"}
-            style["arrowprops"] = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
-        panel.annotate(plain(f"{index + 1} {name}", 24), (point.x * drawing.scale, point.y * drawing.scale), **style)
+            turn = next(turns)
+            style |= {
+                "xytext": (20 * np.cos(turn), 20 * np.sin(turn)),
+                "textcoords": "offset points",
+                "arrowprops": {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0},
+            }
+        panel.annotate(plain(label, 24), (point.x * drawing.scale, point.y * drawing.scale), **style)
 
 
 def _draw_sheet(panel: Any, drawing: Drawing, sheet: Sheet, model: Model) -> None:
@@ -85,8 +98,7 @@ def _draw_sheet(panel: Any, drawing: Drawing, sheet: Sheet, model: Model) -> Non
     numbered = not sheet.cut and all(medium.place[0] == "regions" for medium in model.solids)
     if numbered:
         _label_regions(panel, drawing, sheet, section)
-    title = "Regions, by their numbers in the case" if numbered else "Materials"
-    drawing.frame(panel, sheet, title)
+    drawing.frame(panel, sheet, "Regions, by their numbers in the case" if numbered else "Materials")
 
 
 def _solid_figure(model: Model, mesh: TensorMesh, slices: Sequence[Cut], panel: Any) -> Figure:
@@ -112,9 +124,8 @@ def geometry_figure(model: Model, mesh: Mesh, slices: Sequence[Cut] = (), panel:
         return _solid_figure(model, mesh, slices, panel)
     refuse_slices(slices)
     drawing = Drawing(model, mesh)
-    own: Any
     if isinstance(mesh, LineMesh):
-        own = panel or new_figure(7, 5 if model.kind in ("cylinder", "sphere") else 3.6, model.title).subplots()
+        own: Any = panel or new_figure(7, 5 if model.kind in ("cylinder", "sphere") else 3.6, model.title).subplots()
         draw_line_body(own, drawing, mesh)
     else:
         sheet = bare_sheet(mesh)

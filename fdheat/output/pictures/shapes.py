@@ -25,8 +25,7 @@ def _shared(drawing: Drawing, owners: Any) -> list[dict[str, Any]]:
     ]
 
 
-def _wall(panel: Any, drawing: Drawing, mesh: LineMesh) -> None:
-    ends = mesh.division.lines[[0, -1]] * drawing.scale
+def _wall(panel: Any, drawing: Drawing, mesh: LineMesh, ends: Array) -> None:
     drawing.layers(panel, *ends)
     for owners, end in zip(mesh.rod.owners[:2], ends, strict=True):
         for style in _shared(drawing, owners):
@@ -35,8 +34,7 @@ def _wall(panel: Any, drawing: Drawing, mesh: LineMesh) -> None:
     panel.spines[["left", "right", "top"]].set_visible(False)
 
 
-def _rings(panel: Any, drawing: Drawing, mesh: LineMesh) -> None:
-    ends = mesh.division.lines[[0, -1]] * drawing.scale
+def _rings(panel: Any, drawing: Drawing, mesh: LineMesh, ends: Array) -> None:
     for low, high, style in drawing.bands():
         if style:
             panel.add_patch(Wedge((0, 0), high, 0, 360, width=high - low, **style | {"linewidth": 0}))
@@ -50,19 +48,19 @@ def _rings(panel: Any, drawing: Drawing, mesh: LineMesh) -> None:
     panel.set(
         xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel=drawing.label(0), ylabel=drawing.label(0)
     )
-    panel.set_title(f"A section through the {'sphere' if drawing.model.kind == 'sphere' else 'cylinder'}", fontsize=10)
+    panel.set_title(f"A section through the {drawing.model.kind}", fontsize=10)
     panel.spines[:].set_visible(False)
 
 
 def _half_thickness(fin: FinBody, x: Array, area: Array) -> tuple[Array, str]:
     """And what the outline shows."""
-    shape = fin.shape
-    if isinstance(shape, Disc):
-        return shape.thickness(x) / 2, "A section through the ring, from the tube outward"
-    if isinstance(shape, Pin):
-        return np.sqrt(area / np.pi), "The pin from its side"
-    if shape.thickness:
-        return shape.thickness(x) / 2, "The fin from its side"
+    match fin.shape:
+        case Disc() as disc:
+            return disc.thickness(x) / 2, "A section through the ring, from the tube outward"
+        case Pin():
+            return np.sqrt(area / np.pi), "The pin from its side"
+        case plate if plate.thickness:
+            return plate.thickness(x) / 2, "The fin from its side"
     return np.sqrt(area / np.pi), "Drawn as a round pin of the same area"
 
 
@@ -72,11 +70,16 @@ def _fin(panel: Any, drawing: Drawing, mesh: LineMesh, fin: FinBody) -> None:
     area = np.concatenate([mesh.rod.end_areas[:1], mesh.area.ravel()[order], mesh.rod.end_areas[1:]])
     half, title = _half_thickness(fin, x, area)
     if mesh.rod.endless:
-        x, half, title = np.array([0, 2 * _ENDLESS_LENGTH * half[0]]), half[[0, 0]], title + "; it goes on without end"
+        x, half = np.array([0, 2 * _ENDLESS_LENGTH * half[0]]), half[[0, 0]]
+        title += "; it goes on without end"
     x, half = x * drawing.scale, half * drawing.scale
     panel.fill_between(x, -half, half, facecolor=drawing.fills[0], edgecolor=drawing.edge_colours[0])
     stretched = x[-1] > _MOST_SLENDER * 2 * half.max()
-    height, depth = max(2 * half.max(), 0.15 * x[-1] * (not stretched)), 0.05 * x[-1]
+    height, depth = 2 * half.max(), 0.05 * x[-1]  # of the wall that the fin stands on
+    if stretched:
+        title += " (not to scale)"
+    else:
+        height = max(height, 0.15 * x[-1])
     panel.add_patch(
         Rectangle((-depth, -height), depth, 2 * height, facecolor="#eeeeee", edgecolor="#999999", hatch="//")
     )
@@ -86,17 +89,25 @@ def _fin(panel: Any, drawing: Drawing, mesh: LineMesh, fin: FinBody) -> None:
             panel.plot(x[[end, end]], [-half[end], half[end]], **style | {"zorder": 5})
     for style in _shared(drawing, sides):
         panel.plot(x, half, x, -half, **style)
-    panel.set(xlim=(-depth, 1.03 * x[-1]), ylim=(-height, height), xlabel=drawing.label(0))
-    panel.set(ylabel=f"from the middle [{drawing.model.units.length.name}]", aspect="auto" if stretched else "equal")
-    panel.set_title(title + " (not to scale)" * bool(stretched), fontsize=10)
+    panel.set(
+        xlim=(-depth, 1.03 * x[-1]),
+        ylim=(-height, height),
+        xlabel=drawing.label(0),
+        ylabel=f"from the middle [{drawing.model.units.length.name}]",
+        aspect="auto" if stretched else "equal",
+    )
+    panel.set_title(title, fontsize=10)
     panel.spines[:].set_visible(False)
 
 
 def draw_line_body(panel: Any, drawing: Drawing, mesh: LineMesh) -> None:
-    model = drawing.model
-    if isinstance(model.body, FinBody):
-        _fin(panel, drawing, mesh, model.body)
-    else:
-        (_wall if model.kind == "wall" else _rings)(panel, drawing, mesh)
-    for name, (x,) in model.probes.items():
+    ends = mesh.division.lines[[0, -1]] * drawing.scale
+    match drawing.model.body:
+        case FinBody() as fin:
+            _fin(panel, drawing, mesh, fin)
+        case _ if drawing.model.kind == "wall":
+            _wall(panel, drawing, mesh, ends)
+        case _:
+            _rings(panel, drawing, mesh, ends)
+    for name, (x,) in drawing.model.probes.items():
         drawing.mark(panel, np.array([x * drawing.scale, 0.0]), name)

@@ -1,5 +1,6 @@
 """A section's field as triangles to draw."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,9 +39,8 @@ def window_of(mesh: Mesh, axes: tuple[int, ...], points: Array) -> Array:
 
 def grid_sheet(mesh: TensorMesh, axes: tuple[int, int], temperature: Array, nodes: Array, cells: Array) -> Sheet:
     """Of one plane of a grid. `temperature` is at its `nodes`, and `cells` are their numbers in the mesh."""
-    kept = [
-        np.union1d(d.fixed, np.arange(0, len(d), -(-len(d) // _MOST_LINES))) for d in (mesh.divisions[a] for a in axes)
-    ]
+    divisions = [mesh.divisions[axis] for axis in axes]
+    kept = [np.union1d(own.fixed, np.arange(0, len(own), math.ceil(len(own) / _MOST_LINES))) for own in divisions]
     nodes, cells = nodes[np.ix_(*kept)], cells[np.ix_(kept[0][:-1], kept[1][:-1])]
     lines = (mesh.grid[axis].lines[some] for axis, some in zip(axes, kept, strict=True))
     points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2)
@@ -50,37 +50,53 @@ def grid_sheet(mesh: TensorMesh, axes: tuple[int, int], temperature: Array, node
     under = np.tile(cells[solid], 2)
     joints = mesh.node_points[mesh.joints.nodes] if mesh.joints and mesh.axes == 2 else np.zeros((0, 2, 2))
     return Sheet(
-        axes, None, window_of(mesh, axes, points[triangles.ravel()]), points, temperature[nodes.ravel()], triangles,
-        mesh.region[under], mesh.faces.corners[:, [0, -1]][..., list(axes)], mesh.faces.boundary, joints,
-        np.searchsorted(mesh.cells, under),
-    )  # fmt: skip
+        axes=axes,
+        cut=None,
+        window=window_of(mesh, axes, points[triangles.ravel()]),
+        points=points,
+        temperature=temperature[nodes.ravel()],
+        triangles=triangles,
+        region=mesh.region[under],
+        faces=mesh.faces.corners[:, [0, -1]][..., list(axes)],
+        boundary=mesh.faces.boundary,
+        joints=joints,
+        cell=np.searchsorted(mesh.cells, under),
+    )
 
 
 def side_ends(field: Sampling, sides: Array | None) -> Array:
     """(sides, 2, 2)."""
     assert sides is not None
     cell, side = np.divmod(sides, field.cells.shape[1])
-    return field.points[
-        np.stack([field.cells[cell, side], field.cells[cell, (side + 1) % field.cells.shape[1]]], axis=1)
-    ]
+    following = (side + 1) % field.cells.shape[1]
+    return field.points[np.stack([field.cells[cell, side], field.cells[cell, following]], axis=1)]
 
 
 def _section(mesh: Mesh, field: Sampling) -> Sheet:
     fan = [[0, corner, corner + 1] for corner in range(1, field.cells.shape[1] - 1)]
     cell = np.repeat(np.arange(len(field.cells)), len(fan))
     assert field.face_boundary is not None
-    triangles, window = field.cells[:, fan].reshape(-1, 3), window_of(mesh, (0, 1), field.points)
     return Sheet(
-        (0, 1), None, window, field.points, field.temperature, triangles, field.region[cell],
-        side_ends(field, field.face_sides), field.face_boundary, side_ends(field, field.joint_sides), cell,
-    )  # fmt: skip
+        axes=(0, 1),
+        cut=None,
+        window=window_of(mesh, (0, 1), field.points),
+        points=field.points,
+        temperature=field.temperature,
+        triangles=field.cells[:, fan].reshape(-1, 3),
+        region=field.region[cell],
+        faces=side_ends(field, field.face_sides),
+        boundary=field.face_boundary,
+        joints=side_ends(field, field.joint_sides),
+        cell=cell,
+    )
 
 
 def sheet_of(
     sampler: Sampler, fewest_cells: int = 2 * CELLS_TO_DRAW, most_cells: int | None = None
 ) -> tuple[Sheet, Sampling]:
     """Of a section, with its sampled field."""
-    temperature, mesh, field = sampler.temperature, sampler.temperature.mesh, sampler.sampled(fewest_cells, most_cells)
+    temperature, mesh = sampler.temperature, sampler.temperature.mesh
+    field = sampler.sampled(fewest_cells, most_cells)
     if not (isinstance(mesh, TensorMesh) and isinstance(temperature, NodalTemperature)):
         return _section(mesh, field), field
     nodes, cells = np.arange(mesh.node_count).reshape(mesh.node_shape), np.arange(mesh.region.size).reshape(mesh.shape)

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list, read_constant
@@ -73,17 +73,13 @@ def solid_field(solution: Solution) -> tuple[TensorMesh, Array]:
 
 def temperatures_at(mesh: TensorMesh, nodal: Array, points: Array) -> Array:
     """At (n, 3) points of the solid or its surface."""
-    found = np.zeros(len(points))
-    layers, parts = [], []
-    for axis, x in zip(mesh.grid, points.T, strict=True):
-        layers.append(np.clip(axis.lines.searchsorted(x) - 1, 0, len(axis.lines) - 2))
-        widths = np.diff(axis.lines)[layers[-1]]
-        parts.append(np.clip((x - axis.lines[layers[-1]]) / np.where(widths > 0, widths, 1.0), 0, 1))
+    # Counted from the far end, so that a point on a contact's double line takes the first of the two.
+    from_end = [
+        np.interp(-x, -axis.lines[::-1], np.arange(len(axis.lines)))
+        for axis, x in zip(mesh.grid, points.T, strict=True)
+    ]
     values = np.nan_to_num(nodal).reshape(mesh.node_shape)
-    for corner in product((0, 1), repeat=3):
-        share = math.prod(part if far else 1 - part for part, far in zip(parts, corner, strict=True))
-        found += share * values[tuple(layer + far for layer, far in zip(layers, corner, strict=True))]
-    return found
+    return map_coordinates(np.flip(values), from_end, order=1, mode="nearest")
 
 
 def layer_at(mesh: TensorMesh, cut: Cut) -> int | None:
@@ -118,7 +114,9 @@ def _most_telling(units: Units, mesh: TensorMesh, material: Array, nodal: Array 
     """Through the block of layers with the most materials and the widest span of temperatures."""
     regions, lines = np.moveaxis(mesh.region.reshape(mesh.shape), axis, 0), mesh.grid[axis].lines
     starts = np.flatnonzero(np.append(True, (regions[1:] != regions[:-1]).any(axis=(1, 2))))
-    window, scores = solid_window(mesh)[axis], {}
+    window = solid_window(mesh)[axis]
+    span = 0.0 if nodal is None else np.ptp(nodal[np.isfinite(nodal)])
+    scores = {}
     for start, stop in zip(starts, [*starts[1:], len(regions)], strict=True):
         low, high = np.clip([lines[start], lines[stop]], *window)
         if high - low <= 1e-9 * mesh.size or regions[start].max() < 0:
@@ -126,7 +124,7 @@ def _most_telling(units: Units, mesh: TensorMesh, material: Array, nodal: Array 
         cut, present = Cut(axis, _roundest_middle(low, high, units.length.scale)), np.unique(regions[start])
         # Of slices that are otherwise alike, that through the last region wins: details are painted last.
         scores[cut] = len(set(material[present[present >= 0]])) + 0.1 * present.max() / len(material)
-        if nodal is not None and (span := np.ptp(nodal[np.isfinite(nodal)])):
+        if nodal is not None and span:
             sheet = slice_at(mesh, nodal, cut)
             scores[cut] += np.ptp(sheet.temperature[sheet.triangles]) / span / _SPAN_OF_A_MATERIAL
     return max(scores, key=scores.__getitem__)

@@ -64,12 +64,12 @@ def _boxes(mesh: TensorMesh, cuts: Sequence[Cut], fine: bool) -> Boxes:
 
 def _faces(boxes: Boxes) -> tuple[Array, Array, Array]:
     """The (faces, 4, 3) corners of those that face the viewer, their axes and regions. Far ones are first."""
-    solid, found = np.pad(boxes.region >= 0, (0, 1)), []
+    solid, by_axis = np.pad(boxes.region >= 0, (0, 1)), []
     for axis in range(3):
         index = np.argwhere(solid & ~np.roll(solid, -1, axis))
         steps = np.roll([[1, 0, 0], [1, 1, 0], [1, 1, 1], [1, 0, 1]], axis, axis=1)
-        found.append((index, index[:, None] + steps, np.full(len(index), axis)))
-    index, corners, axes = (np.concatenate(column) for column in zip(*found, strict=True))
+        by_axis.append((index, index[:, None] + steps, np.full(len(index), axis)))
+    index, corners, axes = (np.concatenate(column) for column in zip(*by_axis, strict=True))
     order = np.argsort(index.sum(axis=1), kind="stable")
     points = np.stack([boxes.lines[axis][corners[order, :, axis]] for axis in range(3)], axis=-1)
     return points, axes[order], boxes.region[tuple(index[order].T)]
@@ -81,11 +81,19 @@ def _on_page(points: Array, signs: Array) -> Array:
 
 
 def _draw_axes(panel: Any, signs: Array) -> None:
-    origin = np.array([0.1, 0.08])
     for name, step in zip("xyz", _on_page(np.eye(3), signs), strict=True):
-        common = {"xycoords": "axes fraction", "textcoords": "offset points", "ha": "center", "va": "center"}
-        arrow = {"arrowstyle": "<|-", "color": "#444444", "shrinkB": 0, "linewidth": 0.8}
-        panel.annotate(name, origin, 28 * step, fontsize=9, arrowprops=arrow, annotation_clip=False, **common)
+        panel.annotate(
+            name,
+            xy=(0.1, 0.08),
+            xycoords="axes fraction",
+            xytext=28 * step,
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=9,
+            arrowprops={"arrowstyle": "<|-", "color": "#444444", "shrinkB": 0, "linewidth": 0.8},
+            annotation_clip=False,
+        )
 
 
 def draw_solid(panel: Any, drawing: Drawing, mesh: TensorMesh, cuts: Sequence[Cut], colours_at: Any = None) -> None:

@@ -63,7 +63,10 @@ def _is_thermal_bridge(result: ResultData) -> bool:
 def _as_bridge(result: ResultData, solution: Solution, parts: list[Part]) -> list[Part]:
     def titled(starts: tuple[str, ...]) -> list[Part]:
         return [
-            p for start in starts for p in parts if not isinstance(p, Picture) and p.title.partition(",")[0] == start
+            part
+            for start in starts
+            for part in parts
+            if not isinstance(part, Picture) and part.title.partition(",")[0] == start
         ]
 
     if result.case.model == "solid":
@@ -79,16 +82,15 @@ def _as_bridge(result: ResultData, solution: Solution, parts: list[Part]) -> lis
 
 
 def solve_report(result: ResultData, solution: Solution) -> Document:
-    summary, problem = summarise(result), solution.problem
-    parts: list[Part] = [
-        replace(table, title=table.topic)
-        for table in summary.parts
-        if isinstance(table, Table) and table.topic != topics.LIBRARY
+    summary, mesh = summarise(result), solution.problem.mesh
+    tables = [part for part in summary.parts if isinstance(part, Table) and part.topic != topics.LIBRARY]
+    parts = [
+        *(replace(table, title=table.topic) for table in tables),
+        *working_parts(result),
+        *material_tables(solution.model, mesh),
+        *input_tables(result.case, solution.model, mesh),
+        *_accuracy_parts(result),
     ]
-    parts += working_parts(result)
-    parts += material_tables(solution.model, problem.mesh)
-    parts += input_tables(result.case, solution.model, problem.mesh)
-    parts += _accuracy_parts(result)
     if _is_thermal_bridge(result):
         parts = _as_bridge(result, solution, parts)
     else:

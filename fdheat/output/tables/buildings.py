@@ -13,7 +13,7 @@ from fdheat.results.data import ResultData
 
 from . import topics
 from .document import Listing, Table
-from .numbers import in_units, measure
+from .numbers import in_units, left_out_notes, measure
 
 _SI = {"area": "m²", "u": "W/(m² K)", "psi": "W/(m K)"}
 # Mould is checked with this surface resistance, in m² K/W, which allows for furniture and corners.
@@ -36,21 +36,22 @@ def flank_tables(case: Case, flanks: Sequence[dict[str, float]]) -> list[Table]:
 
 def bridge_working(result: ResultData) -> list[Listing]:
     """How psi, chi or a frame's U-value follows from the solved conductance."""
-    if not (figure := result.psi or result.chi or result.u_frame) or figure.value is None:
+    figure = result.psi or result.chi or result.u_frame
+    if not figure or figure.value is None:
         return []
-    frame, flanks = getattr(result.case, "frame", None), sum(prod(flank.values()) for flank in result.flanks)
+    frame = getattr(result.case, "frame", None)
+    excess = figure * frame.width if frame else figure
+    through = excess + sum(prod(flank.values()) for flank in result.flanks)
     terms = " + ".join("{1:.5g} × {0:.5g}".format(*flank.values()) for flank in result.flanks)
     if frame:
-        name, through, unit = "Uf", figure * frame.width + flanks, "W/(m K)"
-        steps = ["(L2D − Up bp)/bf", f"({through:.5g} − {terms})/{frame.width:.5g}"]
+        name, steps = "Uf", ["(L2D − Up bp)/bf", f"({through:.5g} − {terms})/{frame.width:.5g}"]
     elif result.psi:
-        name, through, unit = "psi", figure + flanks, "W/(m K)"
-        steps = ["L2D − Σ U l", f"{through:.5g} − ({terms})"]
+        name, steps = "psi", ["L2D − Σ U l", f"{through:.5g} − ({terms})"]
     else:
-        name, through, unit = "chi", figure + flanks, "W/K"
-        steps = ["L3D − Σ U A − Σ psi l", f"{through:.5g} − ({terms})"]
+        name, steps = "chi", ["L3D − Σ U A − Σ psi l", f"{through:.5g} − ({terms})"]
+    symbol, unit = ("L3D", "W/K") if result.chi else ("L2D", "W/(m K)")
     lines = [
-        f"{'L3D' if result.chi else 'L2D'} = {through.labelled(unit)}, the solved conductance",
+        f"{symbol} = {through.labelled(unit)}, the solved conductance",
         *(f"{name} = {step}" for step in steps),
         f"{name} = {figure}",
     ]
@@ -62,15 +63,19 @@ def room_tables(result: ResultData) -> list[Table]:
     if result.conductance or len(result.couplings) < 3:
         return []
     pairs = [(a, b) for a, b in combinations(result.couplings, 2) if b in result.couplings[a]]
-    rows = [[f"{a} and {b}", str(in_units(result.couplings[a][b], result.case.units))] for a, b in pairs]
-    tables = [Table("", ["between", "coupling coefficient"], rows, (1,), topic=topics.COUPLINGS)]
+    couplings = [[f"{a} and {b}", str(in_units(result.couplings[a][b], result.case.units))] for a, b in pairs]
     weights = {name: surface.weighting for name, surface in result.boundaries.items() if surface.weighting}
-    if weights:
-        others = list(dict.fromkeys(other for row in weights.values() for other in row))
-        rows = [[name, *(str(row.get(other, "")) for other in others)] for name, row in weights.items()]
-        headings = ["coldest point of", *(f"weight of {other}" for other in others)]
-        tables.append(Table("", headings, rows, tuple(range(1, len(headings))), topic=topics.WEIGHTS))
-    return tables
+    others = list(dict.fromkeys(other for row in weights.values() for other in row))
+    return [
+        Table("", ["between", "coupling coefficient"], couplings, (1,), topic=topics.COUPLINGS),
+        Table(
+            title="",
+            topic=topics.WEIGHTS,
+            headings=["coldest point of", *(f"weight of {other}" for other in others)],
+            rows=[[name, *(str(row.get(other, "")) for other in others)] for name, row in weights.items()],
+            numeric=tuple(range(1, len(others) + 1)),
+        ),
+    ]
 
 
 def moisture_tables(result: ResultData) -> list[Table]:
@@ -102,20 +107,22 @@ def moisture_tables(result: ResultData) -> list[Table]:
 def air_tables(result: ResultData) -> list[Table]:
     unit = result.case.units.shown("W/(m K)")
     rows = [[name, f"{unit.from_si(cavity.k):.4g}", cavity.rule] for name, cavity in result.cavities.items()]
-    notes = [f"And {len(rows) - _MOST_ROWS} more."] * (len(rows) > _MOST_ROWS)
-    notes.append("The error bars cover the solve with these conductivities, and not the rule that gave them.")
+    notes = [
+        *left_out_notes(len(rows), _MOST_ROWS),
+        "The error bars cover the solve with these conductivities, and not the rule that gave them.",
+    ]
     return [Table("", ["air", f"k [{unit.name}]", "rule"], rows[:_MOST_ROWS], (1,), notes, "Air")] if rows else []
 
 
 def library_tables(entries: Iterable[Entry], units: Units | None = None) -> list[Table]:
     """The sources are numbered, since few serve many materials."""
-    unit, rows, sources = (units or Units()).shown("W/(m K)"), [], dict[str, int]()
+    unit = (units or Units()).shown("W/(m K)")
+    rows, sources = [], dict[str, int]()
     for entry in entries:
-        k = (
-            "k(T), {:g} to {:g} K".format(*entry.k.temperatures)
-            if isinstance(entry.k, Fit)
-            else f"{unit.from_si(entry.k):.4g}"
-        )
+        if isinstance(entry.k, Fit):
+            k = "k(T), {:g} to {:g} K".format(*entry.k.temperatures)
+        else:
+            k = f"{unit.from_si(entry.k):.4g}"
         rows.append([entry.name, k, str(sources.setdefault(entry.source, len(sources) + 1))])
     notes = [f"{number}: {source}." for source, number in sources.items()]
     headings = ["from the library", f"k [{unit.name}]", "source"]

@@ -27,7 +27,7 @@ from fdheat.support.errors import place_name
 
 from .buildings import flank_tables
 from .document import Table
-from .numbers import adiabatic_note, measure
+from .numbers import adiabatic_note, left_out_notes, measure, with_unit
 
 _SI = {
     **dict.fromkeys(
@@ -48,10 +48,9 @@ _MOST_ROWS = 200
 
 
 def _temperature(case: Case | Model, kelvin: float) -> str:
-    in_kelvin = f"{kelvin:.6g} K"
     if case.units.written or case.units.temperature == units.KELVIN:
         return case.units.degrees(kelvin)
-    return f"{case.units.degrees(kelvin)} ({in_kelvin})"
+    return f"{case.units.degrees(kelvin)} ({kelvin:.6g} K)"
 
 
 def _function(value: Function) -> str:
@@ -59,13 +58,15 @@ def _function(value: Function) -> str:
     assert value.rule.kind is not None
     unit = value.units.of(value.rule.kind).name or value.rule.kind.si
     coordinates = ", ".join(name for name in value.variables if name != "T")
-    variables = [f"{coordinates} in {value.units.length.name}"] * (value.of_position or "T" not in value.variables)
+    variables = []
+    if value.of_position or "T" not in value.variables:
+        variables.append(f"{coordinates} in {value.units.length.name}")
     used = value.formula.names if isinstance(value.formula, Expression) else value.variables
     if "T" in value.variables and "T" in used:
         variables.append(f"T in {value.units.temperature.name}")
     if ABSOLUTE in used and ABSOLUTE not in value.parameters:
         variables.append(f"{ABSOLUTE} in K")
-    return f"{text}{f' [{unit}]' * bool(unit)}, with {' and '.join(variables)}"
+    return f"{with_unit(text, unit)}, with {' and '.join(variables)}"
 
 
 def _measure(case: Case | Model, value: float, si: str, digits: int = 6) -> str:
@@ -75,22 +76,25 @@ def _measure(case: Case | Model, value: float, si: str, digits: int = 6) -> str:
 
 
 def _value(case: Case | Model, key: str, value: Any) -> str:
-    if isinstance(value, Function):
-        return _function(value)
-    if isinstance(value, KTable):
-        low, high = (_temperature(case, value.temperatures[end]) for end in (0, -1))
-        least, most = (_measure(case, end(value.values), _SI[key]) for end in (min, max))
-        return f"a table from {low} to {high}: {least} to {most}"
-    if isinstance(value, Fit):
-        return "a fit from {:g} to {:g} K".format(*value.temperatures)
-    if isinstance(value, Missing):
-        return "to fill in"
-    if isinstance(value, tuple):
-        return ", ".join(_value(case, key, item) for item in value)
-    if isinstance(value, str | bool):
-        return str(value).lower() if value is True else str(value)
-    if isinstance(value, Total):
-        return _measure(case, value, "W/m" if isinstance(value, PerLength) else _TOTALS[key]) + " in all"
+    match value:
+        case Function():
+            return _function(value)
+        case KTable():
+            low, high = (_temperature(case, value.temperatures[end]) for end in (0, -1))
+            least, most = (_measure(case, end(value.values), _SI[key]) for end in (min, max))
+            return f"a table from {low} to {high}: {least} to {most}"
+        case Fit():
+            return "a fit from {:g} to {:g} K".format(*value.temperatures)
+        case Missing():
+            return "to fill in"
+        case tuple():
+            return ", ".join(_value(case, key, item) for item in value)
+        case True:
+            return "true"
+        case str() | False:
+            return str(value)
+        case Total():
+            return _measure(case, value, "W/m" if isinstance(value, PerLength) else _TOTALS[key]) + " in all"
     return _measure(case, value, _SI[key]) if key in _SI else _temperature(case, value)
 
 
@@ -104,10 +108,14 @@ def _table(title: str, headings: list[str], rows: Iterable[list[str]], numeric: 
     """No table if there are no rows. Columns that are empty throughout are left out."""
     rows = list(rows)
     kept = [column for column in range(len(headings)) if any(row[column] for row in rows)]
-    notes = [f"And {len(rows) - _MOST_ROWS} more."] * (len(rows) > _MOST_ROWS)
-    shown = [[row[column] for column in kept] for row in rows[:_MOST_ROWS]]
-    numeric = tuple(kept.index(column) for column in numeric if column in kept)
-    return [Table(title, [headings[column] for column in kept], shown, numeric, notes)] if rows else []
+    table = Table(
+        title,
+        headings=[headings[column] for column in kept],
+        rows=[[row[column] for column in kept] for row in rows[:_MOST_ROWS]],
+        numeric=tuple(kept.index(column) for column in numeric if column in kept),
+        notes=left_out_notes(len(rows), _MOST_ROWS),
+    )
+    return [table] if rows else []
 
 
 def _parameter(case: Case, parameter: Parameter) -> str:
@@ -118,14 +126,16 @@ def _parameter(case: Case, parameter: Parameter) -> str:
         return f"{written.temperature.to_si(parameter.value):.8g} K" if not term.loose else ""
     in_si = f"{parameter.value * scale_of(term.holds, written):.8g} {term.dimension}".rstrip()
     # A bare factor that is no round number may have a unit of its own, or convert one.
-    unsure = term.loose and any(not 0.1 <= literal <= 10 for literal in term.literals)
-    return "" if unsure else in_si + ", a difference" * parameter.only_difference
+    if term.loose and any(not 0.1 <= literal <= 10 for literal in term.literals):
+        return ""
+    return f"{in_si}, a difference" if parameter.only_difference else in_si
 
 
 def _table_ends(case: Case, table: FinTable) -> list[list[str]]:
     rows = []
     for key in ("radius", "thickness", "width") if table.radius or table.thickness else ("area", "perimeter"):
-        if column := getattr(table, key):
+        column = getattr(table, key)
+        if column:
             base, last = (_value(case, key, column[end]) for end in (0, -1))
             rows.append([key, f"from the table: {base} at the base, {last} in its last row"])
     return rows
@@ -140,8 +150,11 @@ def _sizes(case: Case) -> list[Table]:
         if fin.family == "straight" or (fin.table and fin.table.thickness and not fin.table.width):
             keys.append("width")
         keys += ["surface", *fin.given("contact_resistance", "source")]
-        rows = [["length", _value(case, "length", fin.extent)], ["k", _k(case, fin)]]
-        rows += [[key, _value(case, key, getattr(fin, key))] for key in keys]
+        rows = [
+            ["length", _value(case, "length", fin.extent)],
+            ["k", _k(case, fin)],
+            *([key, _value(case, key, getattr(fin, key))] for key in keys),
+        ]
         if fin.section:
             rows.append(["section", ", ".join(_point(case, point) for point in fin.section[:_MOST_ROWS])])
         if fin.table:
@@ -150,7 +163,8 @@ def _sizes(case: Case) -> list[Table]:
 
 
 def _keys(case: Case, part: Part, *keys: str) -> str:
-    return ", ".join(f"{key} = {_value(case, key, value)}" for key in keys if (value := getattr(part, key)) is not None)
+    values = {key: getattr(part, key) for key in keys}
+    return ", ".join(f"{key} = {_value(case, key, value)}" for key, value in values.items() if value is not None)
 
 
 def _k(case: Case, part: Part) -> str:
@@ -161,15 +175,17 @@ def _k(case: Case, part: Part) -> str:
 def _layers(case: LayeredCase, model: Model) -> list[Table]:
     rows, of_air = [], {medium.place: medium.k for medium in model.solids if medium.air}
     for index, layer in enumerate(case.layers):
-        thickness, source = (
-            _value(case, key, value) if (value := getattr(layer, key)) else "" for key in ("thickness", "source")
-        )
-        k = _value(case, "k", of_air["layers", index]) if layer.air else _k(case, layer)
-        other = "crossed" * layer.crossed + _keys(
-            case, layer, "resistance", "h", "heat_flux", "heat_rate", "air", "emissivity"
-        )
+        other = _keys(case, layer, "resistance", "h", "heat_flux", "heat_rate", "air", "emissivity")
         rows.append(
-            [place_name(("layers", index)), layer.name or layer.material or "", thickness, "", k, other, source]
+            [
+                place_name(("layers", index)),
+                layer.name or layer.material or "",
+                _value(case, "thickness", layer.thickness) if layer.thickness else "",
+                "",
+                _value(case, "k", of_air["layers", index]) if layer.air else _k(case, layer),
+                f"crossed{other}" if layer.crossed else other,
+                _value(case, "source", layer.source) if layer.source else "",
+            ]
         )
         for number, strip in enumerate(layer.strips or (), start=1):
             width, other = _value(case, "width", strip.width), _keys(case, strip, "resistance", "air", "emissivity")
@@ -189,8 +205,14 @@ def _shape(case: Case, region: Region) -> str:
 
 
 def _content(region: Region) -> str:
-    boundary, cavity = region.boundary and f"boundary {region.boundary}", region.cavity and f"{region.cavity} cavity"
-    return ", ".join(filter(None, [region.name, region.material, boundary, cavity, "void" * region.void]))
+    words = [
+        region.name,
+        region.material,
+        f"boundary {region.boundary}" if region.boundary else None,
+        f"{region.cavity} cavity" if region.cavity else None,
+        "void" if region.void else None,
+    ]
+    return ", ".join(filter(None, words))
 
 
 def _section(case: SectionCase) -> list[Table]:
@@ -222,11 +244,13 @@ def boundary_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
     rows, faces = [], mesh.faces
     for index, boundary in enumerate(model.boundaries):
         own = faces.of(index)
-        endless = mesh.reaches_infinity(own)
         corners = model.units.as_given(faces.corners[own])
         low, high = (_point(case, np.round(end(corners, axis=(0, 1)), 9)) for end in (np.min, np.max))
-        extent = "reaches infinity" if endless else f"at {low}" if low == high else f"{low} to {high}"
-        area = "endless" if endless else _measure(case, faces.area[own].sum(), "m²", 5)
+        if mesh.reaches_infinity(own):
+            extent, area = "reaches infinity", "endless"
+        else:
+            extent = f"at {low}" if low == high else f"{low} to {high}"
+            area = _measure(case, faces.area[own].sum(), "m²", 5)
         rows.append([boundary.name, _condition(case, boundary), extent, area])
     note = adiabatic_note(adiabatic_area(case, mesh), case.units)
     tables = _table("Boundaries", ["name", "condition", "surface taken", "area"], rows, (3,))

@@ -18,6 +18,14 @@ def measure(value: float, si: str, units: Units, digits: int = 6) -> str:
     return f"{unit.from_si(value):.{digits}g} {unit.name}".rstrip()
 
 
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} [{unit}]" if unit else text
+
+
+def left_out_notes(rows: int, most: int) -> list[str]:
+    return [f"And {rows - most} more."] if rows > most else []
+
+
 def adiabatic_note(area: float, units: Units) -> str:
     size = measure(area, "m²", units, 5) if math.isfinite(area) else "endless"
     return f"Adiabatic surface, which no boundary took: {size}."

@@ -15,7 +15,7 @@ from fdheat.support.estimate import Estimate
 
 from . import topics
 from .buildings import air_tables, library_tables, moisture_tables, room_tables
-from .document import Document, Listing, Picture, Table
+from .document import Document, Table
 from .numbers import adiabatic_note, in_units
 
 _MOST_INTERFACES = 50
@@ -23,54 +23,74 @@ _MOST_INTERFACES = 50
 _FAR = 16
 # Counted from the size of the body.
 _PLACE_DIGITS = 3
+_PLAIN_FIGURES = {
+    "shape factor": "shape_factor",
+    "U-value": "u_value",
+    "psi": "psi",
+    "chi": "chi",
+    "Uf of the frame": "u_frame",
+}
 
 
 def _area(area: float) -> str:
     return f"{area:.5g}" if math.isfinite(area) else "endless"
 
 
-def _bare(estimate: Estimate, tol: float | None, span: float) -> str:
+def _bare(result: ResultData, estimate: Estimate) -> str:
     """Without its unit. A temperature with no bar gets only the digits that a probe would be sure of."""
     if estimate.error is not None:
         return str(estimate.labelled(""))
-    decimals = min(max(math.ceil(-math.log10(10 * (tol or 1e-4) * (span or 1.0))), 0), 12)
+    span = float(result.hottest) - float(result.coldest)
+    decimals = min(max(math.ceil(-math.log10(10 * (result.tol or 1e-4) * (span or 1.0))), 0), 12)
     return f"{round(float(estimate), decimals) + 0:.{decimals}f}"
 
 
-def _temperature_tables(result: ResultData) -> list[Table]:
-    units, span = result.case.units, float(result.hottest) - float(result.coldest)
-    unit, power, area = units.temperature.name, units.shown("W"), units.shown("m²")
+def _mean(result: ResultData, estimate: Estimate) -> str:
+    """Where only a mean lacks its bar, that is over something endless, and depends on where it was cut off."""
+    return "endless" if estimate.error is None and result.hottest.error is not None else _bare(result, estimate)
 
-    def row(*estimates: Estimate) -> list[str]:
-        return [_bare(estimate, result.tol, span) for estimate in estimates]
 
-    def mean(estimate: Estimate) -> str:
-        """Where only a mean lacks its bar, that is over something endless, and depends on where it was cut off."""
-        return "endless" if estimate.error is None and result.hottest.error is not None else row(estimate)[0]
-
-    surfaces = result.boundaries.items()
-    rows = [[name, str(in_units(s.heat_rate, units).labelled("")), _area(area.from_si(s.area))] for name, s in surfaces]
-    headings = ["boundary", f"heat in [{power.name}]", f"area [{area.name}]"]
-    notes = [
-        adiabatic_note(result.adiabatic_area, units),
-        f"Balance: {abs(result.balance):.1e} of the largest heat rate.",
-    ]
-    tables = [Table("", headings, rows, (1, 2), notes, topics.HEAT_RATES)]
-    rows = [[name, *row(s.coldest), mean(s.mean_temperature), *row(s.hottest)] for name, s in surfaces]
-    notes = ["Temperatures without ± have no error bar."] * bool(result.tol and result.hottest.error is None)
-    tables.append(
-        Table("", ["surface", f"coldest [{unit}]", "mean", "hottest"], rows, (1, 2, 3), notes, "Surface temperatures")
+def _heat_rate_table(result: ResultData) -> Table:
+    units = result.case.units
+    power, area = units.shown("W"), units.shown("m²")
+    return Table(
+        title="",
+        topic=topics.HEAT_RATES,
+        headings=["boundary", f"heat in [{power.name}]", f"area [{area.name}]"],
+        rows=[
+            [name, str(in_units(surface.heat_rate, units).labelled("")), _area(area.from_si(surface.area))]
+            for name, surface in result.boundaries.items()
+        ],
+        numeric=(1, 2),
+        notes=[
+            adiabatic_note(result.adiabatic_area, units),
+            f"Balance: {abs(result.balance):.1e} of the largest heat rate.",
+        ],
     )
-    if result.regions:
-        rows = [
-            [name, mean(r.mean_temperature), *row(r.hottest), _place(result, r.hottest.at)]
-            for name, r in result.regions.items()
-        ]
-        tables.append(Table("", ["region", f"mean [{unit}]", "hottest", ""], rows, (1, 2), topic="Layers and regions"))
-    if result.interfaces:
-        rows = [[units.distance(j.position), *row(j.before, j.after)] for j in result.interfaces[:_MOST_INTERFACES]]
-        tables.append(Table("", ["interface at", f"before [{unit}]", "after"], rows, (0, 1, 2), topic="Interfaces"))
-    return tables
+
+
+def _temperature_tables(result: ResultData) -> list[Table]:
+    unit = result.case.units.temperature.name
+    surfaces = [
+        [name, _bare(result, own.coldest), _mean(result, own.mean_temperature), _bare(result, own.hottest)]
+        for name, own in result.boundaries.items()
+    ]
+    regions = [
+        [name, _mean(result, own.mean_temperature), _bare(result, own.hottest), _place(result, own.hottest.at)]
+        for name, own in result.regions.items()
+    ]
+    interfaces = [
+        [result.case.units.distance(own.position), _bare(result, own.before), _bare(result, own.after)]
+        for own in result.interfaces[:_MOST_INTERFACES]
+    ]
+    notes = ["Temperatures without ± have no error bar."] if result.tol and result.hottest.error is None else []
+    return [
+        Table(
+            "", ["surface", f"coldest [{unit}]", "mean", "hottest"], surfaces, (1, 2, 3), notes, "Surface temperatures"
+        ),
+        Table("", ["region", f"mean [{unit}]", "hottest", ""], regions, (1, 2), topic="Layers and regions"),
+        Table("", ["interface at", f"before [{unit}]", "after"], interfaces, (0, 1, 2), topic="Interfaces"),
+    ]
 
 
 def _place(result: ResultData, point: tuple[float, ...]) -> str:
@@ -99,28 +119,25 @@ def _figures(result: ResultData) -> list[list[str]]:
             rows.append([name, str(in_units(figure, units) if in_si else figure), note])
 
     for name, extreme in (("hottest", result.hottest), ("coldest", result.coldest)):
-        digits = _bare(extreme, result.tol, float(result.hottest) - float(result.coldest))
-        rows.append([name, f"{digits} {extreme.unit}", _place(result, extreme.at)])
+        rows.append([name, f"{_bare(result, extreme)} {extreme.unit}", _place(result, extreme.at)])
     for name, probe in result.probes.items():
         add(f"probe {name}", probe, "at " + units.position(result.case.probes[name]), in_si=False)
     for name, position in result.isotherms.items():
         add(f"isotherm {name}", position and (position / units.length.scale).labelled(units.length.name))
-    if (conductance := result.conductance) and conductance.error is not None:
-        add("conductance", conductance, "proven bounds" if conductance.guaranteed else "estimated error")
-    else:
-        add("conductance", conductance)
-    add("shape factor", result.shape_factor)
-    add("U-value", result.u_value)
-    add("psi", result.psi)
-    add("chi", result.chi)
-    add("Uf of the frame", result.u_frame)
+    basis = ""
+    if result.conductance and result.conductance.error is not None:
+        basis = "proven bounds" if result.conductance.guaranteed else "estimated error"
+    add("conductance", result.conductance, basis)
+    for name, key in _PLAIN_FIGURES.items():
+        add(name, getattr(result, key))
     if result.coldest_point and is_building_part(result._model):
         if result.f_rsi and result.f_rsi.error is None:
             rows.append(["f_Rsi", f"{result.f_rsi:.2f}", "no error bar: a thin bridge can make it much lower"])
         else:
             add("f_Rsi", result.f_rsi, f"coldest {_place(result, result.coldest_point)}")
-    for name, figure in vars(result.fin).items() if result.fin else ():
-        add(f"fin {name}", figure if figure.value is not None else None)
+    if result.fin:
+        for name, figure in vars(result.fin).items():
+            add(f"fin {name}", figure if figure.value is not None else None)
     return rows
 
 
@@ -138,31 +155,29 @@ def _comparison(name: str, comparison: Comparison, units: Units) -> list[str]:
 
 
 def summarise(result: ResultData) -> Document:
-    state = (
-        "fixed grid, no error bars"
-        if result.tol is None
-        else f"tolerance {result.tol:g} {'met' if result.converged else 'NOT MET'}"
-    )
-    iterations = f"{result.iterations} iteration{'s' * (result.iterations != 1)}"
+    state = "fixed grid, no error bars"
+    if result.tol is not None:
+        state = f"tolerance {result.tol:g} {'met' if result.converged else 'NOT MET'}"
+    iterations = "1 iteration" if result.iterations == 1 else f"{result.iterations} iterations"
     method = iterations if result.degree == 1 else f"degree up to {result.degree}"
     lead = (
         f"{result.case.model}: {state};\n{result.cells:,} cells, {method}, residual {result.residual:.0e},"
         f" {result.seconds:.2g} s"
     )
-    parts: list[Table | Picture | Listing] = [*_temperature_tables(result)]
-    if figures := _figures(result):
-        parts.append(Table("", ["quantity", "value", ""], figures, (1,), topic=topics.RESULTS))
-    parts += [*room_tables(result), *moisture_tables(result)]
-    parts += [*air_tables(result), *library_tables(result.materials.values(), result.case.units)]
-    if result.comparisons:
-        rows = [_comparison(*item, result.case.units) for item in result.comparisons.items()]
-        parts.append(
-            Table(
-                "",
-                ["hand formula", "gives", "deviation", "verdict"],
-                rows,
-                (1, 2),
-                topic=topics.HAND_FORMULAS,
-            )
-        )
-    return Document(result.case.title or "Untitled case", lead, parts, list(result.warnings))
+    comparisons = [_comparison(*item, result.case.units) for item in result.comparisons.items()]
+    tables = [
+        _heat_rate_table(result),
+        *_temperature_tables(result),
+        Table("", ["quantity", "value", ""], _figures(result), (1,), topic=topics.RESULTS),
+        *room_tables(result),
+        *moisture_tables(result),
+        *air_tables(result),
+        *library_tables(result.materials.values(), result.case.units),
+        Table("", ["hand formula", "gives", "deviation", "verdict"], comparisons, (1, 2), topic=topics.HAND_FORMULAS),
+    ]
+    return Document(
+        title=result.case.title or "Untitled case",
+        lead=lead,
+        parts=[table for table in tables if table.rows],
+        warnings=list(result.warnings),
+    )

@@ -2,7 +2,6 @@
 
 import io
 from dataclasses import replace
-from typing import Literal
 
 from rich import box
 from rich.cells import cell_len
@@ -25,7 +24,8 @@ def _column_widths(table: Table, width: int) -> list[int]:
     columns = zip(table.headings, *table.rows, strict=True)
     wanted = [max(cell_len(line) for cell in column for line in cell.split("\n")) for column in columns]
     for _ in range(width - sum(widths) - COLUMN_GAP * (len(widths) - 1)):
-        if short := [index for index in range(len(widths)) if widths[index] < wanted[index]]:
+        short = [index for index in range(len(widths)) if widths[index] < wanted[index]]
+        if short:
             widths[min(short, key=widths.__getitem__)] += 1
     return [max(min(pair), 1) for pair in zip(widths, wanted, strict=True)]
 
@@ -37,8 +37,12 @@ def _show_table(table: Table, console: Console) -> None:
     if table.rows:
         drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, COLUMN_GAP - 1, 0, 0))
         for index, width in enumerate(_column_widths(table, console.width)):
-            side: Literal["left", "right"] = "right" if index in table.numeric else "left"
-            drawn.add_column(Text(table.headings[index]), justify=side, width=width, overflow="fold")
+            drawn.add_column(
+                Text(table.headings[index]),
+                justify="right" if index in table.numeric else "left",
+                width=width,
+                overflow="fold",
+            )
         for row in table.rows:
             drawn.add_row(*map(Text, row))
         console.print(drawn, crop=False)
@@ -53,15 +57,20 @@ def show(document: Document, console: Console) -> None:
     console.print(Text(plain(document.title), "bold"))
     console.print(Text(plain(document.lead)))
     for part in document.parts:
-        if isinstance(part, Listing):
-            console.print(Text("\n" + plain(part.title), "bold"))
-            console.print(Padding(Text(plain(part.text)), (0, 0, 0, 2), expand=False))
-        elif isinstance(part, Table):
-            headings, notes, *rows = (list(map(plain, texts)) for texts in (part.headings, part.notes, *part.rows))
-            for piece in replace(part, title=plain(part.title), headings=headings, rows=rows, notes=notes).split(
-                console.width
-            ):
-                _show_table(piece, console)
+        match part:
+            case Listing():
+                console.print(Text("\n" + plain(part.title), "bold"))
+                console.print(Padding(Text(plain(part.text)), (0, 0, 0, 2), expand=False))
+            case Table():
+                table = replace(
+                    part,
+                    title=plain(part.title),
+                    headings=list(map(plain, part.headings)),
+                    rows=[list(map(plain, row)) for row in part.rows],
+                    notes=list(map(plain, part.notes)),
+                )
+                for piece in table.split(console.width):
+                    _show_table(piece, console)
     for warning in document.warnings:
         console.print(Text("\nWarning: " + plain(warning), "yellow"))
 

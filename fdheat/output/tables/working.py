@@ -19,22 +19,25 @@ def _resistance_table(result: ResultData) -> Table:
     rows = [[r.name, f"{unit.from_si(r.value):.4g}", f"{100 * r.share:.1f} %"] for r in result.resistances[:_MOST_ROWS]]
     rows.append(["all", f"{unit.from_si(sum(r.value for r in result.resistances)):.4g}", "100.0 %"])
     if is_in_series(result):
-        title, note = "Resistances in series", "A film or a k that depends on T is taken at the solved temperatures."
+        title = "Resistances in series"
+        notes = [] if result._model.linear else ["A film or a k that depends on T is taken at the solved temperatures."]
     else:
         title = "Where the temperature drops"
-        note = (
+        notes = [
             "A part's share is the heat through it times the drop in temperature across it, over the whole body's."
             " If a part resists 1 % more, the whole resists about its share of 1 % more."
-        )
-    notes = [note] * (not is_in_series(result) or not result._model.linear)
+        ]
     return Table(title, ["part", f"resistance [{unit.name}]", "share"], rows, (1, 2), notes)
 
 
 def working_parts(result: ResultData) -> list[Part]:
-    parts: list[Part] = [_resistance_table(result)] if result.resistances else []
-    parts += bridge_working(result)
-    return parts + [
-        Listing(f"Working of {formula_name(name)}, in SI", "\n".join(comparison.working))
-        for name, comparison in result.comparisons.items()
-        if comparison.working
+    resistances = [_resistance_table(result)] if result.resistances else []
+    return [
+        *resistances,
+        *bridge_working(result),
+        *(
+            Listing(f"Working of {formula_name(name)}, in SI", "\n".join(comparison.working))
+            for name, comparison in result.comparisons.items()
+            if comparison.working
+        ),
     ]
