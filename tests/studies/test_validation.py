@@ -118,7 +118,7 @@ def test_a_map_finds_the_range_that_the_exact_form_gives_and_the_docs_state_it()
     from scipy.optimize import brentq
 
     (study,) = select(suite().studies, ["shape.cylinder-in-square"])
-    found = run_study(study)
+    validity = run_study(study)
     edge = brentq(
         lambda w: (
             formulas.cylinder_in_square(diameter=1, side=w) / formulas.cylinder_in_square_exact(diameter=1, side=w)
@@ -127,5 +127,5 @@ def test_a_map_finds_the_range_that_the_exact_form_gives_and_the_docs_state_it()
         1.1,
         2,
     )
-    assert found.ranges("printed form", 0.01) == [(pytest.approx(edge, rel=5e-3), 10)]
-    assert " | ".join(range_rows(found)[0][:3]) in (ROOT / "docs/validity.md").read_text(encoding="utf-8")
+    assert validity.ranges("printed form", 0.01) == [(pytest.approx(edge, rel=5e-3), 10)]
+    assert " | ".join(range_rows(validity)[0][:3]) in (ROOT / "docs/validity.md").read_text(encoding="utf-8")

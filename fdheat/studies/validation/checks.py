@@ -31,28 +31,27 @@ class Measured:
 
     @property
     def deviation(self) -> float | None:
-        return (
-            self.formula / float(self.solved) - 1
-            if self.formula is not None and self.solved and self.solved.value
-            else None
-        )
+        if self.formula is None or not self.solved or not self.solved.value:
+            return None
+        return self.formula / float(self.solved) - 1
 
     def to_dict(self) -> dict[str, Any]:
-        given = {
-            key: getattr(self.row, key) for key in ("what", "unit", "printed", "recomputed", "reference", "approximate")
+        bounds = [bound if math.isfinite(bound) else None for bound in self.between or ()]
+        return {
+            "what": self.row.what,
+            "unit": self.row.unit,
+            "printed": self.row.printed,
+            "recomputed": self.row.recomputed,
+            "reference": self.row.reference,
+            "approximate": self.row.approximate,
+            "formula": self.formula,
+            "exact": self.exact,
+            "deviation": self.deviation,
+            "tolerance": self.tolerance,
+            "between": bounds or None,
+            "solved": self.solved and self.solved.to_dict(),
+            "passed": not self.faults,
         }
-        found = {key: getattr(self, key) for key in ("formula", "exact", "deviation", "tolerance")}
-        return (
-            given
-            | found
-            | {
-                "between": [bound if math.isfinite(bound) else None for bound in self.between]
-                if self.between
-                else None,
-                "solved": self.solved and self.solved.to_dict(),
-                "passed": not self.faults,
-            }
-        )
 
 
 @dataclass(frozen=True)
@@ -71,14 +70,13 @@ class Outcome:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        check = self.check
         return {
-            "id": check.id,
+            "id": self.check.id,
             "passed": not self.faults,
-            "title": check.title,
-            "case": check.case,
-            "assumed": check.assumed or None,
-            "note": check.note or None,
+            "title": self.check.title,
+            "case": self.check.case,
+            "assumed": self.check.assumed or None,
+            "note": self.check.note or None,
             "order": self.order,
             "failures": self.faults,
             "findings": self.findings,
@@ -86,11 +84,11 @@ class Outcome:
         }
 
 
+@dataclass
 class Runner:
     """Checks share their solves."""
 
-    def __init__(self) -> None:
-        self._solves: dict[Any, tuple[Values, list[str]]] = {}
+    _solves: dict[Any, tuple[Values, list[str]]] = field(default_factory=dict)
 
     def _evaluator(self, check: Check, row: Row, faults: list[str], grid: int | None = None) -> Callable[[str], Any]:
         settings = check.set | row.set
@@ -111,32 +109,32 @@ class Runner:
         return lambda text: evaluate(text, parameters, check.let, solved)
 
     def _measure(self, check: Check, row: Row) -> Measured:
-        found = Measured(row)
-        value_of = self._evaluator(check, row, found.faults)
+        measured = Measured(row)
+        faults = measured.faults
+        value_of = self._evaluator(check, row, faults)
+        measured.tolerance = SEVEN_DIGITS * abs(row.recomputed or 0.0)
         if row.formula:
-            found.formula = float(value_of(row.formula))
-            if row.recomputed is not None and not abs(found.formula - row.recomputed) <= SEVEN_DIGITS * abs(
-                row.recomputed
-            ):
-                found.faults.append(f"the formula gives {found.formula:.7g}, not the recomputed {row.recomputed:.7g}")
+            measured.formula = float(value_of(row.formula))
+            if row.recomputed is not None and not abs(measured.formula - row.recomputed) <= measured.tolerance:
+                faults.append(f"the formula gives {measured.formula:.7g}, not the recomputed {row.recomputed:.7g}")
         if not row.solved:
-            found.tolerance = SEVEN_DIGITS * abs(row.recomputed or 0.0)
-            return found
-        found.solved = solved = value_of(row.solved)
-        value, error = float(solved), 0.0 if row.standard else solved.error or 0.0
-        found.exact = float(value_of(row.exact)) if row.exact else None
+            return measured
+        measured.solved = solved = value_of(row.solved)
+        error = 0.0 if row.standard else solved.error or 0.0
+        measured.exact = float(value_of(row.exact)) if row.exact else None
         truths = [] if row.reference is None else [("the reference", row.reference, row.within)]
-        if (truth := found.exact if row.exact or row.approximate else found.formula) is not None:
-            truths.append(("the exact formula", truth, FORMULA_ROUND_OFF * abs(truth)))
-        found.tolerance = error + min((slack for *_, slack in truths), default=0.0)
+        exact = measured.exact if row.exact or row.approximate else measured.formula
+        if exact is not None:
+            truths.append(("the exact formula", exact, FORMULA_ROUND_OFF * abs(exact)))
+        measured.tolerance = error + min((slack for *_, slack in truths), default=0.0)
         for name, truth, slack in truths:
-            if not abs(value - truth) <= error + slack:
-                found.faults.append(f"the solver gives {solved}, but {name} {truth:.8g}")
+            if not abs(float(solved) - truth) <= error + slack:
+                faults.append(f"the solver gives {solved}, but {name} {truth:.8g}")
         if row.between:
-            low, high = found.between = [float(value_of(bound)) for bound in row.between]
-            if not low - error <= value <= high + error:
-                found.faults.append(f"the solver gives {solved}, outside the bounds {low:.7g} and {high:.7g}")
-        return found
+            low, high = measured.between = [float(value_of(bound)) for bound in row.between]
+            if not low - error <= float(solved) <= high + error:
+                faults.append(f"the solver gives {solved}, outside the bounds {low:.7g} and {high:.7g}")
+        return measured
 
     def _order(self, check: Check) -> float:
         """From three fixed grids, with no use of the true value."""

@@ -95,6 +95,7 @@ def suite() -> Suite:
 def select(entries: list[Any], wanted: list[str]) -> list[Any]:
     """By id, or by the group before the dot. With nothing wanted, all."""
     known = [name for entry in entries for name in (entry.id, entry.id.split(".")[0])]
-    if unknown := [name for name in wanted if name not in known]:
-        raise CaseError(f"unknown id {unknown[0]!r}{suggestion(unknown[0], known)}")
+    for name in wanted:
+        if name not in known:
+            raise CaseError(f"unknown id {name!r}{suggestion(name, known)}")
     return [entry for entry in entries if not wanted or entry.id in wanted or entry.id.split(".")[0] in wanted]

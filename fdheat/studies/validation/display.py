@@ -1,7 +1,8 @@
 """The outcomes of checks as a document."""
 
 from fdheat.compare.verdicts import percent
-from fdheat.output.tables.document import Document, Listing, Picture, Table
+from fdheat.output.tables.document import Document, Table
+from fdheat.output.tables.numbers import with_unit
 
 from .checks import Measured, Outcome
 
@@ -15,16 +16,14 @@ def _row(measured: Measured) -> list[str]:
     against = _number(row.reference if measured.exact is None else measured.exact)
     if measured.between and not against:
         against = " to ".join(_number(bound, 5) for bound in measured.between)
-    finding = percent(measured.deviation) if row.approximate and measured.deviation is not None else ""
-    what = row.what + f" [{row.unit}]" * bool(row.unit)
     return [
-        what,
+        with_unit(row.what, row.unit),
         _number(row.printed),
         _number(measured.formula),
         str(measured.solved or ""),
         against,
         _number(measured.tolerance, 2),
-        finding,
+        percent(measured.deviation) if row.approximate and measured.deviation is not None else "",
     ]
 
 
@@ -37,8 +36,12 @@ def _table(outcome: Outcome) -> Table:
     )
     headings, *rows = map(list, zip(*(column for column in columns if any(column[1:])), strict=True))
     notes = [f"FAILED. {fault}." for fault in outcome.faults]
-    notes += [f"Observed order on even grids: {outcome.order:.2f}."] if outcome.order is not None else []
-    notes += [f"Assumed, not from the source: {check.assumed}."] * bool(check.assumed) + [check.note] * bool(check.note)
+    if outcome.order is not None:
+        notes.append(f"Observed order on even grids: {outcome.order:.2f}.")
+    if check.assumed:
+        notes.append(f"Assumed, not from the source: {check.assumed}.")
+    if check.note:
+        notes.append(check.note)
     return Table(
         f"{check.id}: {check.title} ({'FAILED' if outcome.faults else 'passed'})",
         headings,
@@ -52,11 +55,14 @@ def summarise_checks(outcomes: list[Outcome]) -> Document:
     failed = [outcome.check.id for outcome in outcomes if outcome.faults]
     findings = sum(bool(outcome.findings) for outcome in outcomes)
     lead = (
-        f"{len(outcomes) - len(failed)} passed, {len(failed)} failed. A check fails if the solver misses an exact"
-        " or independent"
-        " value by more than the tolerance, which is the solver's own error bar plus the reference's. In"
-        f" {findings}, a formula"
-        " is only approximate: that is a finding."
+        f"{len(outcomes) - len(failed)} passed, {len(failed)} failed."
+        " A check fails if the solver misses an exact or independent value by more than the tolerance,"
+        " which is the solver's own error bar plus the reference's."
+        f" In {findings}, a formula is only approximate: that is a finding."
     )
-    parts: list[Table | Picture | Listing] = list(map(_table, outcomes))
-    return Document("Validation", lead, parts, [f"Failed: {', '.join(failed)}"] * bool(failed))
+    return Document(
+        title="Validation",
+        lead=lead,
+        parts=[_table(outcome) for outcome in outcomes],
+        warnings=[f"Failed: {', '.join(failed)}"] if failed else [],
+    )

@@ -4,6 +4,7 @@ import ast
 import math
 import operator
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from simpleeval import DEFAULT_OPERATORS, EvalWithCompoundTypes
@@ -20,31 +21,31 @@ _PATHS = {"Q": "boundaries.{}.heat_rate", "T": "probes.{}", "G": "conductance", 
 
 
 def evaluate(text: str, parameters: Mapping[str, float], let: Mapping[str, str], solved: Callable[..., Values]) -> Any:
-    def reader(path: str) -> Callable[..., Estimate]:
-        def read(*name: str, **changes: Any) -> Estimate:
-            values, key = solved(**changes), path.format(*name)
-            return Estimate(values[key], values.get(key + ".error", 0.0))
+    def read(path: str, /, *name: str, **changes: Any) -> Estimate:
+        values, key = solved(**changes), path.format(*name)
+        return Estimate(values[key], values.get(key + ".error", 0.0))
 
-        return read
+    library = {name: getattr(formulas, name) for name in formulas.__all__}
 
     def look_up(node: ast.Name) -> Any:
         if node.id in let:
             return evaluate(let[node.id], parameters, let, solved)
-        return (
-            getattr(formulas, node.id)
-            if node.id.isupper() and node.id in formulas.__all__
-            else {**CONSTANTS, **parameters}[node.id]
-        )
-
-    library = {name: function for name in formulas.__all__ if callable(function := getattr(formulas, name))}
-    readers = {name: reader(path) for name, path in _PATHS.items()}
+        constants = {name: entry for name, entry in library.items() if name.isupper()}
+        return {**CONSTANTS, **parameters, **constants}[node.id]
 
     def fin_2d(**changes: Any) -> Estimate:
         """The heat into the base of the same fin, solved in 2D."""
-        ratio = readers["result"]("comparisons.fin_2d.deviation", fin_2d=True, **changes) + 1
+        ratio = read("comparisons.fin_2d.deviation", fin_2d=True, **changes) + 1
         value = solved(fin_2d=True, **changes)["comparisons.fin_2d.value"]
         return Estimate(value, abs(float(value or 0) * float(ratio.error or 0) / float(ratio)))
 
-    functions = {"fin_2d": fin_2d, **FUNCTIONS, "gamma": math.gamma, "len": len, **library, **readers}
+    functions = {
+        "fin_2d": fin_2d,
+        **FUNCTIONS,
+        "gamma": math.gamma,
+        "len": len,
+        **{name: entry for name, entry in library.items() if callable(entry)},
+        **{name: partial(read, path) for name, path in _PATHS.items()},
+    }
     with unstated():
         return EvalWithCompoundTypes(_OPERATORS, functions, look_up).eval(" ".join(text.split()))

@@ -1,7 +1,7 @@
 """Validity maps: an approximation's error over its dimensionless groups, and where it stays small."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +20,8 @@ LIMITS = (0.01, 0.05)
 
 def ranges_within(x: Array, size: Array, limit: float) -> list[tuple[float, float]]:
     """The stretches of positive x over which `size` is within `limit`; their ends are interpolated in logarithms."""
-    inside = np.concatenate([[False], size <= limit, [False]])
+    # The first point of each stretch, and the first beyond it.
+    edges = np.flatnonzero(np.diff(size <= limit, prepend=False, append=False)).reshape(-1, 2)
     logs = np.log(np.maximum(size, 1e-3 * limit))
 
     def end(good: int, bad: int) -> float:
@@ -28,11 +29,7 @@ def ranges_within(x: Array, size: Array, limit: float) -> list[tuple[float, floa
             return float(x[good])
         return float(x[good] * (x[bad] / x[good]) ** ((np.log(limit) - logs[good]) / (logs[bad] - logs[good])))
 
-    starts, stops = np.flatnonzero(np.diff(inside.astype(int)) > 0), np.flatnonzero(np.diff(inside.astype(int)) < 0)
-    return [
-        (end(start, start - 1), end(stop - 1, stop))
-        for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)
-    ]
+    return [(end(start, start - 1), end(stop - 1, stop)) for start, stop in edges.tolist()]
 
 
 @dataclass(frozen=True)
@@ -50,28 +47,24 @@ class ValidityMap:
         )
 
 
-def _solved(study: Study, point: Point) -> Callable[..., Values]:
+def _solved(study: Study, point: Point, case: str | None = None, fin_2d: bool = False) -> Values:
     """The point's results; or those of another case at the same parameters."""
-
-    def solved(case: str = study.case, fin_2d: bool = False) -> Values:
-        if case == study.case:
-            return point.values
-        return flattened(solve(suite().case(case).with_parameters(**point.parameters), study.tol))
-
-    return solved
+    if case is None or case == study.case:
+        return point.values
+    return flattened(solve(suite().case(case).with_parameters(**point.parameters), study.tol))
 
 
 def run_study(study: Study) -> ValidityMap:
     case = suite().case(study.case).with_parameters(**study.set)
     solved = sweep(case, study.vary, study.tol, fin_2d=any("fin_2d" in text for text in study.deviations.values()))
-    if failed := [point for point in solved.points if point.status == FAILED]:
-        raise CaseError(f"{study.id} at {failed[0].parameters}: {failed[0].message}")
+    for point in solved.points:
+        if point.status == FAILED:
+            raise CaseError(f"{study.id} at {point.parameters}: {point.message}")
     shape = [len(values) for values in solved.axes.values()]
-    points = [(case.with_parameters(**p.parameters).parameters, _solved(study, p)) for p in solved.points]
+    points = [(case.with_parameters(**p.parameters).parameters, partial(_solved, study, p)) for p in solved.points]
     deviation, error = {}, {}
     for name, text in study.deviations.items():
-        found = [evaluate(text, parameters, study.let, results) for parameters, results in points]
-        deviation[name], error[name] = (
-            np.reshape([getattr(estimate, key) for estimate in found], shape) for key in ("value", "error")
-        )
+        estimates = [evaluate(text, parameters, study.let, results) for parameters, results in points]
+        deviation[name] = np.reshape([estimate.value for estimate in estimates], shape)
+        error[name] = np.reshape([estimate.error for estimate in estimates], shape)
     return ValidityMap(study, {name: np.array(values) for name, values in solved.axes.items()}, deviation, error)

@@ -28,31 +28,32 @@ This page is written by `fdheat maps --out docs`, from the studies in `validatio
 """
 
 
-def _curves(found: ValidityMap) -> Figure:
-    figure = new_figure(6.4, 3.7, found.study.title)
-    panel, ((name, x),) = figure.subplots(), found.axes.items()
+def _curves(validity: ValidityMap) -> Figure:
+    figure = new_figure(6.4, 3.7, validity.study.title)
+    panel, ((name, x),) = figure.subplots(), validity.axes.items()
     entries = [
-        (draw_curve(panel, x, 100 * found.deviation[key], 100 * found.error[key]), key) for key in found.deviation
+        (draw_curve(panel, x, 100 * validity.deviation[key], 100 * validity.error[key]), key)
+        for key in validity.deviation
     ]
-    limits = panel.get_ylim()
+    low, high = panel.get_ylim()
     entries += shade_bands(panel)
-    panel.set(ylabel="deviation [%]", ylim=(max(min(limits[0], -1.5), -100), min(max(limits[1], 1.5), 100)))
-    set_axis(panel, "x", x, found.study.labels[name])
+    panel.set(ylabel="deviation [%]", ylim=(np.clip(low, -100, -1.5), np.clip(high, 1.5, 100)))
+    set_axis(panel, "x", x, validity.study.labels[name])
     add_legend(figure, entries, loc="outside lower center", ncols=min(len(entries), 3), fontsize=9)
     return figure
 
 
-def _maps(found: ValidityMap) -> Figure:
-    (first, x), (second, y), *third = found.axes.items()
-    labels, layers = found.study.labels, third[0][1] if third else [None]
-    names = list(found.deviation)
-    down, across = (len(layers), len(names)) if third else (-(-len(names) // 3), min(len(names), 3))
-    figure = new_figure(max(3.3 * across + 1.3, 6.4), 2.7 * down + 1.1, found.study.title)
+def _maps(validity: ValidityMap) -> Figure:
+    (first, x), (second, y), *third = validity.axes.items()
+    labels, layers = validity.study.labels, third[0][1] if third else [None]
+    names = list(validity.deviation)
+    down, across = (len(layers), len(names)) if third else (math.ceil(len(names) / 3), min(len(names), 3))
+    figure = new_figure(max(3.3 * across + 1.3, 6.4), 2.7 * down + 1.1, validity.study.title)
     colours = colormaps["RdBu_r"](np.linspace(0, 1, len(_LEVELS) + 1))
     for row, layer in enumerate(layers):
         for column, name in enumerate(names):
             panel = figure.add_subplot(down, across, row * across + column + 1)
-            deviation = 100 * (found.deviation[name][..., row] if third else found.deviation[name])
+            deviation = 100 * (validity.deviation[name][..., row] if third else validity.deviation[name])
             # Bands are drawn in arsinh, so that their edges are interpolated on a near-logarithmic scale.
             bands = draw_map(panel, x, y, np.arcsinh(deviation), np.arcsinh(_LEVELS), colors=colours, extend="both")
             entries = draw_bands(panel, x, y, deviation)
@@ -67,62 +68,54 @@ def _maps(found: ValidityMap) -> Figure:
     return figure
 
 
-def validity_figure(found: ValidityMap) -> Figure:
-    return _curves(found) if len(found.axes) == 1 else _maps(found)
-
-
-def _range_text(found: ValidityMap, name: str, limit: float) -> str:
-    x = next(iter(found.axes.values()))
+def _range_text(validity: ValidityMap, name: str, limit: float) -> str:
+    x = next(iter(validity.axes.values()))
 
     def inward(value: float, direction: int) -> str:
         step = 10.0 ** (math.floor(math.log10(value / 1.1)) - 2)  # a ratio near 1 gets a digit more
         return f"{direction * math.ceil(direction * value / step - 1e-9) * step:.5g}"
 
     parts = []
-    for low, high in found.ranges(name, limit):
-        from_start, to_end = low == x[0], high == x[-1]
+    for low, high in validity.ranges(name, limit):
         start, stop = inward(low, 1), inward(high, -1)
-        parts.append(
-            "all"
-            if from_start and to_end
-            else f"up to {stop}"
-            if from_start
-            else f"from {start}"
-            if to_end
-            else f"{start} to {stop}"
-        )
+        if low == x[0]:
+            parts.append("all" if high == x[-1] else f"up to {stop}")
+        else:
+            parts.append(f"from {start}" if high == x[-1] else f"{start} to {stop}")
     return "; ".join(parts) or "nowhere"
 
 
-def range_rows(found: ValidityMap) -> list[list[str]]:
+def range_rows(validity: ValidityMap) -> list[list[str]]:
     """For each approximation: its name, the ranges within 1 % and 5 %, and its extremes."""
     return [
         [
             name,
-            *(_range_text(found, name, limit) for limit in LIMITS),
+            *(_range_text(validity, name, limit) for limit in LIMITS),
             f"{percent(deviation.min())} to {percent(deviation.max())}",
         ]
-        for name, deviation in found.deviation.items()
+        for name, deviation in validity.deviation.items()
     ]
 
 
-def range_headings(found: ValidityMap) -> list[str]:
-    group = found.study.labels[next(iter(found.axes))]
+def range_headings(validity: ValidityMap) -> list[str]:
+    group = validity.study.labels[next(iter(validity.axes))]
     return ["approximation", *(f"{group} within {100 * limit:g} %" for limit in LIMITS), "deviations met"]
 
 
-def studied(found: ValidityMap) -> str:
-    return "; ".join(f"{found.study.labels[name]} from {x[0]:g} to {x[-1]:g}" for name, x in found.axes.items())
+def studied(validity: ValidityMap) -> str:
+    return "; ".join(f"{validity.study.labels[name]} from {x[0]:g} to {x[-1]:g}" for name, x in validity.axes.items())
 
 
 def write_validity_page(maps: list[ValidityMap], folder: Path) -> None:
     sections = [_HEAD]
-    for found in maps:
-        study = found.study
-        saved(validity_figure(found), folder / "maps" / f"{study.id}.png")
-        table = "\n".join(f"| {' | '.join(row)} |" for row in [range_headings(found), ["---"] * 4, *range_rows(found)])
+    for validity in maps:
+        study = validity.study
+        saved(_curves(validity) if len(validity.axes) == 1 else _maps(validity), folder / "maps" / f"{study.id}.png")
+        table = "\n".join(
+            f"| {' | '.join(row)} |" for row in [range_headings(validity), ["---"] * 4, *range_rows(validity)]
+        )
         sections.append(
             f"## {study.title}\n\nThe textbook: {study.claim}\n"
-            f"Studied: {studied(found)} ([map](maps/{study.id}.png)).\n\n{table}\n"
+            f"Studied: {studied(validity)} ([map](maps/{study.id}.png)).\n\n{table}\n"
         )
     write_text(folder / "validity.md", "\n".join(sections))
