@@ -12,7 +12,7 @@ from fdheat.case.keys.section import PlanarCase, SectionCase, SolidCase
 from fdheat.case.quantities.functions import constant
 from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.geometry.cavities import space_at
-from fdheat.solver.geometry.plane import directions, distance_to
+from fdheat.solver.geometry.plane import directions, distance_to, to_the_right
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
@@ -32,39 +32,36 @@ _MOST_TILT = 5.0
 
 def _crossings(section: Section, start: Array, step: Array) -> Array:
     """The fractions of a cut at which it may pass from one region to another."""
-    found = [0.0, 1.0]
+    candidates = [0.0, 1.0]
     with np.errstate(divide="ignore", invalid="ignore"):
         for region, _ in section.painting:
             if region.circle:
                 offset = start - region.circle.center
                 roots = np.roots([step @ step, 2 * step @ offset, offset @ offset - region.circle.radius**2])
-                found += list(roots.real)
+                candidates.extend(roots.real)
             elif region.polygon:
                 corners = np.array(region.polygon)
-                normals = (np.roll(corners, -1, axis=0) - corners)[:, ::-1] * [1, -1]
-                found += list(((corners - start) * normals).sum(axis=1) / (normals @ step))
+                normals = to_the_right(np.roll(corners, -1, axis=0) - corners)
+                candidates.extend(((corners - start) * normals).sum(axis=1) / (normals @ step))
             else:
-                found += list(((np.transpose(region.bounds) - start) / step).ravel())
-    fractions = np.unique([t for t in found if 0 <= t <= 1])
+                candidates.extend(((np.transpose(region.bounds) - start) / step).ravel())
+    fractions = np.unique([t for t in candidates if 0 <= t <= 1])
     return fractions[np.append(True, np.diff(fractions) > 1e-12)]
 
 
 def _surface_resistance(model: Model, mesh: Mesh, point: Array, place: Place) -> tuple[float, float]:
     """The resistance and temperature of the boundary at a point of the surface."""
     faces, boundaries = mesh.faces, model.boundaries
-    start, step = faces.corners[:, 0], faces.corners[:, 1] - faces.corners[:, 0]
-    t = np.clip(((point - start) * step).sum(axis=1) / (step**2).sum(axis=1), 0, 1)
-    distance = np.linalg.norm(start + t[:, None] * step - point, axis=1)
-    nearest = int(np.where([boundaries[index].anchors for index in faces.boundary], distance, np.inf).argmin())
-    bulge = (
-        0.0
-        if mesh.volume_error is None
-        else 0.1 * np.linalg.norm(step[nearest]) * bool(mesh.volume_error[faces.cell[nearest]])
-    )
+    distance = distance_to(faces.corners, point)
+    anchors = [boundaries[index].anchors for index in faces.boundary]
+    nearest = int(np.where(anchors, distance, np.inf).argmin())
+    step = faces.corners[nearest, 1] - faces.corners[nearest, 0]
+    snap = mesh.frame.snap if mesh.frame.snaps_along_axes or mesh.frame.is_slanted(step) else 0.0
+    reach = max(snap, 1e-6 * mesh.size)
+    if mesh.volume_error is not None and mesh.volume_error[faces.cell[nearest]]:
+        reach += 0.1 * float(np.linalg.norm(step))  # an arc bulges from its chord by no more
     boundary = boundaries[faces.boundary[nearest]]
-    frame = mesh.frame
-    snap = frame.snap if frame.snaps_along_axes or frame.is_slanted(step[nearest]) else 0.0
-    if distance[nearest] > max(snap, 1e-6 * mesh.size) + bulge or not boundary.uniform:
+    if distance[nearest] > reach or not boundary.uniform:
         raise CaseError(
             f"must run from one surface to the other, but at {model.units.position(point)} it meets no uniform"
             " film or temperature",
@@ -74,8 +71,9 @@ def _surface_resistance(model: Model, mesh: Mesh, point: Array, place: Place) ->
 
 
 def _u_along(model: Model, mesh: Mesh, cut: tuple[tuple[float, ...], ...], place: Place) -> float:
-    section, (start, end) = model.body, model.units.as_solved(np.array(cut))
+    section = model.body
     assert isinstance(section, Section)
+    start, end = model.units.as_solved(np.array(cut))
     step = end - start
     fractions = _crossings(section, start, step)
     middles = start + np.outer((fractions[1:] + fractions[:-1]) / 2, step)
@@ -83,10 +81,7 @@ def _u_along(model: Model, mesh: Mesh, cut: tuple[tuple[float, ...], ...], place
     for region, index in section.painting:
         inside = region.contains(middles)
         if not region.solid:  # a cut may run along the solid's edge
-            inside &= [
-                mesh.locate(point) is None if candidate else False
-                for point, candidate in zip(middles, inside, strict=True)
-            ]
+            inside[inside] = [mesh.locate(point) is None for point in middles[inside]]
         owner[inside] = index if region.solid else -1
     solid = np.flatnonzero(owner >= 0)
     if not solid.size or (np.diff(solid) > 1).any():
@@ -125,16 +120,14 @@ def flanks_of(case: Case, model: Model, mesh: Mesh) -> tuple[dict[str, float], .
         return tuple(
             {key: getattr(flank, key) for key in flank.given("area", "u", "length", "psi")} for flank in case.chi.flanks
         )
-    return (
-        tuple(
-            {
-                "length": flank.length,
-                "u": _u_along(model, mesh, flank.along, (*place, "along")) if flank.along else flank.u or 0.0,
-            }
-            for place, flank in case.flanks.items()
-        )
-        if isinstance(case, PlanarCase)
-        else ()
+    if not isinstance(case, PlanarCase):
+        return ()
+    return tuple(
+        {
+            "length": flank.length,
+            "u": _u_along(model, mesh, flank.along, (*place, "along")) if flank.along else flank.u or 0.0,
+        }
+        for place, flank in case.flanks.items()
     )
 
 
@@ -179,23 +172,21 @@ def flank_warnings(case: Case, model: Model, mesh: Mesh) -> list[str]:
     if not isinstance(case, PlanarCase):
         return _areas_in_doubt(case, mesh, sides) if isinstance(case, SolidCase) else []
     size = min(*(float(np.ptp(mesh.faces.corners[side], axis=(0, 1)).max()) for side in sides), mesh.size)
-    found = _frame_in_doubt(case, mesh, size)
+    warnings = _frame_in_doubt(case, mesh, size)
     for place, flank in case.flanks.items():
         name = place_name(place)
         if flank.length and not _SHORTEST_FLANK * size <= flank.length <= _LONGEST_FLANK * mesh.size:
-            found.append(
+            warnings.append(
                 f"The flank {name} is {case.units.distance(flank.length)} long, but the body is"
                 f" {case.units.distance(mesh.size)} across. Bare lengths are in {case.units.length.name}."
             )
-        if (
-            flank.along
-            and mesh.volume_error is None
-            and (tilt := _tilt(mesh, model.units.as_solved(np.array(flank.along)))) > _MOST_TILT
-        ):
-            found.append(
-                f"The cut of the flank {name} is {tilt:.0f} degrees from square to the surface, which lowers its U."
-            )
-    return found
+        if flank.along and mesh.volume_error is None:
+            tilt = _tilt(mesh, model.units.as_solved(np.array(flank.along)))
+            if tilt > _MOST_TILT:
+                warnings.append(
+                    f"The cut of the flank {name} is {tilt:.0f} degrees from square to the surface, which lowers its U."
+                )
+    return warnings
 
 
 class BridgeFigures(NamedTuple):
@@ -208,12 +199,13 @@ class BridgeFigures(NamedTuple):
 def bridge_figures(case: Case, solution: Solution, conductance: Estimate | None) -> BridgeFigures:
     """Each is the conductance across the bridge, less what its flanks pass by themselves."""
     model, mesh = solution.model, solution.problem.mesh
-    if between := model.between:
-        conductance = solution.couplings.conductances.get((between[0], between[1]))
+    if model.between:
+        conductance = solution.couplings.conductances.get((model.between[0], model.between[1]))
         if conductance is None and solution.targets:
             key = "chi" if isinstance(case, SolidCase) else "psi"
             raise CaseError("has no finite value, since held boundaries touch or are endless", (key, "between"))
-    if not (flanks := flanks_of(case, model, mesh)) or conductance is None:
+    flanks = flanks_of(case, model, mesh)
+    if not flanks or conductance is None:
         return BridgeFigures(flanks)
     excess = conductance / getattr(case, "depth", 1.0) - sum(prod(flank.values()) for flank in flanks)
     if isinstance(case, SolidCase):

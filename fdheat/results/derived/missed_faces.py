@@ -50,7 +50,8 @@ class _Layout:
     """Its tables have an entry for each region, and a last one for what is not painted."""
 
     def __init__(self, model: Model, section: Section, mesh: Mesh) -> None:
-        self.model, self.section, self.mesh, self.surface = model, section, mesh, exposed_surface(mesh)
+        self.model, self.section, self.mesh = model, section, mesh
+        self.surface = exposed_surface(mesh)
         self.margin = 4 * mesh.frame.resolution
         self.is_air = np.array([region.boundary in model.anchors for region in section.regions] + [False])
         self.is_void = np.array([region.void for region in section.regions] + [False])
@@ -285,7 +286,8 @@ def missed_face_warnings(model: Model, mesh: Mesh) -> list[str]:
     ]
     warnings = []
     for suspect in suspects:
-        if slip := suspect.slip(suspects):
+        slip = suspect.slip(suspects)
+        if slip:
             name, region = layout.boundary_in(slip.air).name, place_name(("regions", slip.air))
             warnings.append(
                 f"{_place_and_size(model, mesh, suspect.own)} is adiabatic: the region of {name!r} {slip.cause}."
