@@ -40,6 +40,36 @@ def solve_fins(
     """Solve fins of one named profile, with one film on the side and an adiabatic tip, for arrays of SI values.
 
     The keys are those of `[fin]`. For anything more, build a case and `sweep` it.
+
+    Parameters
+    ----------
+    profile
+        Such as "straight-triangular", "annular" or "pin-rectangular".
+    k
+        Conductivity [W/(m K)].
+    h
+        Heat transfer coefficient on the side [W/(m² K)].
+    length
+        From the base to the tip [m].
+    thickness, diameter
+        At the base [m]. A pin takes `diameter`, and any other fin `thickness`.
+    width
+        Of a straight fin, along its base [m].
+    inner_radius
+        Of an annular fin [m].
+    surface
+        "slant" for the true area of a tapered side, or "slender" for the perimeter times the length.
+    tol
+        The relative error allowed in each conductance.
+
+    Examples
+    --------
+    η = tanh(mL)/(mL), with mL = 1 and 2:
+
+    >>> sizes = {"length": [0.1, 0.2], "thickness": 0.005}
+    >>> fins = fdheat.solve_fins("straight-rectangular", k=200, h=50, **sizes)
+    >>> fins.efficiency.round(3).tolist()
+    [0.762, 0.482]
     """
     try:
         profile, slant = keyword(profile, TAPERS), keyword(surface, ("slant", "slender")) == "slant"

@@ -28,7 +28,31 @@ def _copied(raw: Any) -> Any:
 
 
 def from_dict(document: Mapping[str, Any], /, **parameters: float | str) -> Case:
-    """A case from a dictionary with the keys of a case file. Keyword arguments set its parameters."""
+    """A case from a dictionary with the keys of a case file. Keyword arguments set its parameters.
+
+    Parameters
+    ----------
+    document
+        The keys, nested as in a case file. It is copied. A CSV table is looked for in the current folder.
+    **parameters
+        New values for the case's parameters, by name: numbers, or texts such as "20 cm".
+
+    Examples
+    --------
+    G = k A/L = 0.8 × 1/0.4:
+
+    >>> document = {
+    ...     "model": "wall",
+    ...     "parameters": {"L": 0.2},
+    ...     "layers": [{"thickness": "L", "k": 0.8}],
+    ...     "boundaries": {
+    ...         "inside": {"on": "left", "temperature": 20},
+    ...         "outside": {"on": "right", "temperature": 0},
+    ...     },
+    ... }
+    >>> round(fdheat.solve(fdheat.from_dict(document, L=0.4)).conductance, 3)
+    2.0
+    """
     if not isinstance(document, Mapping):
         raise CaseError(f"a case needs a dictionary of keys, not {shown(document)}")
     return build(Origin(build, _copied(document), parameters, Path.cwd(), draw=_draw))
@@ -44,7 +68,23 @@ def from_text(
 
 
 def load(path: str | os.PathLike[str], /, **parameters: float | str) -> Case:
-    """Read and check a case file, or else the shipped example of that name. Keyword arguments set its parameters."""
+    """Read and check a case file, or else the shipped example of that name. Keyword arguments set its parameters.
+
+    Parameters
+    ----------
+    path
+        A TOML case file, or a name that `fdheat examples` lists.
+    **parameters
+        New values for the case's parameters, by name: numbers, or texts such as "20 cm".
+
+    Examples
+    --------
+    Q = k A ΔT/L = 0.9 × 15 × 14/0.6:
+
+    >>> wall = fdheat.load("single-layer-wall", L=0.6)
+    >>> round(fdheat.solve(wall).heat_rate("inside"), 1)
+    315.0
+    """
     path = file_or_example(Path(path))
     if not path.suffix and not os.path.exists(path) and "?" in (near := suggestion(path, examples())):
         raise CaseError([Fault(f"cannot be read: there is no such file or example{near}", file=str(path))])

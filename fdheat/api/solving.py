@@ -72,13 +72,40 @@ def solve(
 ) -> Result:
     """Solve a case, refining until every heat rate is known to `tol` times the largest one.
 
-    `tol` defaults to 1e-4, to 1e-3 for crossed strips, and to 1e-2 for a solid.
-    If it is not reached within `max_cells`, the result has its true errors, `converged` false and a warning.
+    If `tol` is not reached, the result has its true errors, `converged` false and a warning.
     A result that fails its own check has no bars, `converged` false and `failed_checks`.
-    With `grid`, one solve is made on about that many cells, with no error bars.
-    `fin_2d` also solves a fin in two dimensions, to compare. `progress` is a function to call after each level, or
-    True or False for a bar. Otherwise a long solve shows one in a notebook.
-    With `only="heat"`, temperatures other than probes get no bars. `degree` caps the polynomial degree.
+
+    Parameters
+    ----------
+    case
+        As `load`, `from_dict` or a builder such as `Wall` returns it.
+    tol
+        The error allowed, as a part of the largest heat rate.
+        It defaults to 1e-4, to 1e-3 for crossed strips, and to 1e-2 for a solid.
+    grid
+        A count of cells, or one for each axis.
+        One solve is then made on about that many cells, with no error bars.
+    max_cells
+        The most cells that refinement may use.
+    threads
+        How many threads a large mesh may use. By default, up to eight.
+    fin_2d
+        Whether to solve a fin in two dimensions as well, to compare.
+    progress
+        A function to call after each level, or True or False for a bar.
+        By default a long solve shows one in a notebook.
+    only
+        With "heat", temperatures other than probes get no bars.
+    degree
+        The highest polynomial degree to use.
+
+    Examples
+    --------
+    Q = k A ΔT/L = 0.9 × 15 × 14/0.3:
+
+    >>> result = fdheat.solve(fdheat.load("single-layer-wall"), tol=1e-6)
+    >>> result.converged, round(result.heat_rate("inside"), 2)
+    (True, 630.0)
     """
     started = time.perf_counter()
     targets = targets_for(case, tol, only, degree, max_cells)

@@ -21,6 +21,13 @@ def saturation_pressure(*, temperature: Positive) -> Values:
 
     Below freezing it is that over ice, with 21.875 and 265.5.
 
+    Parameters
+    ----------
+    temperature
+        T of the vapour [K].
+
+    Examples
+    --------
     >>> round(saturation_pressure(temperature=293.15))
     2337
     """
@@ -33,6 +40,15 @@ def saturation_pressure(*, temperature: Positive) -> Values:
 def dew_point(*, temperature: Positive, humidity: Fraction) -> Values:
     """The temperature [K] at which air of that temperature [K] and relative humidity is saturated (ISO 13788).
 
+    Parameters
+    ----------
+    temperature
+        Of the air [K].
+    humidity
+        The air's relative humidity, above 0 and up to 1.
+
+    Examples
+    --------
     >>> round(dew_point(temperature=293.15, humidity=0.5) - 273.15, 2)
     9.27
     """
@@ -44,6 +60,15 @@ def dew_point(*, temperature: Positive, humidity: Fraction) -> Values:
 def mould_limit(*, temperature: Positive, humidity: Fraction) -> Values:
     """The temperature [K] of a surface at which that air has a relative humidity of 80 % (ISO 13788).
 
+    Parameters
+    ----------
+    temperature
+        Of the air [K].
+    humidity
+        The air's relative humidity, above 0 and up to 1.
+
+    Examples
+    --------
     >>> round(mould_limit(temperature=293.15, humidity=0.5) - 273.15, 2)
     12.62
     """
@@ -57,6 +82,13 @@ def iso_6946_resistance(*, least: Positive, most: UpToInfinite) -> Values:
 
     The standard allows it only up to Rmax/Rmin = 1.5, and not where metal crosses the insulation.
 
+    Parameters
+    ----------
+    least, most
+        Rmin by isothermal planes and Rmax by adiabatic planes, in any one unit.
+
+    Examples
+    --------
     >>> iso_6946_resistance(least=2.0, most=2.5)
     2.25
     """
@@ -71,6 +103,19 @@ def bre_465_weight(*, least: Positive, most: Positive, spacing: Positive, depth:
     By BRE Digest 465, for steel studs of depth d [m] every s [m], with insulation between them. c is 0.32 for
     flanges up to 50 mm, and 0.24 up to 80 mm. Rmin and Rmax count only the web. The constants are not confirmed.
 
+    Parameters
+    ----------
+    least, most
+        Rmin by isothermal planes and Rmax by adiabatic planes, in any one unit.
+    spacing
+        s, from one stud's centre to the next [m].
+    depth
+        d of a stud, across the wall [m].
+    flange
+        The width of a stud's flange [m].
+
+    Examples
+    --------
     >>> round(bre_465_weight(least=1.802, most=3.691, spacing=0.6, depth=0.1, flange=0.05), 3)
     0.471
     """
@@ -83,6 +128,15 @@ def bre_465_weight(*, least: Positive, most: Positive, spacing: Positive, depth:
 def ashrae_zone_width(*, flange: Positive, cover: NotNegative) -> Values:
     """W = m + 2 d [m], for a flange of width m. d is the thicker side's cover over the metal, and at least 13 mm.
 
+    Parameters
+    ----------
+    flange
+        m, the width of a stud's flange [m].
+    cover
+        d, from the metal to the wall's surface, on the side where that is farther [m].
+
+    Examples
+    --------
     >>> round(ashrae_zone_width(flange=0.05, cover=0.03), 3)
     0.11
     """
@@ -98,6 +152,19 @@ def ashrae_zone_resistance(
     For each layer on the last axis, films included: `plain` and `metal` are its resistances [m² K/W] beside the metal
     and through it, and `metal_width` [m] is the metal's part of it. Studs stand every s = `spacing` [m].
 
+    Parameters
+    ----------
+    plain, metal
+        Each layer's resistance beside the metal and through it [m² K/W].
+    metal_width
+        The width of one stud's metal in each layer [m].
+    zone
+        W, as `ashrae_zone_width` gives it [m].
+    spacing
+        s, from one stud's centre to the next [m].
+
+    Examples
+    --------
     >>> round(ashrae_zone_resistance(plain=[1, 2], metal=[1, 0.002], metal_width=[0, 0.001], zone=0.1, spacing=0.5), 4)
     2.2942
     """

@@ -51,6 +51,17 @@ def _isothermal_circle(potential: Callable[[Values, Values], Values], clearance:
 def buried_cylinder_exact(*, diameter: Positive, depth: Positive, length: Positive = None) -> Values:
     """S = 2π L/arcosh(2z/D), for any z > D/2 with no end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from the ground's surface to the centre [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(buried_cylinder_exact(diameter=1, depth=2), 6)
     3.045009
     """
@@ -62,6 +73,15 @@ def buried_cylinder_exact(*, diameter: Positive, depth: Positive, length: Positi
 def half_spheroid(*, diameter: Positive, length: Positive) -> Values:
     """S = 2π c/ln(2(L + c)/D), c = sqrt(L² - D²/4): exact for the body that `vertical_cylinder` describes.
 
+    Parameters
+    ----------
+    diameter
+        D at the ground's surface [m].
+    length
+        L, from the surface down to the end [m].
+
+    Examples
+    --------
     >>> round(half_spheroid(diameter=1, length=10), 5)
     17.01436
     """
@@ -74,6 +94,19 @@ def half_spheroid(*, diameter: Positive, length: Positive) -> Values:
 def cylinder_row_exact(*, diameter: Positive, depth: Positive, pitch: Positive, length: Positive = None) -> Values:
     """S of each pipe of a buried row, as a converged sum of periodic line sources and their images. No end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from the ground's surface to the centre [m].
+    pitch
+        w, from one pipe's axis to the next [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_row_exact(diameter=1, depth=2, pitch=3), 6)
     1.616561
     """
@@ -90,6 +123,17 @@ def cylinder_row_exact(*, diameter: Positive, depth: Positive, pitch: Positive, 
 def cylinder_in_wall_exact(*, diameter: Positive, depth: Positive, length: Positive = None) -> Values:
     """S of a pipe in the middle of a wall 2z thick, as a converged sum of line sources in a strip. No end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from either face to the axis [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_in_wall_exact(diameter=1, depth=1), 6)
     6.761266
     """
@@ -104,6 +148,17 @@ def cylinder_in_wall_exact(*, diameter: Positive, depth: Positive, length: Posit
 def cylinder_in_square_exact(*, diameter: Positive, side: Positive, length: Positive = None) -> Values:
     """S of a pipe at the centre of a square, as a converged sum of line sources and their images. No end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    side
+        w of the square [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_in_square_exact(diameter=1, side=2), 6)
     8.172471
     """
@@ -124,6 +179,15 @@ def cylinder_in_square_exact(*, diameter: Positive, side: Positive, length: Posi
 def square_passage_exact(*, inner_side: Positive, outer_side: Positive, length: Positive = None) -> Values:
     """S = 8 L K(j)/K(j'), j = ((n - n')/(n + n'))², where K(n')/K(n) = (a - b)/(a + b). No end losses.
 
+    Parameters
+    ----------
+    inner_side, outer_side
+        b of the passage and a of the bar round it [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(square_passage_exact(inner_side=1, outer_side=2), 5)
     10.23409
     """
@@ -163,6 +227,15 @@ def buried_disk_exact(*, diameter: Positive, depth: Positive) -> Values:
 
     Below z = 0.002 D its expansion for a narrow gap is used.
 
+    Parameters
+    ----------
+    diameter
+        D of the disk [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_disk_exact(diameter=1, depth=2), 6)
     4.342015
     """
@@ -173,6 +246,13 @@ def buried_disk_exact(*, diameter: Positive, depth: Positive) -> Values:
 def wall_edge_exact(*, length: Positive) -> Values:
     """S = (1 - 2 ln2/π) w, for two long, equally thick walls counted by their inner areas.
 
+    Parameters
+    ----------
+    length
+        w, along the edge [m].
+
+    Examples
+    --------
     >>> round(wall_edge_exact(length=1), 7)
     0.5587288
     """
@@ -193,6 +273,15 @@ def _images(a: float, sign: int) -> float:
 def buried_sphere_exact(*, diameter: Positive, depth: Positive) -> Values:
     """S = 2π D sinh(a) Σ 1/sinh(n a), cosh(a) = 2z/D: a sphere under isothermal ground.
 
+    Parameters
+    ----------
+    diameter
+        D of the sphere [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_sphere_exact(diameter=1, depth=1), 6)
     8.426127
     """
@@ -204,6 +293,15 @@ def buried_sphere_exact(*, diameter: Positive, depth: Positive) -> Values:
 def buried_sphere_insulated_exact(*, diameter: Positive, depth: Positive) -> Values:
     """S = 2π D sinh(a) Σ (-1)^(n+1)/sinh(n a), cosh(a) = 2z/D: a sphere under insulated ground.
 
+    Parameters
+    ----------
+    diameter
+        D of the sphere [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_sphere_insulated_exact(diameter=1, depth=1), 6)
     5.042778
     """

@@ -38,6 +38,15 @@ HEAT_SINKS = (
 def allowed_resistance(*, power: Positive, limit: Real, ambient: Real) -> Values:
     """R = (T_limit - T_air)/Q [K/W]: the most that a heat sink may have. The mounting's resistance is ignored.
 
+    Parameters
+    ----------
+    power
+        Q, the heat to be carried away [W].
+    limit, ambient
+        The highest temperature allowed, and that of the air [°C or K].
+
+    Examples
+    --------
     >>> allowed_resistance(power=60, limit=90, ambient=30)
     1.0
     """
@@ -50,6 +59,17 @@ def select_heat_sinks(
 ) -> list[HeatSink]:
     """The table's heat sinks with R <= (T_limit - T_air)/Q less `mounting_resistance` [K/W], the coolest first.
 
+    Parameters
+    ----------
+    power
+        Q, the heat to be carried away [W].
+    limit, ambient
+        The highest temperature allowed, and that of the air [°C or K].
+    mounting_resistance
+        Between the part and the heat sink [K/W].
+
+    Examples
+    --------
     >>> [(sink.name, sink.mounting) for sink in select_heat_sinks(power=60, limit=90, ambient=30)]
     [('HS 5030', 'vertical')]
     """
@@ -67,6 +87,21 @@ def efficiency_with_contact(
 ) -> Values:
     """η/C1 [-], C1 = 1 + η h A_fin R''c/A_root: a fin with the resistance R''c [m² K/W] in series at its root. SI.
 
+    Parameters
+    ----------
+    efficiency
+        η of one fin [-].
+    h
+        Heat transfer coefficient [W/(m² K)].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+    root_area
+        A_root, where the fin touches its base [m²].
+    contact
+        R''c of that joint [m² K/W].
+
+    Examples
+    --------
     >>> efficiency_with_contact(efficiency=1, h=100, fin_area=1, root_area=0.01, contact=1e-4)
     0.5
     """
@@ -77,6 +112,19 @@ def efficiency_with_contact(
 def array_efficiency(*, count: NotNegative, efficiency: Fraction, fin_area: Positive, base_area: NotNegative) -> Values:
     """ηo = 1 - (N A_fin/At)(1 - η) [-], At = N A_fin + Ab with Ab the exposed base [m²]. Isothermal base, one h.
 
+    Parameters
+    ----------
+    count
+        N, the number of fins.
+    efficiency
+        η of one fin [-].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+    base_area
+        Ab, the base that is exposed between the fins [m²].
+
+    Examples
+    --------
     >>> array_efficiency(count=10, efficiency=0.5, fin_area=0.1, base_area=1)
     0.75
     """
@@ -90,6 +138,21 @@ def array_resistance(
 ) -> Values:
     """R = 1/(ηo h At) = 1/(h (Ab + N η A_fin)) [K/W], with Ab the exposed base [m²]. Isothermal base, one h.
 
+    Parameters
+    ----------
+    count
+        N, the number of fins.
+    efficiency
+        η of one fin [-].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+    base_area
+        Ab, the base that is exposed between the fins [m²].
+    h
+        Heat transfer coefficient [W/(m² K)].
+
+    Examples
+    --------
     >>> array_resistance(count=10, efficiency=0.5, fin_area=0.2, base_area=1, h=10)
     0.05
     """
@@ -102,6 +165,21 @@ def array_effectiveness(
 ) -> Values:
     """εo = (Ab + N η A_fin)/A_bare [-]: the heat with fins over the heat without; areas [m²]. Isothermal base, one h.
 
+    Parameters
+    ----------
+    count
+        N, the number of fins.
+    efficiency
+        η of one fin [-].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+    base_area
+        Ab, the base that is exposed between the fins [m²].
+    bare_area
+        A_bare, the whole base without fins [m²].
+
+    Examples
+    --------
     >>> array_effectiveness(count=10, efficiency=0.5, fin_area=0.2, base_area=1, bare_area=1)
     2.0
     """

@@ -20,6 +20,19 @@ def tanh_ratio(x: Values) -> Values:
 def fin_parameter(*, h: NotNegative, perimeter: Positive, k: Positive, area: Positive) -> Values:
     """m = sqrt(h p/(k Ac)) [1/m]; h [W/(m² K)], p [m], k [W/(m K)], Ac [m²].
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    perimeter
+        p of the fin's section [m].
+    k
+        Conductivity [W/(m K)].
+    area
+        Ac of the fin's section [m²].
+
+    Examples
+    --------
     >>> round(fin_parameter(h=100, perimeter=2, k=200, area=0.004), 4)
     15.8114
     """
@@ -30,6 +43,19 @@ def fin_parameter(*, h: NotNegative, perimeter: Positive, k: Positive, area: Pos
 def fin_biot(*, h: NotNegative, perimeter: Positive, k: Positive, area: Positive) -> Values:
     """Bi = h Ac/(k p) [-]. The fin equation needs it small; this library warns above 0.1.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    perimeter
+        p of the fin's section [m].
+    k
+        Conductivity [W/(m K)].
+    area
+        Ac of the fin's section [m²].
+
+    Examples
+    --------
     >>> round(fin_biot(h=100, perimeter=2, k=200, area=0.004), 9)
     0.001
     """
@@ -40,6 +66,17 @@ def fin_biot(*, h: NotNegative, perimeter: Positive, k: Positive, area: Positive
 def corrected_length(*, length: Positive, area: Positive, perimeter: Positive) -> Values:
     """Lc = L + Ac/p [m]: with it, an adiabatic tip stands in for a convective one. Approximate.
 
+    Parameters
+    ----------
+    length
+        L, from the base to the tip [m].
+    area
+        Ac of the fin's section [m²].
+    perimeter
+        p of the fin's section [m].
+
+    Examples
+    --------
     >>> round(corrected_length(length=0.05, area=0.004, perimeter=2), 9)
     0.052
     """
@@ -69,8 +106,33 @@ def fin_heat_rate(
     convective   Q = M (tanh(mL) + b)/(1 + b tanh(mL)), b = h_tip/(m k); `tip_h` defaults to h
     temperature  Q = M (cosh(mL) - θL/θb)/sinh(mL), with θL = `tip_excess`
 
-    >>> round(fin_heat_rate(h=100, perimeter=np.pi * 0.004, k=200, area=np.pi * 0.002**2, length=0.05), 7)
-    0.0453457
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    perimeter
+        p of the fin's section [m].
+    k
+        Conductivity [W/(m K)].
+    area
+        Ac of the fin's section [m²].
+    length
+        L, from the base to the tip [m].
+    excess
+        θb, the base's temperature above the fluid's [K].
+    tip
+        "adiabatic", "convective", "corrected", "infinite" or "temperature".
+    tip_excess
+        θL, the tip's temperature above the fluid's [K], for tip="temperature".
+    tip_h
+        The tip's own coefficient [W/(m² K)], for tip="convective". It defaults to `h`.
+
+    Examples
+    --------
+    Here M = 20 W and mL = 1:
+
+    >>> round(fin_heat_rate(h=50, perimeter=0.04, k=200, area=1e-4, length=0.1, excess=100), 3)
+    15.232
     """
     m, used, b = _tip(tip, length, h, perimeter, k, area, tip_h)
     stated(h * area <= _LARGEST_BIOT * k * perimeter, "h Ac/(k p) <= 0.1")
@@ -90,6 +152,31 @@ def fin_temperature(
     θ/θb = (cosh m(L-x) + b sinh m(L-x))/(cosh mL + b sinh mL), which is exp(-mx) for an infinite fin;
     with the tip's temperature given, θ = (θL sinh mx + θb sinh m(L-x))/sinh mL.
 
+    Parameters
+    ----------
+    x
+        The distance from the base [m].
+    h
+        Heat transfer coefficient [W/(m² K)].
+    perimeter
+        p of the fin's section [m].
+    k
+        Conductivity [W/(m K)].
+    area
+        Ac of the fin's section [m²].
+    length
+        L, from the base to the tip [m].
+    excess
+        θb, the base's temperature above the fluid's [K].
+    tip
+        "adiabatic", "convective", "corrected", "infinite" or "temperature".
+    tip_excess
+        θL, the tip's temperature above the fluid's [K], for tip="temperature".
+    tip_h
+        The tip's own coefficient [W/(m² K)], for tip="convective". It defaults to `h`.
+
+    Examples
+    --------
     >>> round(fin_temperature(x=0.05, h=100, perimeter=2, k=200, area=0.004, length=0.05), 5)
     0.75238
     """
@@ -107,6 +194,19 @@ def fin_temperature(
 def fin_efficiency(*, heat_rate: Real, h: Positive, fin_area: Positive, excess: Real = 1.0) -> Values:
     """η = Q/(h A_fin θb) [-]: the heat [W] over that of a fin wholly at its base temperature; A_fin [m²], θb [K].
 
+    Parameters
+    ----------
+    heat_rate
+        Q into the base [W].
+    h
+        Heat transfer coefficient [W/(m² K)].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+    excess
+        θb, the base's temperature above the fluid's [K].
+
+    Examples
+    --------
     >>> fin_efficiency(heat_rate=30, h=10, fin_area=0.1, excess=40)
     0.75
     """
@@ -118,6 +218,17 @@ def fin_efficiency(*, heat_rate: Real, h: Positive, fin_area: Positive, excess: 
 def fin_effectiveness(*, efficiency: NotNegative, fin_area: Positive, base_area: Positive) -> Values:
     """ε = Q/(h A_base θb) = η A_fin/A_base [-], with one h everywhere; areas [m²]. Below 1 the fin insulates.
 
+    Parameters
+    ----------
+    efficiency
+        η of one fin [-].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+    base_area
+        A_base, the area that the fin stands on [m²].
+
+    Examples
+    --------
     >>> fin_effectiveness(efficiency=0.5, fin_area=8, base_area=1)
     4.0
     """
@@ -128,6 +239,17 @@ def fin_effectiveness(*, efficiency: NotNegative, fin_area: Positive, base_area:
 def fin_resistance(*, efficiency: Positive, h: Positive, fin_area: Positive) -> Values:
     """R = θb/Q = 1/(h A_fin η) [K/W], with a uniform h [W/(m² K)] on A_fin [m²].
 
+    Parameters
+    ----------
+    efficiency
+        η of one fin [-].
+    h
+        Heat transfer coefficient [W/(m² K)].
+    fin_area
+        A_fin, the cooled surface of one fin [m²].
+
+    Examples
+    --------
     >>> fin_resistance(efficiency=0.5, h=10, fin_area=0.1)
     2.0
     """
@@ -140,6 +262,18 @@ def frost_length(*, m: Positive, length: Positive, root: Real, ambient: Real, fr
 
     The tip is adiabatic and the frost itself is ignored. It is H if all of the fin frosts, and 0 if none does.
 
+    Parameters
+    ----------
+    m
+        The fin parameter [1/m], as `fin_parameter` gives it.
+    length
+        H, from the root to the tip [m].
+    root, ambient, frost
+        TI of the root, TR of the air, and T0 below which frost forms, in one unit. The default is
+        for °C.
+
+    Examples
+    --------
     >>> round(frost_length(m=6.539008, length=0.25, root=-15.01296, ambient=20), 5)
     0.10007
     """
@@ -167,6 +301,23 @@ def heated_pane_power(
     m² = (h1 + h2)/(k d) and T* = (h1 T1 + h2 T2)/(h1 + h2), for air at `first` and `last`. It is 0 if Td <= T*.
     The pane is taken as a fin, which needs (h1 + h2) d/k small: both faces lose heat in parallel.
 
+    Parameters
+    ----------
+    thickness
+        d of the pane [m].
+    k
+        Conductivity [W/(m K)].
+    pitch
+        s, from one wire to the next [m].
+    h1, h2
+        Heat transfer coefficients on the two faces [W/(m² K)].
+    first, last
+        T1 and T2 of the air at those faces [°C or K].
+    target
+        Td, the temperature wanted midway between two wires, in the same unit.
+
+    Examples
+    --------
     >>> round(heated_pane_power(thickness=0.005, k=1.16, pitch=0.03, h1=3, h2=30, first=20, last=5, target=13), 4)
     8.0643
     """
@@ -180,6 +331,19 @@ def heated_pane_power(
 def hemisphere_heat_rate(*, radius: Positive, k: Positive, h: Positive, excess: Real = 1.0) -> Values:
     """Q = -π k R θb Pν'(0)/Pν(0) [W], ν(ν + 1) = -2 h R/k: a hemisphere as a 1D fin with its true surface. SI.
 
+    Parameters
+    ----------
+    radius
+        R of the hemisphere, whose flat face is the base [m].
+    k
+        Conductivity [W/(m K)].
+    h
+        Heat transfer coefficient [W/(m² K)].
+    excess
+        θb, the base's temperature above the fluid's [K].
+
+    Examples
+    --------
     >>> round(hemisphere_heat_rate(radius=1, k=1, h=0.1), 6)
     0.58408
     """

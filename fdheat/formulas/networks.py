@@ -14,6 +14,13 @@ def _stacked(resistances: Values) -> Values:
 def series(*resistances: Values) -> Values:
     """R = ΣRi [K/W]: the same heat passes through each.
 
+    Parameters
+    ----------
+    *resistances
+        Each a number or an array [K/W]. It may be zero or infinite.
+
+    Examples
+    --------
     >>> series(1, 2, 3)
     6.0
     """
@@ -24,6 +31,13 @@ def series(*resistances: Values) -> Values:
 def parallel(*resistances: Values) -> Values:
     """1/R = Σ1/Ri [K/W]: the branches share both end temperatures.
 
+    Parameters
+    ----------
+    *resistances
+        Each a number or an array [K/W]. It may be zero or infinite.
+
+    Examples
+    --------
     >>> parallel(2, 2)
     1.0
     """
@@ -34,6 +48,15 @@ def parallel(*resistances: Values) -> Values:
 def node_temperatures(*resistances: Values, first: Real, last: Real) -> Values:
     """Tj = T1 - Q ΣRi along a series network, both ends included. The nodes are the first axis; R in any one unit.
 
+    Parameters
+    ----------
+    *resistances
+        In order from the first end to the last, in any one unit.
+    first, last
+        The temperatures at the two ends, in any one unit.
+
+    Examples
+    --------
     >>> node_temperatures(1, 3, first=20, last=0).tolist()
     [20.0, 15.0, 0.0]
     """
@@ -46,6 +69,15 @@ def node_temperatures(*resistances: Values, first: Real, last: Real) -> Values:
 def overall_u(*, resistance: UpToInfinite, area: Positive = 1.0) -> Values:
     """U = 1/(R A) [W/(m² K)], with R [K/W] from fluid to fluid. For a shell, say which area A [m²] is meant.
 
+    Parameters
+    ----------
+    resistance
+        R from fluid to fluid [K/W].
+    area
+        A, the area that U refers to [m²].
+
+    Examples
+    --------
     >>> overall_u(resistance=0.25, area=2)
     2.0
     """
@@ -69,6 +101,19 @@ def isothermal_planes(
 
     It takes every plane across the flow as isothermal, and is a lower bound on R. `k` is (..., layers, strips).
 
+    Parameters
+    ----------
+    thickness
+        Li of each layer [m].
+    k
+        Conductivities kij [W/(m K)], with a row for each layer and a column for each strip.
+    areas
+        Aj of each strip [m²].
+    h1, h2
+        Heat transfer coefficients on the two faces [W/(m² K)]. By default there are no films.
+
+    Examples
+    --------
     >>> round(isothermal_planes(thickness=[1, 1], k=[[1, 3], [3, 1]], areas=[0.5, 0.5]), 6)
     1.0
     """
@@ -84,6 +129,19 @@ def adiabatic_planes(
 
     It lets no heat pass between strips, and is an upper bound on R. `k` is (..., layers, strips).
 
+    Parameters
+    ----------
+    thickness
+        Li of each layer [m].
+    k
+        Conductivities kij [W/(m K)], with a row for each layer and a column for each strip.
+    areas
+        Aj of each strip [m²].
+    h1, h2
+        Heat transfer coefficients on the two faces [W/(m² K)]. By default there are no films.
+
+    Examples
+    --------
     >>> round(adiabatic_planes(thickness=[1, 1], k=[[1, 3], [3, 1]], areas=[0.5, 0.5]), 6)
     1.333333
     """

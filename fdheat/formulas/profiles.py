@@ -37,6 +37,21 @@ def straight_rectangular_fin(
 ) -> FinRating:
     """η = tanh(m Lc)/(m Lc), A = 2 w Lc [m²], with Lc = L + t/2 standing in for the convective tip.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    thickness
+        t at the base [m].
+    width
+        w, along the base [m].
+
+    Examples
+    --------
     >>> round(straight_rectangular_fin(h=100, k=200, length=0.05, thickness=0.004).efficiency, 6)
     0.82251
     """
@@ -51,6 +66,21 @@ def straight_triangular_fin(
 ) -> FinRating:
     """η = I1(2mL)/(mL I0(2mL)), A = 2 w sqrt(L² + (t/2)²) [m²].
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    thickness
+        t at the base [m].
+    width
+        w, along the base [m].
+
+    Examples
+    --------
     >>> round(straight_triangular_fin(h=100, k=200, length=0.05, thickness=0.004).efficiency, 6)
     0.778629
     """
@@ -64,6 +94,21 @@ def straight_parabolic_fin(
 ) -> FinRating:
     """η = 2/(1 + sqrt((2mL)² + 1)), A = w L (C + (L/t) ln(t/L + C)) [m²], C = sqrt(1 + (t/L)²). Concave.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    thickness
+        t at the base [m].
+    width
+        w, along the base [m].
+
+    Examples
+    --------
     >>> round(straight_parabolic_fin(h=100, k=200, length=0.05, thickness=0.004).efficiency, 6)
     0.696663
     """
@@ -87,6 +132,23 @@ def annular_fin(
 
     a = m r1, b = m c and c = r1 + L + t/2. With `corrected` false, c = r1 + L and the tip is adiabatic.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the tube to the rim [m].
+    thickness
+        t of the disk [m].
+    inner_radius
+        r1, the tube's outer radius [m].
+    corrected
+        Whether t/2 is added to the length, to stand in for a convective rim.
+
+    Examples
+    --------
     >>> round(annular_fin(h=60, k=180, length=0.015, thickness=0.002, inner_radius=0.015).efficiency, 6)
     0.960755
     """
@@ -111,6 +173,19 @@ def annular_fin(
 def pin_rectangular_fin(*, h: NotNegative, k: Positive, length: Positive, diameter: Positive) -> FinRating:
     """η = tanh(m Lc)/(m Lc), A = π D Lc [m²], with Lc = L + D/4 standing in for the convective tip.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    diameter
+        D at the base [m].
+
+    Examples
+    --------
     >>> round(pin_rectangular_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.714268
     """
@@ -123,6 +198,19 @@ def pin_rectangular_fin(*, h: NotNegative, k: Positive, length: Positive, diamet
 def pin_triangular_fin(*, h: NotNegative, k: Positive, length: Positive, diameter: Positive) -> FinRating:
     """η = 2 I2(2mL)/(mL I1(2mL)), A = (π D/2) sqrt(L² + (D/2)²) [m²]. A cone.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    diameter
+        D at the base [m].
+
+    Examples
+    --------
     >>> round(pin_triangular_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.840553
     """
@@ -140,6 +228,19 @@ def pin_triangular_fin(*, h: NotNegative, k: Positive, length: Positive, diamete
 def pin_parabolic_fin(*, h: NotNegative, k: Positive, length: Positive, diameter: Positive) -> FinRating:
     """η = 2/(1 + sqrt((2mL/3)² + 1)), A = (π L³/(8D))((1 + 2s²) sqrt(1 + s²) - arsinh(s)/s) [m²], s = D/L. Concave.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    diameter
+        D at the base [m].
+
+    Examples
+    --------
     >>> round(pin_parabolic_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.889989
     """
@@ -154,6 +255,19 @@ def pin_parabolic_fin(*, h: NotNegative, k: Positive, length: Positive, diameter
 def pin_parabolic_blunt_fin(*, h: NotNegative, k: Positive, length: Positive, diameter: Positive) -> FinRating:
     """η = 3 I1(4mL/3)/(2mL I0(4mL/3)), A = (π D⁴/(96 L²))((16 (L/D)² + 1)^1.5 - 1) [m²]. Convex.
 
+    Parameters
+    ----------
+    h
+        Heat transfer coefficient [W/(m² K)].
+    k
+        Conductivity [W/(m K)].
+    length
+        L, from the base to the tip [m].
+    diameter
+        D at the base [m].
+
+    Examples
+    --------
     >>> round(pin_parabolic_blunt_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.796705
     """

@@ -24,6 +24,17 @@ def _long(length: Values, beside: Values) -> Values:
 def buried_cylinder(*, diameter: Positive, depth: Positive, length: Positive = None) -> Values:
     """S = 2π L/ln(4z/D): a pipe under isothermal ground. Stated for L >> D and z > 1.5 D.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from the ground's surface to the centre [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(buried_cylinder(diameter=0.1, depth=0.5, length=30), 4)
     62.9214
     """
@@ -38,6 +49,15 @@ def vertical_cylinder(*, diameter: Positive, length: Positive) -> Values:
 
     It describes a half spheroid; a flat-ended rod passes more. Under isothermal ground S is infinite.
 
+    Parameters
+    ----------
+    diameter
+        D at the ground's surface [m].
+    length
+        L, from the surface down to the end [m].
+
+    Examples
+    --------
     >>> round(vertical_cylinder(diameter=1, length=10), 4)
     17.0328
     """
@@ -50,6 +70,17 @@ def vertical_cylinder(*, diameter: Positive, length: Positive) -> Values:
 def two_cylinders(*, diameter1: Positive, diameter2: Positive, distance: Positive, length: Positive = None) -> Values:
     """S = 2π L/arcosh((4z² - D1² - D2²)/(2 D1 D2)), z between the axes. Exact in 2D; stated for L >> D1, D2, z.
 
+    Parameters
+    ----------
+    diameter1, diameter2
+        D1 and D2 of the two cylinders [m].
+    distance
+        z, between their axes [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(two_cylinders(diameter1=1, diameter2=2, distance=3), 6)
     2.295939
     """
@@ -65,6 +96,19 @@ def two_cylinders(*, diameter1: Positive, diameter2: Positive, distance: Positiv
 def cylinder_row(*, diameter: Positive, depth: Positive, pitch: Positive, length: Positive = None) -> Values:
     """S = 2π L/ln((2w/(πD)) sinh(2πz/w)) for each pipe of a buried row. Stated for L >> D, z and w > 1.5 D.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from the ground's surface to the centre [m].
+    pitch
+        w, from one pipe's axis to the next [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_row(diameter=1, depth=2, pitch=3), 6)
     1.516783
     """
@@ -78,6 +122,17 @@ def cylinder_row(*, diameter: Positive, depth: Positive, pitch: Positive, length
 def cylinder_in_wall(*, diameter: Positive, depth: Positive, length: Positive = None) -> Values:
     """S = 2π L/ln(8z/(πD)): a pipe in the middle of a wall 2z thick, both faces at T2. Stated for z > 0.5 D.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from either face to the axis [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_in_wall(diameter=1, depth=1), 6)
     6.722057
     """
@@ -89,6 +144,17 @@ def cylinder_in_wall(*, diameter: Positive, depth: Positive, length: Positive = 
 def cylinder_in_square(*, diameter: Positive, side: Positive, length: Positive = None) -> Values:
     """S = 2π L/ln(1.08 w/D): a pipe at the centre of an isothermal square of side w > D.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    side
+        w of the square [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_in_square(diameter=1, side=2), 6)
     8.158834
     """
@@ -102,6 +168,17 @@ def eccentric_cylinders(
 ) -> Values:
     """S = 2π L/arcosh((D1² + D2² - 4z²)/(2 D1 D2)). Exact in 2D; stated for L > D2, with insulated ends.
 
+    Parameters
+    ----------
+    inner_diameter, outer_diameter
+        D1 and D2 [m].
+    offset
+        z, between their axes [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(eccentric_cylinders(inner_diameter=1, outer_diameter=4, offset=1), 6)
     5.890123
     """
@@ -120,6 +197,15 @@ def eccentric_cylinders(
 def plane_wall(*, area: Positive, thickness: Positive) -> Values:
     """S = A/L: a large plane wall; A [m²]. Exact if its edges are insulated.
 
+    Parameters
+    ----------
+    area
+        A of one face [m²].
+    thickness
+        L of the wall [m].
+
+    Examples
+    --------
     >>> plane_wall(area=15, thickness=0.25)
     60.0
     """
@@ -130,6 +216,15 @@ def plane_wall(*, area: Positive, thickness: Positive) -> Values:
 def cylindrical_layer(*, inner_diameter: Positive, outer_diameter: Positive, length: Positive = None) -> Values:
     """S = 2π L/ln(D2/D1): a long cylindrical shell. Exact if its ends are insulated.
 
+    Parameters
+    ----------
+    inner_diameter, outer_diameter
+        D1 and D2 [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylindrical_layer(inner_diameter=1, outer_diameter=2), 6)
     9.06472
     """
@@ -143,6 +238,15 @@ def square_passage(*, inner_side: Positive, outer_side: Positive, length: Positi
 
     Both claim 1.4 to 1.41; the switch is where they cross, at 1.408467. Both are 3 to 7 % high.
 
+    Parameters
+    ----------
+    inner_side, outer_side
+        b of the passage and a of the bar round it [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(square_passage(inner_side=1, outer_side=2), 4)
     10.5606
     """
@@ -155,6 +259,13 @@ def square_passage(*, inner_side: Positive, outer_side: Positive, length: Positi
 def spherical_layer(*, inner_diameter: Positive, outer_diameter: Positive) -> Values:
     """S = 2π D1 D2/(D2 - D1): a spherical shell. Exact.
 
+    Parameters
+    ----------
+    inner_diameter, outer_diameter
+        D1 and D2 [m].
+
+    Examples
+    --------
     >>> round(spherical_layer(inner_diameter=1, outer_diameter=2), 5)
     12.56637
     """
@@ -166,6 +277,15 @@ def spherical_layer(*, inner_diameter: Positive, outer_diameter: Positive) -> Va
 def buried_disk(*, diameter: Positive, depth: Positive) -> Values:
     """S = 4D: a thin disk parallel to isothermal ground. Stated for z >> D; S rises as the disk nears the ground.
 
+    Parameters
+    ----------
+    diameter
+        D of the disk [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> buried_disk(diameter=1, depth=20)
     4.0
     """
@@ -177,6 +297,13 @@ def buried_disk(*, diameter: Positive, depth: Positive) -> Values:
 def surface_disk(*, diameter: Positive) -> Values:
     """S = 2D: a disk on otherwise INSULATED ground, with T2 far away. Exact.
 
+    Parameters
+    ----------
+    diameter
+        D of the disk [m].
+
+    Examples
+    --------
     >>> surface_disk(diameter=1)
     2.0
     """
@@ -187,6 +314,13 @@ def surface_disk(*, diameter: Positive) -> Values:
 def wall_edge(*, length: Positive) -> Values:
     """S = 0.54 w: what an edge of length w adds to two equally thick walls, counted by their INNER areas.
 
+    Parameters
+    ----------
+    length
+        w, along the edge [m].
+
+    Examples
+    --------
     >>> wall_edge(length=1)
     0.54
     """
@@ -197,6 +331,13 @@ def wall_edge(*, length: Positive) -> Values:
 def wall_corner(*, thickness: Positive) -> Values:
     """S = 0.15 L: what a corner adds to three walls of thickness L and their edges. Solves give about 0.11 L.
 
+    Parameters
+    ----------
+    thickness
+        L of each wall [m].
+
+    Examples
+    --------
     >>> wall_corner(thickness=1)
     0.15
     """
@@ -207,6 +348,15 @@ def wall_corner(*, thickness: Positive) -> Values:
 def buried_sphere(*, diameter: Positive, depth: Positive) -> Values:
     """S = 2π D/(1 - 0.25 D/z): a sphere under isothermal ground, z > D/2.
 
+    Parameters
+    ----------
+    diameter
+        D of the sphere [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_sphere(diameter=1, depth=1), 5)
     8.37758
     """
@@ -218,6 +368,15 @@ def buried_sphere(*, diameter: Positive, depth: Positive) -> Values:
 def buried_sphere_insulated(*, diameter: Positive, depth: Positive) -> Values:
     """S = 2π D/(1 + 0.25 D/z): a sphere under insulated ground, with T2 far away, z >= D/2.
 
+    Parameters
+    ----------
+    diameter
+        D of the sphere [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_sphere_insulated(diameter=1, depth=1), 6)
     5.026548
     """

@@ -25,7 +25,20 @@ class Fault:
 
 
 class CaseError(ValueError):
-    """Input that cannot be solved. The message names each place and cause, one to a line."""
+    """Input that cannot be solved. The message names each place and cause, one to a line.
+
+    Parameters
+    ----------
+    cause
+        What is wrong, or several faults that each have their own place. They are kept as `faults`.
+    place
+        The keys that lead to the wrong value, with lists counted from zero. Only for a single cause.
+
+    Examples
+    --------
+    >>> print(fdheat.CaseError("must be positive", ("layers", 0, "k")))
+    layers[1].k: must be positive
+    """
 
     def __init__(self, cause: str | Iterable[Fault], place: Place = ()) -> None:
         self.faults = (Fault(cause, place),) if isinstance(cause, str) else tuple(cause)

@@ -15,10 +15,28 @@ _ROUND_OFF = 1e-9
 class Estimate:
     """The true answer lies within `value ± error`.
 
-    `value` is None when it is infinite; `error` is None after a solve on a fixed grid.
-    `guaranteed` is true where `lower` and `upper` are proven bounds, and not an estimate.
     Arithmetic widens the bar as intervals do, so a derived quantity keeps the promise, and the proof.
     `<` and `>` answer only if the whole bar agrees, and otherwise raise ValueError.
+
+    Parameters
+    ----------
+    value
+        The middle of the bar, or None when it is infinite.
+    error
+        Half the bar's width, in the same unit. It is None after a solve on a fixed grid.
+    unit
+        Its name, such as "W". Arithmetic drops it.
+    guaranteed
+        Whether `lower` and `upper` are proven bounds, and not an estimate.
+
+    Examples
+    --------
+    >>> heat = fdheat.Estimate(10.0, 0.5, "W")
+    >>> doubled = 2 * heat
+    >>> doubled.lower, doubled.upper
+    (19.0, 21.0)
+    >>> heat < 11
+    True
     """
 
     value: float | None
@@ -40,9 +58,28 @@ class Estimate:
         return None if self.value is None or self.error is None else self.value + self.error
 
     def to_dict(self) -> dict[str, Any]:
+        """The value and the error, as they stand in a result's JSON.
+
+        Examples
+        --------
+        >>> fdheat.Estimate(10.0, 0.5, "W").to_dict()
+        {'value': 10.0, 'error': 0.5}
+        """
         return {"value": self.value, "error": self.error}
 
     def labelled(self, unit: str) -> Estimate:
+        """A copy with another name for its unit. The numbers are not converted.
+
+        Parameters
+        ----------
+        unit
+            The name, such as "W".
+
+        Examples
+        --------
+        >>> print((2 * fdheat.Estimate(10.0, 0.0, "W")).labelled("W"))
+        20 W
+        """
         return replace(self, unit=unit)
 
     def __str__(self) -> str:

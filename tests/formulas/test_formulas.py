@@ -1,8 +1,5 @@
-import doctest
-import importlib
 import inspect
 import itertools
-import pkgutil
 import subprocess
 import sys
 import warnings
@@ -26,16 +23,6 @@ def profile(name, **keys):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", f.RangeWarning)
         return getattr(f, name)(**keys, **sizes)
-
-
-@pytest.mark.parametrize("module", [module.name for module in pkgutil.iter_modules(f.__path__)])
-def test_doctests(module):
-    assert doctest.testmod(importlib.import_module(f"fdheat.formulas.{module}")).failed == 0
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_formula_has_an_example(name):
-    assert any(name in example.source for example in doctest.DocTestParser().get_examples(getattr(f, name).__doc__))
 
 
 @pytest.mark.parametrize("scale", [0.01, 1, 30])

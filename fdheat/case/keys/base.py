@@ -107,7 +107,19 @@ class Case(Part):
         return self
 
     def with_parameters(self, /, **values: float | str) -> "Case":
-        """A new case with some parameters changed."""
+        """A new case with some parameters changed.
+
+        Parameters
+        ----------
+        **values
+            New values for the case's parameters, by name: numbers, or texts such as "20 cm".
+
+        Examples
+        --------
+        >>> wall = fdheat.load("single-layer-wall")
+        >>> wall.with_parameters(L=0.6).parameters
+        {'L': 0.6, 'k': 0.9}
+        """
         origin = self._origin
         assert origin.build is not None
         return origin.build(replace(origin, overrides={**origin.overrides, **values}))
@@ -120,7 +132,26 @@ class Case(Part):
         ax: Any = None,
         slices: Mapping[str, Any] | None = None,
     ) -> Any:
-        """A Matplotlib figure of the body and its boundaries, without solving. The arguments are as for a result's."""
+        """A Matplotlib figure of the body and its boundaries, without solving. It is saved if `path` is given.
+
+        Parameters
+        ----------
+        path
+            A picture file, such as "wall.png". Its suffix chooses the format.
+        units
+            "si", or "us" for US customary units.
+        ax
+            Matplotlib axes to draw the body in. They are then returned in place of a figure.
+        slices
+            Where to cut a solid, such as {"z": 0.5}, in the case's unit of length.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> figure = fdheat.load("single-layer-wall").plot("wall.png")
+        >>> Path("wall.png").exists()
+        True
+        """
         assert self._origin.draw is not None
         return self._origin.draw(self, path, units, ax, slices)
 
@@ -140,7 +171,21 @@ class Case(Part):
         return COORDINATES[self.model]
 
     def conductivity_of(self, part: Any) -> tuple[Law, ...] | None:
-        """Of a layer, a strip, a region or a fin, if it has a `material` or a `k`."""
+        """The conductivity of a part, as a tuple: one law for all axes, or one for each. None if it has none.
+
+        A law is a number [W/(m K)] or a function of the temperature in kelvin.
+
+        Parameters
+        ----------
+        part
+            One of this case's layers, strips or regions, or its fin. It may have a `material` or a `k`.
+
+        Examples
+        --------
+        >>> wall = fdheat.load("single-layer-wall")
+        >>> wall.conductivity_of(wall.layers[0])
+        (0.9,)
+        """
         if part.material is None:
             return part.k  # type: ignore[no-any-return]
         if part.material in self.materials:
