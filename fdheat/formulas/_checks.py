@@ -1,6 +1,5 @@
 """Checking the arguments of formulas."""
 
-import inspect
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -30,24 +29,20 @@ class RangeWarning(UserWarning):
 def checked(name: str, value: Any, kind: Any) -> Any:
     description, holds = kind.__metadata__
     array = np.asarray(value, float)
-    if not (good := holds(array)).all():
-        raise ValueError(f"{name} must be {description}, got {array[~good].flat[0]:g}")
+    if not holds(array).all():
+        raise ValueError(f"{name} must be {description}, got {array[~holds(array)][0]:g}")
     return array
 
 
-def _plain(found: Any) -> Any:
-    if isinstance(found, tuple):
-        return type(found)(*map(_plain, np.broadcast_arrays(*found)))
-    return found if np.ndim(found) else float(found)
+def _plain(answer: Any) -> Any:
+    if isinstance(answer, tuple):
+        return type(answer)(*map(_plain, np.broadcast_arrays(*answer)))
+    return answer if np.ndim(answer) else float(answer)
 
 
 def formula(function: _F) -> _F:
     """Turn arguments into arrays, check them against their annotations, and return a float for a single answer."""
-    kinds = {
-        name: p.annotation
-        for name, p in inspect.signature(function).parameters.items()
-        if hasattr(p.annotation, "__metadata__")
-    }
+    kinds = {name: kind for name, kind in function.__annotations__.items() if hasattr(kind, "__metadata__")}
 
     @wraps(function)
     def call(*listed: Any, **named: Any) -> Any:
@@ -78,9 +73,10 @@ def unstated() -> Iterator[None]:
         _warning.reset(token)
 
 
-def stated(holds: Any, condition: str) -> None:
+def stated(holds: Any, condition: str, stacklevel: int = 4) -> None:
+    """Warn at the line that called the formula. A formula's helper is one frame deeper, and passes 5."""
     if _warning.get() and not np.all(holds):
-        warnings.warn(f"outside the formula's stated range: {condition}", RangeWarning, stacklevel=4)
+        warnings.warn(f"outside the formula's stated range: {condition}", RangeWarning, stacklevel=stacklevel)
 
 
 def log_ratio(larger: Any, smaller: Any) -> Any:

@@ -4,15 +4,25 @@ import numpy as np
 
 from ._checks import Fraction, NotNegative, Positive, UpToInfinite, Values, formula, require, stated
 
-_FREEZING, _AT_FREEZING = 273.15, 610.5
-# ISO 13788's constants for the vapour pressure over water, and over ice.
-_OVER_WATER, _OVER_ICE = (17.269, 237.3), (21.875, 265.5)
+_FREEZING, _AT_FREEZING = 273.15, 610.5  # K, and the vapour's pressure there in Pa
 
 
-def _saturated_at(pressure: Values) -> Values:
-    x = np.log(pressure / _AT_FREEZING)
-    a, b = (np.where(x >= 0, water, ice) for water, ice in zip(_OVER_WATER, _OVER_ICE, strict=True))
+def _vapour_constants(over_water: Values) -> tuple[Values, Values]:
+    """ISO 13788's a and b in p = 610.5 exp(a θ/(b + θ)), over water or else over ice."""
+    return np.where(over_water, 17.269, 21.875), np.where(over_water, 237.3, 265.5)
+
+
+def _cooled_to(target: float, temperature: Values, humidity: Values) -> Values:
+    """The temperature at which that air reaches the relative humidity `target`."""
+    require(humidity > 0, "humidity > 0")
+    x = np.log(humidity * saturation_pressure(temperature=temperature) / target / _AT_FREEZING)
+    a, b = _vapour_constants(x >= 0)
     return _FREEZING + b * x / (a - x)
+
+
+def bre_465_constant(flange: Values) -> Values:
+    """The c of `bre_465_weight`. A flange of 50 mm counts as narrow, whatever its round-off."""
+    return np.where(flange <= 0.05 * (1 + 1e-9), 0.32, 0.24)
 
 
 @formula
@@ -32,7 +42,7 @@ def saturation_pressure(*, temperature: Positive) -> Values:
     2337
     """
     celsius = temperature - _FREEZING
-    a, b = (np.where(celsius >= 0, water, ice) for water, ice in zip(_OVER_WATER, _OVER_ICE, strict=True))
+    a, b = _vapour_constants(celsius >= 0)
     return _AT_FREEZING * np.exp(a * celsius / (b + celsius))
 
 
@@ -52,8 +62,7 @@ def dew_point(*, temperature: Positive, humidity: Fraction) -> Values:
     >>> round(dew_point(temperature=293.15, humidity=0.5) - 273.15, 2)
     9.27
     """
-    require(humidity > 0, "humidity > 0")
-    return _saturated_at(humidity * saturation_pressure(temperature=temperature))
+    return _cooled_to(1.0, temperature, humidity)
 
 
 @formula
@@ -72,8 +81,7 @@ def mould_limit(*, temperature: Positive, humidity: Fraction) -> Values:
     >>> round(mould_limit(temperature=293.15, humidity=0.5) - 273.15, 2)
     12.62
     """
-    require(humidity > 0, "humidity > 0")
-    return _saturated_at(humidity * saturation_pressure(temperature=temperature) / 0.8)
+    return _cooled_to(0.8, temperature, humidity)
 
 
 @formula
@@ -120,8 +128,7 @@ def bre_465_weight(*, least: Positive, most: Positive, spacing: Positive, depth:
     0.471
     """
     stated(flange <= 0.08 * (1 + 1e-9), "flange <= 80 mm")
-    constant = np.where(flange <= 0.05 * (1 + 1e-9), 0.32, 0.24)
-    return np.maximum(0.8 * least / most + constant - 0.2 * (0.6 / spacing) - 0.04 * (depth / 0.1), 0.0)
+    return np.maximum(0.8 * least / most + bre_465_constant(flange) - 0.2 * (0.6 / spacing) - 0.04 * (depth / 0.1), 0.0)
 
 
 @formula

@@ -9,6 +9,7 @@ from ._checks import Positive, Values, acosh1p, formula, log_ratio, require, sta
 from .shapes import along
 
 _EDGE = 1 - 2 * math.log(2) / math.pi
+# In radii, from a pipe's axis to a mirror. Any nearer, the ring of sources would need thousands of them.
 _NARROWEST_GAP = 1.001
 
 
@@ -203,17 +204,16 @@ def square_passage_exact(*, inner_side: Positive, outer_side: Positive, length: 
     # At both ends that underflows or cancels, and a limit is exact to round-off.
     thin = 8 * inner_side / (outer_side - inner_side) + 4 * _EDGE
     thick = 2 * np.pi / log_ratio(16 * np.pi**2 / math.gamma(0.25) ** 4 * outer_side, inner_side)
-    return along(length) * np.where(
-        outer_side < 1.1 * inner_side, thin, np.where(outer_side > 1e4 * inner_side, thick, general)
+    return along(length) * np.select(
+        [outer_side < 1.1 * inner_side, outer_side > 1e4 * inner_side], [thin, thick], general
     )
 
 
 def _love(gap: float) -> float:
     """The integral over [0, 1] of the solution of Love's equation."""
     if gap < 0.008:  # Kirchhoff's limit for a narrow gap, with Shaw's next term
-        return (np.pi / gap + np.log(16 * np.pi / gap) - 1) / 4 + gap * (np.log(gap / (16 * np.pi)) ** 2 - 2) / (
-            16 * np.pi
-        )
+        logarithm = np.log(16 * np.pi / gap)
+        return (np.pi / gap + logarithm - 1) / 4 + gap * (logarithm**2 - 2) / (16 * np.pi)
     panels = max(math.ceil(1 / gap), 2)
     nodes, weights = np.polynomial.legendre.leggauss(12)
     x, w = ((np.arange(panels)[:, None] + (nodes + 1) / 2) / panels).ravel(), np.tile(weights / (2 * panels), panels)
@@ -261,10 +261,9 @@ def wall_edge_exact(*, length: Positive) -> Values:
 
 def _images(a: float, sign: int) -> float:
     """sinh(a) Σ sign^(n+1)/sinh(n a)."""
-    if a < 1e-4:
-        return (1 + a * a / 6) * (
-            math.log(2 / a) + np.euler_gamma + a * a / 72 if sign > 0 else math.log(2) - a * a / 24
-        )
+    if a < 1e-4:  # the sum would need too many terms, and its expansion is exact to round-off
+        series = math.log(2 / a) + np.euler_gamma + a * a / 72 if sign > 0 else math.log(2) - a * a / 24
+        return (1 + a * a / 6) * series
     n = np.arange(math.ceil(40 / a) + 1)
     return float((float(sign) ** n * np.exp(-n * a) * math.expm1(-2 * a) / np.expm1(-2 * (n + 1) * a)).sum())
 

@@ -88,6 +88,7 @@ def _tip(
 ) -> tuple[Values, Values, Values]:
     """m, the length that the formula uses, and b = h_tip/(m k)."""
     require(tip in TIPS, f"tip to be one of {', '.join(TIPS)}")
+    stated(h * area <= _LARGEST_BIOT * k * perimeter, "h Ac/(k p) <= 0.1", stacklevel=5)
     m = fin_parameter(h=h, perimeter=perimeter, k=k, area=area)
     b = (h if tip_h is None else tip_h) / (m * k) if tip == "convective" else 0.0
     return m, length + {"corrected": area / perimeter, "infinite": np.inf}.get(tip, 0.0), b
@@ -135,7 +136,6 @@ def fin_heat_rate(
     15.232
     """
     m, used, b = _tip(tip, length, h, perimeter, k, area, tip_h)
-    stated(h * area <= _LARGEST_BIOT * k * perimeter, "h Ac/(k p) <= 0.1")
     stated(tip != "infinite" or m * length >= 2.65, "mL >= 2.65")
     if tip == "temperature":
         return k * area * m * (excess * np.tanh(m * used / 2) + (excess - tip_excess) / np.sinh(m * used))
@@ -182,7 +182,6 @@ def fin_temperature(
     """
     require(x <= length, "x <= length")
     m, used, b = _tip(tip, length, h, perimeter, k, area, tip_h)
-    stated(h * area <= _LARGEST_BIOT * k * perimeter, "h Ac/(k p) <= 0.1")
     # Each sinh(y) and cosh(y) is scaled by 2 exp(-y).
     near, far, whole = (-np.expm1(-2 * m * distance) for distance in (x, used - x, used))
     if tip == "temperature":

@@ -19,9 +19,16 @@ class FinRating(NamedTuple):
     area: Values
 
 
-def _m(h: Values, k: Values, depth: Values) -> Values:
-    """`depth` is Ac/p at the base."""
-    return np.sqrt(h / k) / np.sqrt(depth)
+def _plate_m(h: Values, k: Values, thickness: Values) -> Values:
+    """m, with a warning if the fin is too thick for the fin equation."""
+    stated(h * thickness <= 0.2 * k, "h t/(2k) <= 0.1", stacklevel=5)
+    return np.sqrt(h / k) / np.sqrt(thickness / 2)
+
+
+def _pin_m(h: Values, k: Values, diameter: Values) -> Values:
+    """The same for a pin."""
+    stated(h * diameter <= 0.4 * k, "h D/(4k) <= 0.1", stacklevel=5)
+    return np.sqrt(h / k) / np.sqrt(diameter / 4)
 
 
 def _bessel_ratio(x: Values) -> Values:
@@ -55,9 +62,8 @@ def straight_rectangular_fin(
     >>> round(straight_rectangular_fin(h=100, k=200, length=0.05, thickness=0.004).efficiency, 6)
     0.82251
     """
-    stated(h * thickness <= 0.2 * k, "h t/(2k) <= 0.1")
     corrected = length + thickness / 2
-    return FinRating(tanh_ratio(_m(h, k, thickness / 2) * corrected), 2 * width * corrected)
+    return FinRating(tanh_ratio(_plate_m(h, k, thickness) * corrected), 2 * width * corrected)
 
 
 @formula
@@ -84,8 +90,7 @@ def straight_triangular_fin(
     >>> round(straight_triangular_fin(h=100, k=200, length=0.05, thickness=0.004).efficiency, 6)
     0.778629
     """
-    stated(h * thickness <= 0.2 * k, "h t/(2k) <= 0.1")
-    return FinRating(_bessel_ratio(2 * _m(h, k, thickness / 2) * length), 2 * width * np.hypot(length, thickness / 2))
+    return FinRating(_bessel_ratio(2 * _plate_m(h, k, thickness) * length), 2 * width * np.hypot(length, thickness / 2))
 
 
 @formula
@@ -112,10 +117,9 @@ def straight_parabolic_fin(
     >>> round(straight_parabolic_fin(h=100, k=200, length=0.05, thickness=0.004).efficiency, 6)
     0.696663
     """
-    stated(h * thickness <= 0.2 * k, "h t/(2k) <= 0.1")
     slope = thickness / length
     area = width * length * (np.hypot(1, slope) + np.arcsinh(slope) / slope)
-    return FinRating(2 / (1 + np.hypot(2 * _m(h, k, thickness / 2) * length, 1)), area)
+    return FinRating(2 / (1 + np.hypot(2 * _plate_m(h, k, thickness) * length, 1)), area)
 
 
 @formula
@@ -154,8 +158,7 @@ def annular_fin(
     """
     from scipy.special import i0e, i1e, k0e, k1e
 
-    stated(h * thickness <= 0.2 * k, "h t/(2k) <= 0.1")
-    m, reach = _m(h, k, thickness / 2), length + corrected * thickness / 2
+    m, reach = _plate_m(h, k, thickness), length + corrected * thickness / 2
     a, d, slimness = m * inner_radius, m * reach, reach / inner_radius
     fade = np.exp(-2 * d)
     top = k1e(a) * i1e(a + d) - i1e(a) * k1e(a + d) * fade
@@ -189,9 +192,8 @@ def pin_rectangular_fin(*, h: NotNegative, k: Positive, length: Positive, diamet
     >>> round(pin_rectangular_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.714268
     """
-    stated(h * diameter <= 0.4 * k, "h D/(4k) <= 0.1")
     corrected = length + diameter / 4
-    return FinRating(tanh_ratio(_m(h, k, diameter / 4) * corrected), np.pi * diameter * corrected)
+    return FinRating(tanh_ratio(_pin_m(h, k, diameter) * corrected), np.pi * diameter * corrected)
 
 
 @formula
@@ -216,8 +218,7 @@ def pin_triangular_fin(*, h: NotNegative, k: Positive, length: Positive, diamete
     """
     from scipy.special import i0e, i1e, ive
 
-    stated(h * diameter <= 0.4 * k, "h D/(4k) <= 0.1")
-    x = 2 * _m(h, k, diameter / 4) * length
+    x = 2 * _pin_m(h, k, diameter) * length
     quotient = np.where(x < 10, ive(2, x) / i1e(x), i0e(x) / i1e(x) - 2 / x)
     return FinRating(
         np.where(x < 1e-4, 1 - x**2 / 24, 4 * quotient / x), np.pi * diameter / 2 * np.hypot(length, diameter / 2)
@@ -244,11 +245,10 @@ def pin_parabolic_fin(*, h: NotNegative, k: Positive, length: Positive, diameter
     >>> round(pin_parabolic_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.889989
     """
-    stated(h * diameter <= 0.4 * k, "h D/(4k) <= 0.1")
     s = diameter / length
     closed = ((2 + 1 / s**2) * np.hypot(1, s) - np.arcsinh(s) / s**3) / 8
     shape = np.where(s < 0.02, 1 / 3 + s**2 / 10 - s**4 / 56 + s**6 / 144, closed)
-    return FinRating(2 / (1 + np.hypot(2 * _m(h, k, diameter / 4) * length / 3, 1)), np.pi * diameter * length * shape)
+    return FinRating(2 / (1 + np.hypot(2 * _pin_m(h, k, diameter) * length / 3, 1)), np.pi * diameter * length * shape)
 
 
 @formula
@@ -271,8 +271,7 @@ def pin_parabolic_blunt_fin(*, h: NotNegative, k: Positive, length: Positive, di
     >>> round(pin_parabolic_blunt_fin(h=100, k=200, length=0.05, diameter=0.004).efficiency, 6)
     0.796705
     """
-    stated(h * diameter <= 0.4 * k, "h D/(4k) <= 0.1")
     root = np.hypot(4 * length / diameter, 1)
     return FinRating(
-        _bessel_ratio(4 * _m(h, k, diameter / 4) * length / 3), np.pi * diameter**2 / 6 * (root + 1 / (root + 1))
+        _bessel_ratio(4 * _pin_m(h, k, diameter) * length / 3), np.pi * diameter**2 / 6 * (root + 1 / (root + 1))
     )

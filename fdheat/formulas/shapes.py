@@ -9,7 +9,7 @@ import numpy as np
 
 from ._checks import NotNegative, Positive, Values, acosh1p, formula, log_ratio, require, stated
 
-_MUCH = 10 * (1 - 1e-12)
+_MUCH = 10 * (1 - 1e-12)  # exactly ten times passes, whatever its round-off
 
 
 def along(length: Values) -> Values:
@@ -185,12 +185,8 @@ def eccentric_cylinders(
     room = outer_diameter - inner_diameter
     require(2 * offset < room, "offset < (outer_diameter - inner_diameter) / 2")
     stated(length is None or length > outer_diameter, "L > D2")
-    return (
-        2
-        * np.pi
-        * along(length)
-        / acosh1p((room - 2 * offset) / inner_diameter * (room + 2 * offset) / (2 * outer_diameter))
-    )
+    excess = (room - 2 * offset) / inner_diameter * (room + 2 * offset) / (2 * outer_diameter)
+    return 2 * np.pi * along(length) / acosh1p(excess)
 
 
 @formula

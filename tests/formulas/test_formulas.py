@@ -154,9 +154,18 @@ def test_impossible_input_raises(call, message):
         call()
 
 
-def test_input_outside_the_stated_range_warns_at_the_caller():
-    with pytest.warns(f.RangeWarning, match="z > 1.5 D") as caught:
-        f.buried_cylinder(diameter=1, depth=[1, 2])
+@pytest.mark.parametrize(
+    ("call", "condition"),
+    [
+        (lambda: f.buried_cylinder(diameter=1, depth=[1, 2]), "z > 1.5 D"),
+        (lambda: f.straight_triangular_fin(h=1, k=1, length=1, thickness=1), "h t/"),
+        (lambda: f.pin_triangular_fin(h=1, k=1, length=1, diameter=1), "h D/"),
+        (lambda: f.fin_heat_rate(h=1, k=1, perimeter=1, area=1), "h Ac/"),
+    ],
+)
+def test_input_outside_the_stated_range_warns_at_the_caller(call, condition):
+    with pytest.warns(f.RangeWarning, match=condition) as caught:
+        call()
     assert caught[0].filename == __file__
 
 
