@@ -1,5 +1,7 @@
 """The two networks for a rectilinear wall between two opposite faces, and their mean."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,19 +16,20 @@ from fdheat.solver.model.model import Model
 from fdheat.support.arrays import TINY, Array
 
 from .ladder import ladder_of
-from .studs import bridged_by_metal, compare_studs, within_iso_6946
-from .verdicts import compared
+from .studs import bridged_by_metal, compare_studs, iso_mean, within_iso_6946
+from .verdicts import compared_inverse
 from .working import added, number, step
 
+# Beyond this, the working would run to pages.
 _MOST_BLOCKS_WORKED = 400
 
 
-def _merged(items: list[tuple[Any, float]]) -> dict[Any, float]:
+def _merged(keys: Iterable[Any], areas: Array) -> dict[Any, float]:
     """The areas of those that are alike, added up."""
-    found: dict[Any, float] = {}
-    for key, area in items:
-        found[key] = found.get(key, 0.0) + area
-    return found
+    totals: dict[Any, float] = defaultdict(float)
+    for key, area in zip(keys, areas.tolist(), strict=True):
+        totals[key] += area
+    return totals
 
 
 def _working(ladder: Array, areas: Array) -> tuple[list[str], list[str]]:
@@ -39,49 +42,50 @@ def _working(ladder: Array, areas: Array) -> tuple[list[str], list[str]]:
         rows = [row for row in (1 / ladder).tolist() if any(row)]
     layers = []
     for index, row in enumerate(rows, start=1):
-        strips = _merged(list(zip(row, areas.tolist(), strict=True)))
+        strips = _merged(row, areas)
         layers.append(0.0 if 0 in strips else 1 / (sum(area / r for r, area in strips.items()) or TINY))
         terms = added(f"{number(area)}/{number(r)}" for r, area in strips.items())
         in_layers.append(step(f"R{index}", f"1/({terms})", layers[-1], "K/W"))
-    in_layers.append(step("R", added(map(number, layers)), sum(layers), "K/W"))
     paths = []
-    for column, area in _merged(list(zip(zip(*rows, strict=True), areas.tolist(), strict=True))).items():
+    for column, area in _merged(zip(*rows, strict=True), areas).items():
         paths.append(sum(column) / area)
         in_strips.append(step(f"R{len(paths)}", f"({added(map(number, column))})/{number(area)}", paths[-1], "K/W"))
     terms = added(f"1/{number(path)}" for path in paths)
-    return in_layers, [*in_strips, step("R", f"1/({terms})", 1 / (sum(1 / path for path in paths) or TINY), "K/W")]
+    return (
+        [*in_layers, step("R", added(map(number, layers)), sum(layers), "K/W")],
+        [*in_strips, step("R", f"1/({terms})", 1 / (sum(1 / path for path in paths) or TINY), "K/W")],
+    )
 
 
 def compare_composite(result: ResultData, model: Model, mesh: TensorMesh) -> dict[str, Comparison]:
-    if not result.conductance or not all(boundary.uniform for boundary in model.boundaries):
-        return {}
-    if model.floating:  # it conducts, but no network has it
-        return {}
-    wall = opposite_faces(model, mesh)
+    # An isothermal boundary conducts, but no network has it.
     if (
-        not wall
+        not result.conductance
+        or model.floating
+        or not all(boundary.uniform for boundary in model.boundaries)
         or any(len(medium.air) > 1 for medium in model.solids)
-        or not (ladder := ladder_of(model, mesh, wall[0]))
     ):
         return {}
-    wall_of = {"thickness": np.ones(len(ladder.conductance)), "k": ladder.conductance, "areas": ladder.areas}
-    least, most = formulas.isothermal_planes(**wall_of), formulas.adiabatic_planes(**wall_of)
-    mean, (in_layers, in_strips) = (least + most) / 2, _working(ladder.conductance, ladder.areas)
+    faces = opposite_faces(model, mesh)
+    ladder = ladder_of(model, mesh, faces[0]) if faces else None
+    if not ladder:
+        return {}
+    wall = {"thickness": np.ones(len(ladder.conductance)), "k": ladder.conductance, "areas": ladder.areas}
+    least, most = formulas.isothermal_planes(**wall), formulas.adiabatic_planes(**wall)
+    in_layers, in_strips = _working(ladder.conductance, ladder.areas)
+    isothermal = compared_inverse(
+        result.conductance, least, in_layers, "Lets heat spread sideways freely, so it can only overstate."
+    )
+    adiabatic = compared_inverse(
+        result.conductance, most, in_strips, "Lets no heat flow sideways, so it can only understate."
+    )
     spread = f"whose ratio is {most / least:.3g}" if np.isfinite(most) else "of which one is infinite"
-    networks = {
-        "isothermal_planes": (least, "Lets heat spread sideways freely, so it can only overstate.", in_layers),
-        "adiabatic_planes": (most, "Lets no heat flow sideways, so it can only understate.", in_strips),
-        "mean_of_both": (
-            mean,
-            f"The mean of the two resistances (ISO 6946), {spread}.",
-            [step("R", "({Rmin} + {Rmax})/2", mean, "K/W", {"Rmin": least, "Rmax": most})],
-        ),
+    mean = compared_inverse(
+        result.conductance, *iso_mean(least, most, "K/W"), f"The mean of the two resistances (ISO 6946), {spread}."
+    )
+    return {
+        "isothermal_planes": replace(isothermal, possible=(0.0, np.inf)),
+        "adiabatic_planes": replace(adiabatic, possible=(-np.inf, 0.0)),
+        "mean_of_both": within_iso_6946(mean, most / least, bridged_by_metal(ladder)),
+        **(compare_studs(result, ladder, mesh.depth) if mesh.axes == 2 else {}),
     }
-    found = {}
-    for name, (r, note, lines) in networks.items():
-        working = [*lines, step("G", "1/{R}", 1 / r, "W/K", {"R": r})]
-        found[name] = compared("conductance", 1 / r, result.conductance, note, "W/K", working=working)
-    found["isothermal_planes"] = replace(found["isothermal_planes"], possible=(0.0, np.inf))
-    found["adiabatic_planes"] = replace(found["adiabatic_planes"], possible=(-np.inf, 0.0))
-    found["mean_of_both"] = within_iso_6946(found["mean_of_both"], most / least, bridged_by_metal(ladder))
-    return found | (compare_studs(result, ladder, mesh.depth) if mesh.axes == 2 else {})

@@ -27,6 +27,7 @@ from fdheat.support.estimate import Estimate
 from .fins import mean_ambient
 from .verdicts import compared, percent
 
+# Of a curved side. Fewer widen the answer's bar, and more slow the solve.
 _CHORDS = 400
 
 
@@ -44,9 +45,14 @@ def _outline(fin: Fin, mesh: LineMesh, chords: int) -> tuple[Array, Array]:
 
 
 def _merged(boundaries: list[Boundary], restate: Any) -> dict[str, Any]:
-    """One condition for several on the same surface."""
-    if len(boundaries) == 1:
-        keys = {key: restate(value) for own in boundaries[0].conditions for key, value in vars(own).items()}
+    """One condition for all those on a surface, which is adiabatic if there are none."""
+    if len(boundaries) <= 1:
+        keys = {
+            key: restate(value)
+            for boundary in boundaries
+            for own in boundary.conditions
+            for key, value in vars(own).items()
+        }
         return keys or {"heat_flux": 0}
     h = sum(boundary.film for boundary in boundaries)
     if not h or not all(b.plain and b.film and not b.supplies for b in boundaries):
@@ -67,11 +73,10 @@ def _section(fin: Fin, model: Model, mesh: LineMesh, chords: int) -> dict[str, A
         return (lambda *point: value(point[along] - start)) if isinstance(value, Function) else value
 
     x, half = _outline(fin, mesh, chords)
-    # A plate is solved whole, so that a heat rate means the same as on the fin.
-    far_side = np.zeros(2) if along else -half
-    profile = np.concatenate(
-        [np.stack([x + start, half], axis=1), np.stack([(x[[0, -1]] if along else x) + start, far_side], axis=1)[::-1]]
-    )
+    near_side = np.column_stack([x + start, half])
+    # A pin ends at its axis. A plate is solved whole, so that a heat rate means the same as on the fin.
+    far_side = near_side[[0, -1]] * [1, 0] if along else near_side * [1, -1]
+    profile = np.concatenate([near_side, far_side[::-1]])
     base = _merged(bases, restate)
     if mesh.rod.root_resistance and bases[0].anchors:
         if not bases[0].plain or bases[0].supplies:
@@ -81,9 +86,7 @@ def _section(fin: Fin, model: Model, mesh: LineMesh, chords: int) -> dict[str, A
         base = {"resistance": mesh.rod.root_resistance + 1 / bases[0].film, "ambient": bases[0].reference}
     boundaries = {"base": base | {"on": {axes[along]: start}}}
     if mesh.rod.end_areas[1]:
-        boundaries["tip"] = (_merged(tips, restate) if tips else {"heat_flux": 0}) | {
-            "on": {axes[along]: start + fin.extent}
-        }
+        boundaries["tip"] = _merged(tips, restate) | {"on": {axes[along]: start + fin.extent}}
     if sides:
         boundaries["side"] = _merged(sides, restate) | {"on": "rest"}
     medium = model.solids[0]
@@ -102,39 +105,34 @@ def compare_fin_2d(result: ResultData, fin: Fin, solution: Solution, mesh: LineM
         raise CaseError("a 2D solve needs a finite fin with a base, given by `profile` or `radius`", ("fin",))
     index = mesh.rod.owners[0][0]
     base = solution.model.boundaries[index]
-    name = base.name
-    conditions, targets = solution.problem.conditions, replace(Targets.of(result.tol or 1e-4), only_heat=base.anchors)
-    fluid = (
-        conditions.datum + conditions.at_rest(mesh.faces.area * (mesh.faces.boundary != index))
-        if not base.anchors
-        else 0.0
-    )
+    targets = replace(Targets.of(result.tol or 1e-4), only_heat=base.anchors)
+    conditions = solution.problem.conditions
+    if base.anchors:
+        solved = result.heat_rate(base.name)
+    else:
+        fluid = conditions.datum + conditions.at_rest(mesh.faces.area * (mesh.faces.boundary != index))
+        solved = solution.estimate(FinBase(index)) + (conditions.datum - fluid)
 
     def in_2d(chords: int) -> Estimate:
-        found = solve_to_tolerance(model_of(build(Origin(build, _section(fin, solution.model, mesh, chords)))), targets)
+        section = solve_to_tolerance(
+            model_of(build(Origin(build, _section(fin, solution.model, mesh, chords)))), targets
+        )
+        heat = section.estimate(HeatRate((0,)))
         if base.anchors:
-            return found.estimate(HeatRate((0,)))
-        across_contact = found.estimate(HeatRate((0,))) * (mesh.rod.root_resistance / mesh.rod.end_areas[0])
-        return found.estimate(SurfaceMean(0)) + across_contact + (found.problem.datum - fluid)
+            return heat
+        across_contact = heat * (mesh.rod.root_resistance / mesh.rod.end_areas[0])
+        return section.estimate(SurfaceMean(0)) + across_contact + (section.problem.datum - fluid)
 
     true = in_2d(_CHORDS)
     if true.value is None or true.error is None:
         raise CaseError("in 2D this fin has no finite heat rate at its base", ("fin",))
     error = true.error
-    if (
-        len(_outline(fin, mesh, _CHORDS)[0]) > 2
-    ):  # a quarter as many chords shows what they cost, at worst to first order
+    # On a curved side, a quarter as many chords shows what they cost, at worst to first order.
+    if len(_outline(fin, mesh, _CHORDS)[0]) > 2:
         error += abs(float(in_2d(_CHORDS // 4)) - true.value) / 3
-    quantity, unit, solved = f"heat rate of {name}", "W", result.heat_rate(name)
-    if not base.anchors:
-        quantity, unit, solved = (
-            f"temperature rise of {name}",
-            "K",
-            solution.estimate(FinBase(index)) + (conditions.datum - fluid),
-        )
     off = (solved / true.value - 1).value
-    note = "The same fin solved in 2D" + (
-        "." if off is None else f": against it, the fin model is off by {percent(off)}."
-    )
-    found = compared(quantity, true.value, solved, note, unit, error)
-    return {"fin_2d": replace(found, verdict=note) if found.resolved else found}
+    finding = "" if off is None else f": against it, the fin model is off by {percent(off)}"
+    note = f"The same fin solved in 2D{finding}."
+    quantity, unit = ("heat rate", "W") if base.anchors else ("temperature rise", "K")
+    comparison = compared(f"{quantity} of {base.name}", true.value, solved, note, unit, error)
+    return {"fin_2d": replace(comparison, verdict=note) if comparison.resolved else comparison}

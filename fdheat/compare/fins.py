@@ -20,7 +20,7 @@ from fdheat.solver.mesh.line import LineMesh
 from fdheat.solver.model.boundary import Boundary
 from fdheat.support.arrays import Array
 
-from .network import radiation_of
+from .network import h_rad, radiation_of
 from .verdicts import compared
 from .working import from_library, step
 
@@ -32,6 +32,12 @@ _UNIFORM_EQUATIONS = {
     "corrected": "{G∞} × tanh({m} × ({L} + {Ac}/{p}))",
     "convective": "{G∞} × (tanh({m} × {L}) + {b})/(1 + {b} × tanh({m} × {L}))",
     "temperature": "{G∞}/tanh({m} × {L})",
+}
+# Each holds up to its Biot number.
+_BIOT_VERDICTS = {
+    0.01: "Small: the fin model holds well.",
+    0.1: "Moderate: expect the fin model to be up to a few per cent high.",
+    np.inf: "Large: the fin model overstates the heat; solve it in 2D.",
 }
 _PROFILE_POINTS = 60
 # One film, written in two ways, differs by round-off.
@@ -67,22 +73,13 @@ def _biot(result: ResultData, fin: Fin, mesh: LineMesh, sides: list[Boundary]) -
     across = result._model.solids[0].k[1:] or result._model.solids[0].k
     k = min(law if isinstance(law, float) else float(law(kelvins).min()) for law in across)
     h = sum(side.film for side in sides)
-    for side in filter(None, map(radiation_of, sides)):
-        h += formulas.radiation_coefficient(
-            emissivity=side.emissivity, surface=kelvins[-1], surroundings=side.surroundings
-        )
+    h += sum(h_rad(radiation, kelvins[-1]) for radiation in map(radiation_of, sides) if radiation)
     wet = mesh.side > 0
     depth = float(((mesh.area * mesh.division.widths[:, None])[wet] / mesh.side[wet]).max())
     if fin.profile:
         depth = (fin.thickness or 0.0) / 2 or (fin.diameter or 0.0) / 4
     biot = formulas.fin_biot(h=h, perimeter=1.0, k=k, area=depth) if h and k > 0 else 0.0
-    verdict = (
-        "Small: the fin model holds well."
-        if biot <= 0.01
-        else "Moderate: expect the fin model to be up to a few per cent high."
-        if biot <= 0.1
-        else "Large: the fin model overstates the heat; solve it in 2D."
-    )
+    verdict = next(text for limit, text in _BIOT_VERDICTS.items() if biot <= limit)
     return Comparison(
         "Biot number h Ac/(k p)",
         biot,
@@ -100,42 +97,56 @@ def _uniform_answers(
     area, perimeter = float(mesh.area[cell, 0]), float(mesh.side[cell, 0] / mesh.division.widths[cell])
     rod: dict[str, Any] = {"h": h, "k": k, "area": area, "perimeter": perimeter}
     m, endless = formulas.fin_parameter(**rod), (h * perimeter * k * area) ** 0.5
-    values = {"h": h, "p": perimeter, "k": k, "Ac": area, "m": m, "L": length, "G∞": endless}
-    opening = [
-        step("m", "√({h} × {p}/({k} × {Ac}))", m, "1/m", values),
-        step("G∞", "√({h} × {p} × {k} × {Ac})", endless, "W/K", values),
-    ]
 
-    def answer(kind: str, assumption: str, **more: Any) -> _LinearAnswer:
-        arguments: dict[str, Any] = rod | more | {"length": length, "tip": kind}
-        offset = formulas.fin_heat_rate(**arguments, excess=0.0)
-        conductance = formulas.fin_heat_rate(**rod, length=length, tip=kind, tip_h=more.get("tip_h"))
-        b = more.get("tip_h", 0.0) / (m * k)
+    def answer(kind: str, assumption: str, tip_h: float = 0.0, tip_excess: float = 0.0) -> _LinearAnswer:
+        arguments = {**rod, "length": length, "tip": kind, "tip_h": tip_h}
+        conductance = formulas.fin_heat_rate(**arguments)
+        offset = formulas.fin_heat_rate(**arguments, excess=0.0, tip_excess=tip_excess)
+        b = tip_h / (m * k)
+        values = {
+            "h": h,
+            "p": perimeter,
+            "k": k,
+            "Ac": area,
+            "m": m,
+            "L": length,
+            "G∞": endless,
+            "h_tip": tip_h,
+            "b": b,
+            "θL": tip_excess,
+        }
         working = [
-            *opening,
-            *[step("b", "{h_tip}/({m} × {k})", b, "", values | {"h_tip": more.get("tip_h", 0)})] * bool(b),
+            step("m", "√({h} × {p}/({k} × {Ac}))", m, "1/m", values),
+            step("G∞", "√({h} × {p} × {k} × {Ac})", endless, "W/K", values),
         ]
-        working.append(step("G", _UNIFORM_EQUATIONS[kind], conductance, "W/K", values | {"b": b}))
+        if b:
+            working.append(step("b", "{h_tip}/({m} × {k})", b, "", values))
+        working.append(step("G", _UNIFORM_EQUATIONS[kind], conductance, "W/K", values))
         if offset:
-            working.append(
-                step("Q_tip", "−{G∞} × {θL}/sinh({m} × {L})", offset, "W", values | {"θL": more["tip_excess"]})
-            )
-        return _LinearAnswer(conductance, offset, assumption, working, partial(formulas.fin_temperature, **arguments))
+            working.append(step("Q_tip", "−{G∞} × {θL}/sinh({m} × {L})", offset, "W", values))
+        return _LinearAnswer(
+            conductance,
+            offset,
+            assumption,
+            working,
+            partial(formulas.fin_temperature, **arguments, tip_excess=tip_excess),
+        )
 
     if isinf(length):
         return {"closed_form": answer("infinite", _SAME_EQUATION)}
-    found = {}
+    answers = {}
     if tip is None:
-        found["closed_form"] = answer("adiabatic", _SAME_EQUATION)
+        answers["closed_form"] = answer("adiabatic", _SAME_EQUATION)
     elif tip.held:
-        found["closed_form"] = answer("temperature", _SAME_EQUATION, tip_excess=constant(tip.kelvin) - ambient)
+        answers["closed_form"] = answer("temperature", _SAME_EQUATION, tip_excess=constant(tip.kelvin) - ambient)
     elif tip.film and tip.reference == ambient:
-        found["closed_form"] = answer("convective", _SAME_EQUATION, tip_h=tip.film)
+        answers["closed_form"] = answer("convective", _SAME_EQUATION, tip_h=tip.film)
         if _is_like_the_side(tip, h, ambient):
-            assumption = "Spreads the tip's area along the side, with Lc = L + Ac/p."
-            found["corrected_length"] = answer("corrected", assumption)
-        found["adiabatic_tip"] = answer("adiabatic", "Leaves out the heat lost at the tip.")
-    return found | {"infinite_fin": answer("infinite", f"Takes the fin as endless; mL is {m * length:.3g}.")}
+            answers["corrected_length"] = answer(
+                "corrected", "Spreads the tip's area along the side, with Lc = L + Ac/p."
+            )
+        answers["adiabatic_tip"] = answer("adiabatic", "Leaves out the heat lost at the tip.")
+    return answers | {"infinite_fin": answer("infinite", f"Takes the fin as endless; mL is {m * length:.3g}.")}
 
 
 def _rule_for(profile: str) -> Any:
@@ -145,31 +156,25 @@ def _rule_for(profile: str) -> Any:
 def _profile_answers(fin: Fin, h: float, ambient: float, k: float, tip: Boundary | None) -> dict[str, _LinearAnswer]:
     assert fin.profile is not None
     sizes = {key: getattr(fin, key) for key in fin.given("thickness", "width", "inner_radius", "diameter")}
-    rule, assumption, name = (
-        _rule_for(fin.profile),
-        "Takes η from the slender equation, and the slant area.",
-        "closed_form",
-    )
-    if fin.family == "annular":
-        if tip and not _is_like_the_side(tip, h, ambient):
+    key, assumption = "closed_form", "Takes η from the slender equation, and the slant area."
+    rule = _rule_for(fin.profile)
+    options = {"corrected": tip is not None} if fin.family == "annular" else {}
+    if fin.family == "annular" and tip is None:
+        assumption = _SAME_EQUATION
+    elif fin.family == "annular" and tip:
+        if not _is_like_the_side(tip, h, ambient):
             return {}
-        sizes["corrected"] = tip is not None
-        name, assumption = (
-            ("corrected_length", "Spreads the rim's area over the faces, with Lc = L + t/2.")
-            if tip
-            else (name, _SAME_EQUATION)
-        )
-    efficiency, area = rule(h=h, k=k, length=fin.extent, **sizes)
+        key, assumption = "corrected_length", "Spreads the rim's area over the faces, with Lc = L + t/2."
+    efficiency, area = rule(h=h, k=k, length=fin.extent, **sizes, **options)
     depth = sizes.get("thickness", 0.0) / 2 or sizes["diameter"] / 4
     values = {"h": h, "k": k, "(Ac/p)": depth, "η": efficiency, "A": area}
-    lengths = {key: size for key, size in sizes.items() if key != "corrected"}
     working = [
         step("m", "√({h}/({k} × {(Ac/p)}))", (h / (k * depth)) ** 0.5, "1/m", values),
-        *from_library(rule, length=fin.extent, **lengths),
+        *from_library(rule, length=fin.extent, **sizes),
         f"η = {efficiency:.5g} and A = {area:.5g} m²",
         step("G", "{η} × {h} × {A}", efficiency * h * area, "W/K", values),
     ]
-    return {name: _LinearAnswer(efficiency * h * area, 0.0, assumption, working)}
+    return {key: _LinearAnswer(efficiency * h * area, 0.0, assumption, working)}
 
 
 def compare_fin(result: ResultData, fin: Fin, solution: Solution, mesh: LineMesh) -> dict[str, Comparison]:
@@ -179,38 +184,39 @@ def compare_fin(result: ResultData, fin: Fin, solution: Solution, mesh: LineMesh
     if not any(side.anchors for side in sides) or not all(side.uniform for side in sides):
         return {}
     k = model.solids[0].law(0)
-    found = {"biot_number": _biot(result, fin, mesh, sides)}
+    biot = {"biot_number": _biot(result, fin, mesh, sides)}
     plain = model.linear and not fin.source and all(b.uniform and not b.supplies for b in (*sides, *tips))
-    if not plain or not isinstance(k, float) or not bases:
-        return found
-    ambient = mean_ambient(sides)
     tip = tips[0] if tips and tips[0].anchors else None
-    if fin.uniform:
-        answers = _uniform_answers(fin, mesh, h, ambient, k, tip)
-    else:
-        answers = _profile_answers(fin, h, ambient, k, tip) if fin.profile else {}
+    has_own_base = bases and bases[0] not in sides and bases[0] is not tip
+    if not (plain and isinstance(k, float) and has_own_base and (fin.uniform or fin.profile)):
+        return biot
+    ambient = mean_ambient(sides)
+    answers = (
+        _uniform_answers(fin, mesh, h, ambient, k, tip) if fin.uniform else _profile_answers(fin, h, ambient, k, tip)
+    )
     name = bases[0].name
     base = solution.estimate(FinBase(mesh.rod.owners[0][0])) + solution.problem.datum
     contact = mesh.rod.root_resistance / mesh.rod.end_areas[0]
-    if bases[0] in sides or bases[0] is tip:
-        return found
     x = np.linspace(0, mesh.division.lines[-1], _PROFILE_POINTS)
 
     def comparison(key: str, answer: _LinearAnswer) -> Comparison:
         g, offset, note, working, excess = answer
         heat = ((base - ambient) * g + offset) / (1 + g * contact)
-        equation = "{G} × {θb}" + " + {Q_tip}" * bool(offset)
-        equation = f"({equation})/(1 + {{G}} × {{Rc}})" if contact else equation
+        equation = "{G} × {θb} + {Q_tip}" if offset else "{G} × {θb}"
+        if contact:
+            equation = f"({equation})/(1 + {{G}} × {{Rc}})"
         values = {"G": g, "θb": float(base) - ambient, "Q_tip": offset, "Rc": contact}
         working = [*working, step("Q", equation, float(heat), "W", values)]
-        solved, exact = result.heat_rate(name), note == _SAME_EQUATION
-        found = compared(f"heat rate of {name}", float(heat), solved, note, "W", heat.error or 0.0, exact, working)
+        exact = note == _SAME_EQUATION
+        judged = compared(
+            f"heat rate of {name}", float(heat), result.heat_rate(name), note, "W", heat.error or 0.0, exact, working
+        )
         if excess is None or key != "closed_form" or mesh.rod.endless:
-            return found
+            return judged
         kelvins = ambient + excess(x=x, excess=values["θb"] - float(heat) * contact)
-        return replace(found, profile=tuple(zip(x.tolist(), kelvins.tolist(), strict=True)))
+        return replace(judged, profile=tuple(zip(x.tolist(), kelvins.tolist(), strict=True)))
 
-    return {key: comparison(key, answer) for key, answer in answers.items()} | found
+    return {key: comparison(key, answer) for key, answer in answers.items()} | biot
 
 
 def plain_fin_answers(

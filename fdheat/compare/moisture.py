@@ -1,6 +1,7 @@
 """Whether a surface stays above the dew point of its air, and above the limit for mould."""
 
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from fdheat import formulas
@@ -8,7 +9,6 @@ from fdheat.results.data import ResultData
 from fdheat.results.parts import Limit
 from fdheat.support.estimate import Estimate
 
-SAFE, AT_RISK, UNDECIDED = "safe", "at risk", "undecided"
 SURFACE_ONLY = "A verdict is on the surface alone. Condensation inside the wall (interstitial) is not checked."
 
 
@@ -24,18 +24,19 @@ class SurfaceLimit(Limit):
 
 def _verdict(coldest: Estimate, limit: float) -> str:
     if coldest.lower is None or coldest.upper is None or coldest.lower <= limit <= coldest.upper:
-        return UNDECIDED
-    return SAFE if coldest.lower > limit else AT_RISK
+        return "undecided"
+    return "safe" if coldest.lower > limit else "at risk"
 
 
 def with_moisture(result: ResultData) -> ResultData:
     """With the two limits of each boundary that has a humidity. A part of another is judged with that one."""
     unit, surfaces = result.case.units.temperature, dict(result.boundaries)
-    for name, boundary in result.case.boundaries.items():
-        surface = surfaces[boundary.part_of or name]
-        for key in ("dew_point", "mould_limit") if boundary.humidity else ():
+    for (name, boundary), key in product(result.case.boundaries.items(), ("dew_point", "mould_limit")):
+        if boundary.humidity:
+            owner = boundary.part_of or name
             value = unit.from_si(getattr(formulas, key)(temperature=boundary.ambient, humidity=boundary.humidity))
-            if (earlier := getattr(surface, key)) is None or value > earlier.value:
-                limit = SurfaceLimit(value, 0.0, unit.name, True, _verdict(surface.coldest, value))
-                surfaces[boundary.part_of or name] = surface = replace(surface, **{key: limit})  # type: ignore[arg-type]
-    return replace(result, boundaries=surfaces) if any(b.humidity for b in result.case.boundaries.values()) else result
+            earlier = getattr(surfaces[owner], key)
+            if earlier is None or value > earlier.value:
+                limit = SurfaceLimit(value, 0.0, unit.name, True, _verdict(surfaces[owner].coldest, value))
+                surfaces[owner] = replace(surfaces[owner], **{key: limit})  # type: ignore[arg-type]
+    return replace(result, boundaries=surfaces)

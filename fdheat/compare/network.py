@@ -1,6 +1,6 @@
 """The textbook's network for layers: films, layers and contacts as resistances in series."""
 
-from math import inf, isinf, pi
+from math import inf, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -17,62 +17,66 @@ from .working import step
 
 # Each trial halves the error or better, unless k is so steep that the hand method has no answer.
 _MOST_TRIALS = 200
+_FILM_EQUATIONS: dict[tuple[str, ...], str] = {
+    ("h",): "1/({h} × {A})",
+    ("h_rad",): "1/({h_rad} × {A})",
+    ("h", "h_rad"): "1/(({h} + {h_rad}) × {A})",
+}
 
 
 class Resistor(NamedTuple):
-    value: float  # in K/W
+    value: float  # in K/W, but for that of `gap`
     working: str
 
 
-class Branch(NamedTuple):
-    """One end of the body, as a resistance to a temperature in kelvin."""
-
-    resistor: Resistor
-    kelvin: float
+def _resistor(label: str, equation: str, value: float, values: dict[str, float]) -> Resistor:
+    return Resistor(value, step(f"R({label})", equation, value, "K/W", values))
 
 
-def _shell(stack: Stack, index: int, name: str, k: float) -> Resistor:
+def _shell(stack: Stack, index: int, label: str, k: float) -> Resistor:
     inner, outer = stack.interfaces[index : index + 2]
     if stack.kind == "wall":
         thickness = stack.layers[index].thickness
         value = formulas.plane_resistance(thickness=thickness, k=k, area=stack.factor)
-        equation, values = "{L}/({k} × {A})", {"L": thickness, "A": stack.factor}
-    elif stack.kind == "cylinder":
+        return _resistor(label, "{L}/({k} × {A})", value, {"L": thickness, "k": k, "A": stack.factor})
+    if stack.kind == "cylinder":
         length = stack.factor / (2 * pi)
         value = formulas.cylinder_resistance(inner_radius=inner, outer_radius=outer, k=k, length=length)
-        equation, values = "ln({r2}/{r1})/(2π × {k} × {L})", {"r1": inner, "r2": outer, "L": length}
-    else:
-        value = formulas.sphere_resistance(inner_radius=inner, outer_radius=outer, k=k)
-        equation, values = "(1/{r1} − 1/{r2})/(4π × {k})", {"r1": inner, "r2": outer}
-    return Resistor(value, step(name, equation, value, "K/W", values | {"k": k}))
+        return _resistor(
+            label, "ln({r2}/{r1})/(2π × {k} × {L})", value, {"r1": inner, "r2": outer, "k": k, "L": length}
+        )
+    value = formulas.sphere_resistance(inner_radius=inner, outer_radius=outer, k=k)
+    return _resistor(label, "(1/{r1} − 1/{r2})/(4π × {k})", value, {"r1": inner, "r2": outer, "k": k})
 
 
 def _layer(stack: Stack, medium: Medium | None, index: int, kelvin: float) -> Resistor | None:
     """With any k(T) taken at `kelvin`. None if that is not positive."""
     layer = stack.layers[index]
-    label = medium.label if medium else layer.name
-    name = f"R({label or f'layer {index + 1}'})"
+    label = (medium.label if medium else layer.name) or f"layer {index + 1}"
     if medium is None:
-        values = {"R″": layer.resistance, "A": stack.area_at(stack.interfaces[index])}
-        value = values["R″"] / values["A"]
-        return Resistor(value, step(name, "{R″}/{A}", value, "K/W", values))
+        area = stack.area_at(stack.interfaces[index])
+        return _resistor(label, "{R″}/{A}", layer.resistance / area, {"R″": layer.resistance, "A": area})
     law = medium.law(0)
     k = law if isinstance(law, float) else float(law(np.array([kelvin]))[0])
     if not 0 < k < inf:
         return None
-    resistor = _shell(stack, index, name, k)
-    if medium.vacuum:
-        values = {"Rrad": gap_resistance(stack, index), "Tm": kelvin}
-        return Resistor(resistor.value, step(name, "{Rrad}/(4σ × {Tm}³)", resistor.value, "K/W", values))
-    return resistor
+    shell = _shell(stack, index, label, k)
+    if not layer.gap:
+        return shell
+    return _resistor(
+        label, "{Rrad}/(4σ × {Tm}³)", shell.value, {"Rrad": gap(stack, index, *layer.gap).value, "Tm": kelvin}
+    )
 
 
-def gap_resistance(stack: Stack, index: int) -> float:
-    """σ (T1⁴ - T2⁴) over the heat across a radiating gap, in 1/m²."""
-    emissivity, (first, second) = stack.layers[index].gap, map(stack.area_at, stack.interfaces[index : index + 2])
-    assert emissivity is not None
-    return 1 / formulas.grey_gap_heat_rate(
-        first=1, second=0, emissivity1=emissivity[0], emissivity2=emissivity[1], area1=first, area2=second, sigma=1
+def gap(stack: Stack, index: int, e1: float, e2: float) -> Resistor:
+    """σ (T1⁴ - T2⁴) over the heat across a radiating gap, in 1/m². `e1` and `e2` are its emissivities."""
+    a1, a2 = map(stack.area_at, stack.interfaces[index : index + 2])
+    value = 1 / formulas.grey_gap_heat_rate(
+        first=1, second=0, emissivity1=e1, emissivity2=e2, area1=a1, area2=a2, sigma=1
+    )
+    values = {"ε1": e1, "ε2": e2, "A1": a1, "A2": a2}
+    return Resistor(
+        value, step(f"Rrad(layer {index + 1})", "1/({ε1} × {A1}) + (1/{ε2} − 1)/{A2}", value, "1/m²", values)
     )
 
 
@@ -80,49 +84,60 @@ def radiation_of(boundary: Boundary) -> Radiation | None:
     return next((condition for condition in boundary.conditions if isinstance(condition, Radiation)), None)
 
 
-def stack_of(model: Model) -> Stack:
-    assert isinstance(model.body, Stack)
-    return model.body
+def h_rad(radiation: Radiation, surface: float) -> float:
+    """For a surface at that temperature in kelvin."""
+    return formulas.radiation_coefficient(
+        emissivity=radiation.emissivity, surface=surface, surroundings=radiation.surroundings
+    )
 
 
-def conduction(model: Model, films: tuple[float, float], first: float, last: float) -> list[Resistor] | None:
+def combined_ambient(boundary: Boundary, surface: float, position: float = 0.0) -> float:
+    """The mean of a boundary's air and surroundings, weighted by h and h_rad at `surface`. Both are in kelvin.
+
+    `position`, in metres, matters only if the boundary's data vary with it.
+    """
+    conditions = [own.at(np.array([[position]]), boundary.place, np.array([surface])) for own in boundary.pulling]
+    weights = [own.coefficient(surface) for own in conditions]
+    return float(np.average([own.leads_to for own in conditions], weights=weights))
+
+
+def conduction(
+    model: Model, stack: Stack, films: tuple[float, float], first: float, last: float
+) -> list[Resistor] | None:
     """The layers between two films. Each k(T) is taken at its layer's mean temperature, by trial."""
     kelvins = np.full(len(model.media), (first + last) / 2)
     for _ in range(_MOST_TRIALS):
-        found = [
-            _layer(stack_of(model), model.media[index], index, kelvin) for index, kelvin in enumerate(kelvins.tolist())
-        ]
-        layers = [layer for layer in found if layer]
-        if len(layers) < len(found):
+        trials = (_layer(stack, medium, index, kelvins[index]) for index, medium in enumerate(model.media))
+        layers = [layer for layer in trials if layer]
+        if len(layers) < len(model.media):
             return None
-        if all(medium.linear for medium in model.solids):
-            return layers
         values = [layer.value for layer in layers]
         passed = np.cumsum([films[0], *values]) / (sum(values) + sum(films))
         means = first + (last - first) * (passed[1:] + passed[:-1]) / 2
-        if np.abs(means - kelvins).max() <= 1e-12 * abs(first - last):
+        if all(medium.linear for medium in model.solids) or np.abs(means - kelvins).max() <= 1e-12 * abs(first - last):
             return layers
         kelvins = (kelvins + means) / 2
     return None
 
 
-def branch(boundary: Boundary, area: float, surface: float | None) -> Branch:
-    """Radiation is linearised at `surface`, or left out if that is None."""
-    paths = {"h": (boundary.film, constant(boundary.kelvin))} if boundary.film else {}
+def branch(boundary: Boundary, area: float, surface: float | None = None) -> tuple[Resistor, float]:
+    """One end of the body, as a resistance to a temperature in kelvin.
+
+    Radiation is linearised at `surface`, or left out if that is None.
+    """
+    films = {"h": boundary.film} if boundary.film else {}
     radiation = radiation_of(boundary)
     if radiation and surface is not None:
-        radiative = formulas.radiation_coefficient(
-            emissivity=radiation.emissivity, surface=surface, surroundings=radiation.surroundings
-        )
-        paths["h_rad"] = radiative, radiation.surroundings
-    films = {symbol: h for symbol, (h, _) in paths.items()}
-    if not (h := sum(films.values())):
-        return Branch(Resistor(inf, ""), 0.0)
+        films["h_rad"] = h_rad(radiation, surface)
+    h = sum(films.values())
+    if not h:
+        return Resistor(inf, ""), 0.0
     value = formulas.film_resistance(h=h, area=area)
-    kelvin = float(np.average([t for _, t in paths.values()], weights=None if isinf(h) else list(films.values())))
-    total = " + ".join(f"{{{symbol}}}" for symbol in films)
-    equation = f"1/(({total}) × {{A}})" if len(films) > 1 else f"1/({total} × {{A}})"
-    working = step(f"R({boundary.name} film)", equation, value, "K/W", films | {"A": area}) if value else ""
-    if len({t for _, t in paths.values()}) > 1:
-        working += f", to {kelvin:.5g} K, which is the mean of air and surroundings weighted by h and h_rad"
-    return Branch(Resistor(value, working), kelvin)
+    film = _resistor(f"{boundary.name} film", _FILM_EQUATIONS[tuple(films)], value, {**films, "A": area})
+    kelvin = combined_ambient(boundary, surface) if radiation and surface is not None else constant(boundary.kelvin)
+    if radiation and len(films) > 1 and radiation.surroundings != boundary.kelvin:
+        film = film._replace(
+            working=f"{film.working}, to {kelvin:.5g} K,"
+            " which is the mean of air and surroundings weighted by h and h_rad"
+        )
+    return film, kelvin

@@ -36,12 +36,8 @@ def _planar(body: Shape, pipe: Round, cold: set[Any]) -> _Match:
     centred = right - left < inf and isclose(x - left, right - x)
     if centred and under_ground and cold == {_TOP}:
         return "cylinder_row", sizes | {"pitch": right - left}
-    if (
-        centred
-        and isclose(top - y, x - left)
-        and isclose(y - bottom, x - left)
-        and cold in ({_LEFT, _RIGHT, _BOTTOM, _TOP}, {"rest"})
-    ):
+    in_square = centred and isclose(top - y, x - left) and isclose(y - bottom, x - left)
+    if in_square and cold in ({_LEFT, _RIGHT, _BOTTOM, _TOP}, {"rest"}):
         return "cylinder_in_square", {"diameter": diameter, "side": right - left}
     return None
 
@@ -62,13 +58,12 @@ def _recognise(model: Model) -> _Match:
     body, *holes = section.regions
     owners = [hole.boundary for hole in holes if hole.boundary is not None and not section.selections[hole.boundary].on]
     circles = [hole.circle for hole in holes if hole.circle]
-    if body.polygon or not holes or not len(circles) == len(owners) == len(holes):
-        return None
+    has_round_holes = holes and len(circles) == len(owners) == len(holes)
     others = [index for index in model.anchors if section.selections[index].on]
     cold = {selector for index in others for selector in section.selections[index].on}
     # A side that a boundary makes adiabatic is no part of "rest", so the formula's sides would differ.
     shut = any(set(own.on) - {"far"} for index, own in enumerate(section.selections) if index not in model.anchors)
-    if shut and "rest" in cold:
+    if body.polygon or not has_round_holes or (shut and "rest" in cold):
         return None
     if len(holes) == 1 and all(
         model.boundaries[index].kelvin != model.boundaries[owners[0]].kelvin for index in others
@@ -103,11 +98,16 @@ def compare_shape(result: ResultData, model: Model) -> dict[str, Comparison]:
         return {}
     return {
         form: compared(
-            "shape factor", values[form], result.shape_factor, note, "m", exact=form == list(forms)[-1],
+            "shape factor",
+            values[form],
+            result.shape_factor,
+            note,
+            "m",
+            exact=form == list(forms)[-1],
             working=[
                 *from_library(getattr(formulas, form), **sizes, **({"length": depth} if depth else {})),
                 f"S = {values[form]:.5g} m",
             ],
         )
         for form, note in forms.items()
-    }  # fmt: skip
+    }

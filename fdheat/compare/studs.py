@@ -1,22 +1,25 @@
 """Recognising a wall of metal studs, and the hand methods for it: ISO 6946, BRE Digest 465 and ASHRAE's zones."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fdheat import formulas
+from fdheat.formulas.buildings import bre_465_constant
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Comparison
 from fdheat.support.arrays import Array
 
 from .ladder import Ladder
-from .verdicts import compared, out_of_scope
+from .verdicts import compared_inverse, out_of_scope
 from .working import added, number, step
 
 # In W/(m K). Insulation conducts less than this, and an air space as deep as a stud conducts more.
 _INSULATION = 0.065
 # In metres. A thicker web is structural steel, which these methods are not for.
 _THICKEST_WEB = 0.005
+# The standards' own limits: on Rmax/Rmin in ISO 6946, and in metres in BRE Digest 465.
 _LARGEST_RATIO, _WIDEST_FLANGE = 1.5, 0.08
 
 
@@ -24,7 +27,7 @@ class _Studs(NamedTuple):
     """Arrays are over the layers, films included. Resistances are of unit area."""
 
     plain: Array  # beside the metal
-    through_metal: Array
+    through_metal: Array  # the same as `plain` in a layer without metal
     metal_width: Array  # of one stud
     thickness: Array
     flange: float
@@ -43,16 +46,23 @@ def bridged_by_metal(ladder: Ladder) -> bool:
     return bool((ladder.metal.any(axis=1) & ((k > 0) & (k < _INSULATION)).any(axis=1)).any())
 
 
-def within_iso_6946(found: Comparison, ratio: float, metal: bool) -> Comparison:
-    reasons = [f"Rmax/Rmin is {ratio:.3g}, above its limit of {_LARGEST_RATIO:g}"] * bool(ratio > _LARGEST_RATIO)
-    reasons += ["metal crosses the insulation"] * metal
-    return (
-        out_of_scope(found, f"ISO 6946 rules out its mean here, since {', and '.join(reasons)}") if reasons else found
-    )
+def iso_mean(least: float, most: float, unit: str) -> tuple[float, list[str]]:
+    """ISO 6946's resistance, with its working."""
+    mean = formulas.iso_6946_resistance(least=least, most=most)
+    return mean, [step("R", "({Rmin} + {Rmax})/2", mean, unit, {"Rmin": least, "Rmax": most})]
+
+
+def within_iso_6946(mean: Comparison, ratio: float, metal: bool) -> Comparison:
+    reasons = []
+    if ratio > _LARGEST_RATIO:
+        reasons.append(f"Rmax/Rmin is {ratio:.3g}, above its limit of {_LARGEST_RATIO:g}")
+    if metal:
+        reasons.append("metal crosses the insulation")
+    return out_of_scope(mean, f"ISO 6946 rules out its mean here, since {', and '.join(reasons)}") if reasons else mean
 
 
 def _is_even(values: Array) -> bool:
-    return bool(np.allclose(values, values[0], rtol=1e-9, atol=0))
+    return bool(np.allclose(values, values[:1], rtol=1e-9, atol=0))
 
 
 def _recognised(ladder: Ladder, depth: float) -> _Studs | None:
@@ -60,11 +70,11 @@ def _recognised(ladder: Ladder, depth: float) -> _Studs | None:
     metal, widths, conductance = ladder.metal, ladder.areas / depth, ladder.conductance
     metal = metal & ~metal.all(axis=1, keepdims=True)  # a sheet over the whole wall is a plain layer
     rows, webs = np.flatnonzero(metal.any(axis=1)), metal[metal.any(axis=1)].all(axis=0)
-    if not rows.size or not webs.any() or ladder.thickness[np.setdiff1d(np.arange(rows[0], rows[-1]), rows)].any():
-        return None
-    if not all(
-        _is_even(row[~own]) and (not own.any() or _is_even(row[own]))
-        for row, own in zip(conductance, metal, strict=True)
+    if (
+        not rows.size
+        or not webs.any()
+        or ladder.thickness[np.setdiff1d(np.arange(rows[0], rows[-1]), rows)].any()
+        or not all(_is_even(row[own]) and _is_even(row[~own]) for row, own in zip(conductance, metal, strict=True))
     ):
         return None
     edges = np.append(0, np.cumsum(widths))
@@ -81,18 +91,17 @@ def _recognised(ladder: Ladder, depth: float) -> _Studs | None:
     with np.errstate(divide="ignore"):
         plain, through = (1 / conductance[np.arange(len(metal)), own.argmax(axis=1)] for own in (~metal, metal))
     # The flanges of a Z point opposite ways, so each is narrower than the stud's whole span.
-    found = _Studs(plain, through, metal_width, ladder.thickness, float(metal_width.max()), spacing)
-    thin = found.metal_width[found.layers].min() <= _THICKEST_WEB
-    return found if thin and np.isfinite(plain).all() else None
+    studs = _Studs(plain, through, metal_width, ladder.thickness, float(metal_width.max()), spacing)
+    thin = studs.metal_width[studs.layers].min() <= _THICKEST_WEB
+    return studs if thin and np.isfinite(plain).all() else None
 
 
 def _limits(studs: _Studs) -> tuple[float, float, list[str]]:
     """Rmin and Rmax, counting only the web, and their working."""
     own, web = studs.layers, float(studs.metal_width[studs.layers].min())
     steel = web / studs.spacing
-    through = np.where(studs.metal_width > 0, studs.through_metal, studs.plain)
-    values = {"f": steel, "Rsteel": float(through.sum()), "Rplain": float(studs.plain.sum())}
-    bridged = 1 / (steel / through[own] + (1 - steel) / studs.plain[own])
+    values = {"f": steel, "Rsteel": float(studs.through_metal.sum()), "Rplain": float(studs.plain.sum())}
+    bridged = 1 / (steel / studs.through_metal[own] + (1 - steel) / studs.plain[own])
     rest = values["Rplain"] - float(studs.plain[own].sum())
     least, most = rest + float(bridged.sum()), 1 / (steel / values["Rsteel"] + (1 - steel) / values["Rplain"])
     working = [
@@ -105,25 +114,20 @@ def _limits(studs: _Studs) -> tuple[float, float, list[str]]:
 
 
 def _by_bre(studs: _Studs, least: float, most: float, insulated: bool) -> tuple[float, list[str]]:
-    depth, weight, working = (
-        float(studs.thickness[studs.layers].sum()),
-        0.5,
-        "p = 0.5, with no insulation between the studs",
-    )
+    values = {"Rmin": least, "Rmax": most}
+    weight, working = 0.5, "p = 0.5, with no insulation between the studs"
     if insulated:
+        depth = float(studs.thickness[studs.layers].sum())
         weight = formulas.bre_465_weight(
             least=least, most=most, spacing=studs.spacing, depth=depth, flange=studs.flange
         )
-        values = {
-            "Rmin": least,
-            "Rmax": most,
-            "c": 0.32 if studs.flange <= 0.05 * (1 + 1e-9) else 0.24,
-            "s": studs.spacing,
-            "d": depth,
-        }
+        values |= {"c": bre_465_constant(studs.flange), "s": studs.spacing, "d": depth}
         working = step("p", "max(0.8 × {Rmin}/{Rmax} + {c} − 0.2 × 0.6/{s} − 0.04 × {d}/0.1, 0)", weight, "", values)
-    resistance, values = weight * most + (1 - weight) * least, {"p": weight, "Rmin": least, "Rmax": most}
-    return resistance, [working, step("R", "{p} × {Rmax} + (1 − {p}) × {Rmin}", resistance, "m² K/W", values)]
+    resistance = weight * most + (1 - weight) * least
+    return resistance, [
+        working,
+        step("R", "{p} × {Rmax} + (1 − {p}) × {Rmin}", resistance, "m² K/W", {**values, "p": weight}),
+    ]
 
 
 def _by_zones(studs: _Studs) -> tuple[float, list[str]]:
@@ -149,17 +153,14 @@ def _by_zones(studs: _Studs) -> tuple[float, list[str]]:
 
 
 def compare_studs(result: ResultData, ladder: Ladder, depth: float) -> dict[str, Comparison]:
-    if (solved := result.u_value) is None or not ladder.metal.any() or (studs := _recognised(ladder, depth)) is None:
+    studs = _recognised(ladder, depth)
+    if result.u_value is None or studs is None:
         return {}
-
-    def comparison(resistance: float, working: list[str], note: str) -> Comparison:
-        working = [*working, step("U", "1/{R}", 1 / resistance, "W/(m² K)", {"R": resistance})]
-        return compared("U-value", 1 / resistance, solved, note, "W/(m² K)", working=working)
-
-    (least, most, limits), insulated = _limits(studs), bridged_by_metal(ladder)
-    mean = formulas.iso_6946_resistance(least=least, most=most)
-    working = [*limits, step("R", "({Rmin} + {Rmax})/2", mean, "m² K/W", {"Rmin": least, "Rmax": most})]
-    by_iso = comparison(mean, working, "The mean of the two resistances, counting only the web.")
+    comparison = partial(compared_inverse, result.u_value, per_area=True)
+    least, most, limits = _limits(studs)
+    insulated = bridged_by_metal(ladder)
+    resistance, working = iso_mean(least, most, "m² K/W")
+    by_iso = comparison(resistance, limits + working, "The mean of the two resistances, counting only the web.")
     resistance, working = _by_bre(studs, least, most, insulated)
     by_bre = comparison(resistance, limits + working, "Weighs the two resistances. Its constants are not confirmed.")
     if studs.flange > _WIDEST_FLANGE * (1 + 1e-9):

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
 from fdheat.results.parts import Comparison
 from fdheat.support.estimate import Estimate
 
+from .working import step
+
 # Below this relative size a deviation is round-off in the formula.
 _ROUND_OFF = 1e-13
+# A relative error below this is not worth quoting.
+_NEGLIGIBLE = 1e-9
 
 
 def formula_name(key: str) -> str:
@@ -16,10 +21,9 @@ def formula_name(key: str) -> str:
 
 
 def percent(fraction: float) -> str:
-    size = abs(100 * fraction)
-    if size < 1e-9:
+    if abs(100 * fraction) < 1e-9:
         return "0 %"
-    return f"{100 * fraction:+.2f} %" if size >= 0.1 else f"{100 * fraction:+.2g} %"
+    return f"{100 * fraction:+.2f} %" if abs(100 * fraction) >= 0.1 else f"{100 * fraction:+.2g} %"
 
 
 def _judged(deviation: Estimate, exact: bool) -> str:
@@ -28,12 +32,11 @@ def _judged(deviation: Estimate, exact: bool) -> str:
     if deviation.error is None:
         return "Exact: the deviation is the solver's." if exact else "Unresolved: the solved value has no error bar."
     size, error = abs(deviation.value), deviation.error
-    if size <= error and exact:
-        return "Exact, and the solver agrees" + ("." if error < 1e-9 else f" within its error of {100 * error:.2g} %.")
+    if size <= error < _NEGLIGIBLE:
+        return "Exact, and the solver agrees." if exact else "Equal to round-off."
     if size <= error:
-        return (
-            "Equal to round-off." if error < 1e-9 else f"Unresolved: within the solver's error of {100 * error:.2g} %."
-        )
+        opening = "Exact, and the solver agrees within its" if exact else "Unresolved: within the solver's"
+        return f"{opening} error of {100 * error:.2g} %."
     side = "high" if deviation.value > 0 else "low"
     if size + error <= 0.01:
         return f"Good: {side}, but within 1 %."
@@ -42,14 +45,12 @@ def _judged(deviation: Estimate, exact: bool) -> str:
     return f"Poor: {side} by more than 5 %." if size - error > 0.05 else f"Doubtful: {side} by about 5 %."
 
 
-def out_of_scope(found: Comparison, reason: str) -> Comparison:
+def out_of_scope(comparison: Comparison, reason: str) -> Comparison:
     """A method that its own standard rules out gets no grade, however near it comes."""
-    size = (
-        f" It is off by {percent(found.deviation.value)}."
-        if found.resolved and found.deviation and found.deviation.value
-        else ""
-    )
-    return replace(found, verdict=f"Not allowed: {reason}.{size}")
+    verdict = f"Not allowed: {reason}."
+    if comparison.resolved and comparison.deviation and comparison.deviation.value:
+        verdict += f" It is off by {percent(comparison.deviation.value)}."
+    return replace(comparison, verdict=verdict)
 
 
 def compared(
@@ -68,5 +69,20 @@ def compared(
     """
     deviation = Estimate(float(value), float(error + _ROUND_OFF * abs(value))) / solved - 1
     verdict = f"{_judged(deviation, exact)} {assumption}"
-    comparison = Comparison(quantity, float(value), unit, deviation, verdict, tuple(working))
-    return replace(comparison, possible=(0.0, 0.0)) if exact else comparison
+    possible = (0.0, 0.0) if exact else (-inf, inf)
+    return Comparison(quantity, float(value), unit, deviation, verdict, tuple(working), possible=possible)
+
+
+def compared_inverse(
+    solved: Estimate,
+    resistance: float,
+    working: list[str],
+    assumption: str,
+    *,
+    per_area: bool = False,
+    exact: bool = False,
+) -> Comparison:
+    """A network's 1/R beside the solved conductance, or with `per_area` beside the U-value."""
+    quantity, symbol, unit = ("U-value", "U", "W/(m² K)") if per_area else ("conductance", "G", "W/K")
+    working = [*working, step(symbol, "1/{R}", 1 / resistance, unit, {"R": resistance})]
+    return compared(quantity, 1 / resistance, solved, assumption, unit, exact=exact, working=working)

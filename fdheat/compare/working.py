@@ -12,8 +12,7 @@ _SYMBOL = re.compile(r"\{([^{}]+)\}")
 
 def number(value: float) -> str:
     """To five digits, and in brackets if it is negative."""
-    text = f"{value:.5g}"
-    return f"({text})" if value < 0 else text
+    return f"({value:.5g})" if value < 0 else f"{value:.5g}"
 
 
 def step(name: str, equation: str, result: float, unit: str, values: dict[str, float] | None = None) -> str:
@@ -29,12 +28,15 @@ def step(name: str, equation: str, result: float, unit: str, values: dict[str, f
 
 
 def added(terms: Iterable[str]) -> str:
-    first = list(islice(terms, MOST_TERMS + 1))
-    return " + ".join(first[:MOST_TERMS] + ["..."] * (len(first) > MOST_TERMS))
+    shown = list(islice(terms, MOST_TERMS + 1))
+    return " + ".join(shown if len(shown) <= MOST_TERMS else [*shown[:-1], "..."])
 
 
 def from_library(formula: Callable[..., Any], **arguments: float) -> list[str]:
-    """A formula's equation as the library states it, and what was put into it."""
+    """A formula's equation as the library states it, and what was put into it.
+
+    The equation is the first paragraph of the formula's docstring.
+    """
     equation = " ".join((formula.__doc__ or "").split("\n\n")[0].split())
     given = ", ".join(f"{name.replace('_', ' ')} = {float(value):.5g}" for name, value in arguments.items())
     return [equation, f"with {given}"]

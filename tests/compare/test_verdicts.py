@@ -5,6 +5,7 @@ from helpers import example
 
 import fdheat
 from fdheat import Film, Fixed
+from fdheat.compare.network import combined_ambient
 
 PLATE = {"profile": "straight-rectangular", "thickness": 0.01, "length": 0.04}
 
@@ -60,6 +61,17 @@ def test_the_critical_radius_counts_radiation(thickness):
     )
     rises = thick.heat_rate("inner").value > thin.heat_rate("inner").value
     assert rises == (thickness < 0.01) == ("more easily" in thin.comparisons["critical_radius"].verdict)
+
+
+@pytest.mark.parametrize("h", [0, 8, "2*abs(T - 20)^0.25", "80*x"])
+def test_air_and_surroundings_act_as_one_fluid_behind_the_film(h):
+    """Its temperature is also Ts + Q R, with the solved film."""
+    sky = Film(h, 20, emissivity=0.9, surroundings=-10)
+    result = fdheat.solve(fdheat.Wall([{"thickness": 0.1, "k": 1}], left=Fixed(80), right=sky), 1e-8)
+    surface = result.boundaries["right"].mean + 273.15
+    behind_film = surface + result.heat_rate("right").value * result.resistances[-1].value
+    combined = combined_ambient(result._model.boundaries[1], surface, position=0.1)
+    assert combined == pytest.approx(behind_film, rel=1e-8)
 
 
 def test_a_source_has_no_critical_radius():
