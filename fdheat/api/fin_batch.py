@@ -13,6 +13,8 @@ from fdheat.support.errors import CaseError
 
 from .options import check_tolerance
 
+_SIZES = {"straight": ["thickness"], "annular": ["thickness", "inner_radius"], "pin": ["diameter"]}
+
 
 class FinBatch(NamedTuple):
     """Arrays in the broadcast shape of the inputs. Efficiency has the same relative error as conductance."""
@@ -72,18 +74,18 @@ def solve_fins(
     [0.762, 0.482]
     """
     try:
-        profile, slant = keyword(profile, TAPERS), keyword(surface, ("slant", "slender")) == "slant"
+        profile, surface = keyword(profile, TAPERS), keyword(surface, ("slant", "slender"))
     except ValueError as fault:
         raise CaseError(str(fault)) from None
-    pin, annular = profile.startswith("pin"), profile == "annular"
-    if (thickness if pin else diameter) is not None or (inner_radius is not None and not annular):
-        raise CaseError(
-            f"{profile} takes {'diameter' if pin else 'thickness' + ' and inner_radius' * annular}, and no other size"
-        )
-    given = {"k": k, "h": h, "length": length} | ({"diameter": diameter} if pin else {"thickness": thickness})
-    given |= {"inner_radius": inner_radius} if annular else {"width": width}
+    sizes = {"thickness": thickness, "diameter": diameter, "inner_radius": inner_radius}
+    needed = _SIZES[profile.split("-")[0]]
+    if any(size is not None for name, size in sizes.items() if name not in needed):
+        raise CaseError(f"{profile} takes {' and '.join(needed)}, and no other size")
+    given = {"k": k, "h": h, "length": length, **{name: sizes[name] for name in needed}}
+    if profile != "annular":
+        given["width"] = width
     arrays = np.broadcast_arrays(*(_positive(name, value) for name, value in given.items()))
-    fins = PlainFins(profile, slant, *(array.ravel() for array in arrays))
+    fins = PlainFins(profile, surface == "slant", *(array.ravel() for array in arrays))
     conductance, error, *_ = fins.solve(check_tolerance(tol))
-    found = conductance, error, conductance / (fins.h * fins.side_area), error <= tol * conductance
-    return FinBatch(*(column.reshape(arrays[0].shape)[()] for column in found))
+    columns = conductance, error, conductance / (fins.h * fins.side_area), error <= tol * conductance
+    return FinBatch(*(column.reshape(arrays[0].shape)[()] for column in columns))

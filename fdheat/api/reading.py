@@ -86,6 +86,9 @@ def load(path: str | os.PathLike[str], /, **parameters: float | str) -> Case:
     315.0
     """
     path = file_or_example(Path(path))
-    if not path.suffix and not os.path.exists(path) and "?" in (near := suggestion(path, examples())):
-        raise CaseError([Fault(f"cannot be read: there is no such file or example{near}", file=str(path))])
+    # A suggestion that is a question names a near miss among the examples.
+    if not path.suffix and not os.path.exists(path) and "?" in suggestion(path, examples()):
+        raise CaseError(
+            [Fault(f"cannot be read: there is no such file or example{suggestion(path, examples())}", file=str(path))]
+        )
     return from_text(read_text(path), path, parameters)

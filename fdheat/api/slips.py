@@ -1,5 +1,7 @@
 """Input that is valid but probably not what was meant."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fdheat.case.keys.base import Case
@@ -7,23 +9,24 @@ from fdheat.case.keys.fin import FinCase
 from fdheat.case.keys.layered import LayeredCase, WallCase
 from fdheat.case.keys.section import SectionCase
 from fdheat.case.quantities.units import KELVIN
+from fdheat.compare.network import radiation_of
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
 from fdheat.support.errors import place_name
 
-# Metres. Ground is thicker, but is then endless or has its far side held.
-_THICKEST_WALL = 10.0
-_LONGEST_FIN = 10.0
-_HIGHEST_K = 5000.0
+# Beyond these, a value is more likely in the wrong unit than meant.
+_THICKEST_WALL = 10.0  # m. Ground is thicker, but is then endless or has its far side held
+_LONGEST_FIN = 10.0  # m
+_HIGHEST_K = 5000.0  # W/(m K)
 _LARGEST_WALL = 2000.0  # m²
 # The area over the most that a perimeter can enclose, for a circle whose figures are rounded to two digits.
 _ROUNDED_CIRCLE = 1.1
 
 
-def _sizes(case: Case, model: Model) -> list[str]:
+def _sizes(case: Case, model: Model) -> Iterator[str]:
     if "length" in {key.lower() for key in case._origin.document.get("units", {})}:
-        return []
+        return
     if isinstance(case, LayeredCase):
         size, limit, what = (
             max(layer.thickness or 0.0 for layer in case.layers),
@@ -39,38 +42,42 @@ def _sizes(case: Case, model: Model) -> list[str]:
             4 * _THICKEST_WALL,
             "The body is {:g} m across at its narrowest",
         )
-    return (
-        [f'{what.format(size)}. Bare lengths are metres; for millimetres, set units.length = "mm".']
-        if limit < size < np.inf
-        else []
-    )
+    if limit < size < np.inf:
+        yield f'{what.format(size)}. Bare lengths are metres; for millimetres, set units.length = "mm".'
 
 
-def _values(model: Model) -> list[str]:
-    slips, unit = [], model.units.temperature
+def _conductivities(model: Model) -> Iterator[str]:
     for medium in {medium.k_place: medium for medium in model.solids}.values():
         k = max((law for law in medium.k if isinstance(law, float)), default=0.0)
         if k > _HIGHEST_K:
-            slips.append(f"{place_name(medium.k_place)} is {k:g} W/(m K), more than diamond's.")
-    for boundary in model.boundaries if unit != KELVIN else ():
-        for sky in (own.leads_to for own in boundary.pulling if not own.linear and isinstance(own.leads_to, float)):
-            if min(abs(unit.from_si(sky) - kelvin) for kelvin in (273.15, 293.15, 298.15)) < 1e-9:
-                degrees = model.units.degrees(sky)
-                slips.append(f"{boundary.name!r} radiates to {degrees}, which looks like a value in kelvin.")
-    return slips
+            yield f"{place_name(medium.k_place)} is {k:g} W/(m K), more than diamond's."
 
 
-def _areas(case: Case) -> list[str]:
+def _surroundings(model: Model) -> Iterator[str]:
+    for boundary in model.boundaries:
+        radiation = radiation_of(boundary)
+        if radiation and isinstance(radiation.surroundings, float) and model.units.temperature != KELVIN:
+            written = model.units.temperature.from_si(radiation.surroundings)
+            if any(abs(written - kelvin) < 1e-9 for kelvin in (273.15, 293.15, 298.15)):  # 0, 20 and 25 °C
+                yield (
+                    f"{boundary.name!r} radiates to {model.units.degrees(radiation.surroundings)},"
+                    " which looks like a value in kelvin."
+                )
+
+
+def _areas(case: Case) -> Iterator[str]:
     if isinstance(case, FinCase) and case.fin.overfull > _ROUNDED_CIRCLE:
-        return [f"Unless the fin is cooled on only a part of its outline, {case.fin.overfull_remark}."]
+        yield f"Unless the fin is cooled on only a part of its outline, {case.fin.overfull_remark}."
     if isinstance(case, WallCase) and case.units.length.scale < 1 and case.area > _LARGEST_WALL:
-        return [f"The wall's area is {case.area:g} m². A bare area is in m², whatever units.length is."]
-    return []
+        yield f"The wall's area is {case.area:g} m². A bare area is in m², whatever units.length is."
 
 
 def _regions(model: Model, visible: Array) -> list[str]:
-    hidden = [m for index, m in enumerate(model.media) if m and index not in visible]
-    return [f"{place_name(m.place)} ({m.label}) is wholly painted over by later regions." for m in hidden[:10]]
+    hidden = [medium for index, medium in enumerate(model.media) if medium and index not in visible]
+    return [
+        f"{place_name(medium.place)} ({medium.label}) is wholly painted over by later regions."
+        for medium in hidden[:10]
+    ]
 
 
 def _strips(case: LayeredCase) -> list[str]:
@@ -81,10 +88,9 @@ def _strips(case: LayeredCase) -> list[str]:
         ]
         if pattern != pattern[::-1] and any(content[:2] != pattern[0][:2] for content in pattern):
             return [
-                f"The strips of layers[{index + 1}] are not symmetric. The cell's sides are adiabatic, so it"
-                " repeats as its"
-                " mirror image, and its first and last strips count at twice their width. Halve them, or centre"
-                " the bridge."
+                f"The strips of layers[{index + 1}] are not symmetric. The cell's sides are adiabatic,"
+                " so it repeats as its mirror image, and its first and last strips count at twice"
+                " their width. Halve them, or centre the bridge."
             ]
     return []
 
@@ -100,7 +106,7 @@ def _pitches(case: LayeredCase) -> list[str]:
 
 def likely_slips(case: Case, model: Model, visible: Array) -> list[str]:
     """`visible` are the regions that the model's mesh has."""
-    slips = _sizes(case, model) + _areas(case) + _values(model)
+    slips = [*_sizes(case, model), *_areas(case), *_conductivities(model), *_surroundings(model)]
     if isinstance(case, LayeredCase):
         slips += _strips(case) + _pitches(case)
     if isinstance(case, SectionCase):

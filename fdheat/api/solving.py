@@ -4,13 +4,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
 from fdheat.compare import compare
 from fdheat.compare.moisture import with_moisture
-from fdheat.output.progress import Refining, progress_bar
+from fdheat.output.progress import Refining, Report, progress_bar
 from fdheat.results.assembly import assemble
 from fdheat.results.data import ResultData
 from fdheat.results.self_check import failed_checks, fault_warning
@@ -28,20 +29,18 @@ from .preview import input_warnings
 from .result import Result
 
 
+def _show_level(report: Report, refining: Refining, step: Step) -> None:
+    text = refining.described(step)
+    report(refining.part, text)
+
+
 @contextmanager
 def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterator[Callable[[Step], None] | None]:
     if callable(progress):
         yield progress
-        return
-    refining = Refining()
-
-    def show(step: Step) -> None:
-        assert report is not None
-        text = refining.described(step)
-        report(refining.part, text)
-
-    with progress_bar(progress) as report:
-        yield show if report else None
+    else:
+        with progress_bar(progress) as report:
+            yield partial(_show_level, report, Refining()) if report else None
 
 
 def _figures(case: Case, solution: Solution, fin_2d: bool) -> ResultData:
@@ -52,7 +51,8 @@ def _figures(case: Case, solution: Solution, fin_2d: bool) -> ResultData:
 def _checked(case: Case, solution: Solution, fin_2d: bool) -> tuple[ResultData, Solution]:
     """The result's figures. If they fail their own check, every bar is withdrawn."""
     data = _figures(case, solution, fin_2d)
-    if not (failures := failed_checks(data, solution)):
+    failures = failed_checks(data, solution)
+    if not failures:
         return data, solution
     solution = replace(solution.without_bars(), warnings=[fault_warning(failures), *solution.warnings])
     return replace(_figures(case, solution, fin_2d), failed_checks=failures), solution
@@ -109,10 +109,10 @@ def solve(
     """
     started = time.perf_counter()
     targets = targets_for(case, tol, only, degree, max_cells)
-    counts: tuple[Any, ...] | None = None if grid is None else tuple(as_list(grid) or [grid])
-    if counts is not None and not 1 <= len(counts) <= 3:
+    counts: list[Any] = [] if grid is None else as_list(grid) or [grid]
+    if len(counts) > 3:
         raise CaseError(f"grid needs one count for each axis, not {shown(grid)}")
-    for name, count in [("threads", threads), *(("grid", count) for count in counts or ())]:
+    for name, count in [("threads", threads), *(("grid", count) for count in counts)]:
         check_count(name, count)
     try:
         with using_threads(threads), _after_each_level(progress) as on_step:
@@ -120,17 +120,20 @@ def solve(
                 cause = "the case is not finished. Do these things, and then delete `todo`: "
                 raise CaseError(cause + " ".join(case.todo), ("todo",))
             model, doubts = settled_cavities(model_of(case), targets)
+            if counts and model.floating:
+                raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")
             if counts:
-                if model.floating:
-                    raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")
                 solution = solve_on_grid(model, tuple(map(int, counts)), targets.tol)
             else:
                 solution = solve_isothermal(model, targets, on_step)
             data, solution = _checked(case, solution, fin_2d)
     except CaseError as error:
         # A value that could be read in two ways may be the cause.
-        doubts_too = CaseError([*case._origin.locate(error).faults, *(Fault(f"Note: {d}") for d in case._doubts)])
-        raise doubts_too from None
-    warnings = (*data.warnings, *doubts, *input_warnings(case, model, solution.problem.mesh))
-    finished: dict[str, Any] = {"warnings": warnings, "seconds": time.perf_counter() - started}
-    return Result(**vars(data) | finished, _solution=solution)
+        notes = [Fault(f"Note: {doubt}") for doubt in case._doubts]
+        raise CaseError([*case._origin.locate(error).faults, *notes]) from None
+    data = replace(
+        data,
+        warnings=(*data.warnings, *doubts, *input_warnings(case, model, solution.problem.mesh)),
+        seconds=time.perf_counter() - started,
+    )
+    return Result(**vars(data), _solution=solution)
