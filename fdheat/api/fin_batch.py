@@ -13,6 +13,8 @@ from fdheat.support.errors import CaseError
 
 from .options import check_tolerance
 
+_SIZES = {"straight": ["thickness"], "annular": ["thickness", "inner_radius"], "pin": ["diameter"]}
+
 
 class FinBatch(NamedTuple):
     """Arrays in the broadcast shape of the inputs. Efficiency has the same relative error as conductance."""
@@ -40,20 +42,50 @@ def solve_fins(
     """Solve fins of one named profile, with one film on the side and an adiabatic tip, for arrays of SI values.
 
     The keys are those of `[fin]`. For anything more, build a case and `sweep` it.
+
+    Parameters
+    ----------
+    profile
+        Such as "straight-triangular", "annular" or "pin-rectangular".
+    k
+        Conductivity [W/(m K)].
+    h
+        Heat transfer coefficient on the side [W/(m² K)].
+    length
+        From the base to the tip [m].
+    thickness, diameter
+        At the base [m]. A pin takes `diameter`, and any other fin `thickness`.
+    width
+        Of a straight fin, along its base [m].
+    inner_radius
+        Of an annular fin [m].
+    surface
+        "slant" for the true area of a tapered side, or "slender" for the perimeter times the length.
+    tol
+        The relative error allowed in each conductance.
+
+    Examples
+    --------
+    η = tanh(mL)/(mL), with mL = 1 and 2:
+
+    >>> sizes = {"length": [0.1, 0.2], "thickness": 0.005}
+    >>> fins = fdheat.solve_fins("straight-rectangular", k=200, h=50, **sizes)
+    >>> fins.efficiency.round(3).tolist()
+    [0.762, 0.482]
     """
     try:
-        profile, slant = keyword(profile, TAPERS), keyword(surface, ("slant", "slender")) == "slant"
+        profile, surface = keyword(profile, TAPERS), keyword(surface, ("slant", "slender"))
     except ValueError as fault:
         raise CaseError(str(fault)) from None
-    pin, annular = profile.startswith("pin"), profile == "annular"
-    if (thickness if pin else diameter) is not None or (inner_radius is not None and not annular):
-        raise CaseError(
-            f"{profile} takes {'diameter' if pin else 'thickness' + ' and inner_radius' * annular}, and no other size"
-        )
-    given = {"k": k, "h": h, "length": length} | ({"diameter": diameter} if pin else {"thickness": thickness})
-    given |= {"inner_radius": inner_radius} if annular else {"width": width}
+    sizes = {"thickness": thickness, "diameter": diameter, "inner_radius": inner_radius}
+    needed = _SIZES[profile.split("-")[0]]
+    if any(size is not None for name, size in sizes.items() if name not in needed):
+        raise CaseError(f"{profile} takes {' and '.join(needed)}, and no other size")
+    given = {"k": k, "h": h, "length": length, **{name: sizes[name] for name in needed}}
+    if profile != "annular":
+        given["width"] = width
     arrays = np.broadcast_arrays(*(_positive(name, value) for name, value in given.items()))
-    fins = PlainFins(profile, slant, *(array.ravel() for array in arrays))
+    fins = PlainFins(profile, surface == "slant", *(array.ravel() for array in arrays))
     conductance, error, *_ = fins.solve(check_tolerance(tol))
-    found = conductance, error, conductance / (fins.h * fins.side_area), error <= tol * conductance
-    return FinBatch(*(column.reshape(arrays[0].shape)[()] for column in found))
+    columns = conductance, error, conductance / (fins.h * fins.side_area), error <= tol * conductance
+    return FinBatch(*(column.reshape(arrays[0].shape)[()] for column in columns))

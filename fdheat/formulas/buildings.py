@@ -4,15 +4,25 @@ import numpy as np
 
 from ._checks import Fraction, NotNegative, Positive, UpToInfinite, Values, formula, require, stated
 
-_FREEZING, _AT_FREEZING = 273.15, 610.5
-# ISO 13788's constants for the vapour pressure over water, and over ice.
-_OVER_WATER, _OVER_ICE = (17.269, 237.3), (21.875, 265.5)
+_FREEZING, _AT_FREEZING = 273.15, 610.5  # K, and the vapour's pressure there in Pa
 
 
-def _saturated_at(pressure: Values) -> Values:
-    x = np.log(pressure / _AT_FREEZING)
-    a, b = (np.where(x >= 0, water, ice) for water, ice in zip(_OVER_WATER, _OVER_ICE, strict=True))
+def _vapour_constants(over_water: Values) -> tuple[Values, Values]:
+    """ISO 13788's a and b in p = 610.5 exp(a θ/(b + θ)), over water or else over ice."""
+    return np.where(over_water, 17.269, 21.875), np.where(over_water, 237.3, 265.5)
+
+
+def _cooled_to(target: float, temperature: Values, humidity: Values) -> Values:
+    """The temperature at which that air reaches the relative humidity `target`."""
+    require(humidity > 0, "humidity > 0")
+    x = np.log(humidity * saturation_pressure(temperature=temperature) / target / _AT_FREEZING)
+    a, b = _vapour_constants(x >= 0)
     return _FREEZING + b * x / (a - x)
+
+
+def bre_465_constant(flange: Values) -> Values:
+    """The c of `bre_465_weight`. A flange of 50 mm counts as narrow, whatever its round-off."""
+    return np.where(flange <= 0.05 * (1 + 1e-9), 0.32, 0.24)
 
 
 @formula
@@ -21,11 +31,18 @@ def saturation_pressure(*, temperature: Positive) -> Values:
 
     Below freezing it is that over ice, with 21.875 and 265.5.
 
+    Parameters
+    ----------
+    temperature
+        T of the vapour [K].
+
+    Examples
+    --------
     >>> round(saturation_pressure(temperature=293.15))
     2337
     """
     celsius = temperature - _FREEZING
-    a, b = (np.where(celsius >= 0, water, ice) for water, ice in zip(_OVER_WATER, _OVER_ICE, strict=True))
+    a, b = _vapour_constants(celsius >= 0)
     return _AT_FREEZING * np.exp(a * celsius / (b + celsius))
 
 
@@ -33,22 +50,38 @@ def saturation_pressure(*, temperature: Positive) -> Values:
 def dew_point(*, temperature: Positive, humidity: Fraction) -> Values:
     """The temperature [K] at which air of that temperature [K] and relative humidity is saturated (ISO 13788).
 
+    Parameters
+    ----------
+    temperature
+        Of the air [K].
+    humidity
+        The air's relative humidity, above 0 and up to 1.
+
+    Examples
+    --------
     >>> round(dew_point(temperature=293.15, humidity=0.5) - 273.15, 2)
     9.27
     """
-    require(humidity > 0, "humidity > 0")
-    return _saturated_at(humidity * saturation_pressure(temperature=temperature))
+    return _cooled_to(1.0, temperature, humidity)
 
 
 @formula
 def mould_limit(*, temperature: Positive, humidity: Fraction) -> Values:
     """The temperature [K] of a surface at which that air has a relative humidity of 80 % (ISO 13788).
 
+    Parameters
+    ----------
+    temperature
+        Of the air [K].
+    humidity
+        The air's relative humidity, above 0 and up to 1.
+
+    Examples
+    --------
     >>> round(mould_limit(temperature=293.15, humidity=0.5) - 273.15, 2)
     12.62
     """
-    require(humidity > 0, "humidity > 0")
-    return _saturated_at(humidity * saturation_pressure(temperature=temperature) / 0.8)
+    return _cooled_to(0.8, temperature, humidity)
 
 
 @formula
@@ -57,6 +90,13 @@ def iso_6946_resistance(*, least: Positive, most: UpToInfinite) -> Values:
 
     The standard allows it only up to Rmax/Rmin = 1.5, and not where metal crosses the insulation.
 
+    Parameters
+    ----------
+    least, most
+        Rmin by isothermal planes and Rmax by adiabatic planes, in any one unit.
+
+    Examples
+    --------
     >>> iso_6946_resistance(least=2.0, most=2.5)
     2.25
     """
@@ -71,18 +111,39 @@ def bre_465_weight(*, least: Positive, most: Positive, spacing: Positive, depth:
     By BRE Digest 465, for steel studs of depth d [m] every s [m], with insulation between them. c is 0.32 for
     flanges up to 50 mm, and 0.24 up to 80 mm. Rmin and Rmax count only the web. The constants are not confirmed.
 
+    Parameters
+    ----------
+    least, most
+        Rmin by isothermal planes and Rmax by adiabatic planes, in any one unit.
+    spacing
+        s, from one stud's centre to the next [m].
+    depth
+        d of a stud, across the wall [m].
+    flange
+        The width of a stud's flange [m].
+
+    Examples
+    --------
     >>> round(bre_465_weight(least=1.802, most=3.691, spacing=0.6, depth=0.1, flange=0.05), 3)
     0.471
     """
     stated(flange <= 0.08 * (1 + 1e-9), "flange <= 80 mm")
-    constant = np.where(flange <= 0.05 * (1 + 1e-9), 0.32, 0.24)
-    return np.maximum(0.8 * least / most + constant - 0.2 * (0.6 / spacing) - 0.04 * (depth / 0.1), 0.0)
+    return np.maximum(0.8 * least / most + bre_465_constant(flange) - 0.2 * (0.6 / spacing) - 0.04 * (depth / 0.1), 0.0)
 
 
 @formula
 def ashrae_zone_width(*, flange: Positive, cover: NotNegative) -> Values:
     """W = m + 2 d [m], for a flange of width m. d is the thicker side's cover over the metal, and at least 13 mm.
 
+    Parameters
+    ----------
+    flange
+        m, the width of a stud's flange [m].
+    cover
+        d, from the metal to the wall's surface, on the side where that is farther [m].
+
+    Examples
+    --------
     >>> round(ashrae_zone_width(flange=0.05, cover=0.03), 3)
     0.11
     """
@@ -98,6 +159,19 @@ def ashrae_zone_resistance(
     For each layer on the last axis, films included: `plain` and `metal` are its resistances [m² K/W] beside the metal
     and through it, and `metal_width` [m] is the metal's part of it. Studs stand every s = `spacing` [m].
 
+    Parameters
+    ----------
+    plain, metal
+        Each layer's resistance beside the metal and through it [m² K/W].
+    metal_width
+        The width of one stud's metal in each layer [m].
+    zone
+        W, as `ashrae_zone_width` gives it [m].
+    spacing
+        s, from one stud's centre to the next [m].
+
+    Examples
+    --------
     >>> round(ashrae_zone_resistance(plain=[1, 2], metal=[1, 0.002], metal_width=[0, 0.001], zone=0.1, spacing=0.5), 4)
     2.2942
     """

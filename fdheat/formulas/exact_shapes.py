@@ -9,6 +9,7 @@ from ._checks import Positive, Values, acosh1p, formula, log_ratio, require, sta
 from .shapes import along
 
 _EDGE = 1 - 2 * math.log(2) / math.pi
+# In radii, from a pipe's axis to a mirror. Any nearer, the ring of sources would need thousands of them.
 _NARROWEST_GAP = 1.001
 
 
@@ -51,6 +52,17 @@ def _isothermal_circle(potential: Callable[[Values, Values], Values], clearance:
 def buried_cylinder_exact(*, diameter: Positive, depth: Positive, length: Positive = None) -> Values:
     """S = 2π L/arcosh(2z/D), for any z > D/2 with no end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from the ground's surface to the centre [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(buried_cylinder_exact(diameter=1, depth=2), 6)
     3.045009
     """
@@ -62,6 +74,15 @@ def buried_cylinder_exact(*, diameter: Positive, depth: Positive, length: Positi
 def half_spheroid(*, diameter: Positive, length: Positive) -> Values:
     """S = 2π c/ln(2(L + c)/D), c = sqrt(L² - D²/4): exact for the body that `vertical_cylinder` describes.
 
+    Parameters
+    ----------
+    diameter
+        D at the ground's surface [m].
+    length
+        L, from the surface down to the end [m].
+
+    Examples
+    --------
     >>> round(half_spheroid(diameter=1, length=10), 5)
     17.01436
     """
@@ -74,6 +95,19 @@ def half_spheroid(*, diameter: Positive, length: Positive) -> Values:
 def cylinder_row_exact(*, diameter: Positive, depth: Positive, pitch: Positive, length: Positive = None) -> Values:
     """S of each pipe of a buried row, as a converged sum of periodic line sources and their images. No end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from the ground's surface to the centre [m].
+    pitch
+        w, from one pipe's axis to the next [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_row_exact(diameter=1, depth=2, pitch=3), 6)
     1.616561
     """
@@ -90,6 +124,17 @@ def cylinder_row_exact(*, diameter: Positive, depth: Positive, pitch: Positive, 
 def cylinder_in_wall_exact(*, diameter: Positive, depth: Positive, length: Positive = None) -> Values:
     """S of a pipe in the middle of a wall 2z thick, as a converged sum of line sources in a strip. No end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    depth
+        z, from either face to the axis [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_in_wall_exact(diameter=1, depth=1), 6)
     6.761266
     """
@@ -104,6 +149,17 @@ def cylinder_in_wall_exact(*, diameter: Positive, depth: Positive, length: Posit
 def cylinder_in_square_exact(*, diameter: Positive, side: Positive, length: Positive = None) -> Values:
     """S of a pipe at the centre of a square, as a converged sum of line sources and their images. No end losses.
 
+    Parameters
+    ----------
+    diameter
+        D of the pipe [m].
+    side
+        w of the square [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(cylinder_in_square_exact(diameter=1, side=2), 6)
     8.172471
     """
@@ -124,6 +180,15 @@ def cylinder_in_square_exact(*, diameter: Positive, side: Positive, length: Posi
 def square_passage_exact(*, inner_side: Positive, outer_side: Positive, length: Positive = None) -> Values:
     """S = 8 L K(j)/K(j'), j = ((n - n')/(n + n'))², where K(n')/K(n) = (a - b)/(a + b). No end losses.
 
+    Parameters
+    ----------
+    inner_side, outer_side
+        b of the passage and a of the bar round it [m].
+    length
+        L, along the axis [m]. Without it, S is per metre.
+
+    Examples
+    --------
     >>> round(square_passage_exact(inner_side=1, outer_side=2), 5)
     10.23409
     """
@@ -139,17 +204,16 @@ def square_passage_exact(*, inner_side: Positive, outer_side: Positive, length: 
     # At both ends that underflows or cancels, and a limit is exact to round-off.
     thin = 8 * inner_side / (outer_side - inner_side) + 4 * _EDGE
     thick = 2 * np.pi / log_ratio(16 * np.pi**2 / math.gamma(0.25) ** 4 * outer_side, inner_side)
-    return along(length) * np.where(
-        outer_side < 1.1 * inner_side, thin, np.where(outer_side > 1e4 * inner_side, thick, general)
+    return along(length) * np.select(
+        [outer_side < 1.1 * inner_side, outer_side > 1e4 * inner_side], [thin, thick], general
     )
 
 
 def _love(gap: float) -> float:
     """The integral over [0, 1] of the solution of Love's equation."""
     if gap < 0.008:  # Kirchhoff's limit for a narrow gap, with Shaw's next term
-        return (np.pi / gap + np.log(16 * np.pi / gap) - 1) / 4 + gap * (np.log(gap / (16 * np.pi)) ** 2 - 2) / (
-            16 * np.pi
-        )
+        logarithm = np.log(16 * np.pi / gap)
+        return (np.pi / gap + logarithm - 1) / 4 + gap * (logarithm**2 - 2) / (16 * np.pi)
     panels = max(math.ceil(1 / gap), 2)
     nodes, weights = np.polynomial.legendre.leggauss(12)
     x, w = ((np.arange(panels)[:, None] + (nodes + 1) / 2) / panels).ravel(), np.tile(weights / (2 * panels), panels)
@@ -163,6 +227,15 @@ def buried_disk_exact(*, diameter: Positive, depth: Positive) -> Values:
 
     Below z = 0.002 D its expansion for a narrow gap is used.
 
+    Parameters
+    ----------
+    diameter
+        D of the disk [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_disk_exact(diameter=1, depth=2), 6)
     4.342015
     """
@@ -173,6 +246,13 @@ def buried_disk_exact(*, diameter: Positive, depth: Positive) -> Values:
 def wall_edge_exact(*, length: Positive) -> Values:
     """S = (1 - 2 ln2/π) w, for two long, equally thick walls counted by their inner areas.
 
+    Parameters
+    ----------
+    length
+        w, along the edge [m].
+
+    Examples
+    --------
     >>> round(wall_edge_exact(length=1), 7)
     0.5587288
     """
@@ -181,10 +261,9 @@ def wall_edge_exact(*, length: Positive) -> Values:
 
 def _images(a: float, sign: int) -> float:
     """sinh(a) Σ sign^(n+1)/sinh(n a)."""
-    if a < 1e-4:
-        return (1 + a * a / 6) * (
-            math.log(2 / a) + np.euler_gamma + a * a / 72 if sign > 0 else math.log(2) - a * a / 24
-        )
+    if a < 1e-4:  # the sum would need too many terms, and its expansion is exact to round-off
+        series = math.log(2 / a) + np.euler_gamma + a * a / 72 if sign > 0 else math.log(2) - a * a / 24
+        return (1 + a * a / 6) * series
     n = np.arange(math.ceil(40 / a) + 1)
     return float((float(sign) ** n * np.exp(-n * a) * math.expm1(-2 * a) / np.expm1(-2 * (n + 1) * a)).sum())
 
@@ -193,6 +272,15 @@ def _images(a: float, sign: int) -> float:
 def buried_sphere_exact(*, diameter: Positive, depth: Positive) -> Values:
     """S = 2π D sinh(a) Σ 1/sinh(n a), cosh(a) = 2z/D: a sphere under isothermal ground.
 
+    Parameters
+    ----------
+    diameter
+        D of the sphere [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_sphere_exact(diameter=1, depth=1), 6)
     8.426127
     """
@@ -204,6 +292,15 @@ def buried_sphere_exact(*, diameter: Positive, depth: Positive) -> Values:
 def buried_sphere_insulated_exact(*, diameter: Positive, depth: Positive) -> Values:
     """S = 2π D sinh(a) Σ (-1)^(n+1)/sinh(n a), cosh(a) = 2z/D: a sphere under insulated ground.
 
+    Parameters
+    ----------
+    diameter
+        D of the sphere [m].
+    depth
+        z, from the ground's surface to the centre [m].
+
+    Examples
+    --------
     >>> round(buried_sphere_insulated_exact(diameter=1, depth=1), 6)
     5.042778
     """

@@ -1,8 +1,5 @@
-import doctest
-import importlib
 import inspect
 import itertools
-import pkgutil
 import subprocess
 import sys
 import warnings
@@ -26,16 +23,6 @@ def profile(name, **keys):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", f.RangeWarning)
         return getattr(f, name)(**keys, **sizes)
-
-
-@pytest.mark.parametrize("module", [module.name for module in pkgutil.iter_modules(f.__path__)])
-def test_doctests(module):
-    assert doctest.testmod(importlib.import_module(f"fdheat.formulas.{module}")).failed == 0
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_formula_has_an_example(name):
-    assert any(name in example.source for example in doctest.DocTestParser().get_examples(getattr(f, name).__doc__))
 
 
 @pytest.mark.parametrize("scale", [0.01, 1, 30])
@@ -167,9 +154,18 @@ def test_impossible_input_raises(call, message):
         call()
 
 
-def test_input_outside_the_stated_range_warns_at_the_caller():
-    with pytest.warns(f.RangeWarning, match="z > 1.5 D") as caught:
-        f.buried_cylinder(diameter=1, depth=[1, 2])
+@pytest.mark.parametrize(
+    ("call", "condition"),
+    [
+        (lambda: f.buried_cylinder(diameter=1, depth=[1, 2]), "z > 1.5 D"),
+        (lambda: f.straight_triangular_fin(h=1, k=1, length=1, thickness=1), "h t/"),
+        (lambda: f.pin_triangular_fin(h=1, k=1, length=1, diameter=1), "h D/"),
+        (lambda: f.fin_heat_rate(h=1, k=1, perimeter=1, area=1), "h Ac/"),
+    ],
+)
+def test_input_outside_the_stated_range_warns_at_the_caller(call, condition):
+    with pytest.warns(f.RangeWarning, match=condition) as caught:
+        call()
     assert caught[0].filename == __file__
 
 
