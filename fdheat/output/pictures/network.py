@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fdheat.case.keys.layered import LayeredCase
+from fdheat.compare.network import combined_ambient
 from fdheat.output.canvas.figures import plain
 from fdheat.results.data import ResultData
 from fdheat.solver.model.boundary import Boundary
@@ -20,21 +21,22 @@ def _has_two_temperatures(boundary: Boundary) -> bool:
     return any(condition.leads_to != boundary.reference for condition in boundary.pulling)
 
 
-def _beyond_film(result: ResultData, boundary: Boundary, resistance: float) -> float:
-    """Air and surroundings act as one fluid at a temperature between theirs: T = Ts + Q R."""
+def _beyond_film(result: ResultData, boundary: Boundary, position: float) -> float:
+    """Air and surroundings act as one fluid at a temperature between theirs."""
     surface, unit = result.boundaries[boundary.name], result.case.units.temperature
     if not _has_two_temperatures(boundary):
         return np.nan if boundary.kelvin is None else unit.from_si(boundary.kelvin)
-    return np.nan if boundary.supplies else surface.mean + float(surface.heat_rate) * resistance / unit.scale
+    ambient = combined_ambient(boundary, unit.to_si(surface.mean), position)
+    return np.nan if boundary.supplies else unit.from_si(ambient)
 
 
 def _end_temperatures(result: ResultData, case: LayeredCase) -> list[list[float]]:
     """At each end of the body: that of the surface, and then that of its fluid if there is a film."""
-    ends, films = [], {resistance.name: resistance.value for resistance in result.resistances}
+    ends, films = [], {resistance.name for resistance in result.resistances}
     for position in (case.interfaces[0], case.interfaces[-1]):
         at_ends = result._model.boundaries[: len(case.boundaries)]  # heaters follow
         here = [own for own in at_ends if result.boundaries[own.name].hottest.at == (position,)]
-        fluids = [_beyond_film(result, own, films[f"{own.name} film"]) for own in here if f"{own.name} film" in films]
+        fluids = [_beyond_film(result, own, position) for own in here if f"{own.name} film" in films]
         surface = result.boundaries[here[0].name].mean if here else float(result.field.temperature_at(position))
         ends.append([surface, *fluids])
     return ends

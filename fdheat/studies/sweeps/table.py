@@ -38,7 +38,21 @@ class SweepTable:
         return Counter(point.status for point in self.points)
 
     def column(self, name: str) -> str:
-        """The full name of a result, given that name or an end of it that no other has."""
+        """The full name of a result.
+
+        Parameters
+        ----------
+        name
+            That name, or an end of it that no other has.
+
+        Examples
+        --------
+        >>> sides = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+        >>> wall = fdheat.Wall([fdheat.Layer("t", k=0.04)], parameters={"t": 0.1}, **sides)
+        >>> swept = fdheat.sweep(wall, {"t": [0.1, 0.2]})
+        >>> swept.column("left.heat_rate")
+        'boundaries.left.heat_rate'
+        """
         return full_name(name, self.columns, "sweep")
 
     def __getitem__(self, name: str) -> Array:
@@ -49,6 +63,16 @@ class SweepTable:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The sweep as the command's JSON has it.
+
+        Examples
+        --------
+        >>> sides = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+        >>> wall = fdheat.Wall([fdheat.Layer("t", k=0.04)], parameters={"t": 0.1}, **sides)
+        >>> swept = fdheat.sweep(wall, {"t": [0.1, 0.2]})
+        >>> swept.to_dict()["axes"]
+        {'t': [0.1, 0.2]}
+        """
         units = {"length": self.case.units.length.name, "temperature": self.case.units.temperature.name}
         return {
             "format": RESULT_FORMAT,
@@ -71,10 +95,29 @@ class SweepTable:
         return [header, *rows]
 
     def to_csv(self) -> str:
+        """The text of a CSV file, with a row for each point.
+
+        Examples
+        --------
+        >>> sides = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+        >>> wall = fdheat.Wall([fdheat.Layer("t", k=0.04)], parameters={"t": 0.1}, **sides)
+        >>> swept = fdheat.sweep(wall, {"t": [0.1, 0.2]})
+        >>> swept.to_csv().split(",")[:2]
+        ['t', 'status']
+        """
         return as_csv(self._rows())
 
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame with a row for each point, and the columns of the CSV. What is missing is NaN."""
+        """A pandas DataFrame with a row for each point, and the columns of the CSV. What is missing is NaN.
+
+        Examples
+        --------
+        >>> sides = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+        >>> wall = fdheat.Wall([fdheat.Layer("t", k=0.04)], parameters={"t": 0.1}, **sides)
+        >>> swept = fdheat.sweep(wall, {"t": [0.1, 0.2]})
+        >>> swept.to_dataframe()["u_value"].round(6).tolist()
+        [0.4, 0.2]
+        """
         try:
             import pandas
         except ImportError:
@@ -83,7 +126,23 @@ class SweepTable:
         return pandas.DataFrame(rows, columns=header).astype(dict.fromkeys(self.columns, float))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv or .json file."""
+        """Write the sweep to a file.
+
+        Parameters
+        ----------
+        path
+            It ends in .csv or .json.
+
+        Examples
+        --------
+        >>> sides = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+        >>> wall = fdheat.Wall([fdheat.Layer("t", k=0.04)], parameters={"t": 0.1}, **sides)
+        >>> swept = fdheat.sweep(wall, {"t": [0.1, 0.2]})
+        >>> from pathlib import Path
+        >>> swept.save("sweep.csv")
+        >>> len(Path("sweep.csv").read_text(encoding="utf-8").splitlines())
+        3
+        """
         path = Path(path)
         check_destination(path, SWEEP_SUFFIXES)
         write_text(path, self.to_csv() if path.suffix.lower() == ".csv" else as_json(self.to_dict()))
