@@ -87,6 +87,7 @@ export class Files {
       await this.drafts.send();
       const { files, drafts } = await request("contents");
       const taken = new Set([...files, ...drafts, ...this.drafts.sources].map(({ name }) => name));
+      // oxlint-disable-next-line no-control-regex -- the server refuses a name that holds one
       const plain = stem.replace(/[\x00-\x1f/\\:*?"<>|]|^\./g, "_").slice(0, 60) || "case";
       let name = `${plain}.toml`;
       for (let number = 2; taken.has(name); number++) name = `${plain}-${number}.toml`;
