@@ -1,16 +1,19 @@
 """How soon the explorer's picture follows a slider, in a real browser."""
 
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from common import Page, best_of, seconds
 
 import fdheat
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from chromium import CHROMIUM, launch
 
 _CASE = "steel-stud-wall"
 # Moves the slider, waits for the frame that shows the new picture, and then waits as long as it is told to.
@@ -37,7 +40,7 @@ def measure(page: Page) -> None:
     page.text("## The explorer")
     if not page.has("playwright"):
         return
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+    if not CHROMIUM:
         page.text("Skipped: Chromium is not installed.")
         return
     from playwright.sync_api import sync_playwright
@@ -46,7 +49,7 @@ def measure(page: Page) -> None:
     values, rows = np.linspace(0.4, 1.96, 5 if page.quick else 40).round(2).tolist(), []
     command = [sys.executable, "-m", "fdheat", "explore", _CASE, "--no-browser", "--port", "0"]
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
+        browser = launch(playwright)
         tab, started = browser.new_page(viewport={"width": 1366, "height": 768}), time.perf_counter()
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
             try:

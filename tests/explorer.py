@@ -1,15 +1,13 @@
-"""An explorer to test, on a free loopback port, and a Chromium to drive it."""
+"""An explorer to test, on a free loopback port."""
 
 import http.client
 import json
-import shutil
 import subprocess
 from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
 from helpers import COMMAND
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 WALL = """title = "Two layers"
 model = "wall"
 units = { length = "mm" }

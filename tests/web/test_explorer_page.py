@@ -7,7 +7,8 @@ from pathlib import Path
 
 import ezdxf
 import pytest
-from explorer import CHROMIUM, WALL, exploring, u_of_wall
+from chromium import CHROMIUM, launch
+from explorer import WALL, exploring, u_of_wall
 from playwright.sync_api import expect, sync_playwright
 
 from fdheat.support.shipped import examples
@@ -33,7 +34,7 @@ BLOCK = (
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        yield launch(playwright)
 
 
 @pytest.fixture(scope="module")
