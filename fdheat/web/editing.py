@@ -41,13 +41,21 @@ def _tokens_of(text: str, table: str) -> list[Token]:
     return [token for token in tokens(with_plain_spaces(text) + "\n") if str(token.place[0]).lower() == table]
 
 
-def _document(text: str) -> dict[str, Any]:
-    return parsed(with_plain_spaces(text))
+def _document(text: str, case: Case | None = None) -> Mapping[str, Any]:
+    """A case that was read from the text spares parsing it again."""
+    return case._origin.document if case else parsed(with_plain_spaces(text))
 
 
-def _table(document: Mapping[str, Any], name: str) -> dict[str, Any]:
-    found = next((value for key, value in document.items() if key.lower() == name), None)
-    return found if isinstance(found, dict) else {}
+def _entry(table: Mapping[str, Any], name: str, kind: type) -> Any:
+    """The value of a key in any letter case. It is empty if it is missing, or of another kind."""
+    value = next((value for key, value in table.items() if key.lower() == name), None)
+    return value if isinstance(value, kind) else kind()
+
+
+def fin_table(text: str, case: Case | None) -> str:
+    """The name of a fin's CSV file, or "". Of any valid TOML, since the fault of a case may lie in that file."""
+    fin = _entry(_document(text, case), "fin", dict)
+    return _entry(fin, "table", str)
 
 
 def _finite(number: str) -> float | None:
@@ -99,7 +107,7 @@ def _of_expression(text: str, setting: Setting, case: Case) -> Setting:
 
 def settings(text: str, case: Case | None) -> list[Setting]:
     """Of any valid TOML, so that a slider that has made the case faulty can be moved back."""
-    declared = _table(case._origin.document if case else _document(text), "parameters")
+    declared = _entry(_document(text, case), "parameters", dict)
     if not declared:  # as in an imported drawing, whose text is long to go through
         return []
     pieces = [token for token in _tokens_of(text, "parameters") if token.role == "value" and len(token.place) == 2]
@@ -128,7 +136,7 @@ def with_setting(text: str, setting: Setting, value: float) -> str:
 
 def with_probe(text: str, point: Sequence[float]) -> str:
     """The text with one more probe. The point is in the case's unit of length."""
-    taken = _table(_document(text), "probes")
+    taken = _entry(_document(text), "probes", dict)
     name = next(name for number in count(1) if (name := f"P{number}") not in taken)
     entry = f"{name} = {json.dumps(point[0] if len(point) == 1 else list(point))}"
     own = _tokens_of(text, "probes")
@@ -141,6 +149,6 @@ def with_probe(text: str, point: Sequence[float]) -> str:
     else:  # probes.name = ...
         line = text.rfind("\n", 0, own[0].start) + 1
         changed = f"{text[:line]}{own[0].place[0]}.{entry}\n{text[line:]}"
-    if name not in _table(_document(changed), "probes"):
+    if name not in _entry(_document(changed), "probes", dict):
         raise CaseError("needs a table", ("probes",))
     return changed

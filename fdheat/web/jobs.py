@@ -22,7 +22,7 @@ from fdheat.solver.adapt.targets import Step
 from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.shipped import examples
 
-from .editing import settings, with_setting
+from .editing import fin_table, settings, with_setting
 from .readings import readings_of, tables_of
 from .thumbnails import thumbnail
 from .views import Viewer, unsolved_view
@@ -74,7 +74,7 @@ def _emit_settings(emit: Emit, text: str, case: Case | None) -> None:
         return len(text[:position].encode("utf-16-le")) // 2
 
     found = [asdict(s) | {"start": in_utf_16(s.start), "stop": in_utf_16(s.stop)} for s in settings(text, case)]
-    emit("settings", settings=found, readable=case is not None)
+    emit("settings", settings=found, table=fin_table(text, case), readable=case is not None)
 
 
 def first_look(emit: Emit, text: str, path: str, cut: list[Any] | None) -> None:

@@ -236,7 +236,7 @@ def test_a_pinned_variant_and_a_plot_against_a_parameter(opened):
 def test_a_table_that_changes_on_disk_is_solved_again(opened, explorer):
     table, rows = explorer.folder / "fin.csv", "x,area,perimeter\n0,{0},0.04\n1,{0},0.04\n"
     table.write_text(rows.format(1e-4))
-    with_table = """model = "fin"\nfin = { table = "fin.csv", k = 100 }
+    with_table = """model = "fin"\n# table = "old.csv"\nfin = { table = "fin.csv", k = 100 }
 boundaries = { base = { on = "base", temperature = 1 }, tip = { on = "tip", temperature = 0 } }"""
     page, _ = opened(with_table)
     table.write_text(rows.format(5e-5))

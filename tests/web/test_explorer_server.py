@@ -82,6 +82,20 @@ def test_a_table_outside_the_folder_is_not_read_but_an_examples_is_saved_with_it
     assert last(explorer.events("solve", text), "result")["converged"]
 
 
+@pytest.mark.parametrize(
+    ("lines", "table"),
+    [
+        ('# table = "old.csv"\nfin = { table = "missing.csv" }', "missing.csv"),
+        ('[Fin]\n"Table" = "caf\\u00e9.csv"', "café.csv"),
+        ("fin = { table = 3 }", ""),
+        ('parameters = { table = "2 m" }', ""),
+    ],
+)
+def test_the_page_is_told_which_table_to_watch_even_in_a_faulty_case(explorer, lines, table):
+    events = explorer.events("first_look", f'model = "fin"\n{lines}')
+    assert last(events, "settings")["table"] == table
+
+
 def test_a_file_is_replaced_only_by_who_has_seen_it(explorer):
     def save(text, stamp):
         return explorer.post("save", source=NEW, name="saved.toml", text=text, stamp=stamp)

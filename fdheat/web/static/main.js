@@ -24,7 +24,10 @@ const sweep = new Sweep(question, sliders);
 const pinned = new Pinned();
 const solver = new Solver({
   question,
-  settings: (settings) => sliders.update(settings),
+  settings: (settings, table) => {
+    sliders.update(settings);
+    finTable = table;
+  },
   faults: (faults) => editor.showFaults(faults),
   view: (view) => picture.show(view),
   shape: (view) => {
@@ -34,6 +37,7 @@ const solver = new Solver({
   result: show,
 });
 let variant = null; // the one whose result is on show
+let finTable = ""; // the name of the case's CSV file, as the server last read it
 
 function show(result, isFirstLook) {
   variant = result && { source: files.source, text: editor.text, values: sliders.values, result };
@@ -59,6 +63,7 @@ function opened(isSameCase) {
   if (!isSameCase) {
     editor.forgetHistory();
     sliders.update([]);
+    finTable = "";
     editor.showFaults([]);
     picture.clear();
     sweep.close();
@@ -105,7 +110,7 @@ async function swap() {
 function watchTable() {
   let last = {};
   setInterval(async () => {
-    const name = editor.text.match(/\btable\s*=\s*(["'])(.+?)\1/i)?.[2];
+    const name = finTable;
     const changed = name && files.source.kind !== "example" && (await request("changed", { name }).catch(() => last.changed));
     // When a table is first seen, it may have changed since it was solved.
     if (changed ? name !== last.name || changed !== last.changed : name && last.changed) {

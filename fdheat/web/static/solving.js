@@ -103,9 +103,9 @@ export class Solver {
     const isDone = await this.#run(
       "first_look",
       {
-        settings: ifCurrent(({ settings, readable }) => {
+        settings: ifCurrent(({ settings, table, readable }) => {
           isReadable = readable;
-          this.page.settings(settings);
+          this.page.settings(settings, table);
         }),
         faults: ifCurrent(({ faults }) => {
           isReadable = false;
