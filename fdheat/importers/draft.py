@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
+from itertools import chain, count
 from typing import Any
 
 from fdheat.support.text import harmless
@@ -22,30 +23,25 @@ def one_line(text: str) -> str:
 
 
 def free_name(wanted: str, taken: Container[str]) -> str:
-    name = stem = one_line(wanted)[:_LONGEST_NAME].strip() or "unnamed"
-    number = 1
-    while name in taken:
-        number += 1
-        name = f"{stem} ({number})"
-    return name
+    stem = one_line(wanted)[:_LONGEST_NAME].strip() or "unnamed"
+    numbered = (f"{stem} ({number})" for number in count(2))
+    return next(name for name in chain([stem], numbered) if name not in taken)
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Remarks:
     """What a reader has to tell the user."""
 
     notes: list[str] = field(default_factory=list)  # what was skipped, closed or assumed
     todo: list[str] = field(default_factory=list)
+    results: list[str] = field(default_factory=list)  # those of the program that made the drawing
 
 
 @dataclass
-class Draft:
+class Draft(Remarks):
     title: str
     unit: str
-    notes: list[str] = field(default_factory=list)  # what was skipped, closed or assumed
-    todo: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    results: list[str] = field(default_factory=list)  # those of the program that made the drawing
     snap: float | None = None
     materials: dict[str, float | str] = field(default_factory=dict)  # the k of each
     regions: list[tuple[str, Keys]] = field(default_factory=list)  # each with its comment
@@ -67,7 +63,8 @@ def _value(value: Any) -> str:
 
 def _entry(key: str, value: Any) -> str:
     """A list that is too long for a line is broken between its items."""
-    if len(line := f"{key} = {_value(value)}") <= _WIDTH or not isinstance(value, list):
+    line = f"{key} = {_value(value)}"
+    if len(line) <= _WIDTH or not isinstance(value, list):
         return line
     lines = [" "]
     for item in map(_value, value):
@@ -77,34 +74,42 @@ def _entry(key: str, value: Any) -> str:
     return "\n".join([f"{key} = [", *lines, "]"])
 
 
-def _comments(heading: str, items: Iterable[str]) -> list[str]:
-    wrapped = [textwrap.fill(one_line(item), _WIDTH, initial_indent="# - ", subsequent_indent="#   ") for item in items]
-    return [f"# {heading}", *wrapped] if wrapped else []
+def _headed(heading: str, lines: list[str]) -> list[str]:
+    """With no lines, there is no heading."""
+    return [heading, *lines] if lines else []
+
+
+def _comments(items: Iterable[str]) -> list[str]:
+    return [textwrap.fill(one_line(item), _WIDTH, initial_indent="# - ", subsequent_indent="#   ") for item in items]
 
 
 def _sentences(key: str, items: list[str]) -> list[str]:
     return [f"{key} = [", *(f"  {_value(item)}," for item in items), "]"] if items else []
 
 
+def _entries(keys: Keys) -> list[str]:
+    return [_entry(key, value) for key, value in keys.items()]
+
+
 def as_toml(draft: Draft) -> str:
-    head = [_entry("title", draft.title), 'model = "planar"', _entry("units", {"length": draft.unit})]
-    head += [_entry("snap", draft.snap)] if draft.snap else []
+    head: Keys = {"title": draft.title, "model": "planar", "units": {"length": draft.unit}}
+    if draft.snap:
+        head["snap"] = draft.snap
     materials = [_entry(_value(name), {"k": k}) for name, k in draft.materials.items()]
     blocks = [
-        _comments("How the drawing was read:", draft.notes),
-        _comments("Results stored in the drawing:", draft.results),
-        head,
-        ["# The case cannot be solved until you have done these, and deleted this list."] * bool(draft.todo)
-        + _sentences("todo", draft.todo),
-        _sentences("warnings", draft.warnings),
-        ["[materials]  # k is in W/(m K)", *materials] if materials else [],
-        [f"# {line}".rstrip() for line in draft.advice.splitlines()],
-        *(
-            [f"[boundaries.{_value(name)}]", *(_entry(*item) for item in keys.items())]
-            for name, keys in draft.boundaries.items()
+        _headed("# How the drawing was read:", _comments(draft.notes)),
+        _headed("# Results stored in the drawing:", _comments(draft.results)),
+        _entries(head),
+        _headed(
+            "# The case cannot be solved until you have done these, and deleted this list.",
+            _sentences("todo", draft.todo),
         ),
+        _sentences("warnings", draft.warnings),
+        _headed("[materials]  # k is in W/(m K)", materials),
+        [f"# {line}".rstrip() for line in draft.advice.splitlines()],
+        *([f"[boundaries.{_value(name)}]", *_entries(keys)] for name, keys in draft.boundaries.items()),
         *(
-            [f"[[regions]]  # {number}: {one_line(comment)}", *(_entry(*item) for item in keys.items())]
+            [f"[[regions]]  # {number}: {one_line(comment)}", *_entries(keys)]
             for number, (comment, keys) in enumerate(draft.regions, start=1)
         ),
     ]

@@ -1,7 +1,8 @@
 """A DXF drawing as a case, with a list of what its user has still to say."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Callable
 from itertools import compress, islice
 
 import numpy as np
@@ -12,16 +13,19 @@ from fdheat.api.reading import from_text
 from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.case.materials.library import library, named_like
 from fdheat.case.quantities.units import LENGTH, read_unit
-from fdheat.importers.draft import Draft, Keys, as_toml, free_name
+from fdheat.importers.draft import Draft, Keys, Remarks, as_toml, free_name
 from fdheat.importers.options import Options
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
-from .curves import Curve, read_contents
+from .curves import Curve, read_curves
+from .document import read_document
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
 from .misses import Miss
 from .outlines import DrawnShape, Tracing
 
+# By their numbers in $INSUNITS.
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
 # Parts of the drawing's size: how far a chord may lie from its curve, and to what coordinates are rounded.
 _TOLERANCE, _ROUNDING = 1e-4, 1e-7
 # Rounding may use up half of this tolerance, which leaves the other half for the chords.
@@ -30,7 +34,7 @@ _FINEST_TOLERANCE = 2 * _ROUNDING
 _GAP_METRES, _GAP_PART = 1e-3, 1e-2
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
 _USUAL_SIZES = (2e-3, 30.0)
-_MOST_CROSSINGS = 20  # that are listed
+_MOST_LISTED = 20  # crossings, blocks or holes. A longer list would bury the other remarks
 # `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
 _SNAP_MARGIN = 1.05
 _MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
@@ -57,10 +61,10 @@ x = [0, 1000]
 y = [0, 1000]"""
 
 
-def _one_digit(value: float, rounding: int) -> float:
-    """Rounded up for 1, and down for -1."""
+def _one_digit(value: float, rounding: Callable[[float], int]) -> float:
+    """`rounding` is `math.ceil` or `math.floor`. Round-off alone does not take it to the next digit."""
     step = 10.0 ** math.floor(math.log10(value))
-    return float(f"{rounding * math.ceil(rounding * value / step - 1e-9) * step:.1g}")
+    return float(f"{rounding(round(value / step, 9)) * step:.1g}")
 
 
 def _box(curve: Curve) -> Array:
@@ -139,7 +143,7 @@ def _note_tracing(tracing: Tracing, draft: Draft) -> None:
 def _note_clips(curves: list[Curve], draft: Draft) -> None:
     blocks = dict.fromkeys(repr(curve.clip.block) for curve in curves if curve.clip)
     if blocks:
-        draft.notes.append(f"Skipped: what the drawing clips off the blocks {', '.join(islice(blocks, 20))}.")
+        draft.notes.append(f"Skipped: what the drawing clips off the blocks {', '.join(islice(blocks, _MOST_LISTED))}.")
 
 
 def _note_hatches(curves: list[Curve], draft: Draft) -> None:
@@ -171,17 +175,20 @@ def _note_misses(misses: list[Miss], draft: Draft) -> None:
 
 
 def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft: Draft) -> None:
-    for material, count in Counter(painting.hidden).items():
-        draft.notes.append(f"Skipped: {count} outlines on layer {material!r}, which others cover wholly.")
+    draft.notes += [
+        f"Skipped: {count} outlines on layer {material!r}, which others cover wholly."
+        for material, count in painting.hidden.items()
+    ]
     if painting.filled_slivers:
         draft.notes.append(f"Closed: {painting.filled_slivers} slits between a hole and what lies in it.")
     draft.todo += [
         f"Check the order of the regions: {upper!r} and {lower!r} cross {_near(point, draft.unit)}. The later region"
         f" wins there, which is now {upper!r}."
-        for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_CROSSINGS)
+        for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_LISTED)
     ]
     _note_misses(painting.misses, draft)
-    if (count := len(loose_parts(shapes, gap))) > 1:
+    count = len(loose_parts(shapes, gap))
+    if count > 1:
         draft.todo.append(f"Fill the space between the {count} parts that do not touch, or give each its boundaries.")
     if enclosed_by_first(shapes):
         draft.notes.append(f"Assumed: the outline on {shapes[0].material!r} round all others is solid, and no border.")
@@ -206,16 +213,21 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
             draft.notes.append(f"Assumed: layer {name!r} is the library's material of that name.")
             continue
         draft.materials[name] = TO_FILL_IN
-        near = ", ".join(repr(entry.name) for entry in named_like(name)[:3]) if len(name) > 2 else ""
-        draft.todo.append(f"Give the k of {name!r}." + f" The library has {near}." * bool(near))
+        alike = named_like(name)[:3] if len(name) > 2 else []  # a letter or two would match anything
+        draft.todo.append(f"Give the k of {name!r}.")
+        if alike:
+            draft.todo[-1] += f" The library has {', '.join(repr(entry.name) for entry in alike)}."
     for region in regions:
         content: Keys = {"void": True} if region.material is None else {"material": names[region.material]}
         area = math.pi * region.ring.circle[2] ** 2 if region.ring.circle else region.ring.polygon.area
         draft.regions.append((f"encloses {area:.5g} {draft.unit}²", content | _shape_keys(region, decimals)))
-    if empty := [str(number) for number, region in enumerate(regions, start=1) if region.material is None]:
+    holes = [str(number) for number, region in enumerate(regions, start=1) if region.material is None]
+    if len(holes) > _MOST_LISTED:
+        holes[_MOST_LISTED:] = ["..."]
+    if holes:
+        noun = "regions" if len(holes) > 1 else "region"
         draft.todo.append(
-            f"Say what fills each hole: region{'s' * (len(empty) > 1)}"
-            f" {', '.join(empty[:20])}{', ...' * (len(empty) > 20)}."
+            f"Say what fills each hole: {noun} {', '.join(holes)}."
             ' A void passes no heat. For still air, write cavity = "closed" in place of void = true.'
         )
 
@@ -233,9 +245,9 @@ def _can_be_meshed(regions: list[Coat], snap: float, decimals: int, unit: str) -
 def _snap(painting: Painting, gap: float, decimals: int, unit: str) -> float | None:
     """The one that closes every miss. If the mesher cannot follow it, a narrower one that closes the most."""
     most = round(gap, decimals) + 10.0**-decimals  # a miss of just the gap may have grown by rounding
-    widths = sorted({min(_one_digit(_SNAP_MARGIN * miss.width, 1), most) for miss in painting.misses}, reverse=True)
+    widths = {min(_one_digit(_SNAP_MARGIN * miss.width, math.ceil), most) for miss in painting.misses}
     if len(widths) > 1:
-        for snap in widths[:_MOST_TRIALS]:
+        for snap in sorted(widths, reverse=True)[:_MOST_TRIALS]:
             if _can_be_meshed(painting.regions(snap), snap, decimals, unit):
                 return snap
     return max(widths, default=None)
@@ -243,7 +255,8 @@ def _snap(painting: Painting, gap: float, decimals: int, unit: str) -> float | N
 
 def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
     """Its name, its length in metres, and a note."""
-    if not (name := given or declared):
+    name = given or declared
+    if not name:
         raise CaseError("declares no unit of length, or an unusual one; say which it is in, as in --units mm")
     try:
         unit = read_unit(name, LENGTH)
@@ -254,13 +267,15 @@ def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
 
 
 def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
-    contents = read_contents(data)
-    unit, metres, note = _unit(contents.unit, options.unit)
-    draft = Draft(title, unit, contents.remarks.notes, contents.remarks.todo, advice=_ADVICE)
-    _note_clips(contents.curves, draft)
-    curves, size = _chosen(contents.curves, options, draft)
+    remarks = Remarks()
+    document = read_document(data, remarks)
+    curves = read_curves(document, remarks)
+    unit, metres, note = _unit(_UNITS.get(document.units), options.unit)
+    draft = Draft(title, unit, notes=remarks.notes, todo=remarks.todo, advice=_ADVICE)
+    _note_clips(curves, draft)
+    curves, size = _chosen(curves, options, draft)
     decimals = -math.floor(math.log10(_ROUNDING * size))
-    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, -1), _FINEST_TOLERANCE * size)
+    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, math.floor), _FINEST_TOLERANCE * size)
     gap = min(_GAP_METRES / metres, _GAP_PART * size) if options.gap is None else options.gap
     tracing = Tracing(tolerance, gap, decimals)
     shapes = sorted(tracing.shapes(curves), key=lambda shape: -shape.outline.polygon.area)

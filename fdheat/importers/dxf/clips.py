@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from ezdxf.entities import SpatialFilter
 from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
 
@@ -44,10 +45,8 @@ def _inverse(matrix: Matrix44) -> Matrix44:
     return inverse
 
 
-def _stored_outline(clipping: XClip) -> list[Vec3]:
+def _stored_outline(clipping: XClip, stored: SpatialFilter) -> list[Vec3]:
     """An inverted clip is stored twice: as itself, and for old programs as a ring round all that shows."""
-    stored = clipping.get_spatial_filter()
-    assert stored is not None
     if not clipping.is_inverted_clip:
         return _corners(stored.boundary_vertices)
     in_block = clipping.get_block_clipping_path().inner_polygon()
@@ -62,8 +61,8 @@ def clip_of(insert: Any, placing: Matrix44, outer: Clip | None, remarks: Remarks
         return outer
     try:
         to_drawing = _inverse(stored.transform_matrix) @ stored.inverse_insert_matrix @ placing
-        corners = [corner.vec2 for corner in to_drawing.transform_vertices(_stored_outline(clipping))]
-        outline = shapely.make_valid(shapely.Polygon([tuple(corner) for corner in corners]))
+        corners = to_drawing.transform_vertices(_stored_outline(clipping, stored))
+        outline = shapely.make_valid(shapely.Polygon([(corner.x, corner.y) for corner in corners]))
     except (ValueError, ZeroDivisionError, shapely.errors.ShapelyError):
         outline = shapely.Polygon()
     if not outline.area > 0:

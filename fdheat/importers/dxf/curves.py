@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,15 @@ from fdheat.support import limits
 from fdheat.support.errors import CaseError
 
 from .clips import Clip, clip_of
-from .document import read_document
 from .entities import CURVES, FILLS, Reader
 from .paths import Path
 
-# By their numbers in $INSUNITS.
-_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
 # A layer belongs to the sheet if its name, leaving out the empty words, has only these.
 _SHEET_WORDS = {"defpoints", "border", "borders", "title", "titleblock", "viewport", "viewports"}
 _EMPTY_WORDS = {"block", "sheet", "drawing", "paper", "line", "lines", "anno", "iso", "ansi"}
 _DEEPEST_BLOCK = 32
+# A curve is flat if its depth is under this part of its size. Rounded axes tilt a flat one by less.
+_FLAT = 1e-6
 # By a hatch's style: within how many of its outlines another still counts. In the normal style, all count.
 _DEEPEST_ISLAND = {const.HATCH_STYLE_OUTERMOST: 1, const.HATCH_STYLE_IGNORE: 0}
 
@@ -39,13 +39,6 @@ class Curve:
     pattern: str | None = None  # of a hatch
     look: tuple[Any, ...] = ()  # a hatch's colour, scale and angle
     deepest_island: int | None = None  # of a hatch that ignores deeper ones
-
-
-@dataclass(frozen=True)
-class Contents:
-    curves: list[Curve]
-    unit: str | None
-    remarks: Remarks
 
 
 @dataclass(frozen=True)
@@ -83,11 +76,10 @@ class _Walk:
         self._dashed = {style.dxf.name.casefold() for style in document.linetypes if style.simplified_line_pattern()}
         self._remarks, self._reader = remarks, Reader()
         self._skipped: Counter[str] = Counter()
-        self._wide, self._seen = 0, 0
+        self._wide, self._seen = 0, count(1)
 
     def _count(self) -> None:
-        self._seen += 1
-        if self._seen > limits.DRAWING_ENTITIES:
+        if next(self._seen) > limits.DRAWING_ENTITIES:
             raise CaseError(f"has more than {limits.DRAWING_ENTITIES:,} entities; save one detail by itself")
 
     def _hidden(self, entity: Any, name: str) -> bool:
@@ -123,7 +115,7 @@ class _Walk:
         points = np.concatenate([np.empty((0, 3)), *(path.hull for path in paths)])
         if not paths or not np.abs(points).max() < limits.LARGEST or not np.ptp(points, axis=0).any():
             self._skipped[f"{kind} that is no curve"] += 1
-        elif np.ptp(points[:, 2]) > 1e-6 * np.ptp(points, axis=0).max():
+        elif np.ptp(points[:, 2]) > _FLAT * np.ptp(points, axis=0).max():
             self._skipped[f"{kind} that does not lie flat in the x-y plane"] += 1
         elif setting.linetype in self._dashed and not paths[0].is_closed:
             self._skipped["dashed or dotted line"] += 1
@@ -181,7 +173,7 @@ class _Walk:
     def sum_up(self) -> None:
         notes, todo = self._remarks.notes, self._remarks.todo
         if self._skipped:
-            counts = "; ".join(f"{count} × {what}" for what, count in self._skipped.most_common(30))
+            counts = "; ".join(f"{number} × {what}" for what, number in self._skipped.most_common(30))
             notes.append(f"Skipped: {counts}.")
         if self._wide:
             notes.append(f"{self._wide} polylines have a width. It is ignored, and their middle lines are taken.")
@@ -198,10 +190,8 @@ class _Walk:
         todo[:] = dict.fromkeys(todo)
 
 
-def read_contents(data: bytes) -> Contents:
-    remarks = Remarks()
-    document = read_document(data, remarks)
+def read_curves(document: Drawing, remarks: Remarks) -> list[Curve]:
     walk = _Walk(document, remarks)
     curves = list(walk.curves(document.modelspace(), _Inherited()))
     walk.sum_up()
-    return Contents(curves, _UNITS.get(document.units), remarks)
+    return curves

@@ -4,6 +4,7 @@ import codecs
 import io
 import logging
 import re
+from contextlib import suppress
 
 from ezdxf import recover
 from ezdxf.document import Drawing
@@ -62,11 +63,8 @@ def _decoded(data: bytes, remarks: Remarks) -> str:
     """From 2007 on, a file should be in UTF-8, and before that in its code page. Not every program keeps to it."""
     code_page = _header_value(data, "$DWGCODEPAGE")
     should_be_utf8 = _header_value(data, "$ACADVER") >= DXF2007
-    try:
+    with suppress(UnicodeDecodeError):
         text = data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    else:
         if not should_be_utf8 and not text.isascii():
             remarks.notes.append("Assumed: the names are in UTF-8, which they fit, though the file does not say so.")
         return text

@@ -90,21 +90,17 @@ def _through_fit_points(points: Array, degree: int, tangents: Sequence[Any], is_
     if is_closed and not any(tangents):
         ends = "periodic"
     curve = make_interp_spline(np.append(0, np.cumsum(steps[steps > 0])), points, k=3, bc_type=ends)
-    return paths.spline(curve.c, np.ones(len(curve.c)), curve.t, 3)
+    return paths.spline(curve.c, (), curve.t, 3)
 
 
-def _by_control_points(points: Array, weights: Sequence[float], knots: Sequence[float], degree: int) -> Path:
-    return paths.spline(points, np.array(list(weights) or [1.0] * len(points)), np.array(knots), degree)
-
-
-def _miss(loop: Path, edge: Path) -> float:
-    """Between the end of a loop and the nearer end of an edge."""
-    return min(math.dist(loop.end, edge.start), math.dist(loop.end, edge.end))
+def _miss(point: Array, edge: Path) -> float:
+    """Between a point and the nearer end of an edge."""
+    return min(math.dist(point, edge.start), math.dist(point, edge.end))
 
 
 def _joined(loop: Path, edge: Path) -> Path:
     """Programs differ in the direction of a hatch's edges, so each is joined on by its nearest end."""
-    if min(math.dist(loop.start, edge.start), math.dist(loop.start, edge.end)) < _miss(loop, edge):
+    if _miss(loop.start, edge) < _miss(loop.end, edge):
         loop = loop.reversed()
     if math.dist(loop.end, edge.end) < math.dist(loop.end, edge.start):
         edge = edge.reversed()
@@ -124,7 +120,7 @@ class Reader:
             self.fitted += 1
             tangents = entity.dxf.get("start_tangent"), entity.dxf.get("end_tangent")
             return _through_fit_points(_array(entity.fit_points), entity.dxf.degree, tangents, is_closed)
-        path = _by_control_points(_array(entity.control_points), entity.weights, entity.knots, entity.dxf.degree)
+        path = paths.spline(_array(entity.control_points), entity.weights, np.array(entity.knots), entity.dxf.degree)
         if entity.closed and not path.is_closed:
             self.forced_shut += 1
             return path.closed()
@@ -139,7 +135,7 @@ class Reader:
         if isinstance(edge, EllipseEdge):
             return _ellipse(edge.construction_tool())
         if len(edge.control_points):
-            return _by_control_points(_array(edge.control_points), edge.weights, edge.knot_values, edge.degree)
+            return paths.spline(_array(edge.control_points), edge.weights, np.array(edge.knot_values), edge.degree)
         self.fitted += 1
         tangents = edge.start_tangent, edge.end_tangent
         return _through_fit_points(_array(edge.fit_points), edge.degree, tangents, bool(edge.periodic))
@@ -154,7 +150,7 @@ class Reader:
         for edge in map(self._edge, boundary.edges):
             if loop is None:
                 loop = edge
-            elif math.dist(loop.start, loop.end) < _SHUT * _miss(loop, edge):
+            elif math.dist(loop.start, loop.end) < _SHUT * _miss(loop.end, edge):
                 yield loop.closed()
                 loop = edge
             else:

@@ -1,5 +1,6 @@
 """How a drawing's shapes lie: whether they are one detail, in what order they are painted, and what is left empty."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +69,8 @@ def refuse_several_details(shapes: list[DrawnShape], gap: float) -> None:
         raise _refusal(polygons, parts)
     wholes = np.array([shapely.union_all(polygons[part]) for part in parts])
     sizes = np.diff(shapely.bounds(wholes).reshape(-1, 2, 2), axis=1).max(axis=(1, 2))
-    if len(details := _groups(wholes, _NEAR * sizes)) > 1:
+    details = _groups(wholes, _NEAR * sizes)
+    if len(details) > 1:
         raise _refusal(wholes, details)
     if enclosed_by_first(shapes):
         inner = loose_parts(shapes[1:], gap)
@@ -88,7 +90,7 @@ class Painting:
         self._solids = np.array([shape.solid for shape in shapes])
         self._tree, self._step = shapely.STRtree(self._solids), step
         self._sliver = max(gap, 4 * step)  # the widest. Even with no gap, rounding moves each of its two sides
-        self.hidden: list[str] = []  # the materials of shapes that others cover
+        self.hidden: Counter[str] = Counter()  # by material: the shapes that others cover
         self.filled_slivers = 0  # between a hole and what lies in it
         self._noise = max(min(gap, 2 * tolerance), 4 * step)  # the width between two sets of chords of one curve
         self.misses = find_misses(self._solids, gap, tolerance, step)
@@ -98,7 +100,7 @@ class Painting:
         for index, shape in enumerate(shapes):
             showing = self._solids[index].difference(self._later(self._solids[index], index))
             if showing.area <= 2 * step * shape.outline.polygon.length:
-                self.hidden.append(shape.material)
+                self.hidden[shape.material] += 1
                 continue
             self._coats.append(Coat(shape.outline, shape.material))
             self._coats += [Coat(ring, None) for hole in shape.holes for ring in self._left_empty(hole, index)]
@@ -143,14 +145,13 @@ class Painting:
 
         The drawing does not say which is on top, and a slab that passes through insulation is the larger of the two.
         """
-        found: dict[tuple[str, str], Array] = {}
+        places: dict[tuple[str, str], Array] = {}
         for lower, upper in self._tree.query(self._solids, "overlaps").T:
             pair = shapes[lower].material, shapes[upper].material
-            if lower > upper or pair[0] == pair[1] or pair in found:
+            if lower > upper or pair[0] == pair[1] or pair in places:
                 continue
             shared = _wider_than(self._solids[lower].intersection(self._solids[upper]), self._sliver)
-            if not shared.is_empty and not shapes[lower].outline.polygon.buffer(self._sliver).covers(
-                self._solids[upper]
-            ):
-                found[pair] = shapely.get_coordinates(shared.point_on_surface())[0]
-        return found
+            outline = shapes[lower].outline.polygon
+            if not shared.is_empty and not outline.buffer(self._sliver).covers(self._solids[upper]):
+                places[pair] = shapely.get_coordinates(shared.point_on_surface())[0]
+        return places

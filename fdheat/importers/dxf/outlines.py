@@ -64,17 +64,12 @@ class Tracing:
         """How near two things must be to count as touching. Even with no gap, rounding moves each by a step."""
         return max(self.gap, 2 * self.step)
 
-    def _faces(self, lines: list[Any]) -> tuple[list[Any], Any]:
-        """The areas that some lines enclose, and the lines that are left over."""
-        noded = shapely.union_all(lines, grid_size=self.step)
-        faces, *left_over = shapely.polygonize_full(shapely.get_parts(noded))
-        return list(shapely.get_parts(faces)), shapely.union_all(left_over)
-
     def _rings(self, points: Array, curve: Curve) -> list[Ring]:
         """Of one closed curve. If it touches or crosses itself, there are several."""
         if len(points) < 4:
             return []
-        if (polygon := shapely.Polygon(points)).is_valid:
+        polygon = shapely.Polygon(points)
+        if polygon.is_valid:
             return [Ring(shapely.remove_repeated_points(polygon), curve.circle)]
         areas = areas_of(shapely.make_valid(polygon))
         if len(areas) > 1:
@@ -107,17 +102,23 @@ class Tracing:
         for end in left:
             point = shapely.Point(ends[end])
             others = [drawn[other] for other in tree.query(point, "dwithin", self.reach) if other != end // 2]
-            if others and (distance := point.distance(nearest := min(others, key=point.distance))) > 0:
+            nearest = min(others, key=point.distance, default=point)
+            distance = point.distance(nearest)
+            if distance > 0:
+                # It overshoots by a step, so that the two still cross after rounding.
                 start, foot = shapely.get_coordinates(shapely.shortest_line(point, nearest))
                 drawn.append(shapely.LineString([start, foot + (foot - start) * self.step / distance]))
                 self.closed.append(distance)
         return drawn
 
     def _chained(self, lines: list[Array], layer: str) -> list[Ring]:
-        faces, stray = self._faces(self._joined(lines))
+        """The outlines that loose lines enclose."""
+        noded = shapely.union_all(self._joined(lines), grid_size=self.step)
+        faces, *left_over = shapely.polygonize_full(shapely.get_parts(noded))
+        stray = shapely.union_all(left_over)
         if stray.length > 4 * max(self.gap, self.step * len(lines)):
             self.stray[layer] = stray
-        outlines = [shapely.Polygon(face.exterior) for face in faces]
+        outlines = [shapely.Polygon(face.exterior) for face in faces.geoms]
         if len(outlines) > 1 and shapely.STRtree(outlines).query(outlines, "touches").size:
             self.crossing.add(layer)
         return list(map(Ring, outlines))
@@ -200,15 +201,17 @@ class Tracing:
         island_outlines = shapely.STRtree([polygon for _, polygon in islands])
         outlined: list[DrawnShape] = []
         for layer, rings in self._outlined([curve for curve in curves if curve.pattern is None]).items():
-            own, names_a_material, drew_a_hatch = [], not _PLAIN_LAYERS.search(layer), False
+            names_a_material = not _PLAIN_LAYERS.search(layer)
+            own = []
             for ring in rings:
-                if (twin := self._twin(ring, hatch_outlines)) is None:
+                twin = self._twin(ring, hatch_outlines)
+                if twin is None:
                     own.append(ring)
                     continue
-                drew_a_hatch, shape = True, hatched[twin]
+                shape = hatched[twin]
                 renamed = names_a_material and _PLAIN_LAYERS.search(shape.material.partition(" (")[0])
                 hatched[twin] = replace(shape, outline=ring, material=layer if renamed else shape.material)
-            if drew_a_hatch or not names_a_material:
+            if len(own) < len(rings) or not names_a_material:
                 own = [ring for ring in own if self._twin(ring, island_outlines) is None]
             outlined += self._nested(own, layer)
         return outlined + hatched
@@ -241,9 +244,11 @@ class Tracing:
         shapes = [shape for group in groups for shape in group]
         group_of = np.repeat(np.arange(len(groups)), list(map(len, groups)))
         solids = np.array([shape.solid for shape in shapes])
-        for outer, inner in shapely.STRtree(solids).query(solids, "contains_properly").T:
-            if group_of[outer] != group_of[inner] and shapes[outer].material == shapes[inner].material:
-                self.nested_across_clips.add(shapes[inner].material)
+        self.nested_across_clips |= {
+            shapes[inner].material
+            for outer, inner in shapely.STRtree(solids).query(solids, "contains_properly").T
+            if group_of[outer] != group_of[inner] and shapes[outer].material == shapes[inner].material
+        }
 
     def shapes(self, curves: list[Curve]) -> list[DrawnShape]:
         """A clipped insert is traced whole and then cut, since its outlines may close where it does not show."""

@@ -6,6 +6,7 @@ ezdxf's own paths stand cubics in for them, and test each chord only at its midd
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -138,8 +139,9 @@ def ellipse(centre: Array, major: Array, minor: Array, start: float, span: float
     return Path((_weighted(centre + radial / weights[:, None], weights),))
 
 
-def spline(points: Array, weights: Array, knots: Array, degree: int) -> Path:
+def spline(points: Array, given_weights: Sequence[float], knots: Array, degree: int) -> Path:
     """A B-spline is a curve only between its knots `degree` and `len(points)`, which matters if it is periodic."""
+    weights = np.array(given_weights) if len(given_weights) else np.ones(len(points))
     if len(knots) != len(points) + degree + 1 or not (weights > 0).all():
         raise ValueError("the knots or the weights do not fit")
     curve = BSpline(knots, _weighted(points, weights), degree)

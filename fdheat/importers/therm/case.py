@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 
 import shapely
 
@@ -30,11 +31,8 @@ class _Welder:
 
     def __call__(self, points: Iterable[Point]) -> list[list[float]]:
         """Points that become one are given once."""
-        found: list[list[float]] = []
-        for x, y in points:
-            if (point := [self._axes[0][x], self._axes[1][y]]) not in found[-1:]:
-                found.append(point)
-        return found
+        welded = [[self._axes[0][x], self._axes[1][y]] for x, y in points]
+        return [point for point, _ in groupby(welded)]
 
 
 def _add_regions(model: ThermModel, weld: _Welder, draft: Draft) -> None:
@@ -49,7 +47,8 @@ def _add_regions(model: ThermModel, weld: _Welder, draft: Draft) -> None:
             sides = walls.sides(polygon, draft.notes, draft.warnings)
             keys: Keys = {"cavity": polygon.cavity, "emissivity": list(sides)}
         else:
-            if (content := (polygon.material, polygon.k)) not in names:
+            content = polygon.material, polygon.k
+            if content not in names:
                 names[content] = name = free_name(polygon.material, draft.materials)
                 draft.materials[name] = polygon.k or TO_FILL_IN
                 if polygon.k is None:
@@ -74,7 +73,8 @@ def _condition_keys(edge: Edge, draft: Draft) -> Keys:
         keys["heat_flux"] = condition.flux
     if condition.surroundings is None or not (edge.emissivity and condition.their_emissivity and condition.view_factor):
         return keys
-    if (own := edge.emissivity) < 0:
+    own = edge.emissivity
+    if own < 0:
         own = USUAL_EMISSIVITY
         draft.notes.append(f"Assumed: an emissivity of {own:g} on edges of {condition.name!r} that have none.")
     if condition.their_emissivity * condition.view_factor != 1:
@@ -97,8 +97,11 @@ def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
     for (_, wanted), parts in groups.items():
         whole = free_name(wanted, draft.boundaries)
         for number, (items, segments) in enumerate(parts.items()):
-            name = free_name(f"{whole[:90]}, part {number + 1}", draft.boundaries) if number else whole
-            draft.boundaries[name] = dict(items) | ({"part_of": whole} if number else {}) | {"on": segments}
+            if number == 0:
+                draft.boundaries[whole] = dict(items, on=segments)
+            else:
+                name = free_name(f"{whole[:90]}, part {number + 1}", draft.boundaries)
+                draft.boundaries[name] = dict(items, part_of=whole, on=segments)
     if not any({"ambient", "temperature", "surroundings"} & keys.keys() for keys in draft.boundaries.values()):
         draft.todo.append("Give the boundaries: the file has none with a temperature.")
         draft.boundaries[free_name("to be replaced", draft.boundaries)] = {"on": "rest", "h": 8, "ambient": 20}
@@ -111,8 +114,10 @@ def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
 
 def _leave_out_enclosures(model: ThermModel) -> None:
     """An enclosure is no solid, and the edges on its far sides are no surface of the body."""
-    for enclosure in model.enclosures:
-        model.notes.append(f"Skipped: polygon {enclosure.id}, which is a radiation enclosure and no solid.")
+    model.notes += [
+        f"Skipped: polygon {enclosure.id}, which is a radiation enclosure and no solid."
+        for enclosure in model.enclosures
+    ]
     body = shapely.STRtree([shapely.Polygon(polygon.points) for polygon in model.polygons if len(polygon.points) > 2])
     on_the_body, apart = [], set()
     for edge in model.edges:
@@ -133,7 +138,7 @@ def therm_draft(model: ThermModel, title: str) -> Draft:
         raise CaseError("has no polygons")
     if model.enclosures:
         _leave_out_enclosures(model)
-    draft = Draft(title, "mm", model.notes, model.todo, results=model.results)
+    draft = Draft(title, "mm", notes=model.notes, todo=model.todo, results=model.results)
     draft.notes.append(f"Coordinates that differ by less than {_SAME_PLACE:g} mm were made equal.")
     outlines = [*(polygon.points for polygon in model.polygons), *(edge.ends for edge in model.edges)]
     weld = _Welder(point for outline in outlines for point in outline)

@@ -1,6 +1,7 @@
 """What both of THERM's formats hold, and reading their XML. Lengths are in mm, and temperatures in degC."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
@@ -8,6 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from fdheat.importers.draft import Remarks
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.files import decoded
 
@@ -53,23 +55,19 @@ class Edge:
 
 
 @dataclass
-class ThermModel:
+class ThermModel(Remarks):
     polygons: list[Polygon] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     walls: list[tuple[list[Point], float]] = field(default_factory=list)  # of cavities: the ends and the emissivity
     enclosures: list[Polygon] = field(default_factory=list)  # spaces through which the body radiates
-    notes: list[str] = field(default_factory=list)
-    todo: list[str] = field(default_factory=list)
-    results: list[str] = field(default_factory=list)
 
 
 def parsed(data: bytes, part: str = "") -> Element:
     """With no namespaces in the tags. `part` names a member of an archive."""
+    # THERM may declare no encoding, and yet write in the code page of Windows.
+    source = data if b"encoding" in data[:100] else decoded(data, Path(part))
     try:
-        declares = b"encoding" in data[:100]  # THERM may not, and yet write in the code page of Windows
-        root = fromstring(data if declares else decoded(data, Path(part)), forbid_dtd=True)
-    except CaseError:
-        raise
+        root = fromstring(source, forbid_dtd=True)
     except DefusedXmlException:
         raise CaseError(f"{part} defines XML entities, which no THERM file does".lstrip()) from None
     except (ParseError, ValueError, LookupError) as error:
@@ -97,11 +95,10 @@ def number(element: Element, key: str, default: float | None = None) -> float:
     text = _text(element, key)
     if text is None and default is not None:
         return default
-    try:
-        if math.isfinite(value := float(text or "")):
+    with suppress(ValueError):
+        value = float(text or "")
+        if math.isfinite(value):
             return value
-    except ValueError:
-        pass
     fault = "is missing" if text is None else f"is {shown(text)}, which is no number"
     raise CaseError(f"{described(element)}: {key} {fault}")
 

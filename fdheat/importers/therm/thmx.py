@@ -112,8 +112,9 @@ def _add_edge(element: Element, condition: Element, model: ThermModel) -> None:
         return
     if len(ends) != 2:
         raise CaseError(f"{described(element)} has {len(ends)} points, not two")
-    tag = element.get("UFactorTag", "")
-    model.edges.append(Edge((ends[0], ends[1]), _condition(condition, model), tag, emissivity))
+    model.edges.append(
+        Edge((ends[0], ends[1]), _condition(condition, model), element.get("UFactorTag", ""), emissivity)
+    )
 
 
 def _results(root: Element) -> Iterator[str]:
@@ -123,7 +124,8 @@ def _results(root: Element) -> Iterator[str]:
         for tag in case.iterfind("U-factors"):
             for projection in tag.iterfind("Projection[Length-type='Total length']"):
                 values = projection.find("U-factor[@units='W/m2-K']"), projection.find("Length"), tag.find("DeltaT")
-                if len(numbers := [number(value, "value") for value in values if value is not None]) == 3:
+                numbers = [number(value, "value") for value in values if value is not None]
+                if len(numbers) == 3:
                     yield result_line(label, tag.findtext("Tag", ""), *numbers)
 
 

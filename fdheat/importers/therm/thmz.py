@@ -46,7 +46,7 @@ _ENCLOSURES = ("AutomaticEnclosure", "ManualEnclosure")
 
 def _members(data: bytes) -> dict[str, Element]:
     """Only those that are needed are unpacked, in memory, and never past the limit whatever size they claim."""
-    found = {}
+    members = {}
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for name in set(archive.namelist()) & {*_NEEDED, _RESULTS}:
@@ -54,24 +54,25 @@ def _members(data: bytes) -> dict[str, Element]:
                     content = member.read(limits.DRAWING_BYTES + 1)
                 if len(content) > limits.DRAWING_BYTES:
                     raise CaseError(f"{name} unpacks to more than the limit of {limits.DRAWING_BYTES // 10**6} MB")
-                found[name] = parsed(content, name)
+                members[name] = parsed(content, name)
     except CaseError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise CaseError(f"is not a whole zip archive, as a .thmz file is: {error}") from None
-    if missing := [name for name in _NEEDED if name not in found]:
+    if missing := [name for name in _NEEDED if name not in members]:
         raise CaseError(f"is a zip archive, but lacks THERM's {' and '.join(missing)}")
-    return found
+    return members
 
 
 def _glazing(element: Element, root: Element) -> tuple[str, float] | None:
     """The name and k of a pane or a gap. It has no material, but a place in a glazing system."""
     for system in root.iterfind("GlazingSystems/GlazingSystem"):
         if system.findtext("Index") == element.findtext("GlazingSystem/ID"):
-            is_gap, index = element.findtext("Type") == "Gap", int(number(element, "GlazingSystem/Index"))
-            if 0 <= index < len(layers := system.findall("Gases/Gas" if is_gap else "Layers/Layer")):
-                name = f"{system.findtext('Name')}, {'gap' if is_gap else 'pane'} {index + 1}"
-                return name, number(layers[index], "Conductivity")
+            kind, path = ("gap", "Gases/Gas") if element.findtext("Type") == "Gap" else ("pane", "Layers/Layer")
+            layers = system.findall(path)
+            index = int(number(element, "GlazingSystem/Index"))
+            if 0 <= index < len(layers):
+                return f"{system.findtext('Name')}, {kind} {index + 1}", number(layers[index], "Conductivity")
     return None
 
 
