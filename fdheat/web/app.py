@@ -42,7 +42,7 @@ _Body = TypeVar("_Body", bound=BaseModel)
 def _post(name: str, body: type[_Body], answer: Callable[[_Body], Any]) -> Route:
     async def endpoint(request: Request) -> Response:
         try:
-            found = answer(body.model_validate_json(await request.body()))
+            reply = answer(body.model_validate_json(await request.body()))
         except ValidationError as error:
             fault = error.errors()[0]
             cause = fault.get("ctx", {}).get("error") or f"{place_name(fault['loc'])}: {fault['msg']}"
@@ -50,19 +50,18 @@ def _post(name: str, body: type[_Body], answer: Callable[[_Body], Any]) -> Route
         except CaseError as error:
             return JSONResponse({"error": str(error)}, 400)
         except ChangedOnDisk as changed:
-            return JSONResponse({"error": "the file on disk is not the one that was opened", **vars(changed)}, 409)
+            return JSONResponse(
+                {"error": "the file on disk is not the one that was opened", "stamp": str(changed)}, 409
+            )
         except ClientDisconnect:
             return Response(status_code=400)
-        return found if isinstance(found, Response) else JSONResponse(found)
+        return reply if isinstance(reply, Response) else JSONResponse(reply)
 
     return Route(f"/{name}", endpoint, methods=["POST"])
 
 
 def _static(path: Path) -> Route:
-    async def endpoint(_: Request) -> Response:
-        return Response(path.read_bytes(), media_type=_MEDIA_TYPES[path.suffix])
-
-    return Route(f"/{path.name}", endpoint)
+    return Route(f"/{path.name}", Response(path.read_bytes(), media_type=_MEDIA_TYPES[path.suffix]), methods=["GET"])
 
 
 def _changes(request: requests.Changes) -> dict[str, str]:
@@ -88,14 +87,6 @@ def make_app(folder: Folder, first: TextSource | None, token: str, when_ready: C
 
         return _post(name, _JOBS[name], answer)
 
-    def keep(request: requests.Keep) -> str | None:
-        aside = folder.set_aside(request.source, request.writer, request.seen)
-        folder.keep(request.source, request.edits)
-        return aside
-
-    async def page(_: Request) -> Response:
-        return HTMLResponse((_STATIC / "index.html").read_text(encoding="utf-8").replace("{token}", token))
-
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         for name in ("first_look", "solve"):  # the others start when they are first needed
@@ -117,9 +108,14 @@ def make_app(folder: Folder, first: TextSource | None, token: str, when_ready: C
             requests.Save,
             lambda request: folder.save(request.source, request.name, request.text, request.stamp),
         ),
-        _post("keep", requests.Keep, keep),
+        _post(
+            "keep",
+            requests.Keep,
+            lambda request: folder.keep(request.source, request.edits, request.writer, request.seen),
+        ),
         _post("decode", requests.File, lambda file: decoded(b64decode(file.data), Path(file.name))),
         _post("probe", requests.ProbeRequest, lambda request: with_probe(request.text, request.point)),
         _post("changes", requests.Changes, _changes),
     ]
-    return Starlette(routes=[Route("/", page), Mount(f"/{token}", routes=routes)], lifespan=lifespan)
+    page = HTMLResponse((_STATIC / "index.html").read_text(encoding="utf-8").replace("{token}", token))
+    return Starlette(routes=[Route("/", page, methods=["GET"]), Mount(f"/{token}", routes=routes)], lifespan=lifespan)

@@ -44,7 +44,7 @@ class _Output(compiler.Listener):
         self.write(event_line(event, **content))
 
     def on_start(self, _: Any) -> None:
-        self._compiling += 1
+        self._compiling += 1  # a depth: compiling one kernel compiles those that it calls
         if self._compiling == 1:
             self.write(COMPILING)
 
@@ -82,7 +82,8 @@ def main() -> None:
     output = _Output(stream, jobs)
     compiler.register("numba:compile", output)
     while True:
-        if (line := jobs.get()) != CANCEL:
+        line = jobs.get()
+        if line != CANCEL:
             output.write(WORKING)
             _run(json.loads(line), output)
             output.write(DONE)

@@ -59,7 +59,8 @@ def fin_table(text: str, case: Case | None) -> str:
 
 
 def _finite(number: str) -> float | None:
-    return value if math.isfinite(value := float(number)) else None
+    value = float(number)
+    return value if math.isfinite(value) else None
 
 
 def _is_alike(one: Any, other: Any, is_sure: bool) -> bool:
@@ -89,7 +90,7 @@ def _measured_forms(parameter: Parameter, units: Units) -> list[tuple[float, str
 
 def _of_expression(text: str, setting: Setting, case: Case) -> Setting:
     """A bare number in place of "P/2" would lose its watts. So each form is tried, and must leave the case as it is."""
-    parameter, origin = case._parameters[setting.name], case._origin
+    parameter = case._parameters[setting.name]
     if not math.isfinite(parameter.value):
         return setting
     if not parameter.term.has_units:
@@ -100,7 +101,7 @@ def _of_expression(text: str, setting: Setting, case: Case) -> Setting:
         trial = replace(setting, value=value, unit=unit, before='"', after=f' {unit}"')
         with suppress(CaseError):
             document = _document(with_setting(text, trial, value))
-            if _is_alike(case, build(replace(origin, document=document)), is_sure):
+            if _is_alike(case, build(replace(case._origin, document=document)), is_sure):
                 return trial
     return setting
 
@@ -111,23 +112,26 @@ def settings(text: str, case: Case | None) -> list[Setting]:
     if not declared:  # as in an imported drawing, whose text is long to go through
         return []
     pieces = [token for token in _tokens_of(text, "parameters") if token.role == "value" and len(token.place) == 2]
-    found = []
+    sliders = []
     for name, raw in declared.items():
-        if isinstance(raw, bool) or not isinstance(raw, int | float | str):
+        if type(raw) not in (int, float, str):
             continue
-        own, unit = [token for token in pieces if token.place[1] == name], case and case._parameter_units.get(name)
-        setting = Setting(name, own[0].start, own[-1].stop, None, unit if unit and unit != "1" else "")
-        measured = _MEASURED.fullmatch(written := text[setting.start : setting.stop])
-        if measured and not set(re.findall(r"\w+", measured[2] or "")) & declared.keys():
+        own = [token for token in pieces if token.place[1] == name]
+        unit = case._parameter_units.get(name, "") if case else ""
+        setting = Setting(name, own[0].start, own[-1].stop, None, "" if unit == "1" else unit)
+        written = text[setting.start : setting.stop]
+        measured = _MEASURED.fullmatch(written)
+        # In "2 L", L is no unit if it is a parameter.
+        if measured and declared.keys().isdisjoint(re.findall(r"\w+", measured[2] or "")):
             before, _, after = written.partition(measured[1])
             unit = measured[2] or setting.unit
-            found.append(replace(setting, value=_finite(measured[1]), unit=unit, before=before, after=after))
+            sliders.append(replace(setting, value=_finite(measured[1]), unit=unit, before=before, after=after))
         elif isinstance(raw, str):
             setting = replace(setting, is_expression=True)
-            found.append(_of_expression(text, setting, case) if case else setting)
+            sliders.append(_of_expression(text, setting, case) if case else setting)
         else:
-            found.append(replace(setting, value=_finite(str(raw))))
-    return found
+            sliders.append(replace(setting, value=_finite(str(raw))))
+    return sliders
 
 
 def with_setting(text: str, setting: Setting, value: float) -> str:
@@ -137,7 +141,7 @@ def with_setting(text: str, setting: Setting, value: float) -> str:
 def with_probe(text: str, point: Sequence[float]) -> str:
     """The text with one more probe. The point is in the case's unit of length."""
     taken = _entry(_document(text), "probes", dict)
-    name = next(name for number in count(1) if (name := f"P{number}") not in taken)
+    name = next(f"P{number}" for number in count(1) if f"P{number}" not in taken)
     entry = f"{name} = {json.dumps(point[0] if len(point) == 1 else list(point))}"
     own = _tokens_of(text, "probes")
     if not own:

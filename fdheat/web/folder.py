@@ -23,13 +23,11 @@ _LONGEST_NAME = 230  # in bytes
 _HEAD_BYTES = 200_000
 _MOST_LISTED = 200
 
-Kind = Literal["file", "example", "new"]
-
 
 class TextSource(BaseModel):
     """Where a text came from: a file in the folder, a shipped example, or neither."""
 
-    kind: Kind
+    kind: Literal["file", "example", "new"]
     name: str
 
 
@@ -41,25 +39,21 @@ class Edits(BaseModel):
 
 
 class ChangedOnDisk(Exception):
-    def __init__(self, stamp: str) -> None:
-        self.stamp = stamp
+    """Its one argument is the stamp that the file has now."""
 
 
 def _stamp(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _title(head: str) -> str:
-    found = re.search(r"""^title\s*=\s*(["'])(.*)\1""", head, re.MULTILINE | re.IGNORECASE)
-    return found[2] if found else ""
-
-
 def _listed(path: Path) -> dict[str, str] | None:
     """None for a file that is no case."""
     with suppress(OSError), path.open("rb") as file:
         head = file.read(_HEAD_BYTES).replace(b"\0", b"").decode("utf-8-sig", "replace")
-        if model := re.search(r"""^\W*model\s*=\s*["'](\w+)""", head, re.MULTILINE | re.IGNORECASE):
-            return {"name": path.name, "title": _title(head), "model": model[1]}
+        model = re.search(r"""(?im)^\W*model\s*=\s*["'](\w+)""", head)
+        title = re.search(r"""(?im)^title\s*=\s*(["'])(.*)\1""", head)
+        if model:
+            return {"name": path.name, "title": title[2] if title else "", "model": model[1]}
     return None
 
 
@@ -86,14 +80,13 @@ class Folder:
             )
         return self._inside(self.path / name)
 
-    def _example(self, name: str) -> Path:
-        if (path := CASES / name) not in examples().values():
-            raise CaseError(f"there is no example {shown(name)}")
-        return path
-
     def path_of(self, source: TextSource) -> Path:
         """The file beside which the case's tables lie."""
-        return self._example(source.name) if source.kind == "example" else self.file(source.name)
+        if source.kind != "example":
+            return self.file(source.name)
+        if CASES / source.name not in examples().values():
+            raise CaseError(f"there is no example {shown(source.name)}")
+        return CASES / source.name
 
     def stamp(self, name: str) -> str | None:
         """It changes with the file's content. None if there is no such file."""
@@ -119,11 +112,13 @@ class Folder:
 
     def save(self, source: TextSource, name: str, text: str, stamp: str | None) -> str:
         """`stamp` is that of the file which the user means to replace. Returns the new one."""
-        if (present := self.stamp(name)) not in (None, stamp):
-            raise ChangedOnDisk(str(present))
+        present = self.stamp(name)
+        if present and present != stamp:
+            raise ChangedOnDisk(present)
         if present and not os.access(self.file(name), os.W_OK):
             raise CaseError(f"{name}: is read-only; save the case under another name")
-        if source.kind == "example" and (table := table_of(self.path_of(source))) and table.name in text:
+        table = table_of(self.path_of(source)) if source.kind == "example" else None
+        if table and table.name in text:
             copy = self._inside(self.path / table.name)
             if copy.exists() and read_text(copy) != read_text(table):
                 raise CaseError(f"{copy.name}: exists, and differs from the example's table; nothing was saved")
@@ -139,17 +134,19 @@ class Folder:
             return Edits.model_validate_json(read_bytes(self._draft(source), 2 * limits.FILE_BYTES))
         return None
 
-    def set_aside(self, source: TextSource, writer: str, seen: float) -> str | None:
-        """Give another page's edits a name of their own, and return it, if they are later than any that were `seen`."""
-        edits = self._edits(source)
-        if edits is None or edits.writer == writer or edits.time <= seen:
-            return None
-        names = (f"{source.name[:40].removesuffix('.toml')}-other-{number}.toml" for number in count(1))
-        free = next(other for name in names if not self._draft(other := TextSource(kind="new", name=name)).exists())
-        self.keep(free, edits.model_copy(update={"stamp": None}))
-        return free.name
+    def keep(self, source: TextSource, edits: Edits | None, writer: str, seen: float) -> str | None:
+        """Another page's edits that are later than any `seen` first get a name of their own, which is returned."""
+        theirs = self._edits(source)
+        aside = None
+        if theirs and theirs.writer != writer and theirs.time > seen:
+            stem = source.name[:40].removesuffix(".toml")  # short, so that the new name is not too long
+            others = (TextSource(kind="new", name=f"{stem}-other-{number}.toml") for number in count(1))
+            aside = next(other for other in others if not self._draft(other).exists())
+            self._write_draft(aside, theirs.model_copy(update={"stamp": None}))
+        self._write_draft(source, edits)
+        return aside.name if aside else None
 
-    def keep(self, source: TextSource, edits: Edits | None) -> None:
+    def _write_draft(self, source: TextSource, edits: Edits | None) -> None:
         """None drops the draft."""
         path = self._draft(source)
         if edits is None:
@@ -165,8 +162,8 @@ class Folder:
 
     def contents(self) -> dict[str, list[dict[str, str]]]:
         def plain_files(folder: Path, pattern: str) -> list[Path]:
-            found = [path for path in sorted(folder.glob(pattern)) if path.is_file() and is_within(path, self.path)]
-            return found[:_MOST_LISTED]
+            paths = sorted(folder.glob(pattern))
+            return [path for path in paths if path.is_file() and is_within(path, self.path)][:_MOST_LISTED]
 
         files = [path for path in plain_files(self.path, "*.toml") if is_file_name(path.name)]
         drafts = [path.stem.partition("-") for path in plain_files(self.path / DRAFTS, "*.toml.json")]

@@ -26,11 +26,13 @@ class Guard:
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self._app, self._token = app, token
         # A browser leaves out the usual port.
-        self._hosts = [name + f":{port}" * (port != 80) for name in ("127.0.0.1", "localhost")]
+        ending = "" if port == 80 else f":{port}"
+        self._hosts = [f"127.0.0.1{ending}", f"localhost{ending}"]
 
     def _refusal(self, scope: Scope) -> tuple[str, int] | None:
         headers, path = Headers(scope=scope), scope["path"]
-        if (host := headers.get("host")) not in self._hosts:
+        host = headers.get("host")
+        if host not in self._hosts:
             return "The explorer answers only to the address that it printed.", 403
         if headers.get("origin", f"http://{host}") != f"http://{host}":
             return "The explorer answers only to its own page.", 403

@@ -4,16 +4,14 @@ import base64
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from fdheat.api import solving as api
 from fdheat.api.preview import preview
-from fdheat.api.reading import from_text, load
+from fdheat.api.reading import from_text
 from fdheat.api.result import Result
 from fdheat.case.keys.base import Case
-from fdheat.output.pictures.slices import Cut
 from fdheat.output.progress import Refining
 from fdheat.output.reports.of_solve import solve_report
 from fdheat.output.reports.page import as_page
@@ -65,32 +63,35 @@ def _solved(emit: Emit, case: Case, **options: Any) -> Result:
 
 
 def _emit_result(emit: Emit, viewer: Viewer, cut: list[Any] | None) -> None:
-    result, view = viewer.result, viewer.view(Cut(*cut) if cut else None)
-    emit("result", converged=result.converged, view=view, readings=readings_of(result), **tables_of(result))
+    result = viewer.result
+    emit("result", converged=result.converged, view=viewer.view(cut), readings=readings_of(result), **tables_of(result))
 
 
 def _emit_settings(emit: Emit, text: str, case: Case | None) -> None:
     def in_utf_16(position: int) -> int:  # as JavaScript counts
         return len(text[:position].encode("utf-16-le")) // 2
 
-    found = [asdict(s) | {"start": in_utf_16(s.start), "stop": in_utf_16(s.stop)} for s in settings(text, case)]
-    emit("settings", settings=found, table=fin_table(text, case), readable=case is not None)
+    sliders = [
+        asdict(setting) | {"start": in_utf_16(setting.start), "stop": in_utf_16(setting.stop)}
+        for setting in settings(text, case)
+    ]
+    emit("settings", settings=sliders, table=fin_table(text, case), readable=case is not None)
 
 
 def first_look(emit: Emit, text: str, path: str, cut: list[Any] | None) -> None:
     """Check the text, and solve it roughly. If it cannot be solved, show its shape if it has one."""
+    case = None
     try:
         case = _read(text, path)
-    except CaseError:
-        with suppress(CaseError):
-            _emit_settings(emit, text, None)
-        raise
-    _emit_settings(emit, text, case)
+    finally:
+        with suppress(CaseError):  # a faulty case keeps its sliders, unless it is not even TOML
+            _emit_settings(emit, text, case)
     try:
         result = _solved(emit, case, **_FIRST_LOOK)
     except CaseError:
-        if view := unsolved_view(preview(case)):
-            emit("shape", view=view)
+        seen = preview(case)
+        if len(seen.model.coordinates) == 2:  # as in an imported drawing, before its case is filled in
+            emit("shape", view=unsolved_view(seen))
         return  # the full solve has the last word: a coarse field can break a rule that the true one keeps
     _emit_result(emit, Viewer(result, result._solution.sampler, _CELLS_OF_FIRST_LOOK), cut)
 
@@ -110,7 +111,7 @@ def solve(emit: Emit, text: str, path: str, tol: float | None, cut: list[Any] | 
 
 def slice_(emit: Emit, text: str, path: str, tol: float | None, cut: list[Any] | None) -> None:
     viewer = _last_solid.get((text, path, tol)) or _viewer(emit, text, path, tol)
-    emit("slice", view=viewer.view(Cut(*cut) if cut else None))
+    emit("slice", view=viewer.view(cut))
 
 
 def sweep(emit: Emit, text: str, path: str, tol: float | None, name: str, values: list[float]) -> None:
@@ -144,18 +145,19 @@ def import_(emit: Emit, name: str, data: str, options: dict[str, Any]) -> None:
     emit("imported", text=text, notes=[*draft.warnings, *draft.notes])
 
 
-@lru_cache(maxsize=len(examples()))
-def _thumbnail_of(example: Path) -> str:
-    return base64.b64encode(thumbnail(load(example))).decode()
-
-
 def thumbnails(emit: Emit, names: list[str]) -> None:
     """Of the examples with these file names, in their order."""
     paths = {path.name: path for path in examples().values()}
     for name in filter(paths.__contains__, names):
-        emit("thumbnail", name=name, png=_thumbnail_of(paths[name]))
+        emit("thumbnail", name=name, png=thumbnail(paths[name]))
 
 
 JOBS: dict[str, Callable[..., None]] = {
-    job.__name__.rstrip("_"): job for job in (first_look, solve, slice_, sweep, report, import_, thumbnails)
+    "first_look": first_look,
+    "solve": solve,
+    "slice": slice_,
+    "sweep": sweep,
+    "report": report,
+    "import": import_,
+    "thumbnails": thumbnails,
 }

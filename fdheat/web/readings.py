@@ -45,14 +45,14 @@ def _labels(result: ResultData) -> dict[str, str]:
 
 def readings_of(result: ResultData) -> dict[str, dict[str, Any]]:
     """By label: the path, value, error and unit of each number that has a bar, and those as text."""
-    numbers, found = flattened(result), {}
+    numbers, readings = flattened(result), {}
     for path, label in _labels(result).items():
         value, error = numbers.get(path), numbers.get(path + ".error")
         if value is not None and error is not None and math.isfinite(value + error):
             unit = shown_unit(path, result.case.units).name
             estimate = shown_estimate(numbers, path, result.case.units).labelled(unit)
-            found[label] = estimate.to_dict() | {"path": path, "unit": unit, "text": str(estimate)}
-    return found
+            readings[label] = estimate.to_dict() | {"path": path, "unit": unit, "text": str(estimate)}
+    return readings
 
 
 def tables_of(result: ResultData) -> dict[str, Any]:

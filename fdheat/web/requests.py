@@ -35,7 +35,7 @@ class ToTolerance(OfCase):
 
 
 class Solve(Look, ToTolerance):
-    pass
+    """A full solve, or another slice of the last one."""
 
 
 class SweepRequest(ToTolerance):
@@ -93,4 +93,4 @@ class Names(BaseModel):
 
 
 class Nothing(BaseModel):
-    pass
+    """The body of a request that takes no arguments."""

@@ -30,7 +30,8 @@ def _start_of(case: Path | None) -> tuple[Folder, TextSource | None]:
     """A file brings its own folder. Otherwise it is the working folder."""
     if case is None:
         return Folder(Path.cwd()), None
-    if (example := file_or_example(case)) != case:
+    example = file_or_example(case)
+    if example != case:
         return Folder(Path.cwd()), TextSource(kind="example", name=example.name)
     path = Path(os.path.realpath(case))
     if path.is_dir():

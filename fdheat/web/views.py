@@ -60,7 +60,7 @@ def _legend(drawing: Drawing) -> View:
 
 
 def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
-    model, every_axis = drawing.model, tuple(range(len(drawing.model.coordinates)))
+    every_axis = tuple(range(len(drawing.model.coordinates)))
     return _legend(drawing) | {
         "kind": "sheet",
         "axes": sheet.axes,
@@ -71,7 +71,7 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
         "region": _packed(sheet.region, "Int32"),
         "regions": [
             medium and {"place": place_name(medium.place), "material": int(drawing.material[index])}
-            for index, medium in enumerate(model.media)
+            for index, medium in enumerate(drawing.model.media)
         ],
         "edges": _packed(_placed(drawing, outlines(sheet, drawing.material[sheet.region])[0], sheet.axes)),
         "surfaces": [
@@ -83,30 +83,30 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
         ],
         "contacts": _packed(_placed(drawing, sheet.joints, sheet.axes)),
         "probes": [
-            {"name": name, "at": _placed(drawing, at, every_axis).tolist()} for name, at in model.probes.items()
+            {"name": name, "at": _placed(drawing, at, every_axis).tolist()} for name, at in drawing.model.probes.items()
         ],
     }
 
 
-def unsolved_view(seen: Preview) -> View | None:
-    """Of a section only. That is what an imported drawing is, before its case is filled in."""
-    if len(seen.model.coordinates) != 2:
-        return None
+def unsolved_view(seen: Preview) -> View:
+    """Of a section only."""
     return _sheet_view(Drawing(seen.model, seen.mesh), bare_sheet(seen.mesh))
 
 
 class Viewer:
     def __init__(self, result: Result, sampler: Sampler, cell_count: int) -> None:
-        solution = result._solution
-        self.result, self._solution, self._sampler, self._cell_count = result, solution, sampler, cell_count
-        self._drawing = Drawing(solution.model, solution.problem.mesh)
-        self.is_solid = solution.problem.mesh.kind == "boxes"
+        self.result, self._sampler, self._cell_count = result, sampler, cell_count
+        self._solution = result._solution
+        self._drawing = Drawing(self._solution.model, self._solution.problem.mesh)
+        self.is_solid = self._solution.problem.mesh.kind == "boxes"
 
-    def view(self, cut: Cut | None) -> View:
-        """Only a solid is cut. The cut is in the user's coordinates and unit."""
+    def view(self, cut: list[Any] | None) -> View:
+        """Only a solid is cut. The cut is an axis and a position, in the user's coordinates and unit."""
         if self.is_solid:
-            return self._slice(cut)
-        return self._profile() if isinstance(self._solution.problem.mesh, LineMesh) else self._section()
+            return self._slice(Cut(*cut) if cut else None)
+        if isinstance(self._solution.problem.mesh, LineMesh):
+            return self._profile()
+        return self._section()
 
     def _coloured(self, sheet: Sheet, flux: Array) -> View:
         levels = temperature_levels(self.result)
@@ -139,9 +139,11 @@ class Viewer:
 
     def _section(self) -> View:
         sheet, field = sheet_of(self._sampler, self._cell_count, 2 * self._cell_count)
-        lines, flux = flow_lines_of(self._solution, field), field.heat_flux[sheet.cell]
+        flux = field.heat_flux[sheet.cell]
         return self._coloured(sheet, flux) | {
-            "flowLines": [_packed(_placed(self._drawing, line, sheet.axes)) for line in lines],
+            "flowLines": [
+                _packed(_placed(self._drawing, line, sheet.axes)) for line in flow_lines_of(self._solution, field)
+            ],
             "sideways": self._sideways(sheet, flux),
         }
 
@@ -168,7 +170,8 @@ class Viewer:
         drawing, field = self._drawing, self._sampler.sampled()
         x, temperature = solved_profile(self._solution)
         curves = [{"name": "solved", "x": _packed(x * drawing.scale), "y": _packed(temperature)}]
-        if by_hand := formula_profile(self.result):
+        by_hand = formula_profile(self.result)
+        if by_hand:
             name, positions, values = by_hand
             curves += [{"name": f"hand formula: {name}", "x": _packed(positions * drawing.scale), "y": _packed(values)}]
         fluids = [

@@ -65,7 +65,7 @@ class Worker:
         process = await self.start()
         assert process.stdin and process.stdout
         process.stdin.write(job)
-        asked, working_since = None, None
+        asked, working_since = None, None  # when the job was asked to stop, and since when it has not been compiling
         while True:
             if unwanted.is_set() and asked is None:
                 asked = time.monotonic()
