@@ -69,19 +69,17 @@ def run() -> None:
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     try:
         with collected_help():
-            app(prog_name="fdheat")
+            app(prog_name="fdheat")  # it never returns: it exits with the command's status, or raises
     except CaseError as error:
         say(str(error))
-        sys.exit(BAD_INPUT)
     except MemoryError:
         say("There is not enough memory for this solve; lower --max-cells or --grid.")
-        sys.exit(BAD_INPUT)
     except OSError as error:
         if reader_has_left(error):  # of a usage error's message
             drop_output(sys.stderr)
-            sys.exit(BAD_INPUT)
-        if error.errno != errno.ENOSPC:
+        elif error.errno == errno.ENOSPC:
+            drop_output(sys.stdout)
+            say(f"standard output cannot be written: {error.strerror}")
+        else:
             raise
-        drop_output(sys.stdout)
-        say(f"standard output cannot be written: {error.strerror}")
-        sys.exit(BAD_INPUT)
+    sys.exit(BAD_INPUT)

@@ -70,9 +70,7 @@ def solve(
 
     def show_result() -> None:
         if as_json:
-            console.show_json(result.to_dict())
-            for warning in result.warnings:
-                console.say(f"Warning: {warning}")
+            console.show_json(result.to_dict(), result.warnings)
         else:
             console.show(result._document(working, units))
 
@@ -97,11 +95,12 @@ def check(
     from fdheat.output.tables.inputs import input_tables
 
     check_destination(plot, PLOT_SUFFIXES)
-    cuts, seen = console.slices(slices, plot), preview(loaded)
+    cuts = console.slices(slices, plot)
+    seen = preview(loaded)
     state = "not finished" if loaded.todo else "no faults found"
-    lead = f"{loaded.model}: {state}."
     tables = input_tables(case_in_system(loaded, units), model_in_system(seen.model, units), seen.mesh)
-    with console.then(lambda: console.show(Document(loaded.title or "Untitled case", lead, [*tables], seen.warnings))):
+    document = Document(loaded.title or "Untitled case", f"{loaded.model}: {state}.", [*tables], seen.warnings)
+    with console.then(lambda: console.show(document)):
         if plot:
             loaded.plot(plot, units=units, slices=cuts)
 
@@ -114,25 +113,28 @@ def examples(
     from fdheat.support import shipped
 
     texts = {name: path.read_text(encoding="utf-8") for name, path in shipped.examples().items()}
-    documents = {name: tomllib.loads(text) for name, text in texts.items()}
     if to and not names:
         raise CaseError("--to needs the names of the examples to copy, or `all`")
     if not names:
+        documents = {name: tomllib.loads(text) for name, text in texts.items()}
         rows = [[name, document["model"], document["title"]] for name, document in documents.items()]
         lead = "Solve one with `fdheat solve NAME`, or copy it with `fdheat examples NAME`."
         console.show(Document("Examples", lead, [Table("", ["name", "model", "title"], rows)]))
         return
-    files, to = {}, to or Path()
-    for name in texts if names == ["all"] else [name.removesuffix(".toml") for name in names]:
+    if names == ["all"]:
+        names = list(texts)
+    to = to or Path()
+    files = {}
+    for name in (given.removesuffix(".toml") for given in names):
         if name not in texts:
             raise CaseError(f"unknown example {name!r}{suggestion(name, texts)}")
         files[to / f"{name}.toml"] = texts[name]
-        if table := shipped.table_of(shipped.examples()[name]):
+        table = shipped.table_of(shipped.examples()[name])
+        if table:
             files[to / table.name] = table.read_text(encoding="utf-8")
-    if changed := [
-        path for path, text in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != text.encode())
-    ]:
-        raise CaseError(f"{changed[0]} exists and differs from the example; nothing was copied")
+    for path, text in files.items():
+        if path.exists() and (path.is_dir() or path.read_bytes() != text.encode()):
+            raise CaseError(f"{path} exists and differs from the example; nothing was copied")
     console.make_folder(to)
     for path, text in files.items():
         write_text(path, text)

@@ -5,8 +5,9 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -82,9 +83,9 @@ def emit(content: str | bytes) -> None:
             raise CaseError(f"standard output cannot be written: {error.strerror}") from None
 
 
-def say(text: str, end: str = "\n") -> None:
+def say(text: str, *, start: str = "", end: str = "\n") -> None:
     with suppress(OSError):
-        _write(sys.stderr, harmless(text) + end)
+        _write(sys.stderr, start + harmless(text) + end)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:
@@ -110,8 +111,11 @@ def show_data(text: str) -> None:
     emit(text if _is_terminal(sys.stdout) else text.encode("utf-8", "backslashreplace"))
 
 
-def show_json(data: Any) -> None:
+def show_json(data: Any, warnings: Iterable[str] = ()) -> None:
+    """The warnings are repeated on standard error, since a person may never see the JSON."""
     show_data(as_json(data))
+    for warning in warnings:
+        say(f"Warning: {warning}")
 
 
 @contextmanager
@@ -150,13 +154,13 @@ def varied(items: list[str], settings: list[str] | None) -> dict[str, str]:
 def slices(items: list[str] | None, plot: Path | None) -> dict[str, list[str]]:
     if items and not plot:
         raise CaseError("--slice needs --plot")
-    found: dict[str, list[str]] = {}
+    positions: dict[str, list[str]] = {}
     for item in items or []:
         axis, equals, at = (part.strip() for part in item.partition("="))
         if not equals:
             raise CaseError(f"--slice needs an axis and a position, such as z=0.5, not {shown(item)}")
-        found.setdefault(axis.lower(), []).append(at)
-    return found
+        positions.setdefault(axis.lower(), []).append(at)
+    return positions
 
 
 def open_case(path: Path, settings: list[str] | None) -> "Case":
@@ -169,26 +173,24 @@ class Progress:
     """One line, rewritten in a terminal; a line every few seconds elsewhere. A quick job shows nothing."""
 
     def __init__(self) -> None:
-        self._terminal, self._next, self._width = _is_terminal(sys.stderr), time.monotonic() + 1.0, 0
+        self._terminal = _is_terminal(sys.stderr)
+        self._next = time.monotonic() + 1.0  # a job of under a second is quick
+        self._width = 0  # of the line on show
 
     def __call__(self, text: str) -> None:
         if time.monotonic() < self._next:
             return
+        # In seconds: a faster line could not be read, and a log must not fill up.
         self._next = time.monotonic() + (0.1 if self._terminal else 3.0)
         if self._terminal:
-            self._rewrite(text.ljust(self._width))
+            say(text.ljust(self._width), start="\r", end="")
             self._width = len(text)
         else:
             say(text)
 
-    def clear(self) -> None:
+    def close(self) -> None:
         if self._width:
-            self._rewrite(" " * self._width + "\r")
-
-    @staticmethod
-    def _rewrite(line: str) -> None:
-        with suppress(OSError):
-            _write(sys.stderr, "\r" + line)
+            say(" " * self._width, start="\r", end="\r")
 
 
 @contextmanager
@@ -196,23 +198,17 @@ def working() -> Iterator[Progress]:
     """Report progress and compiling."""
     from numba.core import event
 
-    class Notice(event.Listener):
-        said = False
+    say_once = cache(say)
 
+    class Notice(event.Listener):
         def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                say("Compiling the kernels for this kind of case. This happens once, and takes some seconds.")
+            say_once("Compiling the kernels for this kind of case. This happens once, and takes some seconds.")
 
         def on_end(self, _: Any) -> None:
             pass
 
-    progress = Progress()
-    try:
-        with event.install_listener("numba:compile", Notice()):
-            yield progress
-    finally:
-        progress.clear()
+    with closing(Progress()) as progress, event.install_listener("numba:compile", Notice()):
+        yield progress
 
 
 @contextmanager
@@ -251,6 +247,6 @@ def make_folder(folder: Path) -> None:
 
 
 def refuse_to_overwrite_input(path: Path | None, case: "Case") -> None:
-    origin = case._origin
-    if path and path.exists() and any(path.samefile(origin.folder / table) for table in origin.tables):
+    tables = [case._origin.folder / name for name in case._origin.tables]
+    if path and path.exists() and any(map(path.samefile, tables)):
         raise CaseError(f"{path}: is the case's own table; choose another name")

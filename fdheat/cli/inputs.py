@@ -23,18 +23,18 @@ def materials(
     from fdheat.output.tables.buildings import library_tables
 
     wanted = " ".join(words or ())
-    found = search(wanted)
+    matches = search(wanted)
     if as_json:
-        console.show_json([entry.to_dict() for entry in found])
+        console.show_json([entry.to_dict() for entry in matches])
         return
     lead = 'Use one by its whole name, as in material = "plasterboard". These are typical values.'
-    if not found:
-        groups = dict.fromkeys(entry.group for entry in library().values())
-        near = suggestion(wanted, library())
-        lead = f"No material matches {shown(wanted)}" + (
-            near if "?" in near else f". The groups are: {'; '.join(groups)}."
-        )
-    console.show(Document("Materials", lead, [*library_tables(found)]))
+    if not matches:
+        hint = suggestion(wanted, library())
+        if "?" not in hint:  # no name is near, and all would be too many to list
+            groups = dict.fromkeys(entry.group for entry in library().values())
+            hint = f". The groups are: {'; '.join(groups)}."
+        lead = f"No material matches {shown(wanted)}{hint}"
+    console.show(Document("Materials", lead, [*library_tables(matches)]))
 
 
 def import_(
@@ -66,5 +66,5 @@ def import_(
     write_text(out, text)
     lists = {"How the drawing was read": draft.notes, "Results stored in it": draft.results, "Still to do": draft.todo}
     tables = [Table(title, [], [], notes=[f"- {item}" for item in items]) for title, items in lists.items() if items]
-    lead = f"Wrote {out}, with {len(draft.regions)} region{'s' * (len(draft.regions) != 1)}."
-    console.show(Document(drawing.name, lead, [*tables], draft.warnings))
+    regions = "1 region" if len(draft.regions) == 1 else f"{len(draft.regions)} regions"
+    console.show(Document(drawing.name, f"Wrote {out}, with {regions}.", [*tables], draft.warnings))

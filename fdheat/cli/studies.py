@@ -3,10 +3,11 @@
 import os
 import tempfile
 import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -96,10 +97,12 @@ def sweep(
             journal=journal,
             progress=lambda done, total: progress(f"{done} of {total} points"),
         )
-    statuses, names, shown = result.statuses, show or [], replace(result, case=shown_case)
+    names = show or []
+    shown = replace(result, case=shown_case)
+    failed = result.statuses[FAILED]
     if result.resumed:
         console.say(f"Resumed: {result.resumed} points were already solved.")
-    if statuses[FAILED] == len(result.points):
+    if failed == len(result.points):
         if journal:
             journal.unlink(missing_ok=True)
         raise CaseError(f"every point failed; the first with: {result.points[0].message}")
@@ -111,8 +114,8 @@ def sweep(
             console.show_data(result.to_csv())
         else:
             console.show(summarise_sweep(shown, names))
-        if (as_json or as_csv) and statuses[FAILED]:
-            console.say(f"Warning: {statuses[FAILED]} of {len(result.points)} points failed.")
+        if (as_json or as_csv) and failed:
+            console.say(f"Warning: {failed} of {len(result.points)} points failed.")
 
     with console.then(show_result):
         if out:
@@ -123,7 +126,7 @@ def sweep(
             shown.report(report, *names)
     if journal:  # only now: a misspelt --show must not cost the solves
         journal.unlink(missing_ok=True)
-    if statuses[NOT_CONVERGED]:
+    if result.statuses[NOT_CONVERGED]:
         raise typer.Exit(console.NOT_CONVERGED)
 
 
@@ -147,20 +150,30 @@ def find(
     from fdheat.studies.sweeps import find as search
 
     check_system(units)
-    wanted = console.varied([vary], settings), console.assignments("--until", [until])
     with console.working() as progress:
-        found = search.find(
-            loaded, *wanted, tol, max_cells=max_cells, only=only, degree=degree,
+        answer = search.find(
+            loaded,
+            console.varied([vary], settings),
+            console.assignments("--until", [until]),
+            tol,
+            max_cells=max_cells,
+            only=only,
+            degree=degree,
             progress=lambda solves: progress(f"Searching: {solves} solves so far"),
-        )  # fmt: skip
+        )
     if as_json:
-        console.show_json(found.to_dict())
-        for warning in (*found.warnings, *found.result.warnings):
-            console.say(f"Warning: {warning}")
+        console.show_json(answer.to_dict(), [*answer.warnings, *answer.result.warnings])
     else:
-        console.show(found._document(units))
-    if not all(answer.result.converged for answer in (found, *found.others)):
+        console.show(answer._document(units))
+    if not all(each.result.converged for each in (answer, *answer.others)):
         raise typer.Exit(console.NOT_CONVERGED)
+
+
+def _counted(items: Sequence[Any], progress: Callable[[str], None]) -> Iterator[Any]:
+    """Each check or study, once its turn has been reported."""
+    for number, item in enumerate(items, start=1):
+        progress(f"{number} of {len(items)}: {item.id}")
+        yield item
 
 
 def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None) -> None:
@@ -169,13 +182,12 @@ def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None
     from fdheat.studies.validation.data import select, suite
     from fdheat.studies.validation.display import summarise_checks
 
-    checks, runner, outcomes = select(suite().checks, ids or []), Runner(), []
+    checks = select(suite().checks, ids or [])
     check_destination(report, REPORT_SUFFIXES)
     with console.working() as progress:
-        for number, check in enumerate(checks, start=1):
-            progress(f"{number} of {len(checks)}: {check.id}")
-            outcomes.append(runner.run(check))
-    document, failed = summarise_checks(outcomes), sum(bool(outcome.faults) for outcome in outcomes)
+        outcomes = list(map(Runner().run, _counted(checks, progress)))
+    document = summarise_checks(outcomes)
+    failed = sum(bool(outcome.faults) for outcome in outcomes)
 
     def show_result() -> None:
         if as_json:
@@ -202,23 +214,21 @@ def maps(
     from fdheat.studies.validation.data import select, suite
     from fdheat.studies.validation.studies import run_study
 
-    studies, found = select(suite().studies, ids or []), []
+    studies = select(suite().studies, ids or [])
     if out:
         console.make_folder(out / "maps")
     with console.working_until_stopped() as progress:
-        for number, study in enumerate(studies, start=1):
-            progress(f"{number} of {len(studies)}: {study.id}")
-            found.append(run_study(study))
+        measured = [run_study(study) for study in _counted(studies, progress)]
     tables = [
         Table(
-            f"{m.study.id}: {m.study.title}",
-            validity.range_headings(m),
-            validity.range_rows(m),
-            notes=[f"Studied: {validity.studied(m)}.", f"The textbook: {m.study.claim}"],
+            f"{each.study.id}: {each.study.title}",
+            validity.range_headings(each),
+            validity.range_rows(each),
+            notes=[f"Studied: {validity.studied(each)}.", f"The textbook: {each.study.claim}"],
         )
-        for m in found
+        for each in measured
     ]
     lead = "Each range holds for all studied values of the other groups."
     with console.then(lambda: console.show(Document("Where the formulas hold", lead, [*tables]))):
         if out:
-            validity.write_validity_page(found, out)
+            validity.write_validity_page(measured, out)

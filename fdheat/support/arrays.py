@@ -51,5 +51,8 @@ def last_before(is_past: Callable[[float], bool], low: float, high: float) -> fl
     """By bisection, to round-off. SciPy's root finders take longer to import than a solve takes."""
     while high - low > 1e-15 * max(abs(low), abs(high), 1e-3):
         middle = (low + high) / 2
-        low, high = (low, middle) if is_past(middle) else (middle, high)
+        if is_past(middle):
+            high = middle
+        else:
+            low = middle
     return low

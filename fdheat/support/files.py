@@ -20,15 +20,15 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-
-
+# UTF-16 with no mark has a zero for each digit, so more than one in this many bytes. A stray zero is far rarer.
+_BYTES_TO_A_ZERO = 20
 # What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
 _FOREIGN = re.compile("[^\x00-\x7f]{4}|[ÂÃ][\xa0-\xbf]")
 UNREADABLE = "\ufffd"
 # The ² of mm² and the µ of µm, where they stand alone. No Windows code page has them at another byte.
 _UNIT_SIGNS = re.compile(rb"(?<=[mnt])\xb2(?![\w\x80-\xff])|(?<![\x80-\xff])\xb5(?=m)")
-# ISO-2022-JP spells its letters with ASCII bytes, among them commas and quotation marks.
-_SHIFTED = re.compile(rb"\x1b\$[^\x1b\n]*(?:\x1b\([BJ])?")
+# A stray zero, or a run of ISO-2022-JP. That spells its letters with ASCII bytes, such as commas and quotation marks.
+_NO_TEXT = re.compile(rb"\x00|\x1b\$[^\x1b\n]*(?:\x1b\([BJ])?")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -86,11 +86,9 @@ def read_text_with_notes(path: Path) -> str:
     """For a file whose notes may be in any encoding. No code page is guessed: what is unclear becomes UNREADABLE."""
     data = read_bytes(path, limits.FILE_BYTES)
     encoding = _encodings(data)[0]
-    # UTF-16 with no mark has a zero for each digit. A stray zero in a note is far rarer.
-    if encoding in ("utf-16", "utf-32") or data.count(0) > len(data) // 20:
+    if encoding in ("utf-16", "utf-32") or data.count(0) > len(data) // _BYTES_TO_A_ZERO:
         return _tidied(data.decode(encoding, "replace"))
-    data = _SHIFTED.sub(UNREADABLE.encode(), data)
-    data = data.replace(b"\0", UNREADABLE.encode())
+    data = _NO_TEXT.sub(UNREADABLE.encode(), data)
     with suppress(CaseError):
         return decoded(data, path)
     data = _UNIT_SIGNS.sub(lambda sign: sign[0].decode("cp1252").encode(), data)
@@ -100,7 +98,8 @@ def read_text_with_notes(path: Path) -> str:
 def _refuse_special(path: Path) -> None:
     """Replacing a device or a pipe would put a plain file in its place."""
     if path.exists() and not path.is_file():
-        raise CaseError(f"{path}: is {'a folder' if path.is_dir() else 'a device or a pipe, not a file'}")
+        kind = "a folder" if path.is_dir() else "a device or a pipe, not a file"
+        raise CaseError(f"{path}: is {kind}")
 
 
 def check_destination(path: Path | None, suffixes: tuple[str, ...]) -> None:

@@ -8,8 +8,16 @@ def harmless(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
-_SPELT_OUT = {"±": "+/-", "²": "^2", "³": "^3", "°": "deg", "·": "*", "−": "-", "×": "x", "η": "eta", "Δ": "delta_"}
-_SPELT_OUT |= {
+_SPELT_OUT = {
+    "±": "+/-",
+    "²": "^2",
+    "³": "^3",
+    "°": "deg",
+    "·": "*",
+    "−": "-",
+    "×": "x",
+    "η": "eta",
+    "Δ": "delta_",
     "σ": "sigma",
     "ε": "eps",
     "θ": "theta",
@@ -24,9 +32,5 @@ _SPELT_OUT |= {
 
 def encodable(text: str, encoding: str) -> str:
     """With the signs that a console cannot show spelt out, and other characters as their escapes."""
-    try:
-        text.encode(encoding)
-    except UnicodeError:
-        missing = {ord(sign): words for sign, words in _SPELT_OUT.items() if not sign.encode(encoding, "ignore")}
-        return text.translate(missing).encode(encoding, "backslashreplace").decode(encoding)
-    return text
+    missing = {ord(sign): words for sign, words in _SPELT_OUT.items() if not sign.encode(encoding, "ignore")}
+    return text.translate(missing).encode(encoding, "backslashreplace").decode(encoding)
