@@ -151,8 +151,8 @@ def test_a_long_solve_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
 def test_a_read_only_install_runs_and_compiles_only_what_it_needs(tmp_path):
     """Files stand where the cache folders would go, which stops even a superuser."""
     shutil.copytree(ROOT / "fdheat", tmp_path / "fdheat", ignore=shutil.ignore_patterns("__pycache__"))
-    for folder in [tmp_path / "fdheat", *(path for path in (tmp_path / "fdheat").iterdir() if path.is_dir())]:
-        (folder / "__pycache__").touch()
+    for package in (tmp_path / "fdheat").rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
     (tmp_path / "nowhere").touch()
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "nowhere")) | {"PYTHONPATH": str(tmp_path)}
@@ -160,7 +160,7 @@ def test_a_read_only_install_runs_and_compiles_only_what_it_needs(tmp_path):
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("Compiling") == 1
     script = (
-        "import fdheat, sys; from fdheat.linear import stencils; fdheat.solve(fdheat.load(sys.argv[1]));"
+        "import fdheat, sys; from fdheat.solver.linear import stencils; fdheat.solve(fdheat.load(sys.argv[1]));"
         " print(stencils.relax.signatures, 'pint' in sys.modules)"
     )
     assert (
