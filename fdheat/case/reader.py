@@ -16,6 +16,7 @@ from .keys.hints import model_suggestion, syntax_hint
 from .keys.layered import CylinderCase, SphereCase, WallCase
 from .keys.section import PlanarCase, SectionCase, SolidCase
 from .keys.types import as_list, keyword, with_known_spelling
+from .meaning.bare_parameters import note_bare_parameters
 from .meaning.parameters import Parameter
 from .meaning.scope import Scope
 from .meaning.values import read_parameter
@@ -168,6 +169,7 @@ def _checked(origin: Origin) -> Case:
     for name, raw in reversed(_table(document, "parameters").items()):
         if isinstance(raw, str) and name in scope.parameter_units:
             scope.note_unit(raw, scope.parameter_units[name])
+    note_bare_parameters(scope)
     case._origin, case._parameter_units = origin, scope.parameter_units
     case._parameters, case._doubts = _as_used(scope), tuple(dict.fromkeys(scope.doubts))
     case.parameters.update({name: parameter.value for name, parameter in case._parameters.items()})

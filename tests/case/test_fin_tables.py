@@ -27,7 +27,11 @@ def from_table(content, **keys):
     ("text", "keys", "same"),
     [
         ("x,A [mm2],P\n0,12,16\n20,12,16", {}, {"area": "12 mm2", "perimeter": 16}),
-        ("x [mm];A_c / cm²;P(x) [cm];P [W]\n0;0,12;1,6;5\n20;0,12;1,6;5", {}, {"area": "12 mm2", "perimeter": 16}),
+        (
+            "x [mm];A_c / cm²;P(x) [cm];note: P [W]\n0;0,12;1,6;5\n20;0,12;1,6;5",
+            {},
+            {"area": "12 mm2", "perimeter": 16},
+        ),
         ("x,thickness\n0,16\n5,12\n20,0", {}, {"profile": "straight-triangular", "thickness": 16}),
         ("x,thickness\n20,0\n0,16", {"width": 70}, {"profile": "straight-triangular", "thickness": 16, "width": 70}),
         (
@@ -35,7 +39,7 @@ def from_table(content, **keys):
             {},
             {"profile": "straight-triangular", "thickness": 16, "width": 2e3},
         ),
-        ("x,radius,T\n0,8,90\n5,6,70\n20,0,30", {}, {"profile": "pin-triangular", "diameter": 16}),
+        ("x,radius,Note T\n0,8,90\n5,6,70\n20,0,30", {}, {"profile": "pin-triangular", "diameter": 16}),
         ("x_mm,Diameter (cm)\n0,1.6\n20,0", {}, {"profile": "pin-triangular", "diameter": 16}),
     ],
 )
@@ -97,7 +101,7 @@ def test_a_table_with_two_readings_is_refused(text, keys, message):
     [
         ("x,area [mm2],perimeter,radius", "not from 'radius'"),
         ("x,area [mm2],perimeter,A", "not from 'A'"),
-        ("x,area [mm2],radius,T", r"not from 'area [mm2]'."),
+        ("x,area [mm2],radius,note", r"not from 'area [mm2]'."),
         ("x,thickness,r,w", "not from 'r', 'w'"),
         ("x,thickness,fin width,note", "not from 'fin width'"),
         ("x,thickness,width,note", "narrow sides"),
@@ -106,6 +110,23 @@ def test_a_table_with_two_readings_is_refused(text, keys, message):
 def test_a_column_that_could_give_the_shape_too_is_warned_of(header, warning):
     (given,) = fdheat.solve(from_table(f"{header}\n0,2,8,1\n9,1,8,1")).warnings
     assert warning in given
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [
+        ("x,thickness,breadth", "'breadth'. A straight fin's width is"),
+        ("x,thickness,widht [mm]", "'widht [mm]'. A straight fin's width is"),
+        ("x,diameter,inner diameter", "'inner diameter'. For a hollow fin"),
+        ("x,diameter,k", "'k'. The whole fin has the one k"),
+        ("x,radius,T", "'T'. To keep"),
+        ("x,radius,P [W]", "'P [W]'. To keep"),
+        ("x,,radius", "'column 2'. To keep"),
+    ],
+)
+def test_a_column_that_is_not_read_is_named(header, words):
+    (given,) = fdheat.solve(from_table(f"{header}\n0,4,3\n9,4,3")).warnings
+    assert f"of t.csv are not read: {words}" in given
 
 
 @pytest.mark.parametrize(

@@ -168,6 +168,7 @@ def test_a_function_of_position_keeps_the_dimension_too():
         ("R-13", RESISTANCE, 2.289432),
         ("R-5 US", RESISTANCE, 0.880551),
         ("RSI 2.5", RESISTANCE, 2.5),
+        ("2 clo", RESISTANCE, 0.31),
         ("1 Mcal/h", POWER, 1163),
         ("1 MMBtu/h", POWER, 293071.07),
         ("24 kWh/day", POWER, 1000),

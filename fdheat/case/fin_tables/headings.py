@@ -19,6 +19,15 @@ _HEADING = re.compile(
 )
 _WANTED = "needs a header with the column x, and area and perimeter, or thickness, radius or diameter"
 
+_NOTES = re.compile(r"(?i)#?\s*(note|comment|remark)s?\b.*|#")
+# What to write instead of a column that is not read, by the look of its heading.
+_INSTEAD = {
+    r"\bw[idth]{3,5}\b|breadth|span|depth": "A straight fin's width is the column or key width, or else 1 m.",
+    r"inner|inside|bore|hole|wall|^[dr]_?i\b|^id\b": "For a hollow fin, give the columns area and perimeter.",
+    r"^k\b|^k_|conduct|lambda|λ|material": "The whole fin has the one k or material of [fin].",
+    r"^h\b|htc|film|ambient": "A boundary's h and ambient may be expressions in x.",
+}
+
 
 class Heading(NamedTuple):
     position: int
@@ -93,5 +102,18 @@ def chosen_columns(cells: list[str]) -> tuple[dict[str, Heading], list[str]]:
     chosen = {name: _heading_of(name, headings) for name in names}
     rivals = [heading.text for heading in headings if heading not in chosen.values() and heading.could_be_size]
     if names == ["x", "thickness"]:
-        rivals += [cell for cell in cells if "width" in cell.lower()]
+        rivals += [cell for cell in cells if "width" in cell.lower() and not _NOTES.fullmatch(cell)]
     return chosen, rivals
+
+
+def unread_remark(cells: list[str], file: str) -> list[str]:
+    """A warning that names these headings of columns that are not read, unless they are marked as notes."""
+    unread = [cell for cell in cells if not _NOTES.fullmatch(cell)]
+    if not unread:
+        return []
+    sentences = [f"These columns of {file} are not read: {', '.join(map(shown, unread))}."]
+    for pattern, advice in _INSTEAD.items():
+        if any(re.search(pattern, cell, re.IGNORECASE) for cell in unread):
+            sentences.append(advice)
+    sentences.append("To keep a column without this warning, begin its heading with the word note.")
+    return [" ".join(sentences)]

@@ -14,7 +14,7 @@ from fdheat.support import limits
 from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.files import UNREADABLE, read_text_with_notes
 
-from .headings import KINDS, Heading, chosen_columns, headings_in, is_header, what_is_missing
+from .headings import KINDS, Heading, chosen_columns, headings_in, is_header, unread_remark, what_is_missing
 from .shapes import FinTable
 
 # A spreadsheet's #N/A or #DIV/0! is no comment, and must not be passed over.
@@ -202,6 +202,17 @@ def _from_base_to_tip(sheet: _Rows, rows: list[tuple[int, dict[str, float]]]) ->
     return columns
 
 
+def _other_headings(sheet: _Rows, used: set[int]) -> list[str]:
+    """Of the columns that are not used. One without a heading counts if it has numbers."""
+    rows = [cells for _, cells in sheet.rows if not _is_note(cells, used)]
+    numeric = {index for cells in rows for index, cell in enumerate(cells) if _STARTS_AS_NUMBER.match(cell)}
+    return [
+        cell or f"column {index + 1}"
+        for index, cell in enumerate(sheet.header[1])
+        if index not in used and (cell or index in numeric)
+    ]
+
+
 def read_fin_table(path: Path, units: Units) -> FinTable:
     sheet = _Rows(path)
     try:
@@ -217,6 +228,8 @@ def read_fin_table(path: Path, units: Units) -> FinTable:
             f"The fin's shape is taken from {taken} in {path.name}, and not from {', '.join(map(shown, rivals))}."
             " Remove or rename the columns that are not meant."
         )
+    others = _other_headings(sheet, {heading.position for heading in headings.values()})
+    doubts += unread_remark([text for text in others if text not in rivals], path.name)
     if "width" in columns and max(columns["thickness"]) > _NARROW_SIDES * max(columns["width"]):
         doubts.append(
             f"{path.name} gives a straight fin, whose two narrow sides lose no heat. If they are cooled too, give the"

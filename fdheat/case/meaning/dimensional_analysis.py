@@ -32,7 +32,7 @@ from .scaling import BARE_UNITS, Scaling, scaling_of
 
 # The keys that are often given by an empirical rule.
 FILMS = (FILM, RESISTANCE)
-_KEEP_DIMENSION = ("abs", "min", "max", "hypot")
+KEEP_DIMENSION = ("abs", "min", "max", "hypot")
 _IN_KELVIN = Term(TEMPERATURE.dimension, has_units=True, in_kelvin=True)
 # A larger exponent would overflow the units' factors.
 _HIGHEST_POWER = 100
@@ -157,7 +157,7 @@ class _Analysis:
 
     def _call(self, node: ast.expr) -> tuple[list[ast.expr], Term]:
         name, arguments = function_of(node), operands(node)
-        if name in _KEEP_DIMENSION:
+        if name in KEEP_DIMENSION:
             return self._alike(node)
         if name.endswith("tan2"):
             return self._alike(node)[0], Term()

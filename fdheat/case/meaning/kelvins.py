@@ -27,11 +27,12 @@ _ZERO_FAHRENHEIT = 459.67
 _SAME_OFFSET = 0.5
 _ROOM_TEMPERATURES = (273.15, 293.15, 298.15)
 # A bare number below this that T_abs is compared with is likelier in degC or degF than in kelvins.
-_COLDEST_USUAL = 150.0
+COLDEST_BARE_KELVIN = 150.0
 # A divisor in this range, as in (T/300)^2, is a reference temperature in kelvins.
 _REFERENCES = (250.0, 400.0)
 # These constants hold only with absolute temperatures: Stefan and Boltzmann's in SI and US units, and Lorenz's.
-_RADIATION, _LORENZ = (5.67e-8, 0.1714e-8), (2.44e-8,)
+_RADIATION = (5.67e-8, 0.1714e-8)
+_LORENZ = (2.44e-8,)
 _SAME_CONSTANT = 5e-3
 
 # The powers of a temperature that a part has, if it is multiplied out: 1 + T^2 has 0 and 2.
@@ -43,13 +44,17 @@ _MOST_POWERS = 30
 _Signed = list[tuple[float, ast.expr]]
 
 
-def _is_offset(number: float | None, offsets: tuple[float, ...] = (ZERO_CELSIUS, _ZERO_FAHRENHEIT)) -> bool:
+def is_offset(number: float | None, offsets: tuple[float, ...] = (ZERO_CELSIUS, _ZERO_FAHRENHEIT)) -> bool:
     return number is not None and any(abs(abs(number) - offset) < _SAME_OFFSET for offset in offsets)
+
+
+def _has_constant(numbers: list[float], constants: tuple[float, ...]) -> bool:
+    return any(math.isclose(n, constant, rel_tol=_SAME_CONSTANT) for n in numbers for constant in constants)
 
 
 def _has_offset(expression: Expression, node: ast.expr, values: dict[str, float]) -> bool:
     """Whether a sum moves the zero of the scale by hand, as T + 273.15 does."""
-    return is_sum(node) and any(_is_offset(expression.constant(part, values)) for _, part in summands(node))
+    return is_sum(node) and any(is_offset(expression.constant(part, values)) for _, part in summands(node))
 
 
 def _bare_values(parameters: dict[str, Parameter]) -> dict[str, float]:
@@ -66,7 +71,7 @@ def adds_offset(expression: Expression, parameters: dict[str, Parameter]) -> boo
     bare = _bare_values(parameters)
     sums = _sums_in(expression.tree)
     return any(
-        sign > 0 and _is_offset(expression.constant(part, bare)) for node in sums for sign, part in summands(node)
+        sign > 0 and is_offset(expression.constant(part, bare)) for node in sums for sign, part in summands(node)
     )
 
 
@@ -159,7 +164,7 @@ class _Law:
     def _has(self, constants: tuple[float, ...], node: ast.expr) -> bool:
         numbers = self.expression.with_tree(node).numbers
         numbers += [self.values[name] for name in self.expression.names_under(node) & self.values.keys()]
-        return any(math.isclose(n, constant, rel_tol=_SAME_CONSTANT) for n in numbers for constant in constants)
+        return _has_constant(numbers, constants)
 
     def closed(self, node: ast.expr, must_not_vanish: bool = False) -> _Powers:
         """The powers of a part that nothing more is added to. Only a polynomial is at home in any scale."""
@@ -223,12 +228,23 @@ class _Law:
             self.closed(argument)
         return _NONE
 
+    def _is_mean(self, node: ast.expr) -> bool:
+        """Whether a sum adds a bare temperature to one in degrees, as a radiation coefficient's (T + 20)/2 does."""
+        signs, parts = zip(*summands(node), strict=True)
+        added = sum(self.expression.constant(part, self.bare) or 0.0 for part in parts)
+        if min(signs) < 0 or added > 2 * (ZERO_CELSIUS - _SAME_OFFSET):  # the latter has both offsets in it
+            return False
+        names = {self.expression.name_of(part) for part in parts if isinstance(part, ast.Name)}
+        return bool(names & self.temperatures) or (added != 1 and self._has(_RADIATION, self.expression.tree))
+
     def _of_whole_power(self, base: ast.expr, exponent: float) -> _Powers:
         had_reference, self.has_reference = self.has_reference, False
         powers = self._powers(base)
         if self.has_reference and powers == _FIRST:
             self._suspect(base)
         self.has_reference |= had_reference
+        if exponent in (3, 4) and powers == {0, 1} and any(map(self._is_mean, _sums_in(base)[:1])):
+            self._suspect(base)
         if len(powers) > 1:  # a power of a polynomial is one
             return _NONE
         return frozenset(power * exponent for power in powers)
@@ -255,15 +271,17 @@ def needing_kelvins(
     return law.suspects
 
 
-def _mistaken_scale(variable: str, operator: ast.operator, number: float, scale: Unit) -> str:
+def _mistaken_scale(variable: str, operator: ast.operator, number: float, scale: Unit, radiates: bool) -> str:
     if isinstance(operator, ast.Add):
         offset = scale.offset / scale.scale if variable == "T" else 0.0
-        is_mistaken = number > 0 and _is_offset(number) and not _is_offset(number, (offset,))
+        is_mistaken = number > 0 and is_offset(number) and not is_offset(number, (offset,))
+        if variable == ABSOLUTE and radiates and scale.offset and 0 < number < COLDEST_BARE_KELVIN:
+            is_mistaken = True  # as in ((T_abs + 20)/2)^3
         return f"adds {number:g} to {variable}" if is_mistaken else ""
     if variable == "T":
         is_mistaken = scale == CELSIUS and number in _ROOM_TEMPERATURES
     else:
-        is_mistaken = bool(scale.offset) and number != 0 and number < _COLDEST_USUAL
+        is_mistaken = bool(scale.offset) and number != 0 and number < COLDEST_BARE_KELVIN
     return f"compares {variable} with the bare number {number:g}" if is_mistaken else ""
 
 
@@ -272,14 +290,20 @@ def mistaken_scale(expression: Expression, parameters: dict[str, Parameter], uni
     bare = _bare_values(parameters)
     for node in _sums_in(expression.tree):
         sides = [node.left, node.right]
-        if isinstance(node.op, ast.Sub) and all(function_of(side) == "pow" for side in sides):
+        operator = node.op
+        if all(function_of(side) == "pow" for side in sides):
             sides = [operands(side)[0] for side in sides]  # as in T_abs^4 - 20^4
+            # Bare parameters in T_abs^2 + T_air^2 are looked at once the whole case is read.
+            if isinstance(operator, ast.Add) and expression.names_under(node) != {ABSOLUTE}:
+                continue
+            operator = ast.Sub()
         for variable, other in (sides, sides[::-1]):
             name = expression.name_of(variable) if isinstance(variable, ast.Name) else ""
             if name not in ("T", ABSOLUTE) or name in parameters:
                 continue
             number = expression.constant(other, bare)
-            words = "" if number is None else _mistaken_scale(name, node.op, number, units.temperature)
+            radiates = not expression.names_under(other) and _has_constant(expression.numbers, _RADIATION)
+            words = "" if number is None else _mistaken_scale(name, operator, number, units.temperature, radiates)
             if words:
                 return words
     return ""

@@ -3,13 +3,23 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
-from fdheat.case.quantities.units import Units
+from fdheat.case.quantities.units import Kind, Units
 from fdheat.support.errors import shown
 
 from .parameters import Parameter
+
+
+class Use(NamedTuple):
+    """An expression of parameters that fills a key."""
+
+    key: str
+    kind: Kind
+    expression: Expression
+    scaled: Expression  # with the factors that its units need
+    values: dict[str, float]
 
 
 @dataclass
@@ -27,8 +37,19 @@ class Scope:
     # For each parameter in degrees, whether every use so far took it as a difference.
     differences: dict[str, bool] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    uses: list[Use] = field(default_factory=list)
+    formulas: dict[str, Expression] = field(default_factory=dict)  # of the parameters that are expressions
     unfinished: bool = False  # whether the case has a `todo` list
     confined: bool = False  # whether tables must lie within the folder
+
+    @property
+    def bare_names(self) -> set[str]:
+        """Those of the parameters that have no unit."""
+        return {name for name, p in self.parameters.items() if not (p.term.has_units or p.is_plain)}
+
+    def unit_after(self, kind: Kind | None) -> str:
+        """What follows a bare number of this kind in a message."""
+        return f" {self.units.of(kind).name or kind.si}".rstrip() if kind else ""
 
     def note_unit(self, expression: str, unit: str) -> None:
         for term in re.split("[-+]", expression) if "(" not in expression else ():

@@ -15,7 +15,7 @@ from typing import Any
 from fdheat.case.quantities.dimensions import Dimension
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.functions import Function, PerLength, SizeDoubt, Total, Value
-from fdheat.case.quantities.numerals import plain_signs
+from fdheat.case.quantities.measures import MARKED
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import LENGTH, POWER, POWER_PER_LENGTH, WHOLE_RESISTANCE, Kind, any_unit
 from fdheat.support.errors import shown
@@ -24,9 +24,8 @@ from .dimensional_analysis import possible_terms
 from .parameters import BareFactor, Term
 from .scope import Scope
 from .understanding import described, trial_points, understood
-from .values import measure_in, read_value, variables_for
+from .values import expression_in, measure_in, read_value, variables_for
 
-_STATED = re.compile(r"(?P<value>.*\S)\s*\[(?P<unit>[^][]+)\]\s*", re.DOTALL)
 _NAMES_A_SIZE = re.compile(r"(?i)pi|[avslwtdrhb](\d|_.*)?|.*(area|vol|length|width|thick|diam|radi|height|depth).*")
 _NAMES_AN_AREA_OR_VOLUME = re.compile(r"pi|[AVS](\d|_.*)?|(?i:.*(area|vol).*)")
 # A bare divisor outside this range is likelier a volume or an area in SI than a count, an efficiency or a margin.
@@ -221,7 +220,7 @@ def _read_total(text: str, kind: Kind, rule: Rule, scope: Scope) -> Total | Func
 
 def _read_expression(text: str, rule: Rule, scope: Scope) -> Value:
     assert rule.kind is not None
-    expression = Expression(plain_signs(text), [*scope.parameters, *variables_for(rule, scope)])
+    expression = expression_in(text, rule.kind, variables_for(rule, scope), scope)
     verdict = _verdict_on(expression, rule, scope)
     if verdict is None:
         return read_value(text, rule, scope)
@@ -247,7 +246,7 @@ def read_total_or_density(raw: Any, rule: Rule, scope: Scope) -> Value:
         return read_value(raw, rule, scope)
     if measure := measure_in(raw, variables_for(rule, scope), scope):
         kind = _total_in(any_unit(measure.unit)[1], rule) if measure.unit else None
-    elif stated := _STATED.fullmatch(raw):
+    elif stated := MARKED.fullmatch(raw):
         raw, kind = stated["value"], _stated_kind(stated["unit"], rule)
     else:
         return _read_expression(raw, rule, scope)

@@ -18,6 +18,7 @@ from .scope import Scope
 # since a rule may vanish there, or have no value.
 _TRIAL_POINTS = ((0.37, 330.15), (3.7, 250.15), (37.0, 1100.15), (0.0037, 37.15))
 _PROPERTIES = (CONDUCTIVITY, *FILMS, CONDUCTANCE, WHOLE_RESISTANCE, RATIO)
+NEEDS_KELVINS = "seems to need kelvins"
 
 Point = dict[str, float]
 
@@ -104,7 +105,7 @@ def _note_lack_of_kelvins(meaning: Meaning, kind: Kind | None, scope: Scope) -> 
         advice = f"Give {name} in K; or, if it is a difference of temperatures, as in '10 delta_K'"
         if used[name].is_derived or used[name].kelvin is not None:
             advice = f"Write ({name} + {scale.offset / scale.scale:g}) for an absolute temperature"
-    scope.doubt(expression, f"seems to need kelvins, but {name} is read in {scale.name}. {advice}")
+    scope.doubt(expression, f"{NEEDS_KELVINS}, but {name} is read in {scale.name}. {advice}")
     return True
 
 
@@ -170,7 +171,7 @@ def understood(expression: Expression, kind: Kind | None, scope: Scope) -> Meani
     roles, point = _roles_of(reading, kind, used, scope)
     meaning = Meaning(reading.expression, reading.term, values_for(used, roles.differences), roles.differences)
 
-    unit = f" {scope.units.of(kind).name or kind.si}".rstrip() if kind else ""
+    unit = scope.unit_after(kind)
     _note_second_conversions(expression, scope)
     if reading.remark:
         scope.doubt(expression, reading.remark)

@@ -8,16 +8,28 @@ from typing import Any
 from fdheat.case.quantities.dimensions import NUMBER
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.functions import Function, Value, matched
-from fdheat.case.quantities.measures import WITH_UNIT, Measure, read_measure
+from fdheat.case.quantities.measures import MARKED, WITH_UNIT, Measure, read_measure
 from fdheat.case.quantities.numerals import plain_signs
 from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import CONDUCTIVITY, LENGTH, RESISTANCE, TEMPERATURE, Kind, Units, any_unit, read_unit
+from fdheat.case.quantities.units import (
+    CONDUCTIVITY,
+    FLUX,
+    LENGTH,
+    POWER,
+    RESISTANCE,
+    TEMPERATURE,
+    Kind,
+    Units,
+    any_unit,
+    read_unit,
+)
 from fdheat.support.errors import shown
 
 from .differences import gives_a_difference
 from .kelvins import adds_offset
 from .parameters import Parameter, Term, usually_held
 from .scope import Scope as Scope
+from .scope import Use
 from .understanding import understood
 
 _RESISTIVITY = CONDUCTIVITY.dimension**-1
@@ -66,12 +78,36 @@ def _measured(measure: Measure, kind: Kind, scope: Scope) -> float:
         raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
 
 
+def expression_in(text: str, kind: Kind | None, variables: tuple[str, ...], scope: Scope) -> Expression:
+    """Where it has what only other keys take, the refusal says what to write instead."""
+    if MARKED.fullmatch(text):
+        advice = "Leave it out, or multiply by a parameter that has the unit"
+        if kind == FLUX:
+            advice = "A heat_flux is in W/m². For watts, divide by the area; or use heat_rate, if they are constant"
+        raise ValueError(
+            f"{shown(text)} ends with a unit in brackets, which only a source, an h or a resistance can. {advice}"
+        )
+    known = [*scope.parameters, *variables]
+    written = set(re.findall(r"[^\W\d]\w*", text)).difference(known)
+    name = min(written & {"T", ABSOLUTE, *scope.coordinates}, default=None)
+    if name is None or kind is None:
+        return Expression(plain_signs(text), known)
+    if kind == POWER:
+        advice = "Give heat_flux instead, in W/m²: the same expression, divided by the area"
+    elif name in scope.coordinates:
+        advice = "Only a boundary's condition, a source, a heater's heat_flux and a fin's shape can"
+    else:
+        advice = "Only k, source, heat_flux, and a boundary's h, resistance and emissivity can"
+    what = "position" if name in scope.coordinates else "temperature"
+    raise ValueError(f"unknown name {name!r} in {shown(text)}: this cannot depend on the {what}. {advice}")
+
+
 def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
     kind, variables = rule.kind, variables_for(rule, scope)
     assert kind is not None
     if measure := measure_in(text, variables, scope):
         return _measured(measure, kind, scope)
-    expression = Expression(plain_signs(text), [*scope.parameters, *variables])
+    expression = expression_in(text, kind, variables, scope)
     if kind == LENGTH and re.fullmatch(r"\d+-\d+/\d+", expression.text):
         scope.doubt(expression, "is read as a subtraction; for a whole number and a fraction, add the unit")
     if kind == RESISTANCE and re.fullmatch(r"R(SI)?-\d+", expression.text):
@@ -84,6 +120,8 @@ def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
         raise ValueError(f"{shown(text)} is a difference of temperatures, but this needs a temperature")
     scope.note_unit(text, scope.units.of(kind).name or kind.si or "1")
     meaning = understood(expression, kind, scope)
+    if meaning.values:
+        scope.uses.append(Use(scope.key, kind, expression, meaning.expression, meaning.values))
     if not varying:
         return scope.units.of(kind).to_si(float(meaning.expression(meaning.values)))
     arguments = tuple(name for name in variables if name in scope.coordinates)
@@ -133,7 +171,9 @@ def _parameter(raw: Any, scope: Scope) -> Parameter:
             if measure.unit
             else Parameter(measure.number)
         )
-    expression = Expression(plain_signs(raw), list(scope.parameters))
+    expression = expression_in(raw, None, (), scope)
+    if expression.names & scope.parameters.keys():
+        scope.formulas[scope.key] = expression
     if expression.text in scope.parameters:
         return scope.parameters[expression.text]
     meaning = understood(expression, None, scope)

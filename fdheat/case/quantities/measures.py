@@ -10,6 +10,8 @@ from fdheat.support.errors import shown
 from .numerals import NUMBER, plain_signs, read_number
 
 WITH_UNIT = re.compile(rf"(?P<number>(?>{NUMBER}))\s*(?P<unit>(?:[^\W\d]|[°˚℃℉%∆\[(]|(?<=\s)1/(?!\d)).*)?", re.DOTALL)
+# An expression that ends with its unit, as in "P/n [W]".
+MARKED = re.compile(r"(?P<value>.*\S)\s*\[(?!\d+\])(?P<unit>[^][]+)\]\s*", re.DOTALL)
 _FRACTION = re.compile(
     r"(?P<sign>[+-]?)(?:(?P<whole>\d+)(?:\s+|-))?(?P<top>\d+)\s*/\s*(?P<bottom>\d+)\s*(?P<unit>[^\W\d].*)"
 )

@@ -46,6 +46,7 @@ _USUAL = {
     "kcal": Factor(1e3 * _CALORIE, _JOULE),
     "kg": Factor(1.0, MASS),
     "ohm": Factor(1.0, Dimension(power=1, current=-2)),
+    "clo": Factor(0.155, Dimension(length=2, temperature=1, power=-1)),
     "1": Factor(1.0, NUMBER),
     "%": Factor(0.01, NUMBER),
 }
