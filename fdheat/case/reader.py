@@ -52,19 +52,20 @@ def _noting(faults: list[Fault], *place: str) -> Iterator[None]:
 
 
 def _table(document: Mapping[str, Any], key: str) -> dict[str, Any]:
-    found = document.get(key)
-    return {str(name): value for name, value in found.items()} if isinstance(found, dict) else {}
+    table = document.get(key)
+    return {str(name): value for name, value in table.items()} if isinstance(table, dict) else {}
 
 
 def _read_units(document: Mapping[str, Any], faults: list[Fault]) -> Units:
-    kinds, found = {"length": LENGTH, "temperature": TEMPERATURE}, {}
+    kinds = {"length": LENGTH, "temperature": TEMPERATURE}
+    units = {"length": METRE, "temperature": CELSIUS}
     for key, text in _table(document, "units").items():
         with _noting(faults, "units", key):
             name = keyword(key, kinds)
             if not isinstance(text, str):
                 raise ValueError(f"needs a unit in quotes, not {shown(text)}")
-            found[name] = read_unit(text, kinds[name])
-    return Units(found.get("length", METRE), found.get("temperature", CELSIUS))
+            units[name] = read_unit(text, kinds[name])
+    return Units(units["length"], units["temperature"])
 
 
 def read_parameters(
@@ -105,8 +106,7 @@ def _as_used(scope: Scope) -> dict[str, Parameter]:
 
 
 def _explained(error: ValidationError) -> Iterator[Fault]:
-    found = error.errors(include_url=False)
-    for item in found:
+    for item in error.errors(include_url=False):
         place: Place = item["loc"]
         context = item.get("ctx", {})
         if isinstance(context.get("error"), CaseError):
@@ -155,8 +155,16 @@ def _checked(origin: Origin) -> Case:
             if str(key).lower() == "name" and isinstance(name, str)
         ],
     }
-    scope = Scope(_read_units(document, faults), {}, COORDINATES[model], model, origin.folder, origin.tables, names)
-    scope.unfinished, scope.confined = bool(document.get("todo")), origin.confined
+    scope = Scope(
+        units=_read_units(document, faults),
+        coordinates=COORDINATES[model],
+        model=model,
+        folder=origin.folder,
+        tables=origin.tables,
+        names=names,
+        unfinished=bool(document.get("todo")),
+        confined=origin.confined,
+    )
     read_parameters(document, origin.overrides, scope, faults)
     try:
         case = MODELS[model].model_validate(document, context=scope)
@@ -170,8 +178,10 @@ def _checked(origin: Origin) -> Case:
         if isinstance(raw, str) and name in scope.parameter_units:
             scope.note_unit(raw, scope.parameter_units[name])
     note_bare_parameters(scope)
-    case._origin, case._parameter_units = origin, scope.parameter_units
-    case._parameters, case._doubts = _as_used(scope), tuple(dict.fromkeys(scope.doubts))
+    case._origin = origin
+    case._parameter_units = scope.parameter_units
+    case._parameters = _as_used(scope)
+    case._doubts = tuple(dict.fromkeys(scope.doubts))
     case.parameters.update({name: parameter.value for name, parameter in case._parameters.items()})
     return case
 

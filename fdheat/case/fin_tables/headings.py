@@ -111,9 +111,7 @@ def unread_remark(cells: list[str], file: str) -> list[str]:
     unread = [cell for cell in cells if not _NOTES.fullmatch(cell)]
     if not unread:
         return []
-    sentences = [f"These columns of {file} are not read: {', '.join(map(shown, unread))}."]
-    for pattern, advice in _INSTEAD.items():
-        if any(re.search(pattern, cell, re.IGNORECASE) for cell in unread):
-            sentences.append(advice)
-    sentences.append("To keep a column without this warning, begin its heading with the word note.")
-    return [" ".join(sentences)]
+    advice = [words for pattern, words in _INSTEAD.items() if re.search(f"(?im){pattern}", "\n".join(unread))]
+    named = f"These columns of {file} are not read: {', '.join(map(shown, unread))}."
+    to_keep = "To keep a column without this warning, begin its heading with the word note."
+    return [" ".join([named, *advice, to_keep])]

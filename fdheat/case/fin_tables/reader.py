@@ -89,9 +89,9 @@ def _decimal_mark(cells: list[str]) -> str | None:
     """The mark that the table's unambiguous numbers use, if they agree."""
     marks = set()
     for cell in cells:
-        found = re.findall("[.,]", cell)
-        if found and found.count(found[-1]) == 1 and not could_be_thousands(cell, found[-1]):
-            marks.add(found[-1])
+        own = re.findall("[.,]", cell)
+        if own and own.count(own[-1]) == 1 and not could_be_thousands(cell, own[-1]):
+            marks.add(own[-1])
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -112,7 +112,8 @@ def _partly_bare(seen: dict[Kind, set[Unit]], units: Units, file: str) -> list[s
     """A doubt if some values have a unit, and those without are taken in another."""
     for kind, used in seen.items():
         bare = _bare(units, kind)
-        if bare in used and (others := [u.name for u in used if u.scale != bare.scale]):
+        others = [unit.name for unit in used if unit.scale != bare.scale]
+        if bare in used and others:
             assumed = units.of(kind).name or kind.si
             return [f"{file} has values in {others[0]}, but those with no unit are read in {assumed}."]
     return []
@@ -147,7 +148,8 @@ def _size(sheet: _Rows, text: str, decimal: str | None, kind: Kind, unit: Unit) 
             f"{shown(text)} is ambiguous: the point may mark decimals or thousands; add a digit or drop the point"
         )
     value, unit = _cell(text, decimal, kind, unit)
-    if fault := Rule(kind, "not negative").fault(value, value):
+    fault = Rule(kind, "not negative").fault(value, value)
+    if fault:
         raise ValueError(f"{fault}, but is {text}")
     return value, unit
 
@@ -156,7 +158,8 @@ def _numbers(
     sheet: _Rows, columns: dict[str, tuple[int, Unit]]
 ) -> tuple[list[tuple[int, dict[str, float]]], dict[Kind, set[Unit]]]:
     """Each row's line and its values in SI; and the units that they were written in."""
-    padding, used = [""] * len(sheet.header[1]), {index for index, _ in columns.values()}
+    padding = [""] * len(sheet.header[1])
+    used = {index for index, _ in columns.values()}
     rows = [(line, cells) for line, cells in sheet.rows if not _is_note(cells, used)]
     if len(rows) > limits.TABLE_ROWS:
         raise sheet.refusal(f"has {len(rows)} rows; the limit is {limits.TABLE_ROWS}")
@@ -164,7 +167,8 @@ def _numbers(
     faults, values = [], []
     seen: dict[Kind, set[Unit]] = {LENGTH: set(), AREA: set()}
     for line, cells in rows:
-        if cause := _misalignment(sheet, cells, used):
+        cause = _misalignment(sheet, cells, used)
+        if cause:
             faults.append(Fault(cause, file=sheet.file, line=line))
             continue
         row = {}

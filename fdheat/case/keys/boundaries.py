@@ -41,9 +41,11 @@ def _read_selector(raw: Any, scope: Scope) -> Selector:
     table = {str(key).lower(): value for key, value in raw.items()}
     if table.keys() == {"segment"} and len(scope.coordinates) == 2:
         return Line(read_segment(table["segment"], scope))
-    if unknown := sorted(table.keys() - set(scope.coordinates)):
-        known = [*scope.coordinates, *["segment"] * (len(scope.coordinates) == 2 and len(table) == 1)]
-        raise ValueError(f"unknown key {shown(unknown[0])}{suggestion(unknown[0], known)}")
+    unknown = min(table.keys() - set(scope.coordinates), default=None)
+    if unknown is not None:
+        could_be_segment = len(scope.coordinates) == 2 and len(table) == 1
+        known = [*scope.coordinates, "segment"] if could_be_segment else scope.coordinates
+        raise ValueError(f"unknown key {shown(unknown)}{suggestion(unknown, known)}")
     if not table:
         raise ValueError("a box needs at least one axis, as in { x = 0 }")
     spans = (table.get(axis, [-inf, inf]) for axis in scope.coordinates)

@@ -82,7 +82,8 @@ class Fin(Part):
         self.exactly_one("material", "k")
         shape = self.exactly_one("profile", "radius", "section", "area", "table")
         needed = _NEEDS.get(self.family, [])
-        if missing := [key for key in needed if not self.given(key)]:
+        missing = [key for key in needed if not self.given(key)]
+        if missing:
             raise ValueError(f"{self.profile or shape} needs {' and '.join(missing)}")
         allowed = list(needed)
         if self.family == "straight" or (self.table and self.table.thickness):

@@ -24,25 +24,33 @@ _SYNTAX_HINTS = {
     r"=\s*[-+]?\.\d": "write a 0 before the decimal point",
     r"=\s*(?:[-+]?[\d.]+\s*[^\W\deE_]|[^\W\d])": "put words, units and expressions in quotes",
 }
+_FAMILIES = {"thickness": "straight", "diameter": "pin"}
+_SHAPE_WORDS = {
+    "blunt|convex": "parabolic-blunt",
+    "parab|concave": "parabolic",
+    "tri|con[ei]|wedge|taper": "triangular",
+    "rect|unif|const|cyl|plate|round|^pin$|^straight$": "rectangular",
+}
+
+
+def _first_match(meanings: dict[str, str], text: str) -> str | None:
+    return next((meaning for pattern, meaning in meanings.items() if re.search(pattern, text)), None)
 
 
 def model_suggestion(word: object, models: Iterable[str]) -> str:
     text = str(word)[:100].lower().replace("_", " ")
     if text.strip() in ("plane", "flat"):
         return "; did you mean 'wall', for layers, or 'planar', for a 2D section?"
-    meant = next((model for pattern, model in _MODEL_WORDS.items() if re.search(pattern, text)), None)
+    meant = _first_match(_MODEL_WORDS, text)
     return f"; did you mean {meant!r}?" if meant else suggestion(word, models)
 
 
-def profile_suggestion(word: str, keys: Iterable[str], profiles: Iterable[str]) -> str:
+def profile_suggestion(word: str, given: list[str], profiles: Iterable[str]) -> str:
     """The fin's other keys tell its family."""
-    given, text = set(keys), word.lower()
     if "inner_radius" in given:
         return "; did you mean 'annular'?"
-    family = "straight" if "thickness" in given else "pin" if "diameter" in given else ""
-    shapes = {"blunt|convex": "parabolic-blunt", "parab|concave": "parabolic", "tri|con[ei]|wedge|taper": "triangular"}
-    shapes["rect|unif|const|cyl|plate|round|^pin$|^straight$"] = "rectangular"
-    shape = next((shape for pattern, shape in shapes.items() if re.search(pattern, text)), None)
+    family = next((family for key, family in _FAMILIES.items() if key in given), "")
+    shape = _first_match(_SHAPE_WORDS, word.lower())
     candidates = [profile for profile in profiles if profile.startswith(family)]
     if f"{family}-{shape}" in candidates:
         return f"; did you mean '{family}-{shape}'?"
@@ -51,4 +59,5 @@ def profile_suggestion(word: str, keys: Iterable[str], profiles: Iterable[str]) 
 
 def syntax_hint(line: str) -> str:
     """The end of a message about a line that is not valid TOML."""
-    return next((f"; {hint}" for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, line)), "")
+    hint = _first_match(_SYNTAX_HINTS, line)
+    return f"; {hint}" if hint else ""

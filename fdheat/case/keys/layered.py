@@ -32,6 +32,11 @@ from .types import (
 
 # Layers of different pitch share a cell of at most this many of the widest. More is likelier a slip in a width.
 _MOST_REPEATS = 24
+_PROBE_FORMS = {
+    1: "a single coordinate",
+    2: "[x, y] in a wall with strips",
+    3: "[x, y, z] in a wall with crossed strips",
+}
 
 
 _Direction = Annotated[str, *one_of(*DIRECTIONS)]
@@ -69,10 +74,13 @@ class Layer(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        contents = "material", "k", "strips", "resistance", "h", "heat_flux", "heat_rate", "air"
-        content = self.exactly_one(*contents, *["emissivity"] * (not self.air))
+        contents = ["material", "k", "strips", "resistance", "h", "heat_flux", "heat_rate", "air"]
+        if not self.air:  # an emissivity then makes it a radiating gap
+            contents.append("emissivity")
+        content = self.exactly_one(*contents)
         if content in ("resistance", "h", "heat_flux", "heat_rate"):
-            if extra := self.given("thickness", "source"):
+            extra = self.given("thickness", "source")
+            if extra:
                 raise ValueError(f"a layer given by its {content} has no {extra[0]}")
         elif self.thickness is None:
             raise ValueError("needs a thickness")
@@ -116,12 +124,7 @@ class LayeredCase(LineCase):
         axes = 1 + len(self.cell)
         for name, point in self.probes.items():
             if len(point) != axes:
-                wanted = [
-                    "a single coordinate",
-                    "[x, y] in a wall with strips",
-                    "[x, y, z] in a wall with crossed strips",
-                ]
-                raise CaseError(f"needs {wanted[axes - 1]}", ("probes", name))
+                raise CaseError(f"needs {_PROBE_FORMS[axes]}", ("probes", name))
         for index, layer in enumerate(self.layers):
             if layer.gap:
                 self._check_gap(index, bool(striped))
@@ -194,7 +197,9 @@ class SphereCase(LayeredCase):
     def _check_centre(self) -> Self:
         first = self.layers[0]
         if self.inner_radius == 0 and (first.thickness is None or first.gap):
-            what = "a heater" if first.heats else "a radiating gap" if first.gap else "a resistance"
+            what = "a radiating gap" if first.gap else "a resistance"
+            if first.heats:
+                what = "a heater"
             raise CaseError(f"{what} cannot lie at the centre, which is no surface; give inner_radius", ("layers", 0))
         return self
 

@@ -41,7 +41,7 @@ def tokens(text: str) -> Iterator[Token]:
     table: Place = ()
     value: Place = ()
     nest: list[Place] = []  # open inline tables, and the current item of each open list
-    kinds: list[str] = []
+    openers: list[str] = []
     words: list[str] = []
     line, brackets, in_key = 1, 0, True
 
@@ -71,10 +71,10 @@ def tokens(text: str) -> Iterator[Token]:
                 words.append(_key(token))
         elif token in "]}":
             nest.pop()
-            kinds.pop()
+            openers.pop()
             in_key = False
         elif token == ",":
-            in_key = kinds[-1] == "{"
+            in_key = openers[-1] == "{"
             if not in_key:
                 value = nest[-1] = (*nest[-1][:-1], int(nest[-1][-1]) + 1)
         else:
@@ -82,7 +82,7 @@ def tokens(text: str) -> Iterator[Token]:
             if token in "[{":
                 value, in_key = ((*value, 0), False) if token == "[" else (value, True)
                 nest.append(value)
-                kinds.append(token)
+                openers.append(token)
         line += token.count("\n")
 
 
@@ -103,5 +103,5 @@ def located(faults: Iterable[Fault], file: str | None, text: str | None) -> list
         folded = _folded(place)
         return next((lines[folded[:n]] for n in range(len(place), 0, -1) if folded[:n] in lines), None)
 
-    found = [fault if fault.file else replace(fault, file=file, line=line_of(fault.place)) for fault in faults]
-    return sorted(found, key=lambda fault: (fault.file != file, fault.line or 0))
+    placed = [fault if fault.file else replace(fault, file=file, line=line_of(fault.place)) for fault in faults]
+    return sorted(placed, key=lambda fault: (fault.file != file, fault.line or 0))

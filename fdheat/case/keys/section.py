@@ -57,8 +57,8 @@ class Region(Part):
         axes = list(info.context.coordinates)
         shape = self.given("x", "y", "r", "z", "polygon", "circle")
         if shape != axes and (len(axes) == 3 or shape not in (["polygon"], ["circle"])):
-            wanted = f"ranges for {' and '.join(axes)}" + ", a polygon or a circle" * (len(axes) == 2)
-            raise ValueError(f"needs {wanted}; it has {', '.join(shape) or 'no shape'}")
+            others = ", a polygon or a circle" if len(axes) == 2 else ""
+            raise ValueError(f"needs ranges for {' and '.join(axes)}{others}; it has {', '.join(shape) or 'no shape'}")
         if len(self.given("material", "k", "boundary", "cavity")) + self.void != 1:
             raise ValueError("needs exactly one of material, k, cavity, boundary and void = true")
         if self.emissivity and not self.cavity:
@@ -123,7 +123,8 @@ class SectionCase(Case):
         ]
         if not any(region.solid for region in self.regions):
             faults.append(Fault("no region is solid", ("regions",)))
-        if (count := sum(len(region.polygon or ()) for region in self.regions)) > limits.VERTICES:
+        count = sum(len(region.polygon or ()) for region in self.regions)
+        if count > limits.VERTICES:
             faults.append(Fault(f"the polygons have {count} vertices; the limit is {limits.VERTICES}", ("regions",)))
         if faults:
             raise CaseError(faults)

@@ -79,8 +79,8 @@ def read_name(raw: Any, scope: Scope, *groups: str) -> str:
         for name in (raw, unicodedata.normalize("NFC", raw).strip()):
             if name in known:
                 return name
-    if "material" in groups and isinstance(raw, str):
-        return _library_name(raw, known, " or ".join(groups))
+        if "material" in groups:
+            return _library_name(raw, known, " or ".join(groups))
     raise ValueError(f"unknown {' or '.join(groups)} {shown(raw)}{suggestion(raw, known)}")
 
 
@@ -95,7 +95,7 @@ def read_constant(raw: Any, rule: Rule, scope: Scope) -> float:
 def read_point(raw: Any, scope: Scope, size: int = 2) -> tuple[float, ...]:
     items = as_list(raw) or [raw]
     if len(items) != size:
-        raise ValueError(f"needs {size} coordinate{'s' * (size > 1)}, not {shown(raw)}")
+        raise ValueError(f"needs {size} coordinate{'s' if size > 1 else ''}, not {shown(raw)}")
     return tuple(read_constant(item, Rule(units.LENGTH), scope) for item in items)
 
 
@@ -182,7 +182,7 @@ class Part(BaseModel):
     @classmethod
     def _spell_keys(cls, raw: Any) -> Any:
         if not isinstance(raw, dict):
-            raise PydanticCustomError("table", "needs a table of keys, not {found}", {"found": shown(raw)})
+            raise PydanticCustomError("table", "needs a table of keys, not {value}", {"value": shown(raw)})
         keys = cls.model_fields
         if raw.keys() <= keys.keys():
             return raw
@@ -193,7 +193,7 @@ class Part(BaseModel):
         return [key for key in keys if key in self.model_fields_set and getattr(self, key) is not None]
 
     def exactly_one(self, *keys: str) -> str:
-        found = self.given(*keys)
-        if len(found) != 1:
-            raise ValueError(f"needs one of {', '.join(keys)}" + (f", not {' and '.join(found)}" if found else ""))
-        return found[0]
+        given = self.given(*keys)
+        if len(given) != 1:
+            raise ValueError(f"needs one of {', '.join(keys)}" + (f", not {' and '.join(given)}" if given else ""))
+        return given[0]

@@ -7,8 +7,10 @@ case's unit. The first reading stands, and a warning gives both wherever they di
 import ast
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
 
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression, function_of, is_product, operands, summands
 from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind
@@ -22,7 +24,7 @@ from .understanding import NEEDS_KELVINS, described, trial_points, understood
 from .values import read_parameter
 
 _NAMES_A_LENGTH = re.compile(r"[bdDlLrtwW](\d|_.*)?|(?i:.*(length|width|thick|diam|radius|height|depth|pitch|side).*)")
-_NAMES_A_TEMPERATURE = re.compile(r"T|(?i:.*temp)")
+_NAMES_A_TEMPERATURE = re.compile(r"T.*|(?i:.*temp.*)")
 # A name times more than this, as in 25*n, is as likely a count as a length.
 _LARGEST_MULTIPLE = 4.0
 
@@ -36,7 +38,6 @@ def _lengths_in(expression: Expression, node: ast.expr, scope: Scope) -> set[str
     parts = operands(node)
     if not is_product(node):
         return set().union(*(_lengths_in(expression, part, scope) for part in parts))
-    assert isinstance(node, ast.BinOp)
     constants = [expression.constant(part, {}) for part in parts]
     numbers = [abs(constant) for constant in constants if constant]
     if any(is_power_of(number, scope.units.length.scale) for number in numbers):
@@ -58,26 +59,24 @@ def _temperatures_in(expression: Expression) -> set[str]:
     return set()
 
 
-def _serving_as(kind: Kind, scope: Scope) -> set[str]:
-    """The bare parameters that fill keys of this kind, themselves or through other parameters."""
-
-    def names_in(expression: Expression) -> set[str]:
-        return _lengths_in(expression, expression.tree, scope) if kind == LENGTH else _temperatures_in(expression)
-
-    names = set().union(*(names_in(use.expression) for use in scope.uses if use.kind == kind))
+def _traced(expression: Expression, names_in: Callable[[Expression], set[str]], scope: Scope) -> set[str]:
+    """The names that `names_in` picks from an expression, and in turn from the expressions of those."""
+    names = names_in(expression)
     for name, formula in reversed(scope.formulas.items()):
         if name in names:
-            names |= names_in(formula)
-    return names & scope.bare_names
+            names = names | names_in(formula)
+    return names
 
 
 def _sources(expression: Expression, scope: Scope) -> set[str]:
     """The names that it uses, itself or through other parameters."""
-    names = set(expression.names)
-    for name, formula in reversed(scope.formulas.items()):
-        if name in names:
-            names |= formula.names
-    return names
+    return _traced(expression, attrgetter("names"), scope)
+
+
+def _serving_as(kind: Kind, names_in: Callable[[Expression], set[str]], scope: Scope) -> set[str]:
+    """The bare parameters that fill keys of this kind, themselves or through other parameters."""
+    serving = [_traced(use.expression, names_in, scope) for use in scope.uses if use.kind == kind]
+    return scope.bare_names & set().union(*serving)
 
 
 def _with_unit(use: Use, names: set[str], kind: Kind, scope: Scope) -> Scope:
@@ -97,8 +96,7 @@ def _with_unit(use: Use, names: set[str], kind: Kind, scope: Scope) -> Scope:
 def _note_difference(use: Use, names: set[str], kind: Kind, other: Scope, scope: Scope) -> None:
     meaning = understood(use.expression, use.kind, other)
     for point in trial_points(use.expression, scope):
-        taken = float(use.scaled(use.values | point))
-        meant = float(meaning.expression(meaning.values | point))
+        taken, meant = use.meaning.at(point), meaning.at(point)
         if math.isfinite(taken) and not math.isclose(taken, meant, rel_tol=1e-9):
             unit = scope.unit_after(use.kind)
             own_unit = scope.units.of(kind).name
@@ -113,21 +111,21 @@ def _note_difference(use: Use, names: set[str], kind: Kind, other: Scope, scope:
             return
 
 
-def _named_like(pattern_matches: set[str], kind: Kind, scope: Scope) -> set[str]:
-    """Of those with a fitting name, the ones that neither stand for an expression nor fill a key of another kind."""
+def _named_like(kind: Kind, pattern: re.Pattern[str], scope: Scope) -> set[str]:
+    """The bare numbers that have such a name, and fill no key of another kind."""
     unit = scope.units.of(kind).name
-    return {name for name in pattern_matches - scope.formulas.keys() if scope.parameter_units.get(name, unit) == unit}
+    named = filter(pattern.fullmatch, scope.bare_names - scope.formulas.keys())
+    return {name for name in named if scope.parameter_units.get(name, unit) == unit}
 
 
 def _note_lengths(scope: Scope) -> None:
-    lengths = _serving_as(LENGTH, scope)
-    named = _named_like(set(filter(_NAMES_A_LENGTH.fullmatch, scope.bare_names)), LENGTH, scope)
+    lengths = _serving_as(LENGTH, lambda whole: _lengths_in(whole, whole.tree, scope), scope)
+    named = _named_like(LENGTH, _NAMES_A_LENGTH, scope)
     for use in scope.uses:
         if use.kind == LENGTH:  # if it is no length there, it has been converted or is a count
             named -= _sources(use.expression, scope)
     for use in scope.uses:
-        sources = _sources(use.expression, scope)
-        names = sources & (lengths | named)
+        names = _sources(use.expression, scope) & (lengths | named)
         if use.kind == LENGTH or not names:
             continue
         with suppress(ValueError):  # the dimensions rule out that they are lengths
@@ -138,19 +136,17 @@ def _note_lengths(scope: Scope) -> None:
 
 def _dimensions_agree(use: Use, other: Scope, scope: Scope) -> bool:
     """Whether lengths are just what the parameters with units lack, as in power/w^2 for a heat flux."""
-    if not any(parameter.term.has_units for parameter in scope.used_in(use.expression).values()):
-        return False
     terms = possible_terms(use.expression, other.used_in(use.expression), scope.units)
-    return any(term.dimension == use.kind.dimension for term in terms)
+    return scope.has_units(use.expression) and any(term.dimension == use.kind.dimension for term in terms)
 
 
 def _note_temperatures(scope: Scope) -> None:
-    temperatures = _serving_as(TEMPERATURE, scope)
-    cold = {name for name in scope.bare_names if scope.parameters[name].value < COLDEST_BARE_KELVIN}
-    named = _named_like(set(filter(_NAMES_A_TEMPERATURE.match, cold)), TEMPERATURE, scope)
+    temperatures = _serving_as(TEMPERATURE, _temperatures_in, scope)
+    named = _named_like(TEMPERATURE, _NAMES_A_TEMPERATURE, scope)
+    cold = {name for name in named if scope.parameters[name].value < COLDEST_BARE_KELVIN}
     for use in scope.uses:
         has_absolute = ABSOLUTE in use.expression.names
-        names = _sources(use.expression, scope) & (temperatures | named if has_absolute else temperatures)
+        names = _sources(use.expression, scope) & (temperatures | cold if has_absolute else temperatures)
         if use.kind in (TEMPERATURE, LENGTH) or not names:
             continue
         with suppress(ValueError):

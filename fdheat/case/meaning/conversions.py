@@ -6,9 +6,11 @@ Only the size of a number tells it from a coefficient, so whoever acts on it mus
 import math
 from itertools import combinations
 
+from fdheat.case.quantities.dimensions import is_whole
 from fdheat.case.quantities.expressions import Expression
+from fdheat.case.quantities.units import Unit
 
-from .parameters import BareFactor, Parameter
+from .parameters import BareFactor, product_of
 
 # A typed conversion such as 39.37 has four digits or so.
 _SAME_NUMBER = 2e-3
@@ -41,7 +43,7 @@ def converts(factors: tuple[BareFactor, ...], conversion: float) -> bool:
     typed = [factor for factor in factors if factor.may_convert and factor.raised != 1]
     if not typed or conversion == 1:
         return False
-    if _is_about(math.prod(factor.raised for factor in typed), conversion):
+    if _is_about(product_of(typed), conversion):
         return True
     candidates = [
         factor.raised
@@ -67,18 +69,15 @@ def converts_in_part(factors: tuple[BareFactor, ...], conversion: float, scale: 
 
 def may_contain(factors: tuple[BareFactor, ...], conversion: float) -> tuple[bool, bool]:
     """Whether the coefficient is near enough to contain the conversion, as 2e-6 is; and whether it lies beyond it."""
-    coefficient = math.prod(f.raised for f in factors if f.may_convert and f.exponent == round(f.exponent))
+    coefficient = product_of(factor for factor in factors if factor.may_convert and is_whole(factor.exponent))
     if abs(math.log(conversion)) < math.log(_TELLING_FACTOR) or not 0 < coefficient < math.inf:
         return False, False
     way = math.log(coefficient) / math.log(conversion)
     return abs(way - 1) <= _NEAR_THE_END, way > 1
 
 
-def converts_again(expression: Expression, parameter: Parameter, beside_temperature: bool) -> bool:
-    """A parameter with a unit has been converted already, so "t*25.4" converts it twice."""
-    unit = parameter.converted_from
-    if unit is None:
-        return False
+def converts_again(expression: Expression, unit: Unit, beside_temperature: bool) -> bool:
+    """A parameter that is typed in `unit` has been converted already, so "t*25.4" converts it twice."""
     numbers = expression.numbers
     if math.isclose(unit.scale, math.pi / 180) and ("radians" in expression.text or 180 in numbers):
         return True

@@ -29,6 +29,8 @@ NAMES_A_DIFFERENCE = re.compile(r"^d_?[Tt](?![a-z])|^[Δ∆]|(?i:delta|diff|rise
 _NAMES_A_TEMPERATURE = re.compile(r"^T|^t(?![a-z])|(?i:temp)")
 # The signs below count 1 each. A reading that leads by less than this is in doubt, even if it is the usual one.
 _CLEAR_LEAD = 1.25
+# One sign alone does not make a difference of a temperature, but two do.
+_ODDS_WITHOUT_SIGNS = -1.5
 # Every choice is tried for this many parameters; further ones are temperatures.
 _MOST_CHOICES = 6
 # How far the zero is moved. A small move alone would not show in max(h*rise, 1), with rise far below 0 degC.
@@ -77,17 +79,15 @@ class _Places:
         self.factors = {name for name, places in self._places.items() if places == {"factor"}}
 
     def _visit(self, node: ast.expr, place: str) -> None:
-        parts = operands(node)
         if isinstance(node, ast.Name):
             self._places.setdefault(self._expression.name_of(node), set()).add(place)
         elif is_sum(node):
-            signs = {sign for sign, _ in summands(node)}
-            names = [self._expression.name_of(part) for _, part in summands(node) if isinstance(part, ast.Name)]
-            from_t = len(list(summands(node))) == len(names) == len(signs) == 2 and self._variable in names
-            for _, part in summands(node):
+            signs, terms = zip(*summands(node), strict=True)
+            names = [self._expression.name_of(part) for part in terms if isinstance(part, ast.Name)]
+            from_t = sorted(signs) == [-1, 1] and len(names) == 2 and self._variable in names
+            for part in terms:
                 self._visit(part, "taken from T" if from_t else "open")
         elif is_product(node):
-            assert isinstance(node, ast.BinOp)
             if self._variable in self._expression.names_under(node):
                 place = "factor"
             self._visit(node.left, place)
@@ -96,7 +96,7 @@ class _Places:
             self._visit(node.operand, place)
         else:
             is_power = function_of(node) in ("pow", *ROOTS)
-            for index, part in enumerate(parts):
+            for index, part in enumerate(operands(node)):
                 self._visit(part, "factor" if is_power and index == 0 else "open")
 
 
@@ -128,22 +128,20 @@ class _Trial:
         values = values_for(self._parameters, frozenset()) | self._variables
         return float(self._expression(values | dict.fromkeys(names, 0.0)))
 
-    def differ(self, one: frozenset[str], other: frozenset[str]) -> bool:
-        return not math.isclose(self.value(one), self.value(other), rel_tol=_ROUND_OFF)
-
 
 def gives_a_difference(expression: Expression, parameters: dict[str, Parameter], differences: frozenset[str]) -> bool:
     """For an expression in degrees, such as "T_hot - T_cold" or "q/h"."""
-    if has_bare_addend(expression, expression.tree, parameters):
-        return False
-    return _Trial(expression, parameters, {}).moves_by(differences, [0.0])
+    may_be_either = has_bare_addend(expression, expression.tree, parameters)
+    return not may_be_either and _Trial(expression, parameters, {}).moves_by(differences, [0.0])
 
 
 def _odds_of_difference(name: str, parameter: Parameter, placed_as_one: bool) -> float:
     """Positive if the signs say that it is a difference."""
     small = parameter.kelvin is not None and parameter.kelvin < _COLDEST_USUAL
-    by_name = 2 if NAMES_A_DIFFERENCE.search(name) else -1 if _NAMES_A_TEMPERATURE.search(name) else 0
-    return small + by_name + placed_as_one - 1.5
+    odds = _ODDS_WITHOUT_SIGNS + small + placed_as_one
+    if NAMES_A_DIFFERENCE.search(name):
+        return odds + 2
+    return odds - 1 if _NAMES_A_TEMPERATURE.search(name) else odds
 
 
 def _subsets(names: list[str]) -> list[frozenset[str]]:
@@ -191,7 +189,9 @@ def roles_in(
         return sum(odds[name] for name in choice - factors)
 
     best, *others = sorted(choices, key=likelihood, reverse=True)
-    others = [choice for choice in others if trial.differ(choice, best)]
+    others = [
+        choice for choice in others if not math.isclose(trial.value(choice), trial.value(best), rel_tol=_ROUND_OFF)
+    ]
     if not others:
         return Roles(best)
     if best not in fitting or (gives != "other" and has_bare_addend(expression, expression.tree, parameters)):

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from fdheat.case.quantities.dimensions import NUMBER, Dimension
+from fdheat.case.quantities.dimensions import NUMBER, Dimension, is_whole
 from fdheat.case.quantities.expressions import ABSOLUTE, ROOTS, Expression, function_of, is_sum, operands, summands
 from fdheat.case.quantities.units import (
     AREA,
@@ -20,6 +20,7 @@ from fdheat.case.quantities.units import (
     LENGTH,
     POWER,
     RESISTANCE,
+    RESISTIVITY,
     TEMPERATURE,
     Kind,
     Units,
@@ -27,7 +28,7 @@ from fdheat.case.quantities.units import (
 
 from .conversions import is_power_of
 from .kelvins import beside_absolute
-from .parameters import BareFactor, Parameter, Term, scale_of, usually_held
+from .parameters import BareFactor, Parameter, Term, product_of, scale_of, usually_held
 from .scaling import BARE_UNITS, Scaling, scaling_of
 
 # The keys that are often given by an empirical rule.
@@ -99,9 +100,9 @@ class _Analysis:
     remark: str = ""
 
     def read(self) -> tuple[Expression, Term]:
-        tree, term = (
-            (self._whole(self.expression.tree, self.kind), Term()) if self.kind else self._part(self.expression.tree)
-        )
+        if self.kind:
+            return self.expression.with_tree(self._whole(self.expression.tree, self.kind)), Term()
+        tree, term = self._part(self.expression.tree)
         return self.expression.with_tree(tree), term
 
     def _part(self, node: ast.expr) -> _Part:
@@ -161,28 +162,28 @@ class _Analysis:
             return self._alike(node)
         if name.endswith("tan2"):
             return self._alike(node)[0], Term()
-        first = self._part(arguments[0])
+        first, term = self._part(arguments[0])
         if name in ROOTS:
-            return [first[0]], self._raised(first[1], ROOTS[name])
+            return [first], self._raised(term, ROOTS[name])
         if name == "pow":
-            exponent = self._plain(self._part(arguments[1]))
+            exponent = self._fitted(self._part(arguments[1]), NUMBER)
             value = self._constant(exponent)
             if value is not None and abs(value) < _HIGHEST_POWER:
-                return [first[0], exponent], self._raised(first[1], value)
-            return [self._plain(first), exponent], Term()
-        if name in ("floor", "ceil") and first[1].dimension != NUMBER:
-            if first[1].given != NUMBER and scale_of(first[1].holds, self.units) != 1:
+                return [first, exponent], self._raised(term, value)
+            return [self._fitted((first, term), NUMBER), exponent], Term()
+        if name in ("floor", "ceil") and term.dimension != NUMBER:
+            if term.given != NUMBER and scale_of(term.holds, self.units) != 1:
                 self.remark = "rounds in the case's units; to round to a step, write it as in ceil(t/step)*step"
-            return [first[0]], first[1]
-        return [self._plain(first)], Term()
+            return [first], term
+        return [self._fitted((first, term), NUMBER)], Term()
 
     def _raised(self, base: Term, exponent: float) -> Term:
         exponents = [factor.exponent for factor in base.factors if factor.value != 1]
         is_bare = not base.has_units and base.dimension == NUMBER
         if is_bare and exponents and min(exponents) < 0 < max(exponents):
             # A power of a ratio, as in (V/V0)^2, is one plain factor.
-            base = Term(factors=(BareFactor(math.prod(factor.raised for factor in base.factors)),))
-        if exponent != round(exponent) and base.holds.temperature == 0:
+            base = Term(factors=(BareFactor(product_of(base.factors)),))
+        if not is_whole(exponent) and base.holds.temperature == 0:
             base = replace(base, factors=tuple(self._under_root(factor, base) for factor in base.factors))
         return base**exponent
 
@@ -195,9 +196,6 @@ class _Analysis:
             converts = not factor.names and any(math.isclose(factor.value, n, rel_tol=1e-3) for n in (scale, 1 / scale))
         return factor._replace(may_convert=factor.may_convert and converts)
 
-    def _plain(self, part: _Part) -> ast.expr:
-        return self._fitted(part, NUMBER)
-
     def _alike(self, node: ast.expr) -> tuple[list[ast.expr], Term]:
         """Parts that are added or compared, brought to one unit."""
         parts = [self._part(operand) for operand in operands(node)]
@@ -208,7 +206,7 @@ class _Analysis:
         if not quantities:
             return nodes, Term() if _is_correction(node) else self._bare(node)
         if len(quantities) < len(terms) and self._is_plain_sum(node, quantities):
-            return [self._plain(part) for part in parts], Term(has_units=any(term.has_units for term in terms))
+            return [self._fitted(part, NUMBER) for part in parts], Term(has_units=any(term.has_units for term in terms))
         if not any(term.has_units for term in terms):
             return nodes, replace(min(quantities, key=lambda term: len(term.factors)), factors=())
         nodes, term = self._in_one_unit(parts)
@@ -230,7 +228,7 @@ class _Analysis:
 
     def _in_one_unit(self, parts: list[_Part]) -> tuple[list[ast.expr], Term]:
         """Of parts of which some have units. Bare ones take that of the others."""
-        nodes, terms = [node for node, _ in parts], [term for _, term in parts if term.has_units]
+        terms = [term for _, term in parts if term.has_units]
         strict = [term for term in terms if not term.loose]
         for term in strict:
             if term.dimension != strict[0].dimension:
@@ -240,13 +238,13 @@ class _Analysis:
         if lead.dimension == TEMPERATURE.dimension and any(term.in_kelvin for term in terms):
             degree = self.units.temperature.scale
             in_kelvin = [
-                _times(self._fitted(part, lead.dimension), degree) if part[1].dimension != NUMBER else part[0]
-                for part in parts
+                node if term.dimension == NUMBER else _times(self._fitted((node, term), lead.dimension), degree)
+                for node, term in parts
             ]
             return in_kelvin, _IN_KELVIN
         of_lengths = lead.dimension.of_length_alone and lead.holds == lead.dimension
         if all(term.holds == lead.holds for term in terms) and (of_lengths or len(terms) == len(parts)):
-            return nodes, lead
+            return [node for node, _ in parts], lead
 
         # Whether the degree of T is converted is left to the whole product, as in max(P*T/300, 0).
         undecided = NUMBER
@@ -279,13 +277,12 @@ class _Analysis:
         if kind == FILM and _is_inverse_of_sum(tree):  # resistances in series, as in 1/(0.13 + t/0.04)
             with suppress(ValueError):
                 return _inverse(self._whole(operands(tree)[1], RESISTANCE))
-        resistivity = CONDUCTIVITY.dimension**-1
         parts = [(sign, self._part(node)) for sign, node in summands(tree)]
         terms = [term for _, (_, term) in parts if term.has_units]
-        if kind == CONDUCTIVITY and any(term.dimension == resistivity for term in terms):
+        if kind == CONDUCTIVITY and any(term.dimension == RESISTIVITY for term in terms):
             whole = self._part(tree)
-            if whole[1].dimension == resistivity:
-                return _inverse(self._fitted(whole, resistivity))
+            if whole[1].dimension == RESISTIVITY:
+                return _inverse(self._fitted(whole, RESISTIVITY))
         for term in terms:
             self._check(term, kind, alone=len(parts) == 1)
         nodes: list[ast.expr] = []
@@ -325,12 +322,11 @@ class _Analysis:
 
 def possible_terms(expression: Expression, parameters: dict[str, Parameter], units: Units) -> list[Term]:
     """What the expression is, whatever key it fills. There are two if it has a sum that may be a plain number."""
-    start = _Analysis(expression, parameters, units, None, beside_absolute(expression, parameters, units))
-    analysis = replace(start)
+    analysis = _Analysis(expression, parameters, units, None, beside_absolute(expression, parameters, units))
     terms = [analysis.read()[1]]
     if analysis.has_open_sum:
         with suppress(ValueError):
-            terms.append(replace(start, open_sums_are_plain=True).read()[1])
+            terms.append(replace(analysis, open_sums_are_plain=True).read()[1])
     return terms
 
 
@@ -350,7 +346,7 @@ def analysed(
             plain_reading = plain.read()
             if plain.fits:
                 analysis, (chosen, term) = plain, plain_reading
-    if not analysis.doubt:
-        return Interpretation(chosen, term, remark=analysis.remark)
-    other = replace(start, overruled=True, open_sums_are_plain=analysis.open_sums_are_plain).read()[0]
+    other = None
+    if analysis.doubt:
+        other = replace(start, overruled=True, open_sums_are_plain=analysis.open_sums_are_plain).read()[0]
     return Interpretation(chosen, term, other, analysis.doubt, analysis.remark)

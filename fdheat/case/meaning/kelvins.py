@@ -63,7 +63,7 @@ def _bare_values(parameters: dict[str, Parameter]) -> dict[str, float]:
 
 @lru_cache(maxsize=4096)
 def _sums_in(tree: ast.expr) -> tuple[ast.BinOp, ...]:
-    return tuple(node for node in ast.walk(tree) if isinstance(node, ast.BinOp) and is_sum(node))
+    return tuple(node for node in ast.walk(tree) if is_sum(node))
 
 
 def adds_offset(expression: Expression, parameters: dict[str, Parameter]) -> bool:
@@ -94,7 +94,7 @@ class _Pairing:
         signed = list(summands(node)) if is_sum(node) else [(1.0, part) for part in operands(node)]
         visited = [self.visit(part, is_base=function in ("pow", *ROOTS)) for _, part in signed]
         unpaired = [name for _, names in visited for name in names]
-        if function and function not in ("pow", "abs", *ROOTS, *_LIMITS, *_LOGARITHMS):
+        if function not in ("", "pow", "abs", *ROOTS, *_LIMITS, *_LOGARITHMS):
             self.close(unpaired)
             return False, []
         if _has_offset(self.expression, node, _bare_values(self.parameters)):
@@ -128,22 +128,21 @@ class _Pairing:
             raise ValueError(f"takes two temperatures from {ABSOLUTE}; write a difference as in '10 delta_K'")
 
 
+def _in_kelvin(parameter: Parameter, units: Units) -> float:
+    if parameter.is_absolute and converts(parameter.term.factors, units.temperature.scale):
+        return parameter.value  # as in (T0 + 459.67)/1.8
+    if parameter.only_difference:
+        return parameter.value * units.temperature.scale
+    return units.temperature.to_si(parameter.value)
+
+
 def beside_absolute(expression: Expression, parameters: dict[str, Parameter], units: Units) -> dict[ast.Name, float]:
     """The places where a parameter in degrees meets T_abs, each with its value in kelvins."""
     if ABSOLUTE not in expression.names or ABSOLUTE in parameters:
         return {}
     pairing = _Pairing(expression, parameters)
     pairing.close(pairing.visit(expression.tree)[1])
-    in_kelvin = {}
-    for node in pairing.paired:
-        parameter = parameters[expression.name_of(node)]
-        if parameter.is_absolute and converts(parameter.term.factors, units.temperature.scale):
-            in_kelvin[node] = parameter.value  # as in (T0 + 459.67)/1.8
-        elif parameter.only_difference:
-            in_kelvin[node] = parameter.value * units.temperature.scale
-        else:
-            in_kelvin[node] = units.temperature.to_si(parameter.value)
-    return in_kelvin
+    return {node: _in_kelvin(parameters[expression.name_of(node)], units) for node in pairing.paired}
 
 
 @dataclass
@@ -186,7 +185,6 @@ class _Law:
         if is_sum(node):
             return self._of_sum(node)
         if is_product(node):
-            assert isinstance(node, ast.BinOp)
             return self._of_product(node)
         return self._of_function(node)
 
@@ -223,9 +221,8 @@ class _Law:
             exponent = self.expression.constant(arguments[1], self.values)
             if exponent is not None and exponent >= 0 and exponent.is_integer():
                 return self._of_whole_power(arguments[0], exponent)
-        self.closed(arguments[0], must_not_vanish=function in ("pow", *ROOTS, *_LOGARITHMS))
-        for argument in arguments[1:]:
-            self.closed(argument)
+        for index, argument in enumerate(arguments):
+            self.closed(argument, must_not_vanish=index == 0 and function in ("pow", *ROOTS, *_LOGARITHMS))
         return _NONE
 
     def _is_mean(self, node: ast.expr) -> bool:
@@ -261,8 +258,6 @@ def needing_kelvins(
 
     A property, such as k, does not vanish at 0 degC. A heat flow may, if that is the ambient temperature.
     """
-    if not temperatures & expression.names:
-        return set()
     in_kelvin = {name for name, parameter in parameters.items() if parameter.declared_in_kelvin}
     law = _Law(expression, temperatures, values, _bare_values(parameters), in_kelvin)
     powers = law.closed(expression.tree, must_not_vanish=is_property)
@@ -281,7 +276,7 @@ def _mistaken_scale(variable: str, operator: ast.operator, number: float, scale:
     if variable == "T":
         is_mistaken = scale == CELSIUS and number in _ROOM_TEMPERATURES
     else:
-        is_mistaken = bool(scale.offset) and number != 0 and number < COLDEST_BARE_KELVIN
+        is_mistaken = bool(scale.offset) and number < COLDEST_BARE_KELVIN
     return f"compares {variable} with the bare number {number:g}" if is_mistaken else ""
 
 
@@ -303,7 +298,7 @@ def mistaken_scale(expression: Expression, parameters: dict[str, Parameter], uni
                 continue
             number = expression.constant(other, bare)
             radiates = not expression.names_under(other) and _has_constant(expression.numbers, _RADIATION)
-            words = "" if number is None else _mistaken_scale(name, operator, number, units.temperature, radiates)
+            words = number and _mistaken_scale(name, operator, number, units.temperature, radiates)
             if words:
                 return words
     return ""

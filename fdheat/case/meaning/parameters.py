@@ -1,9 +1,12 @@
 """What is known of a parameter, and of each part of an expression, beside its value."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from fdheat.case.quantities.dimensions import NUMBER, Dimension
+from fdheat.case.quantities.expressions import Expression
 from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Unit, Units
 
 _CASE_UNITS = (LENGTH.dimension, TEMPERATURE.dimension)
@@ -24,6 +27,10 @@ class BareFactor(NamedTuple):
         if 1e-30 < self.value < 1e30 and abs(self.exponent) < 10:
             return float(self.value**self.exponent)
         return 1.0
+
+
+def product_of(factors: Iterable[BareFactor]) -> float:
+    return math.prod(factor.raised for factor in factors)
 
 
 @dataclass(frozen=True)
@@ -85,6 +92,17 @@ class Term:
             self.in_kelvin,
             tuple((dimension, power * exponent) for dimension, power in self.quantities),
         )
+
+
+@dataclass(frozen=True)
+class Meaning:
+    expression: Expression  # with the factors that its units need
+    term: Term
+    values: dict[str, float]  # of its parameters
+    differences: frozenset[str] = frozenset()  # the parameters in degrees that are not read as temperatures
+
+    def at(self, point: dict[str, float]) -> float:
+        return float(self.expression(self.values | point))
 
 
 def usually_held(dimension: Dimension) -> Dimension:

@@ -7,15 +7,25 @@ what those are: an empirical rule's coefficient is in SI, but the 50 in "x/50" i
 import math
 from typing import NamedTuple
 
-from fdheat.case.quantities.dimensions import NUMBER, Dimension
+from fdheat.case.quantities.dimensions import NUMBER, Dimension, is_whole
 from fdheat.case.quantities.unit_names import LENGTHS
-from fdheat.case.quantities.units import AREA, CONDUCTIVITY, FILM, LENGTH, POWER, RESISTANCE, TEMPERATURE, Units
+from fdheat.case.quantities.units import (
+    AREA,
+    CONDUCTIVITY,
+    FILM,
+    LENGTH,
+    POWER,
+    RESISTANCE,
+    RESISTIVITY,
+    TEMPERATURE,
+    Units,
+)
 
 from .conversions import converts, converts_in_part, may_contain
 from .parameters import BareFactor, Term, scale_of, usually_held
 
 # What a bare factor most likely is, if it has to make up one of these dimensions: as in t/0.04, or 60/(pi*r^2).
-_FAMILIAR = (CONDUCTIVITY.dimension, CONDUCTIVITY.dimension**-1, RESISTANCE.dimension, FILM.dimension, POWER.dimension)
+_FAMILIAR = (CONDUCTIVITY.dimension, RESISTIVITY, RESISTANCE.dimension, FILM.dimension, POWER.dimension)
 # Outside this range a bare number is no length in the case's unit, but such a thing as nu/u in a Reynolds number.
 _BARE_LENGTHS = (1e-3, 1e5)
 
@@ -55,7 +65,7 @@ def _could_be_length(factors: list[BareFactor], power: float) -> bool:
 
 def _in_empirical_rule(term: Term, wanted: Dimension, power: float, conversion: float) -> Scaling:
     """For lengths under a root. Those that have their units enter in metres, and coordinates as they are."""
-    under_root = [factor for factor in term.factors if factor.exponent != round(factor.exponent)]
+    under_root = [factor for factor in term.factors if not is_whole(factor.exponent)]
     is_ratio = bool(under_root) and _could_be_length(under_root, power)
     if not term.given.length:
         against = [factor for factor in under_root if math.isclose(factor.exponent, -power, abs_tol=1e-6)]
@@ -69,12 +79,11 @@ def _by_dimensions(term: Term, wanted: Dimension, power: float, units: Units) ->
     """The scaling of the lengths, if no number in the product converts them."""
     missing = wanted / term.dimension
     conversion = scale_of(Dimension(power), units)
-    is_whole = power == round(power)
-    if missing == NUMBER or (is_whole and missing.without_temperature == NUMBER):
+    if missing == NUMBER or (is_whole(power) and missing.without_temperature == NUMBER):
         return _converted(conversion, sure=True)
     lacks_length = missing.without_temperature.of_length_alone
     is_geometry = lacks_length and wanted in (LENGTH.dimension, AREA.dimension)
-    if not is_whole and not is_geometry:
+    if not is_whole(power) and not is_geometry:
         return _in_empirical_rule(term, wanted, power, conversion)
 
     only_coordinates = not term.given.length
@@ -95,7 +104,7 @@ def _conversions_by_hand(missing: Dimension, power: float, units: Units) -> list
     conversions = []
     if missing.length and missing.of_length_alone:  # that of bare lengths too
         conversions.append(scale_of(Dimension(power + missing.length), units))
-    if missing != NUMBER and power != round(power):  # that for a rule in US units
+    if missing != NUMBER and not is_whole(power):  # that for a rule in US units
         conversions += [(units.length.scale / LENGTHS[unit]) ** power for unit in ("in", "ft")]
     return conversions
 
@@ -104,7 +113,7 @@ def _of_lengths(term: Term, wanted: Dimension, units: Units) -> Scaling:
     power = term.holds.length - usually_held(wanted).length
     if units.length.scale == 1 or not (power or term.holds.length):
         return Scaling()
-    if not term.has_units and power == round(power):
+    if not term.has_units and is_whole(power):
         return Scaling()
     missing = wanted / term.dimension
     if wanted == TEMPERATURE.dimension and missing.length and missing.without_temperature.of_length_alone:
@@ -147,8 +156,9 @@ def _of_degrees(term: Term, wanted: Dimension, units: Units, is_si_rule: bool) -
 def scaling_of(term: Term, wanted: Dimension, units: Units) -> Scaling:
     """What turns a product into a bare number of the wanted dimension."""
     lengths = _of_lengths(term, wanted, units)
-    has_si_length = term.given.length != round(term.given.length) and (lengths.factor != 1 or units.length.scale == 1)
+    has_si_length = not is_whole(term.given.length) and (lengths.factor != 1 or units.length.scale == 1)
     degrees = _of_degrees(term, wanted, units, is_si_rule=has_si_length)
+    factor = lengths.factor * degrees.factor
     if has_si_length and degrees.doubt and degrees.factor != 1:
-        return Scaling(lengths.factor * degrees.factor, 1.0, degrees.doubt)  # a rule is in SI throughout, or not at all
-    return Scaling(lengths.factor * degrees.factor, lengths.other * degrees.other, lengths.doubt or degrees.doubt)
+        return Scaling(factor, 1.0, degrees.doubt)  # a rule is in SI throughout, or not at all
+    return Scaling(factor, lengths.other * degrees.other, lengths.doubt or degrees.doubt)

@@ -9,7 +9,7 @@ from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.units import Kind, Units
 from fdheat.support.errors import shown
 
-from .parameters import Parameter
+from .parameters import Meaning, Parameter
 
 
 class Use(NamedTuple):
@@ -18,8 +18,7 @@ class Use(NamedTuple):
     key: str
     kind: Kind
     expression: Expression
-    scaled: Expression  # with the factors that its units need
-    values: dict[str, float]
+    meaning: Meaning
 
 
 @dataclass
@@ -52,12 +51,16 @@ class Scope:
         return f" {self.units.of(kind).name or kind.si}".rstrip() if kind else ""
 
     def note_unit(self, expression: str, unit: str) -> None:
-        for term in re.split("[-+]", expression) if "(" not in expression else ():
-            if term.strip() in self.parameters:
-                self.parameter_units.setdefault(term.strip(), unit)
+        for term in map(str.strip, re.split("[-+]", expression)):
+            if term in self.parameters and "(" not in expression:
+                self.parameter_units.setdefault(term, unit)
 
     def used_in(self, expression: Expression) -> dict[str, Parameter]:
         return {name: parameter for name, parameter in self.parameters.items() if name in expression.names}
+
+    def has_units(self, expression: Expression) -> bool:
+        """Whether it uses a parameter with a unit."""
+        return any(parameter.term.has_units for parameter in self.used_in(expression).values())
 
     def has_temperature(self, expression: Expression) -> bool:
         """Whether it uses T or T_abs, and not a parameter of that name."""

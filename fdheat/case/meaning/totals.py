@@ -12,7 +12,7 @@ from itertools import chain, combinations
 from operator import mul
 from typing import Any
 
-from fdheat.case.quantities.dimensions import Dimension
+from fdheat.case.quantities.dimensions import Dimension, is_whole
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.functions import Function, PerLength, SizeDoubt, Total, Value
 from fdheat.case.quantities.measures import MARKED
@@ -21,7 +21,7 @@ from fdheat.case.quantities.units import LENGTH, POWER, POWER_PER_LENGTH, WHOLE_
 from fdheat.support.errors import shown
 
 from .dimensional_analysis import possible_terms
-from .parameters import BareFactor, Term
+from .parameters import BareFactor, Term, product_of
 from .scope import Scope
 from .understanding import described, trial_points, understood
 from .values import expression_in, measure_in, read_value, variables_for
@@ -55,8 +55,7 @@ def _total_in(dimension: Dimension, rule: Rule) -> Kind | None:
 
 
 def _stated_kind(text: str, rule: Rule) -> Kind:
-    assert rule.kind is not None
-    kinds = [*_totals_for(rule), rule.kind]
+    kinds = [*_totals_for(rule), rule.key_kind]
     unit, dimension = any_unit(text)
     for kind in kinds:
         if kind.dimension == dimension and math.isclose(unit.scale, 1):
@@ -89,8 +88,8 @@ def _by_bare_factors(total: Kind, factors: list[BareFactor]) -> _Verdict:
     """For an expression that is a total if its bare factors are plain numbers."""
     # Turned so that a size would have a positive exponent.
     turn = 1 if total == WHOLE_RESISTANCE else -1
-    factors = [f._replace(exponent=turn * f.exponent) for f in factors if f.exponent == round(f.exponent)]
-    size = math.prod(factor.raised for factor in factors)
+    factors = [f._replace(exponent=turn * f.exponent) for f in factors if is_whole(f.exponent)]
+    size = product_of(factors)
     sizes = [factor for factor in factors if factor.exponent > 0]
     if not sizes:
         return _Verdict(total, size=size)
@@ -98,23 +97,22 @@ def _by_bare_factors(total: Kind, factors: list[BareFactor]) -> _Verdict:
     own = [factor for factor in factors if not factor.inherited]
     named_as_size = _power_of(_NAMES_AN_AREA_OR_VOLUME, own) > 0
     named_lengths = _power_of(_NAMES_A_SIZE, own)
-    net = math.prod(factor.raised for factor in own)
+    net = product_of(own)
     if total == WHOLE_RESISTANCE:
         is_density = named_as_size or named_lengths >= 2 or net < _SMALLEST_DERATING
         in_doubt = is_density or named_lengths > 0 or _is_unusual(size)
         return _Verdict(total, not is_density, in_doubt, size, may_be_spread=True)
-    divisor = math.prod(factor.raised for factor in own if factor.exponent > 0)
+    divisor = product_of(factor for factor in own if factor.exponent > 0)
     is_density = named_as_size or named_lengths > 0 or (_is_unusual(net) and _is_unusual(divisor))
     return _Verdict(total, not is_density, in_doubt=True, size=size, may_be_spread=True)
 
 
 def _with_ratios(term: Term, dimension: Dimension, factors: list[BareFactor], rule: Rule) -> _Verdict | None:
     """For a total times parameters that stand over bare numbers, as in R*(speed/2)^-0.5 or P*(I/10)^2."""
-    assert rule.kind is not None
     candidates = [
         (quantity, power)
         for quantity, power in term.quantities[:_MOST_QUANTITIES]
-        if power != round(power) or any(factor.exponent == -power for factor in factors)
+        if not is_whole(power) or any(factor.exponent == -power for factor in factors)
     ]
     lengths = sum(quantity == LENGTH.dimension for quantity, _ in term.quantities)
     for chosen in chain.from_iterable(combinations(candidates, count + 1) for count in range(len(candidates))):
@@ -124,10 +122,10 @@ def _with_ratios(term: Term, dimension: Dimension, factors: list[BareFactor], ru
         splits_lengths = 0 < sum(quantity == LENGTH.dimension for quantity, _ in chosen) < lengths
         if total is None or splits_lengths:
             continue
-        if all(power != round(power) for _, power in chosen):
+        if not any(is_whole(power) for _, power in chosen):
             return _by_bare_factors(total, factors)
         # As in R*t*5/2, the parameter may as well be a part of the size.
-        is_part_of_size = ratios.of_length_alone and ratios.length * rule.kind.dimension.length > 0
+        is_part_of_size = ratios.of_length_alone and ratios.length * rule.key_kind.dimension.length > 0
         has_size = _power_of(_NAMES_AN_AREA_OR_VOLUME, factors) != 0
         return _Verdict(total, is_total=not (is_part_of_size or has_size), in_doubt=True)
     return None
@@ -135,11 +133,10 @@ def _with_ratios(term: Term, dimension: Dimension, factors: list[BareFactor], ru
 
 def _with_bare_quantity(dimension: Dimension, rule: Rule) -> _Verdict | None:
     """For one whose bare numbers must have units, as I has in "I^2*R". They may or may not include a size."""
-    assert rule.kind is not None
     for total in _totals_for(rule):
         missing = total.dimension / dimension
         lacks_no_length = not missing.length and bool(dimension.power or dimension.current)
-        lacks_lengths_anyway = missing.of_length_alone and missing.length * rule.kind.dimension.length > 0
+        lacks_lengths_anyway = missing.of_length_alone and missing.length * rule.key_kind.dimension.length > 0
         if lacks_no_length or (lacks_lengths_anyway and total != POWER_PER_LENGTH):
             return _Verdict(total, is_total=False, in_doubt=True)
     return None
@@ -147,18 +144,17 @@ def _with_bare_quantity(dimension: Dimension, rule: Rule) -> _Verdict | None:
 
 def _by_dimensions(term: Term, rule: Rule, has_temperature: bool) -> _Verdict | None:
     """None if the expression is a density beyond doubt."""
-    assert rule.kind is not None
     dimension, factors = term.dimension, list(term.factors)
-    if not term.loose or dimension == rule.kind.dimension:
+    if not term.loose or dimension == rule.key_kind.dimension:
         total = _total_in(dimension, rule)
         return total and _Verdict(total)
 
     # Bare numbers make up the degrees in a ratio of temperatures, and the length in a ratio such as x/50.
-    degrees = dimension.temperature - rule.kind.dimension.temperature
+    degrees = dimension.temperature - rule.key_kind.dimension.temperature
     if degrees and has_temperature:
         dimension /= Dimension(temperature=degrees)
         factors = _without_references(factors, degrees, least=1.0)
-    if dimension == rule.kind.dimension:
+    if dimension == rule.key_kind.dimension:
         return None
     if not term.given.length and not _total_in(dimension, rule):
         dimension /= Dimension(term.holds.length)
@@ -171,14 +167,15 @@ def _by_dimensions(term: Term, rule: Rule, has_temperature: bool) -> _Verdict | 
 
 def _verdict_on(expression: Expression, rule: Rule, scope: Scope) -> _Verdict | None:
     used = scope.used_in(expression)
-    if not any(parameter.term.has_units for parameter in used.values()):
+    if not scope.has_units(expression):
         return None
     try:
         terms = possible_terms(expression, used, scope.units)
     except ValueError:
         return None  # reading it as a density gives the message
-    assert rule.kind is not None
-    fitting = [term for kind in (rule.kind, *_totals_for(rule)) for term in terms if term.dimension == kind.dimension]
+    fitting = [
+        term for kind in (rule.key_kind, *_totals_for(rule)) for term in terms if term.dimension == kind.dimension
+    ]
     term = (fitting or terms)[0]
     has_degrees = any(parameter.in_degrees or parameter.term.holds.temperature for parameter in used.values())
     return _by_dimensions(term, rule, has_degrees or scope.has_temperature(expression))
@@ -189,8 +186,8 @@ def _both_readings(expression: Expression, taken: Kind, other: Kind, rule: Rule,
 
     def value_in(kind: Kind) -> str:
         meaning = understood(expression, kind, replace(scope, doubts=[], differences={}))
-        value = f"{float(meaning.expression(meaning.values | point)):.6g} {kind.si}"
-        return value if kind == rule.kind else f"{value} in all"
+        value = f"{meaning.at(point):.6g} {kind.si}"
+        return value if kind == rule.key_kind else f"{value} in all"
 
     size = "a volume" if POWER in (taken, other) else "an area"
     advice = f"To choose, end it with [{taken.si}] or [{other.si}]"
@@ -210,29 +207,27 @@ def _read_total(text: str, kind: Kind, rule: Rule, scope: Scope) -> Total | Func
     if not isinstance(value, Function):
         return PerLength(value) if kind == POWER_PER_LENGTH else Total(value)
     if value.of_position:
-        assert rule.kind is not None
         raise ValueError(
             f"a value in {kind.si} is for a whole region or surface, and cannot vary within it; give it in"
-            f" {rule.kind.si}, and end it with [{rule.kind.si}] if it is in that unit already"
+            f" {rule.key_kind.si}, and end it with [{rule.key_kind.si}] if it is in that unit already"
         )
     return value
 
 
 def _read_expression(text: str, rule: Rule, scope: Scope) -> Value:
-    assert rule.kind is not None
-    expression = expression_in(text, rule.kind, variables_for(rule, scope), scope)
+    expression = expression_in(text, rule.key_kind, variables_for(rule, scope), scope)
     verdict = _verdict_on(expression, rule, scope)
     if verdict is None:
         return read_value(text, rule, scope)
     if not verdict.is_total:
         density = read_value(text, rule, scope)
-        scope.doubts.append(_both_readings(expression, rule.kind, verdict.total, rule, scope))
+        scope.doubts.append(_both_readings(expression, rule.key_kind, verdict.total, rule, scope))
         return density
 
     total = _read_total(text, verdict.total, rule, scope)
     # These are put into words only if they are shown, since a sweep reads a case thousands of times.
-    as_total = partial(_both_readings, expression, verdict.total, rule.kind, rule, replace(scope))
-    as_density = partial(_both_readings, expression, rule.kind, verdict.total, rule, replace(scope))
+    as_total = partial(_both_readings, expression, verdict.total, rule.key_kind, rule, replace(scope))
+    as_density = partial(_both_readings, expression, rule.key_kind, verdict.total, rule, replace(scope))
     if isinstance(total, Total) and verdict.size != 1:
         total.doubt = SizeDoubt(verdict.size, verdict.in_doubt, verdict.may_be_spread, as_total, as_density)
     elif verdict.in_doubt:
@@ -244,12 +239,14 @@ def read_total_or_density(raw: Any, rule: Rule, scope: Scope) -> Value:
     """The value of a key whose rule has a `total`."""
     if not isinstance(raw, str):
         return read_value(raw, rule, scope)
-    if measure := measure_in(raw, variables_for(rule, scope), scope):
+    measure = measure_in(raw, variables_for(rule, scope), scope)
+    marked = MARKED.fullmatch(raw)
+    if measure:
         kind = _total_in(any_unit(measure.unit)[1], rule) if measure.unit else None
-    elif stated := MARKED.fullmatch(raw):
-        raw, kind = stated["value"], _stated_kind(stated["unit"], rule)
+    elif marked:
+        raw, kind = marked["value"], _stated_kind(marked["unit"], rule)
     else:
         return _read_expression(raw, rule, scope)
-    if kind is None or kind == rule.kind:
+    if kind is None or kind == rule.key_kind:
         return read_value(raw, rule, scope)
     return _read_total(raw, kind, rule, scope)

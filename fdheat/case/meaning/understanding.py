@@ -1,7 +1,6 @@
 """What an expression means, once its parameters' units are allowed for; and a warning wherever that is in doubt."""
 
 import math
-from dataclasses import dataclass
 
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.units import CONDUCTANCE, CONDUCTIVITY, RATIO, TEMPERATURE, WHOLE_RESISTANCE, Kind
@@ -11,7 +10,7 @@ from .conversions import converts_again
 from .differences import NAMES_A_DIFFERENCE, Roles, roles_in, values_for
 from .dimensional_analysis import FILMS, Interpretation, analysed
 from .kelvins import mistaken_scale, needing_kelvins
-from .parameters import Parameter, Term
+from .parameters import Meaning, Parameter, Term
 from .scope import Scope
 
 # Where an expression is tried, as a coordinate in the case's unit and a temperature in kelvins. One point would not do,
@@ -23,19 +22,9 @@ NEEDS_KELVINS = "seems to need kelvins"
 Point = dict[str, float]
 
 
-@dataclass(frozen=True)
-class Meaning:
-    expression: Expression  # with the factors that its units need
-    term: Term
-    values: dict[str, float]  # of its parameters
-    differences: frozenset[str] = frozenset()  # the parameters in degrees that are not read as temperatures
-
-
 def trial_points(expression: Expression, scope: Scope) -> list[Point]:
     """Values for the variables that an expression uses."""
     variables = sorted(expression.names - scope.parameters.keys() - {"pi", "inf"})
-    if not variables:
-        return [{}]
     points = []
     for coordinate, kelvin in _TRIAL_POINTS:
         temperatures = {"T": scope.units.temperature.from_si(kelvin), ABSOLUTE: kelvin}
@@ -46,13 +35,6 @@ def trial_points(expression: Expression, scope: Scope) -> list[Point]:
 def described(point: Point) -> str:
     values = " and ".join(f"{name} = {value:g}" for name, value in point.items())
     return f" at {values}" if values else ""
-
-
-def _telling_point(expression: Expression, values: dict[str, float], points: list[Point]) -> Point:
-    """The first at which the expression has a value other than 0."""
-    if len(points) == 1:
-        return points[0]
-    return next((point for point in points if 0 < abs(expression(values | point)) < math.inf), points[0])
 
 
 def _note_other_scaling(reading: Interpretation, values: dict[str, float], unit: str, scope: Scope) -> None:
@@ -85,7 +67,8 @@ def _note_other_roles(expression: Expression, roles: Roles, point: Point, unit: 
 
 def _note_lack_of_kelvins(meaning: Meaning, kind: Kind | None, scope: Scope) -> bool:
     """Warn of a law that needs an absolute temperature, but is given degC or degF. Returns whether it did."""
-    expression, scale = meaning.expression, scope.units.temperature
+    expression = meaning.expression
+    scale = scope.units.temperature
     used = scope.used_in(expression)
     slip = mistaken_scale(expression, used, scope.units)
     if slip:
@@ -99,7 +82,8 @@ def _note_lack_of_kelvins(meaning: Meaning, kind: Kind | None, scope: Scope) -> 
     if not names:
         return False
     if "T" in names and "T" not in used:
-        name, advice = "T", f"Write {ABSOLUTE} for the temperature in kelvins, or (T - 0) if {scale.name} is meant"
+        name = "T"
+        advice = f"Write {ABSOLUTE} for the temperature in kelvins, or (T - 0) if {scale.name} is meant"
     else:
         name = min(names)
         advice = f"Give {name} in K; or, if it is a difference of temperatures, as in '10 delta_K'"
@@ -124,22 +108,20 @@ def _note_roles_beside_absolute(written: Expression, meaning: Meaning, scope: Sc
 def _note_second_conversions(expression: Expression, scope: Scope) -> None:
     for name, parameter in scope.used_in(expression).items():
         unit = parameter.converted_from
-        if unit and converts_again(expression, parameter, scope.has_temperature(expression)):
+        if unit and converts_again(expression, unit, scope.has_temperature(expression)):
             remark = f"seems to convert {name} from {unit.name}, but it already stands for {parameter.value:.6g}"
             scope.doubt(expression, remark)
 
 
 def _reading_of(expression: Expression, kind: Kind | None, scope: Scope) -> Interpretation:
-    used = scope.used_in(expression)
-    has_units = any(parameter.term.has_units for parameter in used.values())
     # A film's rule may want its coordinate in metres.
     has_coordinate = (
         kind in FILMS and scope.units.length.scale != 1 and not expression.names.isdisjoint(scope.coordinates)
     )
-    if not has_units and not has_coordinate:
+    if not scope.has_units(expression) and not has_coordinate:
         return Interpretation(expression, Term())
     try:
-        return analysed(expression, kind, used, scope.units)
+        return analysed(expression, kind, scope.used_in(expression), scope.units)
     except ValueError as error:
         raise ValueError(f"{shown(expression.text)} {error}") from None
 
@@ -157,7 +139,9 @@ def _roles_of(
     elif kind is None and reading.term.dimension == TEMPERATURE.dimension:
         gives = "either"
     points = trial_points(reading.expression, scope)
-    point = _telling_point(reading.expression, values_for(used, frozenset()), points)
+    values = values_for(used, frozenset())
+    # At a point where it is 0 or has no value, the roles could not be told apart.
+    point = next((point for point in points if 0 < abs(reading.expression(values | point)) < math.inf), points[0])
     roles = roles_in(reading.expression, used, point, gives)
     for name in uncertain:
         scope.differences[name] = scope.differences.get(name, True) and name in roles.differences

@@ -17,6 +17,7 @@ from fdheat.case.quantities.units import (
     LENGTH,
     POWER,
     RESISTANCE,
+    RESISTIVITY,
     TEMPERATURE,
     Kind,
     Units,
@@ -32,7 +33,6 @@ from .scope import Scope as Scope
 from .scope import Use
 from .understanding import understood
 
-_RESISTIVITY = CONDUCTIVITY.dimension**-1
 _ANY_NUMBER = Rule(None, endless=True)
 
 
@@ -47,35 +47,35 @@ def variables_for(rule: Rule, scope: Scope) -> tuple[str, ...]:
     }[rule.varies_with]
 
 
+def _unit_error(error: ValueError, unit: str, scope: Scope) -> ValueError:
+    """The "unit" of 2t may be a name."""
+    meant_product = unit in {*scope.parameters, *scope.coordinates, "T", ABSOLUTE, "pi"}
+    return ValueError(f"{error} (a product needs *)") if meant_product else error
+
+
 def measure_in(text: str, variables: tuple[str, ...], scope: Scope) -> Measure | None:
-    names = {*scope.parameters, *variables}
-    measure = read_measure(text, names)
+    measure = read_measure(text, {*scope.parameters, *variables})
     if measure and measure.unit:
         try:
             any_unit(measure.unit)
         except ValueError as error:
-            meant_product = measure.unit in {*names, *scope.coordinates, "T", ABSOLUTE, "pi"}
-            raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
+            raise _unit_error(error, measure.unit, scope) from None
     return measure
-
-
-def _inverse(resistivity: float) -> float:
-    if resistivity <= 0:
-        raise ValueError("a resistivity must be positive")
-    return 1 / resistivity
 
 
 def _measured(measure: Measure, kind: Kind, scope: Scope) -> float:
     if not measure.unit:
         return scope.units.of(kind).to_si(measure.number)
     unit, dimension = any_unit(measure.unit)
-    if kind == CONDUCTIVITY and dimension == _RESISTIVITY:
-        return _inverse(unit.to_si(measure.number))
+    if kind == CONDUCTIVITY and dimension == RESISTIVITY:
+        resistivity = unit.to_si(measure.number)
+        if resistivity <= 0:
+            raise ValueError("a resistivity must be positive")
+        return 1 / resistivity
     try:
         return read_unit(measure.unit, kind).to_si(measure.number)
     except ValueError as error:
-        meant_product = measure.unit in {*scope.parameters, *scope.coordinates, "T"}
-        raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
+        raise _unit_error(error, measure.unit, scope) from None
 
 
 def expression_in(text: str, kind: Kind | None, variables: tuple[str, ...], scope: Scope) -> Expression:
@@ -103,9 +103,10 @@ def expression_in(text: str, kind: Kind | None, variables: tuple[str, ...], scop
 
 
 def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
-    kind, variables = rule.kind, variables_for(rule, scope)
-    assert kind is not None
-    if measure := measure_in(text, variables, scope):
+    kind = rule.key_kind
+    variables = variables_for(rule, scope)
+    measure = measure_in(text, variables, scope)
+    if measure:
         return _measured(measure, kind, scope)
     expression = expression_in(text, kind, variables, scope)
     if kind == LENGTH and re.fullmatch(r"\d+-\d+/\d+", expression.text):
@@ -113,17 +114,18 @@ def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
     if kind == RESISTANCE and re.fullmatch(r"R(SI)?-\d+", expression.text):
         scope.doubt(expression, "is read as a subtraction; for an R-value, rename the parameter")
     varying = expression.names.intersection(variables)
-    if clash := sorted(varying & scope.parameters.keys()):
-        raise ValueError(f"{clash[0]!r} is both a parameter and a variable here; rename the parameter")
+    clashing = varying.intersection(scope.parameters)
+    if clashing:
+        raise ValueError(f"{min(clashing)!r} is both a parameter and a variable here; rename the parameter")
     alone = scope.parameters.get(expression.text)
     if alone and kind == TEMPERATURE and alone.only_difference and not alone.is_derived:
         raise ValueError(f"{shown(text)} is a difference of temperatures, but this needs a temperature")
     scope.note_unit(text, scope.units.of(kind).name or kind.si or "1")
     meaning = understood(expression, kind, scope)
     if meaning.values:
-        scope.uses.append(Use(scope.key, kind, expression, meaning.expression, meaning.values))
+        scope.uses.append(Use(scope.key, kind, expression, meaning))
     if not varying:
-        return scope.units.of(kind).to_si(float(meaning.expression(meaning.values)))
+        return scope.units.of(kind).to_si(meaning.at({}))
     arguments = tuple(name for name in variables if name in scope.coordinates)
     if varying & {"T", ABSOLUTE}:
         arguments += ("T",)
@@ -138,7 +140,8 @@ def _number(raw: Any, wanted: str) -> float:
 
 
 def _check(value: float, raw: Any, rule: Rule, units: Units) -> None:
-    if fault := Rule(rule.kind, rule.sign, endless=rule.endless).fault(value, value):
+    fault = Rule(rule.kind, rule.sign, endless=rule.endless).fault(value, value)
+    if fault:
         worked_out = isinstance(raw, str) and not WITH_UNIT.fullmatch(raw)
         result = f" = {units.of(rule.kind).from_si(value):g}" if worked_out else ""
         raise ValueError(f"{fault}, but is {shown(raw)}{result}")
@@ -146,7 +149,6 @@ def _check(value: float, raw: Any, rule: Rule, units: Units) -> None:
 
 def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
     """The value of a key, in SI."""
-    assert rule.kind is not None
     if callable(raw) and rule.varies_with != "nothing":
         offered = {"position": scope.coordinates, "temperature": ("T",), "both": (*scope.coordinates, "T")}
         function, variables, doubts = matched(raw, offered[rule.varies_with])
@@ -155,7 +157,7 @@ def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
     if isinstance(raw, str):
         value = _read_text(raw, rule, scope)
     else:
-        value = scope.units.of(rule.kind).to_si(_number(raw, rule.kind.description))
+        value = scope.units.of(rule.kind).to_si(_number(raw, rule.key_kind.description))
     if isinstance(value, Function):
         return value
     _check(value, raw, rule, scope.units)
@@ -165,12 +167,11 @@ def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
 def _parameter(raw: Any, scope: Scope) -> Parameter:
     if not isinstance(raw, str):
         return Parameter(_number(raw, "a number"))
-    if measure := measure_in(raw, (), scope):
-        return (
-            Parameter.measured(measure.number, *any_unit(measure.unit), scope.units)
-            if measure.unit
-            else Parameter(measure.number)
-        )
+    measure = measure_in(raw, (), scope)
+    if measure and measure.unit:
+        return Parameter.measured(measure.number, *any_unit(measure.unit), scope.units)
+    if measure:
+        return Parameter(measure.number)
     expression = expression_in(raw, None, (), scope)
     if expression.names & scope.parameters.keys():
         scope.formulas[scope.key] = expression
@@ -178,7 +179,8 @@ def _parameter(raw: Any, scope: Scope) -> Parameter:
         return scope.parameters[expression.text]
     meaning = understood(expression, None, scope)
     inherited = tuple(factor._replace(inherited=True) for factor in meaning.term.factors)
-    value, term = float(meaning.expression(meaning.values)), replace(meaning.term, factors=inherited)
+    value = meaning.at({})
+    term = replace(meaning.term, factors=inherited)
     if term.dimension != TEMPERATURE.dimension:
         return Parameter(value, term, is_derived=True)
     used = scope.used_in(expression)
@@ -191,20 +193,19 @@ def read_parameter(raw: Any, scope: Scope, declared: Parameter | None = None, ru
     """A parameter, with its value in the case's units. One that replaces a `declared` one keeps its dimension."""
     parameter = _parameter(raw, scope)
     _check(parameter.value, raw, rule, scope.units)
-    unit = declared and declared.converted_from
-    if (
-        declared
-        and unit
-        and not (parameter.term.has_units or parameter.is_plain)
-        and usually_held(declared.term.dimension) == NUMBER
-    ):
-        si = str(declared.term.dimension) or "SI"
-        scope.doubts.append(f"{scope.key} was given in {unit.name}, but a bare number that replaces it is in {si}.")
-    if declared and declared.is_plain and not parameter.term.has_units:
-        return replace(parameter, is_plain=True)
-    if declared is None or not declared.term.has_units:
+    if declared is None:
         return parameter
     dimension = declared.term.dimension
+    is_bare = not (parameter.term.has_units or parameter.is_plain)
+    if declared.converted_from and is_bare and usually_held(dimension) == NUMBER:
+        scope.doubts.append(
+            f"{scope.key} was given in {declared.converted_from.name}, but a bare number that replaces it is in"
+            f" {str(dimension) or 'SI'}."
+        )
+    if declared.is_plain and not parameter.term.has_units:
+        return replace(parameter, is_plain=True)
+    if not declared.term.has_units:
+        return parameter
     if not parameter.term.has_units:
         return Parameter(
             parameter.value,

@@ -3,6 +3,11 @@
 from dataclasses import astuple, dataclass
 
 _SYMBOLS = ("m", "K", "W", "s", "A", "mol")
+_SUPERSCRIPTS: dict[float, str] = {1: "", 2: "²", 3: "³"}
+
+
+def is_whole(exponent: float) -> bool:
+    return exponent == round(exponent)
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Dimension:
     @property
     def is_whole(self) -> bool:
         """Whether it has no fractional power. Those are the mark of an empirical rule."""
-        return all(exponent == round(exponent) for exponent in vars(self).values())
+        return all(map(is_whole, vars(self).values()))
 
     def __str__(self) -> str:
         """The SI unit."""
@@ -53,7 +58,7 @@ class Dimension:
 
         def product(sign: int) -> list[str]:
             powers = [(symbol, sign * exponents[symbol]) for symbol in order if sign * exponents[symbol] > 0]
-            return [symbol + {1: "", 2: "²", 3: "³"}.get(power, f"^{power:g}") for symbol, power in powers]  # type: ignore[call-overload]
+            return [symbol + _SUPERSCRIPTS.get(power, f"^{power:g}") for symbol, power in powers]
 
         above, below = " ".join(product(1)), product(-1)
         if not below:

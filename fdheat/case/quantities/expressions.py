@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import lru_cache, reduce
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from simpleeval import InvalidExpression, SimpleEval
@@ -58,11 +58,11 @@ def _escaped(name: str) -> str:
     return _ESCAPE + name if keyword.iskeyword(name) else unicodedata.normalize("NFKC", name)
 
 
-def _depth(tree: ast.AST) -> int:
-    level, depth = [tree], 0
-    while level:
-        level, depth = [child for node in level for child in ast.iter_child_nodes(node)], depth + 1
-    return depth
+def _is_too_deep(tree: ast.AST) -> bool:
+    level = [tree]
+    for _ in range(_DEEPEST):
+        level = [child for node in level for child in ast.iter_child_nodes(node)]
+    return bool(level)
 
 
 def _check_call(call: ast.Call, text: str) -> None:
@@ -72,11 +72,12 @@ def _check_call(call: ast.Call, text: str) -> None:
     if name not in FUNCTIONS:
         raise ValueError(f"unknown function {call.func.id!r} in {shown(text)}{suggestion(name, FUNCTIONS)}")
     call.func.id = name
+    wanted = getattr(FUNCTIONS[name], "nin", 1)
     if name in ("min", "max"):
         if len(call.args) < 2:
             raise ValueError(f"{name} takes two or more arguments, in {shown(text)}")
-    elif len(call.args) != (wanted := getattr(FUNCTIONS[name], "nin", 1)):
-        raise ValueError(f"{name} takes {wanted} argument{'s' * (wanted > 1)}, in {shown(text)}")
+    elif len(call.args) != wanted:
+        raise ValueError(f"{name} takes {wanted} argument{'s' if wanted > 1 else ''}, in {shown(text)}")
 
 
 @lru_cache(maxsize=4096)
@@ -91,7 +92,7 @@ def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
             tree = ast.parse(source.replace("#", "?"), mode="eval").body  # a # would hide the rest
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ValueError(f"{shown(text)} is not a number, a number with a unit or an expression") from None
-    if _depth(tree) > _DEEPEST:
+    if _is_too_deep(tree):
         raise ValueError(f"the expression chains or nests more than the limit of {_DEEPEST} operations")
     names, called = set(), set()
     for node in ast.walk(tree):
@@ -111,7 +112,7 @@ def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
 
 def summands(node: ast.expr, sign: float = 1.0) -> Iterator[tuple[float, ast.expr]]:
     """The parts of a sum with their signs. Anything else is its own only part."""
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+    if is_sum(node):
         yield from summands(node.left, sign)
         yield from summands(node.right, -sign if isinstance(node.op, ast.Sub) else sign)
     elif isinstance(node, ast.UnaryOp):
@@ -120,18 +121,17 @@ def summands(node: ast.expr, sign: float = 1.0) -> Iterator[tuple[float, ast.exp
         yield sign, node
 
 
-def is_sum(node: ast.expr) -> bool:
+def is_sum(node: ast.AST) -> TypeGuard[ast.BinOp]:
     return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
 
 
-def is_product(node: ast.expr) -> bool:
+def is_product(node: ast.expr) -> TypeGuard[ast.BinOp]:
     return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div)
 
 
 def function_of(node: ast.expr) -> str:
     """The name of the function that a node calls. It is "pow" for a power, and empty for anything else."""
-    if isinstance(node, ast.Call):
-        assert isinstance(node.func, ast.Name)
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
         return node.func.id
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
         return "pow"
@@ -139,13 +139,9 @@ def function_of(node: ast.expr) -> str:
 
 
 def operands(node: ast.expr) -> list[ast.expr]:
-    if isinstance(node, ast.BinOp):
-        return [node.left, node.right]
-    if isinstance(node, ast.UnaryOp):
-        return [node.operand]
     if isinstance(node, ast.Call):
         return node.args
-    return []
+    return [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
 
 
 @lru_cache(maxsize=4096)
@@ -160,11 +156,11 @@ class Expression:
     def __init__(self, text: str, known: list[str]) -> None:
         self.text = text
         self.tree, used = _parse(text)
-        self._available = available = {_escaped(name): name for name in [*CONSTANTS, *known]}
-        if unknown := sorted(used - available.keys()):
-            name = unknown[0].removeprefix(_ESCAPE)
+        self._available = {_escaped(name): name for name in [*CONSTANTS, *known]}
+        if not used <= self._available.keys():
+            name = min(used - self._available.keys()).removeprefix(_ESCAPE)
             raise ValueError(f"unknown name {name!r} in {shown(text)}{suggestion(name, ['pi', *known])}")
-        self.names = {available[name] for name in used}
+        self.names = {self._available[name] for name in used}
 
     @property
     def numbers(self) -> list[Any]:

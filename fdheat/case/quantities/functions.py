@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -32,10 +32,6 @@ class ByName:
     keywords: dict[str, int]
     takes_kelvin: bool = False  # whether T_abs follows the variables
 
-    @property
-    def indices(self) -> tuple[int, ...]:
-        return (*self.positional, *self.keywords.values())
-
     def __call__(self, *values: Any) -> Any:
         named = {name: values[index] for name, index in self.keywords.items()}
         return self.function(*(values[index] for index in self.positional), **named)
@@ -44,15 +40,15 @@ class ByName:
 def _arguments(function: Callable[..., Any], count: int) -> list[inspect.Parameter] | None:
     """Those to be filled with `count` variables. None if the function does not tell its own."""
     try:
-        found = list(inspect.signature(function).parameters.values())
+        arguments = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
         return None
-    if any(argument.kind == argument.VAR_POSITIONAL for argument in found):
+    if any(a.kind == a.VAR_POSITIONAL for a in arguments):
         return None
-    found = [argument for argument in found if argument.kind != argument.VAR_KEYWORD]
-    required = [argument for argument in found if argument.default is argument.empty]
+    arguments = [a for a in arguments if a.kind != a.VAR_KEYWORD]
+    required = [a for a in arguments if a.default is a.empty]
     # An argument with a default may be a constant that the function has captured, as in `lambda x, r=r: ...`.
-    optional = [a for a in found[len(required) : count] if a.default is not a.empty and a.kind != a.KEYWORD_ONLY]
+    optional = [a for a in arguments[len(required) : count] if a.default is not a.empty and a.kind != a.KEYWORD_ONLY]
     return required + optional
 
 
@@ -61,9 +57,10 @@ def _check_names(
 ) -> list[str]:
     """Refuse an argument that names what is not offered. Returns doubts."""
     if variables != ("T",):
-        if wanted := [name for name in names if _TEMPERATURE.match(name) and name not in variables]:
-            if offers_temperature:
-                raise ValueError(f"if {wanted[0]} is the temperature, call it T")
+        wanted = [name for name in names if _TEMPERATURE.match(name) and name not in variables]
+        if wanted and offers_temperature:
+            raise ValueError(f"if {wanted[0]} is the temperature, call it T")
+        if wanted:
             raise ValueError(f"cannot depend on the temperature {wanted[0]}, only on {' and '.join(variables)}")
         return []
     # Interpolators and polynomials call their argument x, whatever it stands for; and so do some people.
@@ -71,24 +68,24 @@ def _check_names(
         return []
     if names == ["x"]:
         return ["cannot depend on position, so its function's x is given the temperature; call it T to say so"]
-    if wanted := [name for name in names if name in _COORDINATES]:
-        raise ValueError(f"cannot depend on the position {wanted[0]}; if that is the temperature, call it T")
+    for name in names:
+        if name in _COORDINATES:
+            raise ValueError(f"cannot depend on the position {name}; if that is the temperature, call it T")
     return []
 
 
-class Matched(NamedTuple):
-    function: Callable[..., Any]  # of all the variables
-    variables: tuple[str, ...]
-    doubts: list[str]
+def matched(
+    function: Callable[..., Any], offered: tuple[str, ...]
+) -> tuple[Callable[..., Any], tuple[str, ...], list[str]]:
+    """Returns a function of all the variables, their names, and doubts.
 
-
-def matched(function: Callable[..., Any], offered: tuple[str, ...]) -> Matched:
-    """Arguments that do not name a variable are filled in order. Beside coordinates, T is taken only by its name."""
+    Arguments that do not name a variable are filled in order. Beside coordinates, T is taken only by its name.
+    """
     own = function.pyfunc if isinstance(function, np.vectorize) else function
     variables = tuple(name for name in offered if name != "T") or offered
     arguments = _arguments(own, len(variables))
     if arguments is None:
-        return Matched(function, variables, [])
+        return function, variables, []
     required = [a for a in arguments if a.default is a.empty]
     takes_kelvin = "T" in offered and any(a.name == ABSOLUTE for a in required)
     if takes_kelvin:
@@ -109,7 +106,7 @@ def matched(function: Callable[..., Any], offered: tuple[str, ...]) -> Matched:
     in_order = [a for a in arguments if a.kind == a.POSITIONAL_ONLY or (a in required and a.kind != a.KEYWORD_ONLY)]
     keywords = {a.name: index[a.name] for a in arguments if a not in in_order}
     by_name = ByName(function, tuple(index[a.name] for a in in_order), keywords, takes_kelvin)
-    return Matched(by_name, offered if takes_kelvin else variables, doubts)
+    return by_name, offered if takes_kelvin else variables, doubts
 
 
 @dataclass(frozen=True)
@@ -135,7 +132,8 @@ class Function:
         if isinstance(self.formula, Expression):
             used = tuple(self.formula.names.intersection(used))
         elif isinstance(self.formula, ByName):
-            used = tuple(name for index, name in enumerate(used) if index in self.formula.indices)
+            taken = {*self.formula.positional, *self.formula.keywords.values()}
+            used = tuple(name for index, name in enumerate(used) if index in taken)
         return any(name != "T" for name in used)
 
     def __call__(self, *arguments: Array) -> Array:
@@ -148,17 +146,17 @@ class Function:
             values = dict(zip(self.variables, bare, strict=True))
             if "T" in values:
                 values[ABSOLUTE] = arguments[-1]
-            found = self.formula(values | self.parameters)  # a parameter called T or T_abs wins
+            result = self.formula(values | self.parameters)  # a parameter called T or T_abs wins
         else:
             if isinstance(self.formula, ByName) and self.formula.takes_kelvin:
                 bare.append(arguments[-1])
             with np.errstate(all="ignore"):
                 try:
-                    found = self.formula(*bare)
+                    result = self.formula(*bare)
                 except (TypeError, ValueError):  # written for single numbers
-                    found = np.vectorize(self.formula, otypes=[float])(*bare)
+                    result = np.vectorize(self.formula, otypes=[float])(*bare)
         with np.errstate(over="ignore"):
-            return self.units.of(self.rule.kind).to_si(np.asarray(found, float)) + np.zeros(arguments[0].shape)
+            return self.units.of(self.rule.kind).to_si(np.asarray(result, float)) + np.zeros(arguments[0].shape)
 
 
 Value = float | Function
@@ -213,20 +211,23 @@ def sample(value: Value, points: Array, place: Place, kelvin: Array | None = Non
         return np.full(points.shape[:-1], value)
     if of_temperature(value):
         assert kelvin is not None
-        found = value(*np.moveaxis(points, -1, 0), np.maximum(kelvin, 0.0))
-        return np.nan_to_num(found, nan=0.0).clip(*value.rule.range)
-    found = value(*np.moveaxis(points, -1, 0))
-    if fault := _fault_in(value, found):
-        raise CaseError(f"{fault[1]} at {value.units.position(points.reshape(-1, points.shape[-1])[fault[0]])}", place)
-    return found
+        values = value(*np.moveaxis(points, -1, 0), np.maximum(kelvin, 0.0))
+        return np.nan_to_num(values, nan=0.0).clip(*value.rule.range)
+    values = value(*np.moveaxis(points, -1, 0))
+    _check_values(
+        value, values, place, where=lambda index: value.units.position(points.reshape(-1, points.shape[-1])[index])
+    )
+    return values
 
 
-def _fault_in(value: Function, found: Array) -> tuple[int, str] | None:
-    """The index of a value that breaks the function's rule, and how it does."""
-    if not found.size or not (fault := value.rule.fault(found.min(), found.max())):
-        return None
-    index = int(found.argmin() if value.rule.fault(found.min(), found.min()) else found.argmax())
-    return index, f"{fault}, but is {value.units.of(value.rule.kind).from_si(found.flat[index]):g}"
+def _check_values(function: Function, values: Array, place: Place, where: Callable[[int], str]) -> None:
+    """Refuse values that break the function's rule. `where` puts the index of one into words."""
+    rule = function.rule
+    fault = values.size and rule.fault(values.min(), values.max())
+    if fault:
+        index = int(values.argmin() if rule.fault(values.min(), values.min()) else values.argmax())
+        worst = function.units.of(rule.kind).from_si(values.flat[index])
+        raise CaseError(f"{fault}, but is {worst:g} at {where(index)}", place)
 
 
 def check_reached(value: Function, points: Array, place: Place, kelvin: Array, doubt: float) -> None:
@@ -235,10 +236,12 @@ def check_reached(value: Function, points: Array, place: Place, kelvin: Array, d
     tried = np.array([value(*axes, np.maximum(kelvin + shift, 0.0)) for shift in (0.0, -doubt, doubt)])
     low, high = value.rule.range
     broken = ~((tried >= low) & (tried <= high)).any(axis=0)
-    if fault := _fault_in(value, tried[0][broken]):
-        raise CaseError(
-            f"{fault[1]} at {value.units.degrees(kelvin[broken][fault[0]])}, which the solid reaches", place
-        )
+    _check_values(
+        value,
+        tried[0][broken],
+        place,
+        where=lambda index: f"{value.units.degrees(kelvin[broken][index])}, which the solid reaches",
+    )
 
 
 def slope(function: Callable[[Array], Array], temperature: Array, datum: float) -> Array:

@@ -30,7 +30,8 @@ class Measure(NamedTuple):
 
 
 def _r_value(match: re.Match[str]) -> Measure:
-    number, system = read_number(match["number"]), "SI" if match["metric"] else (match["system"] or "").upper()
+    number = read_number(match["number"])
+    system = "SI" if match["metric"] else (match["system"] or "").upper()
     if not system and number < _LOWEST_US_R_VALUE:
         raise ValueError(
             f"{shown(match[0])} could be a US or a metric R-value; write 'R-{number:g} US' for hr ft² °F/Btu,"
@@ -50,12 +51,16 @@ def read_measure(text: str, names: set[str]) -> Measure | None:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         return None
     text = _with_plain_marks(plain_signs(text))
-    if (match := _R_VALUE.fullmatch(text)) and not names.intersection(re.findall(r"[^\W\d]\w*", text)[:1]):
+    match = _R_VALUE.fullmatch(text)
+    if match and names.isdisjoint(re.findall(r"[^\W\d]\w*", text)[:1]):
         return _r_value(match)
-    if (match := _FEET_AND_INCHES.fullmatch(text)) and (inches := read_measure(match["inches"], names)):
+    match = _FEET_AND_INCHES.fullmatch(text)
+    inches = match and read_measure(match["inches"], names)
+    if match and inches:
         size = 12 * abs(float(match["feet"])) + inches.number
         return Measure(-size if text[0] == "-" else size, inches.unit)
-    if (match := _FRACTION.fullmatch(text)) and not re.match(r"[eE][+-]?\d|_", match["unit"]):
+    match = _FRACTION.fullmatch(text)
+    if match and not re.match(r"[eE][+-]?\d|_", match["unit"]):
         if not float(match["bottom"]):
             raise ValueError(f"{shown(text)} divides by zero")
         size = float(match["whole"] or 0) + float(match["top"]) / float(match["bottom"])

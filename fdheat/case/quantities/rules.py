@@ -22,9 +22,16 @@ class Rule:
     total: Kind | None = None  # what it is instead if its unit says that it is for a whole region or surface
 
     @property
+    def key_kind(self) -> Kind:
+        """Only a parameter's rule has no kind."""
+        assert self.kind is not None
+        return self.kind
+
+    @property
     def range(self) -> tuple[float, float]:
         """The least and the most that a value can be."""
-        return -limits.LARGEST if self.sign == "any" else 0.0, 1.0 if self.sign == "fraction" else limits.LARGEST
+        ranges = {"any": (-limits.LARGEST, limits.LARGEST), "fraction": (0.0, 1.0)}
+        return ranges.get(self.sign, (0.0, limits.LARGEST))
 
     def fault(self, lowest: float, highest: float) -> str | None:
         """What is wrong with values in this SI range, if anything."""

@@ -138,8 +138,8 @@ def listed_factor(symbol: str) -> Factor:
         raise ValueError(f"unknown unit {shown(symbol)}{suggestion(symbol, usual)}")
     if "_th" not in symbol and "thermochemical" not in symbol and "_iso" not in symbol:
         name = _INTERNATIONAL.get(name, name)
-    if name.startswith("degree_"):  # within a compound unit, a degree is a difference
-        name = name if name == "degree_Rankine" else "delta_" + name
+    if name in ("degree_Celsius", "degree_Fahrenheit"):  # within a compound unit, a degree is a difference
+        name = "delta_" + name
     in_si = registry.Quantity(1.0, prefix + name).to_base_units()
     dimension = NUMBER
     for base, exponent in in_si.dimensionality.items():

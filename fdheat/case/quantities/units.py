@@ -6,8 +6,10 @@ millikelvin, and W/m K as watt-kelvins per metre.
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +63,7 @@ POWER_PER_LENGTH = Kind("a heat rate per length", Dimension(length=-1, power=1))
 CONDUCTANCE = Kind("a conductance", Dimension(temperature=-1, power=1))
 WHOLE_RESISTANCE = Kind("a resistance", Dimension(temperature=1, power=-1))
 RATIO = Kind("a plain number", NUMBER)
+RESISTIVITY = CONDUCTIVITY.dimension**-1
 
 METRE, KELVIN, CELSIUS = Unit("m", 1.0), Unit("K", 1.0), Unit("degC", 1.0, ZERO_CELSIUS)
 _FAHRENHEIT, _RANKINE = Unit("degF", 5 / 9, 459.67 * 5 / 9), Unit("degR", 5 / 9)
@@ -73,13 +76,13 @@ _US_UNITS = {
     **{"K/W": "hr °F/Btu", "m² K/W": "hr ft² °F/Btu"},
 }
 _TEMPERATURES = {
-    **dict.fromkeys(["k", "°k", "degk", "kelvin"], KELVIN),
-    **dict.fromkeys(["c", "°c", "degc", "celsius"], CELSIUS),
-    **dict.fromkeys(["f", "°f", "degf", "fahrenheit"], _FAHRENHEIT),
-    **dict.fromkeys(["r", "°r", "degr", "rankine"], _RANKINE),
+    **dict.fromkeys(["k", "degk", "kelvin"], KELVIN),
+    **dict.fromkeys(["c", "degc", "celsius"], CELSIUS),
+    **dict.fromkeys(["f", "degf", "fahrenheit"], _FAHRENHEIT),
+    **dict.fromkeys(["r", "degr", "rankine"], _RANKINE),
 }
 _SMALL_KELVINS = {"mK": 1e-3, "millikelvin": 1e-3, "uK": 1e-6, "microkelvin": 1e-6}
-_DIFFERENCE = re.compile(r"(?:[Δ∆]|delta[ _]*)(.+)", re.IGNORECASE)
+_DIFFERENCE = re.compile(r"^(?:[Δ∆]|delta[ _]*)", re.IGNORECASE)
 _TOKEN = re.compile(
     r"\s*(?:(?P<symbol>°?[^\W\d]+|%|1(?!\d))|(?P<sign>[()/*·.∙⋅•-]))(?:\s*\^\s*\(([+-]?\d)\)|\s*\^\s*([+-]?\d)|(-?\d))?"
 )
@@ -107,7 +110,7 @@ def _length_scale(symbol: str) -> float | None:
 
 
 def _degree(symbol: str) -> Unit | None:
-    return _TEMPERATURES.get(symbol.lower()) or _TEMPERATURES.get(symbol.lower().removeprefix("°"))
+    return _TEMPERATURES.get(symbol.lower().removeprefix("°"))
 
 
 def _look_up(symbol: str) -> list[Factor]:
@@ -144,6 +147,9 @@ def _without_doubles(text: str) -> str:
 
 def _product(text: str) -> Factor:
     """All that follows a slash divides, up to the closing bracket."""
+    depths = list(accumulate(({"(": 1, ")": -1}.get(letter, 0) for letter in text), initial=0))
+    if min(depths) < 0 or depths[-1]:
+        raise ValueError(f"the brackets of the unit {shown(text)} do not match")
     products, signs = [Factor(1.0, NUMBER)], [1]  # for each open bracket: the product so far, and the sign of powers
     position = 0
     while position < len(text):
@@ -159,16 +165,12 @@ def _product(text: str) -> Factor:
             products.append(Factor(1.0, NUMBER))
             signs.append(1)
         elif token["sign"] == ")":
-            if len(products) == 1:
-                raise ValueError(f"the brackets of the unit {shown(text)} do not match")
             factors = [products.pop()]
             signs.pop()
         elif token["sign"] == "/":
             signs[-1] = -1
         for index, factor in enumerate(factors, start=1):
             products[-1] = products[-1].times(factor, signs[-1] * (power if power and index == len(factors) else 1))
-    if len(products) > 1:
-        raise ValueError(f"the brackets of the unit {shown(text)} do not match")
     return products[0]
 
 
@@ -180,17 +182,15 @@ def any_unit(text: str) -> tuple[Unit, Dimension]:
         return degree, TEMPERATURE.dimension
     if tidy in _SMALL_KELVINS:
         return Unit(tidy, _SMALL_KELVINS[tidy]), TEMPERATURE.dimension
-    if (marked := _DIFFERENCE.fullmatch(tidy)) and (degree := _degree(marked[1])):
+    if degree := _degree(_DIFFERENCE.sub("", tidy)):
         return Unit("Δ" + degree.name, degree.scale), TEMPERATURE.dimension
     if scale := _length_scale(tidy):
         return Unit(tidy.lower(), scale), LENGTH.dimension
-    if not 0 < len(tidy) <= 60:
-        raise ValueError(f"cannot read the unit {shown(text)}")
-    try:
-        scale, dimension = _product(_without_doubles(tidy))
-    except ArithmeticError:
-        raise ValueError(f"cannot read the unit {shown(text)}") from None
-    return Unit("Δ" * (dimension == TEMPERATURE.dimension) + tidy, scale), dimension
+    if 0 < len(tidy) <= 60:
+        with suppress(ArithmeticError):
+            scale, dimension = _product(_without_doubles(tidy))
+            return Unit("Δ" + tidy if dimension == TEMPERATURE.dimension else tidy, scale), dimension
+    raise ValueError(f"cannot read the unit {shown(text)}")
 
 
 def read_unit(text: str, kind: Kind) -> Unit:
@@ -219,7 +219,9 @@ class Units:
     written: "Units | None" = None
 
     def of(self, kind: Kind | None) -> Unit:
-        return self.length if kind == LENGTH else self.temperature if kind == TEMPERATURE else Unit("", 1.0)
+        if kind == LENGTH:
+            return self.length
+        return self.temperature if kind == TEMPERATURE else Unit("", 1.0)
 
     def in_system(self, system: str) -> "Units":
         """These for "si", which leaves a case's own lengths and temperatures as they are; or those of "us"."""
