@@ -27,11 +27,12 @@ _ZERO_FAHRENHEIT = 459.67
 _SAME_OFFSET = 0.5
 _ROOM_TEMPERATURES = (273.15, 293.15, 298.15)
 # A bare number below this that T_abs is compared with is likelier in degC or degF than in kelvins.
-_COLDEST_USUAL = 150.0
+COLDEST_BARE_KELVIN = 150.0
 # A divisor in this range, as in (T/300)^2, is a reference temperature in kelvins.
 _REFERENCES = (250.0, 400.0)
 # These constants hold only with absolute temperatures: Stefan and Boltzmann's in SI and US units, and Lorenz's.
-_RADIATION, _LORENZ = (5.67e-8, 0.1714e-8), (2.44e-8,)
+_RADIATION = (5.67e-8, 0.1714e-8)
+_LORENZ = (2.44e-8,)
 _SAME_CONSTANT = 5e-3
 
 # The powers of a temperature that a part has, if it is multiplied out: 1 + T^2 has 0 and 2.
@@ -43,13 +44,17 @@ _MOST_POWERS = 30
 _Signed = list[tuple[float, ast.expr]]
 
 
-def _is_offset(number: float | None, offsets: tuple[float, ...] = (ZERO_CELSIUS, _ZERO_FAHRENHEIT)) -> bool:
+def is_offset(number: float | None, offsets: tuple[float, ...] = (ZERO_CELSIUS, _ZERO_FAHRENHEIT)) -> bool:
     return number is not None and any(abs(abs(number) - offset) < _SAME_OFFSET for offset in offsets)
+
+
+def _has_constant(numbers: list[float], constants: tuple[float, ...]) -> bool:
+    return any(math.isclose(n, constant, rel_tol=_SAME_CONSTANT) for n in numbers for constant in constants)
 
 
 def _has_offset(expression: Expression, node: ast.expr, values: dict[str, float]) -> bool:
     """Whether a sum moves the zero of the scale by hand, as T + 273.15 does."""
-    return is_sum(node) and any(_is_offset(expression.constant(part, values)) for _, part in summands(node))
+    return is_sum(node) and any(is_offset(expression.constant(part, values)) for _, part in summands(node))
 
 
 def _bare_values(parameters: dict[str, Parameter]) -> dict[str, float]:
@@ -58,7 +63,7 @@ def _bare_values(parameters: dict[str, Parameter]) -> dict[str, float]:
 
 @lru_cache(maxsize=4096)
 def _sums_in(tree: ast.expr) -> tuple[ast.BinOp, ...]:
-    return tuple(node for node in ast.walk(tree) if isinstance(node, ast.BinOp) and is_sum(node))
+    return tuple(node for node in ast.walk(tree) if is_sum(node))
 
 
 def adds_offset(expression: Expression, parameters: dict[str, Parameter]) -> bool:
@@ -66,7 +71,7 @@ def adds_offset(expression: Expression, parameters: dict[str, Parameter]) -> boo
     bare = _bare_values(parameters)
     sums = _sums_in(expression.tree)
     return any(
-        sign > 0 and _is_offset(expression.constant(part, bare)) for node in sums for sign, part in summands(node)
+        sign > 0 and is_offset(expression.constant(part, bare)) for node in sums for sign, part in summands(node)
     )
 
 
@@ -89,7 +94,7 @@ class _Pairing:
         signed = list(summands(node)) if is_sum(node) else [(1.0, part) for part in operands(node)]
         visited = [self.visit(part, is_base=function in ("pow", *ROOTS)) for _, part in signed]
         unpaired = [name for _, names in visited for name in names]
-        if function and function not in ("pow", "abs", *ROOTS, *_LIMITS, *_LOGARITHMS):
+        if function not in ("", "pow", "abs", *ROOTS, *_LIMITS, *_LOGARITHMS):
             self.close(unpaired)
             return False, []
         if _has_offset(self.expression, node, _bare_values(self.parameters)):
@@ -123,22 +128,21 @@ class _Pairing:
             raise ValueError(f"takes two temperatures from {ABSOLUTE}; write a difference as in '10 delta_K'")
 
 
+def _in_kelvin(parameter: Parameter, units: Units) -> float:
+    if parameter.is_absolute and converts(parameter.term.factors, units.temperature.scale):
+        return parameter.value  # as in (T0 + 459.67)/1.8
+    if parameter.only_difference:
+        return parameter.value * units.temperature.scale
+    return units.temperature.to_si(parameter.value)
+
+
 def beside_absolute(expression: Expression, parameters: dict[str, Parameter], units: Units) -> dict[ast.Name, float]:
     """The places where a parameter in degrees meets T_abs, each with its value in kelvins."""
     if ABSOLUTE not in expression.names or ABSOLUTE in parameters:
         return {}
     pairing = _Pairing(expression, parameters)
     pairing.close(pairing.visit(expression.tree)[1])
-    in_kelvin = {}
-    for node in pairing.paired:
-        parameter = parameters[expression.name_of(node)]
-        if parameter.is_absolute and converts(parameter.term.factors, units.temperature.scale):
-            in_kelvin[node] = parameter.value  # as in (T0 + 459.67)/1.8
-        elif parameter.only_difference:
-            in_kelvin[node] = parameter.value * units.temperature.scale
-        else:
-            in_kelvin[node] = units.temperature.to_si(parameter.value)
-    return in_kelvin
+    return {node: _in_kelvin(parameters[expression.name_of(node)], units) for node in pairing.paired}
 
 
 @dataclass
@@ -159,7 +163,7 @@ class _Law:
     def _has(self, constants: tuple[float, ...], node: ast.expr) -> bool:
         numbers = self.expression.with_tree(node).numbers
         numbers += [self.values[name] for name in self.expression.names_under(node) & self.values.keys()]
-        return any(math.isclose(n, constant, rel_tol=_SAME_CONSTANT) for n in numbers for constant in constants)
+        return _has_constant(numbers, constants)
 
     def closed(self, node: ast.expr, must_not_vanish: bool = False) -> _Powers:
         """The powers of a part that nothing more is added to. Only a polynomial is at home in any scale."""
@@ -181,7 +185,6 @@ class _Law:
         if is_sum(node):
             return self._of_sum(node)
         if is_product(node):
-            assert isinstance(node, ast.BinOp)
             return self._of_product(node)
         return self._of_function(node)
 
@@ -218,10 +221,18 @@ class _Law:
             exponent = self.expression.constant(arguments[1], self.values)
             if exponent is not None and exponent >= 0 and exponent.is_integer():
                 return self._of_whole_power(arguments[0], exponent)
-        self.closed(arguments[0], must_not_vanish=function in ("pow", *ROOTS, *_LOGARITHMS))
-        for argument in arguments[1:]:
-            self.closed(argument)
+        for index, argument in enumerate(arguments):
+            self.closed(argument, must_not_vanish=index == 0 and function in ("pow", *ROOTS, *_LOGARITHMS))
         return _NONE
+
+    def _is_mean(self, node: ast.expr) -> bool:
+        """Whether a sum adds a bare temperature to one in degrees, as a radiation coefficient's (T + 20)/2 does."""
+        signs, parts = zip(*summands(node), strict=True)
+        added = sum(self.expression.constant(part, self.bare) or 0.0 for part in parts)
+        if min(signs) < 0 or added > 2 * (ZERO_CELSIUS - _SAME_OFFSET):  # the latter has both offsets in it
+            return False
+        names = {self.expression.name_of(part) for part in parts if isinstance(part, ast.Name)}
+        return bool(names & self.temperatures) or (added != 1 and self._has(_RADIATION, self.expression.tree))
 
     def _of_whole_power(self, base: ast.expr, exponent: float) -> _Powers:
         had_reference, self.has_reference = self.has_reference, False
@@ -229,6 +240,8 @@ class _Law:
         if self.has_reference and powers == _FIRST:
             self._suspect(base)
         self.has_reference |= had_reference
+        if exponent in (3, 4) and powers == {0, 1} and any(map(self._is_mean, _sums_in(base)[:1])):
+            self._suspect(base)
         if len(powers) > 1:  # a power of a polynomial is one
             return _NONE
         return frozenset(power * exponent for power in powers)
@@ -245,8 +258,6 @@ def needing_kelvins(
 
     A property, such as k, does not vanish at 0 degC. A heat flow may, if that is the ambient temperature.
     """
-    if not temperatures & expression.names:
-        return set()
     in_kelvin = {name for name, parameter in parameters.items() if parameter.declared_in_kelvin}
     law = _Law(expression, temperatures, values, _bare_values(parameters), in_kelvin)
     powers = law.closed(expression.tree, must_not_vanish=is_property)
@@ -255,15 +266,17 @@ def needing_kelvins(
     return law.suspects
 
 
-def _mistaken_scale(variable: str, operator: ast.operator, number: float, scale: Unit) -> str:
+def _mistaken_scale(variable: str, operator: ast.operator, number: float, scale: Unit, radiates: bool) -> str:
     if isinstance(operator, ast.Add):
         offset = scale.offset / scale.scale if variable == "T" else 0.0
-        is_mistaken = number > 0 and _is_offset(number) and not _is_offset(number, (offset,))
+        is_mistaken = number > 0 and is_offset(number) and not is_offset(number, (offset,))
+        if variable == ABSOLUTE and radiates and scale.offset and 0 < number < COLDEST_BARE_KELVIN:
+            is_mistaken = True  # as in ((T_abs + 20)/2)^3
         return f"adds {number:g} to {variable}" if is_mistaken else ""
     if variable == "T":
         is_mistaken = scale == CELSIUS and number in _ROOM_TEMPERATURES
     else:
-        is_mistaken = bool(scale.offset) and number != 0 and number < _COLDEST_USUAL
+        is_mistaken = bool(scale.offset) and number < COLDEST_BARE_KELVIN
     return f"compares {variable} with the bare number {number:g}" if is_mistaken else ""
 
 
@@ -272,14 +285,20 @@ def mistaken_scale(expression: Expression, parameters: dict[str, Parameter], uni
     bare = _bare_values(parameters)
     for node in _sums_in(expression.tree):
         sides = [node.left, node.right]
-        if isinstance(node.op, ast.Sub) and all(function_of(side) == "pow" for side in sides):
+        operator = node.op
+        if all(function_of(side) == "pow" for side in sides):
             sides = [operands(side)[0] for side in sides]  # as in T_abs^4 - 20^4
+            # Bare parameters in T_abs^2 + T_air^2 are looked at once the whole case is read.
+            if isinstance(operator, ast.Add) and expression.names_under(node) != {ABSOLUTE}:
+                continue
+            operator = ast.Sub()
         for variable, other in (sides, sides[::-1]):
             name = expression.name_of(variable) if isinstance(variable, ast.Name) else ""
             if name not in ("T", ABSOLUTE) or name in parameters:
                 continue
             number = expression.constant(other, bare)
-            words = "" if number is None else _mistaken_scale(name, node.op, number, units.temperature)
+            radiates = not expression.names_under(other) and _has_constant(expression.numbers, _RADIATION)
+            words = number and _mistaken_scale(name, operator, number, units.temperature, radiates)
             if words:
                 return words
     return ""

@@ -3,13 +3,22 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
-from fdheat.case.quantities.units import Units
+from fdheat.case.quantities.units import Kind, Units
 from fdheat.support.errors import shown
 
-from .parameters import Parameter
+from .parameters import Meaning, Parameter
+
+
+class Use(NamedTuple):
+    """An expression of parameters that fills a key."""
+
+    key: str
+    kind: Kind
+    expression: Expression
+    meaning: Meaning
 
 
 @dataclass
@@ -27,16 +36,31 @@ class Scope:
     # For each parameter in degrees, whether every use so far took it as a difference.
     differences: dict[str, bool] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    uses: list[Use] = field(default_factory=list)
+    formulas: dict[str, Expression] = field(default_factory=dict)  # of the parameters that are expressions
     unfinished: bool = False  # whether the case has a `todo` list
     confined: bool = False  # whether tables must lie within the folder
 
+    @property
+    def bare_names(self) -> set[str]:
+        """Those of the parameters that have no unit."""
+        return {name for name, p in self.parameters.items() if not (p.term.has_units or p.is_plain)}
+
+    def unit_after(self, kind: Kind | None) -> str:
+        """What follows a bare number of this kind in a message."""
+        return f" {self.units.of(kind).name or kind.si}".rstrip() if kind else ""
+
     def note_unit(self, expression: str, unit: str) -> None:
-        for term in re.split("[-+]", expression) if "(" not in expression else ():
-            if term.strip() in self.parameters:
-                self.parameter_units.setdefault(term.strip(), unit)
+        for term in map(str.strip, re.split("[-+]", expression)):
+            if term in self.parameters and "(" not in expression:
+                self.parameter_units.setdefault(term, unit)
 
     def used_in(self, expression: Expression) -> dict[str, Parameter]:
         return {name: parameter for name, parameter in self.parameters.items() if name in expression.names}
+
+    def has_units(self, expression: Expression) -> bool:
+        """Whether it uses a parameter with a unit."""
+        return any(parameter.term.has_units for parameter in self.used_in(expression).values())
 
     def has_temperature(self, expression: Expression) -> bool:
         """Whether it uses T or T_abs, and not a parameter of that name."""

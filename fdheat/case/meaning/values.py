@@ -8,19 +8,31 @@ from typing import Any
 from fdheat.case.quantities.dimensions import NUMBER
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.functions import Function, Value, matched
-from fdheat.case.quantities.measures import WITH_UNIT, Measure, read_measure
+from fdheat.case.quantities.measures import MARKED, WITH_UNIT, Measure, read_measure
 from fdheat.case.quantities.numerals import plain_signs
 from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import CONDUCTIVITY, LENGTH, RESISTANCE, TEMPERATURE, Kind, Units, any_unit, read_unit
+from fdheat.case.quantities.units import (
+    CONDUCTIVITY,
+    FLUX,
+    LENGTH,
+    POWER,
+    RESISTANCE,
+    RESISTIVITY,
+    TEMPERATURE,
+    Kind,
+    Units,
+    any_unit,
+    read_unit,
+)
 from fdheat.support.errors import shown
 
 from .differences import gives_a_difference
 from .kelvins import adds_offset
 from .parameters import Parameter, Term, usually_held
 from .scope import Scope as Scope
+from .scope import Use
 from .understanding import understood
 
-_RESISTIVITY = CONDUCTIVITY.dimension**-1
 _ANY_NUMBER = Rule(None, endless=True)
 
 
@@ -35,57 +47,85 @@ def variables_for(rule: Rule, scope: Scope) -> tuple[str, ...]:
     }[rule.varies_with]
 
 
+def _unit_error(error: ValueError, unit: str, scope: Scope) -> ValueError:
+    """The "unit" of 2t may be a name."""
+    meant_product = unit in {*scope.parameters, *scope.coordinates, "T", ABSOLUTE, "pi"}
+    return ValueError(f"{error} (a product needs *)") if meant_product else error
+
+
 def measure_in(text: str, variables: tuple[str, ...], scope: Scope) -> Measure | None:
-    names = {*scope.parameters, *variables}
-    measure = read_measure(text, names)
+    measure = read_measure(text, {*scope.parameters, *variables})
     if measure and measure.unit:
         try:
             any_unit(measure.unit)
         except ValueError as error:
-            meant_product = measure.unit in {*names, *scope.coordinates, "T", ABSOLUTE, "pi"}
-            raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
+            raise _unit_error(error, measure.unit, scope) from None
     return measure
-
-
-def _inverse(resistivity: float) -> float:
-    if resistivity <= 0:
-        raise ValueError("a resistivity must be positive")
-    return 1 / resistivity
 
 
 def _measured(measure: Measure, kind: Kind, scope: Scope) -> float:
     if not measure.unit:
         return scope.units.of(kind).to_si(measure.number)
     unit, dimension = any_unit(measure.unit)
-    if kind == CONDUCTIVITY and dimension == _RESISTIVITY:
-        return _inverse(unit.to_si(measure.number))
+    if kind == CONDUCTIVITY and dimension == RESISTIVITY:
+        resistivity = unit.to_si(measure.number)
+        if resistivity <= 0:
+            raise ValueError("a resistivity must be positive")
+        return 1 / resistivity
     try:
         return read_unit(measure.unit, kind).to_si(measure.number)
     except ValueError as error:
-        meant_product = measure.unit in {*scope.parameters, *scope.coordinates, "T"}
-        raise ValueError(f"{error} (a product needs *)" if meant_product else str(error)) from None
+        raise _unit_error(error, measure.unit, scope) from None
+
+
+def expression_in(text: str, kind: Kind | None, variables: tuple[str, ...], scope: Scope) -> Expression:
+    """Where it has what only other keys take, the refusal says what to write instead."""
+    if MARKED.fullmatch(text):
+        advice = "Leave it out, or multiply by a parameter that has the unit"
+        if kind == FLUX:
+            advice = "A heat_flux is in W/m². For watts, divide by the area; or use heat_rate, if they are constant"
+        raise ValueError(
+            f"{shown(text)} ends with a unit in brackets, which only a source, an h or a resistance can. {advice}"
+        )
+    known = [*scope.parameters, *variables]
+    written = set(re.findall(r"[^\W\d]\w*", text)).difference(known)
+    name = min(written & {"T", ABSOLUTE, *scope.coordinates}, default=None)
+    if name is None or kind is None:
+        return Expression(plain_signs(text), known)
+    if kind == POWER:
+        advice = "Give heat_flux instead, in W/m²: the same expression, divided by the area"
+    elif name in scope.coordinates:
+        advice = "Only a boundary's condition, a source, a heater's heat_flux and a fin's shape can"
+    else:
+        advice = "Only k, source, heat_flux, and a boundary's h, resistance and emissivity can"
+    what = "position" if name in scope.coordinates else "temperature"
+    raise ValueError(f"unknown name {name!r} in {shown(text)}: this cannot depend on the {what}. {advice}")
 
 
 def _read_text(text: str, rule: Rule, scope: Scope) -> Value:
-    kind, variables = rule.kind, variables_for(rule, scope)
-    assert kind is not None
-    if measure := measure_in(text, variables, scope):
+    kind = rule.key_kind
+    variables = variables_for(rule, scope)
+    measure = measure_in(text, variables, scope)
+    if measure:
         return _measured(measure, kind, scope)
-    expression = Expression(plain_signs(text), [*scope.parameters, *variables])
+    expression = expression_in(text, kind, variables, scope)
     if kind == LENGTH and re.fullmatch(r"\d+-\d+/\d+", expression.text):
         scope.doubt(expression, "is read as a subtraction; for a whole number and a fraction, add the unit")
     if kind == RESISTANCE and re.fullmatch(r"R(SI)?-\d+", expression.text):
         scope.doubt(expression, "is read as a subtraction; for an R-value, rename the parameter")
     varying = expression.names.intersection(variables)
-    if clash := sorted(varying & scope.parameters.keys()):
-        raise ValueError(f"{clash[0]!r} is both a parameter and a variable here; rename the parameter")
+    clashing = varying.intersection(scope.parameters)
+    if clashing:
+        raise ValueError(f"{min(clashing)!r} is both a parameter and a variable here; rename the parameter")
     alone = scope.parameters.get(expression.text)
     if alone and kind == TEMPERATURE and alone.only_difference and not alone.is_derived:
         raise ValueError(f"{shown(text)} is a difference of temperatures, but this needs a temperature")
     scope.note_unit(text, scope.units.of(kind).name or kind.si or "1")
     meaning = understood(expression, kind, scope)
+    if meaning.values:
+        scope.uses.append(Use(scope.key, kind, expression, meaning))
     if not varying:
-        return scope.units.of(kind).to_si(float(meaning.expression(meaning.values)))
+        return scope.units.of(kind).to_si(meaning.at({}))
     arguments = tuple(name for name in variables if name in scope.coordinates)
     if varying & {"T", ABSOLUTE}:
         arguments += ("T",)
@@ -100,7 +140,8 @@ def _number(raw: Any, wanted: str) -> float:
 
 
 def _check(value: float, raw: Any, rule: Rule, units: Units) -> None:
-    if fault := Rule(rule.kind, rule.sign, endless=rule.endless).fault(value, value):
+    fault = Rule(rule.kind, rule.sign, endless=rule.endless).fault(value, value)
+    if fault:
         worked_out = isinstance(raw, str) and not WITH_UNIT.fullmatch(raw)
         result = f" = {units.of(rule.kind).from_si(value):g}" if worked_out else ""
         raise ValueError(f"{fault}, but is {shown(raw)}{result}")
@@ -108,7 +149,6 @@ def _check(value: float, raw: Any, rule: Rule, units: Units) -> None:
 
 def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
     """The value of a key, in SI."""
-    assert rule.kind is not None
     if callable(raw) and rule.varies_with != "nothing":
         offered = {"position": scope.coordinates, "temperature": ("T",), "both": (*scope.coordinates, "T")}
         function, variables, doubts = matched(raw, offered[rule.varies_with])
@@ -117,7 +157,7 @@ def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
     if isinstance(raw, str):
         value = _read_text(raw, rule, scope)
     else:
-        value = scope.units.of(rule.kind).to_si(_number(raw, rule.kind.description))
+        value = scope.units.of(rule.kind).to_si(_number(raw, rule.key_kind.description))
     if isinstance(value, Function):
         return value
     _check(value, raw, rule, scope.units)
@@ -127,18 +167,20 @@ def read_value(raw: Any, rule: Rule, scope: Scope) -> Value:
 def _parameter(raw: Any, scope: Scope) -> Parameter:
     if not isinstance(raw, str):
         return Parameter(_number(raw, "a number"))
-    if measure := measure_in(raw, (), scope):
-        return (
-            Parameter.measured(measure.number, *any_unit(measure.unit), scope.units)
-            if measure.unit
-            else Parameter(measure.number)
-        )
-    expression = Expression(plain_signs(raw), list(scope.parameters))
+    measure = measure_in(raw, (), scope)
+    if measure and measure.unit:
+        return Parameter.measured(measure.number, *any_unit(measure.unit), scope.units)
+    if measure:
+        return Parameter(measure.number)
+    expression = expression_in(raw, None, (), scope)
+    if expression.names & scope.parameters.keys():
+        scope.formulas[scope.key] = expression
     if expression.text in scope.parameters:
         return scope.parameters[expression.text]
     meaning = understood(expression, None, scope)
     inherited = tuple(factor._replace(inherited=True) for factor in meaning.term.factors)
-    value, term = float(meaning.expression(meaning.values)), replace(meaning.term, factors=inherited)
+    value = meaning.at({})
+    term = replace(meaning.term, factors=inherited)
     if term.dimension != TEMPERATURE.dimension:
         return Parameter(value, term, is_derived=True)
     used = scope.used_in(expression)
@@ -151,20 +193,19 @@ def read_parameter(raw: Any, scope: Scope, declared: Parameter | None = None, ru
     """A parameter, with its value in the case's units. One that replaces a `declared` one keeps its dimension."""
     parameter = _parameter(raw, scope)
     _check(parameter.value, raw, rule, scope.units)
-    unit = declared and declared.converted_from
-    if (
-        declared
-        and unit
-        and not (parameter.term.has_units or parameter.is_plain)
-        and usually_held(declared.term.dimension) == NUMBER
-    ):
-        si = str(declared.term.dimension) or "SI"
-        scope.doubts.append(f"{scope.key} was given in {unit.name}, but a bare number that replaces it is in {si}.")
-    if declared and declared.is_plain and not parameter.term.has_units:
-        return replace(parameter, is_plain=True)
-    if declared is None or not declared.term.has_units:
+    if declared is None:
         return parameter
     dimension = declared.term.dimension
+    is_bare = not (parameter.term.has_units or parameter.is_plain)
+    if declared.converted_from and is_bare and usually_held(dimension) == NUMBER:
+        scope.doubts.append(
+            f"{scope.key} was given in {declared.converted_from.name}, but a bare number that replaces it is in"
+            f" {str(dimension) or 'SI'}."
+        )
+    if declared.is_plain and not parameter.term.has_units:
+        return replace(parameter, is_plain=True)
+    if not declared.term.has_units:
+        return parameter
     if not parameter.term.has_units:
         return Parameter(
             parameter.value,
