@@ -3,12 +3,12 @@
 import csv
 import json
 import os
-import shutil
 import subprocess
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from chromium import CHROMIUM
 from helpers import HOT_COLD, example, run
 
 import fdheat
@@ -138,10 +138,7 @@ def test_a_file_is_written_whole_or_not_at_all(tmp_path):
         fdheat.solve(example("oven")).plot("missing/plot.png")
 
 
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-
-
-@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 @pytest.mark.slow
 def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
     fdheat.solve(hostile()).report("solve.html")
@@ -159,7 +156,7 @@ def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     for name in ("solve", "sweep", "validate", "wrong"):
         command = [
-            BROWSER,
+            CHROMIUM,
             *quiet.split(),
             *as_root,
             f"--user-data-dir={tmp_path / name}",
