@@ -1,6 +1,7 @@
 """Segments and circles, cut at every point where they meet. Points closer than the resolution are one."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,13 +13,15 @@ from fdheat.support.arrays import Array, counting
 from fdheat.support.errors import CaseError
 
 from .connectivity import components
-from .plane import cross, directions
+from .plane import cross, directions, lengths_of, ring
 
 STRAIGHT = -1
 # A wider arc would bend its triangles so far that many had to be cut again.
 _WIDEST_ARC = np.pi / 4
 # Each crossing makes two pairs of edges, and so does each corner. Far beyond that, the search is given up.
 _MOST_PAIRS = 4 * limits.CROSSINGS
+# Shapes are looked up this many at a time, so that the search is given up before its pairs fill the memory.
+_BATCH = 256
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,15 @@ class Curves:
     circle: Array  # of each edge, or STRAIGHT
     circles: Array  # (circles, 3): centre and radius
     labels: Array  # (edges, n): handed down to the parts of an edge
+
+    @cached_property
+    def curved(self) -> Array:
+        """Which edges are arcs."""
+        return self.circle != STRAIGHT
+
+    def ends(self, edges: Array | slice = slice(None)) -> Array:
+        """(edges, 2, 2): of some edges, or of all."""
+        return self.points[self.edges[edges]]
 
     def only(self, kept: Array) -> Self:
         used, edges = np.unique(self.edges[kept], return_inverse=True)
@@ -43,20 +55,26 @@ class Curves:
 
     def angles(self, edges: Array) -> Array:
         """The angle that each of these arcs turns through."""
-        ends = self.points[self.edges[edges]]
-        half_chord = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 2
+        half_chord = lengths_of(self.ends(edges)) / 2
         return 2 * np.arcsin(np.minimum(half_chord / self.circles[self.circle[edges], 2], 1.0))
+
+    def lengths(self, edges: Array) -> Array:
+        """An arc has its true length, not its chord's."""
+        lengths = lengths_of(self.ends(edges))
+        arcs = self.curved[edges]
+        lengths[arcs] = self.angles(edges[arcs]) * self.circles[self.circle[edges[arcs]], 2]
+        return lengths
 
     def at(self, edges: Array, fraction: Array) -> Array:
         """The points part of the way along edges."""
         start, end = self.points[self.edges[edges, 0]], self.points[self.edges[edges, 1]]
-        found = start + fraction[:, None] * (end - start)
-        arcs = self.circle[edges] != STRAIGHT
+        points = start + fraction[:, None] * (end - start)
+        arcs = self.curved[edges]
         radial = start[arcs] - self.circles[self.circle[edges[arcs]], :2]
         turn = (fraction[arcs] * self.angles(edges[arcs]))[:, None]
         # As a step from the start, which keeps its digits on a very short arc.
-        found[arcs] = start[arcs] - 2 * np.sin(turn / 2) ** 2 * radial + np.sin(turn) * radial[:, ::-1] * [-1, 1]
-        return found
+        points[arcs] = start[arcs] - 2 * np.sin(turn / 2) ** 2 * radial + np.sin(turn) * radial[:, ::-1] * [-1, 1]
+        return points
 
     def cut(self, edges: Array, fraction: Array) -> Self:
         """With new points part of the way along edges."""
@@ -70,10 +88,6 @@ class Curves:
         points = np.concatenate([self.points, self.at(edges, fraction)])
         return replace(self, points=points, edges=pairs, circle=self.circle[parent], labels=self.labels[parent])
 
-    def divided(self, counts: Array) -> Self:
-        edges, rank = counting(counts - 1)
-        return self.cut(edges, (rank + 1) / counts[edges])
-
     def untangled(self, others: Array) -> Self:
         """With arcs halved until no point of the curves, nor of `others`, lies between an arc and its chord.
 
@@ -81,18 +95,18 @@ class Curves:
         """
         curves = self
         for _ in range(60):
-            arcs = np.flatnonzero(curves.circle != STRAIGHT)
+            arcs = np.flatnonzero(curves.curved)
             if not arcs.size:
                 return curves
             if len(curves.points) > limits.MOST_CELLS["triangles"] // 2:
                 break
-            points, ends = np.concatenate([curves.points, others]), curves.points[curves.edges[arcs]]
+            points, ends = np.concatenate([curves.points, others]), curves.ends(arcs)
             chord = ends[:, 1] - ends[:, 0]
             length = np.linalg.norm(chord, axis=1)
             tree = KDTree(points)
             crowded = np.flatnonzero(tree.query_ball_point(ends.mean(axis=1), 0.49999 * length, return_length=True))
             near = tree.query_ball_point(ends[crowded].mean(axis=1), 0.49999 * length[crowded])
-            arc = np.repeat(crowded, [len(found) for found in near]).astype(int)
+            arc = np.repeat(crowded, list(map(len, near))).astype(int)
             point = points[np.concatenate([*near, []]).astype(int)]
             circle = curves.circles[curves.circle[arcs[arc]]]
             sagitta = length[arc] ** 2 / (8 * circle[:, 2])
@@ -106,20 +120,21 @@ class Curves:
         raise CaseError("a circle runs too close to another edge to be meshed; widen the gap or close it", ("regions",))
 
 
-def _too_many_crossings() -> CaseError:
-    return CaseError(f"their edges cross at more than the limit of {limits.CROSSINGS} points", ("regions",))
+def _limit_crossings(count: int, most: int | None) -> None:
+    if most and count > most:
+        raise CaseError(f"their edges cross at more than the limit of {limits.CROSSINGS} points", ("regions",))
 
 
 def near_pairs(first: Array, second: Array, distance: float, most: int | None = _MOST_PAIRS) -> Array:
     """(2, pairs): the indices of shapes within `distance` of each other."""
-    tree, found, count = shapely.STRtree(second), [np.zeros((2, 0), int)], 0
-    for start in range(0, len(first), 256):
-        pairs = tree.query(first[start : start + 256], predicate="dwithin", distance=distance)
-        found.append(pairs + np.array([[start], [0]]))
+    tree = shapely.STRtree(second)
+    batches, count = [np.zeros((2, 0), int)], 0
+    for start in range(0, len(first), _BATCH):
+        pairs = tree.query(first[start : start + _BATCH], predicate="dwithin", distance=distance)
+        batches.append(pairs + np.array([[start], [0]]))
         count += pairs.shape[1]
-        if most and count > most:
-            raise _too_many_crossings()
-    return np.concatenate(found, axis=1)
+        _limit_crossings(count, most)
+    return np.concatenate(batches, axis=1)
 
 
 def _segment_crossings(segments: Array, lines: Array, resolution: float) -> Array:
@@ -140,8 +155,8 @@ def _segment_crossings(segments: Array, lines: Array, resolution: float) -> Arra
         & (np.minimum(np.abs(mine), np.abs(theirs)).min(axis=1) > resolution)
     )
     one, other, mine = one[crossing], other[crossing], mine[crossing]
-    found = one[:, 0] + (mine[:, :1] / (mine[:, :1] - mine[:, 1:])) * (one[:, 1] - one[:, 0])
-    return np.where(other[:, 0] == other[:, 1], other[:, 0], found)
+    points = one[:, 0] + (mine[:, :1] / (mine[:, :1] - mine[:, 1:])) * (one[:, 1] - one[:, 0])
+    return np.where(other[:, 0] == other[:, 1], other[:, 0], points)
 
 
 def _both_sides(
@@ -155,32 +170,27 @@ def _both_sides(
 def _circle_crossings(segments: Array, lines: Array, circles: Array, resolution: float) -> Array:
     boxes = shapely.box(*(circles[:, :2] - circles[:, 2:]).T, *(circles[:, :2] + circles[:, 2:]).T)
     index, segment = near_pairs(boxes, lines, resolution)
-    centre, (start, end) = circles[index, :2], segments[segment].transpose(1, 0, 2)
-    direction = (end - start) / np.linalg.norm(end - start, axis=1, keepdims=True)
+    centre, radius = circles[index, :2], circles[index, 2]
+    start, end = segments[segment].transpose(1, 0, 2)
+    direction = directions(segments[segment])
     offset = cross(direction, start - centre)
     foot = centre + offset[:, None] * direction[:, ::-1] * [-1, 1]
-    points, meet = _both_sides(foot, direction, np.abs(offset), circles[index, 2], resolution)
-    with_lines = points[
-        meet & (((points - start) * direction).sum(axis=2) >= 0) & (((points - end) * direction).sum(axis=2) <= 0)
-    ]
+    points, meet = _both_sides(foot, direction, np.abs(offset), radius, resolution)
+    meet = meet & (((points - start) * direction).sum(axis=2) >= 0)
+    with_lines = points[meet & (((points - end) * direction).sum(axis=2) <= 0)]
 
     one, other = near_pairs(boxes, boxes, resolution)
     one, other = circles[one[one < other]], circles[other[one < other]]
     apart = np.linalg.norm(other[:, :2] - one[:, :2], axis=1)
-    outer_gap, inner_gap = apart - one[:, 2] - other[:, 2], np.abs(one[:, 2] - other[:, 2]) - apart
-    meet = (np.maximum(outer_gap, inner_gap) <= resolution) & (apart > resolution)
-    one, other, apart, touch = (
-        one[meet],
-        other[meet],
-        apart[meet],
-        (np.maximum(outer_gap, inner_gap) >= -resolution)[meet],
-    )
+    # One circle clears the other from outside, or from within.
+    gap = np.maximum(apart - one[:, 2] - other[:, 2], np.abs(one[:, 2] - other[:, 2]) - apart)
+    meet = (gap <= resolution) & (apart > resolution)
+    one, other, apart, gap = one[meet], other[meet], apart[meet], gap[meet]
     toward = (other[:, :2] - one[:, :2]) / apart[:, None]
     along = (apart**2 + one[:, 2] ** 2 - other[:, 2] ** 2) / (2 * apart)
-    along = np.where(touch, np.sign(along) * one[:, 2], along)
-    points, _ = _both_sides(
-        one[:, :2] + along[:, None] * toward, toward[:, ::-1] * [-1, 1], np.abs(along), one[:, 2], 0.0
-    )
+    along = np.where(gap >= -resolution, np.sign(along) * one[:, 2], along)  # those that only touch
+    foot = one[:, :2] + along[:, None] * toward
+    points, _ = _both_sides(foot, toward[:, ::-1] * [-1, 1], np.abs(along), one[:, 2], 0.0)
     return np.concatenate([with_lines, points.reshape(-1, 2)])
 
 
@@ -189,9 +199,8 @@ def _merged(rows: Array, resolution: float) -> tuple[Array, Array]:
     rows, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     order = np.argsort(first)
     pairs = KDTree(rows[order]).query_pairs(resolution, output_type="ndarray")
-    _, leader, cluster = np.unique(
-        components(len(rows), pairs[:, 0], pairs[:, 1]), return_index=True, return_inverse=True
-    )
+    cluster = components(len(rows), pairs[:, 0], pairs[:, 1])
+    _, leader = np.unique(cluster, return_index=True)
     return rows[order][leader], cluster[np.argsort(order)][inverse.ravel()]
 
 
@@ -213,34 +222,31 @@ def arrange(segments: Array, circles: Array, marks: Array, resolution: float) ->
     And the farthest that a segment was moved sideways to pass through a point.
     """
     segments = segments[np.ptp(segments, axis=1).max(axis=1) > resolution]
-    lines = shapely.linestrings(segments) if len(segments) else np.empty(0, object)
+    lines = shapely.linestrings(segments)
     circles, merged_into = _merged(circles, resolution) if len(circles) else (circles, np.zeros(0, int))
-    compass = (circles[:, None, :2] + circles[:, None, 2:] * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])).reshape(
-        -1, 2
-    )
+    compass = circles[:, None, :2] + circles[:, None, 2:] * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
     crossings = _segment_crossings(segments, lines, resolution), _circle_crossings(segments, lines, circles, resolution)
-    if sum(map(len, crossings)) > limits.CROSSINGS:
-        raise _too_many_crossings()
-    points, _ = _merged(np.concatenate([segments.reshape(-1, 2), *crossings, compass, marks]), 2 * resolution)
+    _limit_crossings(sum(map(len, crossings)), limits.CROSSINGS)
+    points = np.concatenate([segments.reshape(-1, 2), *crossings, compass.reshape(-1, 2), marks])
+    points, _ = _merged(points, 2 * resolution)
 
     straight, moved = _straight_edges(segments, lines, points, resolution)
     edges = [straight]
-    circle = [np.full(len(edges[0]), STRAIGHT)]
     tree = KDTree(points)
-    for index, (*centre, radius) in enumerate(circles):
+    for *centre, radius in circles:
         near = np.array(tree.query_ball_point(centre, radius + 3 * resolution))
         radial = points[near] - centre
         on_circle = np.linalg.norm(radial, axis=1) >= radius - 3 * resolution
-        ring = near[on_circle][np.argsort(np.arctan2(radial[on_circle, 1], radial[on_circle, 0]))]
-        edges.append(np.stack([ring, np.roll(ring, -1)], axis=1))
-        circle.append(np.full(len(ring), index))
-    curves = Curves(points, np.concatenate(edges), np.concatenate(circle), circles, np.zeros((sum(map(len, edges)), 0)))
-    arcs = np.flatnonzero(curves.circle != STRAIGHT)
-    angle, counts = curves.angles(arcs), np.ones(len(curves.edges), int)
+        in_order = near[on_circle][np.argsort(np.arctan2(radial[on_circle, 1], radial[on_circle, 0]))]
+        edges.append(ring(in_order))
+    circle = np.repeat([STRAIGHT, *range(len(circles))], list(map(len, edges)))
+    curves = Curves(points, np.concatenate(edges), circle, circles, labels=np.zeros((len(circle), 0)))
+    arcs = np.flatnonzero(curves.curved)
+    angle = curves.angles(arcs)
     # At least two chords, or an arc and a straight edge between the same points would fall together.
     bulges = circles[curves.circle[arcs], 2] * angle**2 / 8 > resolution
-    counts[arcs] = np.maximum(np.ceil(angle / _WIDEST_ARC - 1e-9), 1 + bulges)
-    curves = curves.divided(counts)
-    kept = np.zeros(len(curves.edges), bool)
-    kept[np.unique(np.sort(curves.edges, axis=1), axis=0, return_index=True)[1]] = True
-    return curves.only(kept), merged_into, moved
+    chords = np.maximum(np.ceil(angle / _WIDEST_ARC - 1e-9), 1 + bulges).astype(int)
+    arc, rank = counting(chords - 1)
+    curves = curves.cut(arcs[arc], (rank + 1) / chords[arc])
+    _, distinct = np.unique(np.sort(curves.edges, axis=1), axis=0, return_index=True)
+    return curves.only(np.sort(distinct)), merged_into, moved

@@ -1,6 +1,7 @@
 """Finding the gaps in a body whose edges all run along the axes, in 2D or 3D."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -9,24 +10,23 @@ from fdheat.support.arrays import Array
 
 from .blocks import block_owners
 from .frame import Frame
-from .gaps import SLENDERNESS, Sliver, as_point, filler, patch_of
+from .gaps import SLENDERNESS, Sliver, as_point, may_have_gap, patch_of
 
 # More open gaps than this tell the user nothing new.
 _MOST_OPEN = 1000
 
 
-def _runs(owner: Array, lines: Array, widest: float) -> tuple[Array, Array]:
+def _runs(painted: Array, lines: Array, widest: float) -> tuple[Array, Array]:
     """Runs of unpainted blocks along the last axis, with paint at both ends and no wider than `widest`.
 
     Returns the index of the painted block before each, and the last index of the painted one after it.
     """
-    painted = owner >= 0
-    place = np.where(painted, np.arange(owner.shape[-1]), owner.shape[-1])
-    next_painted = np.minimum.accumulate(place[..., ::-1], axis=-1)[..., ::-1]
-    first = np.argwhere(painted[..., :-1] & ~painted[..., 1:] & (next_painted[..., 1:] < owner.shape[-1]))
-    last = next_painted[..., 1:][tuple(first.T)]
-    narrow = lines[last] - lines[first[:, -1] + 1] <= widest
-    return first[narrow], last[narrow]
+    changes = np.argwhere(painted[..., :-1] != painted[..., 1:])
+    first, last = changes[:-1], changes[1:]
+    same_row = (first[:, :-1] == last[:, :-1]).all(axis=1)
+    narrow = lines[last[:, -1] + 1] - lines[first[:, -1] + 1] <= widest
+    is_run = painted[tuple(first.T)] & same_row & narrow
+    return first[is_run], last[is_run, -1] + 1
 
 
 def _length(section: Section, between: tuple[int, int], axis: int) -> float:
@@ -35,29 +35,29 @@ def _length(section: Section, between: tuple[int, int], axis: int) -> float:
     return float((bounds[..., 1].min(axis=0) - bounds[..., 0].max(axis=0)).max())
 
 
-def _gaps_across(section: Section, frame: Frame, lines: list[Array], owner: Array, axis: int, close: bool) -> list[Gap]:
+def _gaps_across(
+    section: Section, frame: Frame, lines: list[Array], owner: Array, axis: int, close: bool
+) -> Iterator[Gap]:
     """Those that can be closed, which are then painted into `owner`; or else all the others."""
-    along, solid, found = np.moveaxis(owner, axis, -1), section.solidity, []
-    first, last = _runs(along, lines[axis], frame.snap if close else frame.hairline)
+    along = np.moveaxis(owner, axis, -1)
+    first, last = _runs(along >= 0, lines[axis], frame.snap if close else frame.hairline)
     for (*across, start), stop in zip(first.tolist(), last.tolist(), strict=True):
-        between = int(along[(*across, start)]), int(along[(*across, stop)])
-        blocks = [(block, block + 1) for block in across]
-        blocks.insert(axis, (start + 1, stop))
-        box = np.array([axis_lines[list(ends)] for axis_lines, ends in zip(lines, blocks, strict=True)])
-        width, middle = float(np.ptp(box[axis])), as_point(box.mean(axis=1))
-        if not solid[list(between)].any() or any(section.regions[index].void for index in between):
+        row = along[tuple(across)]
+        between = int(row[start]), int(row[stop])
+        if not may_have_gap(section, between):
             continue
+        spans = [[block, block + 1] for block in across]
+        spans.insert(axis, [start + 1, stop])
+        box = np.array([axis_lines[span] for axis_lines, span in zip(lines, spans, strict=True)])
+        width, middle = float(np.ptp(box[axis])), as_point(box.mean(axis=1))
         if close:
-            along[(*across, slice(start + 1, stop))] = index = filler(section, between)
             # A patch that reaches a cut-off goes on to infinity.
             box = np.where(frame.endless & (box == frame.bounds), [-np.inf, np.inf], box)
-            shape = Shape(tuple((low, high) for low, high in box.tolist()))
-            found.append(Gap(between, width, middle, patch_of(section, index, shape)))
+            patch = patch_of(section, between, Shape(tuple(map(tuple, box.tolist()))))
+            row[start + 1 : stop] = patch[1]
+            yield Gap(between, width, middle, patch)
         elif _length(section, between, axis) > SLENDERNESS * width:
-            found.append(Gap(between, width, middle))
-            if len(found) == _MOST_OPEN:
-                break
-    return found
+            yield Gap(between, width, middle)
 
 
 def _with_surroundings(lines: Array, marks: Array, frame: Frame, endless: Array) -> Array:
@@ -78,13 +78,15 @@ def block_gaps(section: Section, frame: Frame, lines: list[Array]) -> list[Gap]:
         for edges, marks, endless in zip(lines, section.landmarks, frame.endless, strict=True)
     ]
     owner = block_owners(section, frame, lines)[(slice(1, -1),) * len(lines)]
-    found = []
     # Where two gaps cross, closing one makes the other's last block a gap; so the axes are gone through twice.
-    for axis in 2 * narrow_axes if frame.snaps_along_axes else ():
-        found += _gaps_across(section, frame, lines, owner, axis, close=True)
-    for axis in narrow_axes:
-        found += _gaps_across(section, frame, lines, owner, axis, close=False)
-    return found
+    closing_axes = 2 * narrow_axes if frame.snaps_along_axes else []
+    closed = [gap for axis in closing_axes for gap in _gaps_across(section, frame, lines, owner, axis, close=True)]
+    left = [
+        gap
+        for axis in narrow_axes
+        for gap in islice(_gaps_across(section, frame, lines, owner, axis, close=False), _MOST_OPEN)
+    ]
+    return closed + left
 
 
 def stopped_short(section: Section, frame: Frame) -> Iterator[Sliver]:

@@ -5,7 +5,6 @@ line is doubled, with a block of no width between. Solid that is whole across it
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations, product
 from math import prod
 
@@ -45,10 +44,7 @@ class Blocks:
     moved: list[Array]  # for each line, how far from it lies the farthest edge that was joined to it
     warnings: list[str]
     parts: SolidParts | None
-
-    @cached_property
-    def round_off(self) -> float:
-        return max(map(round_off, self.lines))
+    round_off: float
 
 
 def is_rectilinear(section: Section, frame: Frame) -> bool:
@@ -66,7 +62,7 @@ def grid_lines(section: Section, reach: float) -> list[Array] | None:
     frame = frame_of(section, reach)
     if section.kind != "solid" and not is_rectilinear(section, frame):
         return None
-    lines = _block_lines(section, frame)
+    lines = [_block_lines(section, frame, axis) for axis in range(len(frame.core))]
     count = prod(len(axis) - 1 for axis in lines)
     if section.kind != "solid":
         return lines if count <= _MOST_BLOCKS_2D else None
@@ -76,24 +72,20 @@ def grid_lines(section: Section, reach: float) -> list[Array] | None:
     return lines
 
 
-def _block_lines(section: Section, frame: Frame) -> list[Array]:
-    lines = []
-    for axis, (marks, core, bounds) in enumerate(zip(section.landmarks, frame.core, frame.bounds, strict=True)):
-        if section.features:  # one that falls on an edge must not move it
-            features = section.features[axis]
-            nearest = np.abs(features[:, None] - np.append(marks, core)).min(axis=1)
-            marks = np.union1d(marks, features[nearest > 4 * frame.resolution])
-        marks = np.concatenate([core[:1], marks[(marks > core[0]) & (marks < core[1])], core[1:]])
-        marks = marks[np.append(True, np.diff(marks) > frame.resolution)]
-        reach = np.abs(bounds - core).max()
-        steps = reach / 2.0 ** np.arange(int(np.log2(2 * reach / frame.size)) + 1) if reach else np.zeros(0)
-        below, above = core[0] - steps, core[1] + steps[::-1]
-        lines.append(
-            np.concatenate(
-                [below[: len(steps) * int(bounds[0] < core[0])], marks, above[: len(steps) * int(bounds[1] > core[1])]]
-            )
-        )
-    return lines
+def _block_lines(section: Section, frame: Frame, axis: int) -> Array:
+    """Beyond the core, blocks double in width on their way to a cut-off."""
+    marks, core, bounds = section.landmarks[axis], frame.core[axis], frame.bounds[axis]
+    if section.features:  # one that falls on an edge must not move it
+        features = section.features[axis]
+        nearest = np.abs(features[:, None] - np.append(marks, core)).min(axis=1)
+        marks = np.union1d(marks, features[nearest > 4 * frame.resolution])
+    marks = np.concatenate([core[:1], marks[(marks > core[0]) & (marks < core[1])], core[1:]])
+    marks = marks[np.append(True, np.diff(marks) > frame.resolution)]
+    reach = np.abs(bounds - core).max()
+    steps = reach / 2.0 ** np.arange(int(np.log2(2 * reach / frame.size)) + 1) if reach else np.zeros(0)
+    below = core[0] - steps if bounds[0] < core[0] else []
+    above = core[1] + steps[::-1] if bounds[1] > core[1] else []
+    return np.concatenate([below, marks, above])
 
 
 def block_owners(section: Section, frame: Frame, lines: list[Array]) -> Array:
@@ -111,9 +103,8 @@ def block_owners(section: Section, frame: Frame, lines: list[Array]) -> Array:
             for axis, span in zip(centres, region.bounds, strict=True)
         )
         if region.polygon:
-            points = np.stack(
-                np.meshgrid(*(axis[part] for axis, part in zip(centres, box, strict=True)), indexing="ij"), axis=-1
-            )
+            within = [axis[part] for axis, part in zip(centres, box, strict=True)]
+            points = np.stack(np.meshgrid(*within, indexing="ij"), axis=-1)
             owner[box][region.contains(points)] = index
         else:
             owner[box] = index
@@ -125,11 +116,8 @@ def _pinches(solid: Array) -> list[Array]:
     doubled = [np.zeros(size - 1, bool) for size in solid.shape]
     for count in range(2, solid.ndim + 1):
         for axes in combinations(range(solid.ndim), count):
-            corners = []
-            for ends in product((slice(None, -1), slice(1, None)), repeat=count):
-                corners.append(
-                    solid[tuple(ends[axes.index(a)] if a in axes else slice(None) for a in range(solid.ndim))]
-                )
+            shifts = [np.s_[:-1, 1:] if axis in axes else np.s_[:,] for axis in range(solid.ndim)]
+            corners = [solid[shift] for shift in product(*shifts)]
             opposite = np.any([one & other for one, other in zip(corners, reversed(corners), strict=True)], axis=0)
             # Fewer blocks than it takes to walk from one corner to the opposite one.
             pinched = np.nonzero(opposite & (np.sum(corners, axis=0) <= count))
@@ -160,34 +148,45 @@ def _moved(lines: Array, marks: Array, frame: Frame) -> Array:
     return np.where(moved > frame.rounding, moved, 0.0)
 
 
+def pieces_between(lines: list[Array], owner: Array, wanted: list[Array]) -> tuple[Pieces, Array, Array, Array]:
+    """The faces that are wanted across each axis; and for each, that axis and the blocks below and above it.
+
+    `owner` has one more block all round, so line n of an axis lies between its blocks n and n + 1.
+    """
+    by_axis = [np.argwhere(faces) for faces in wanted]
+    axis = np.repeat(np.arange(len(lines)), list(map(len, by_axis)))
+    step = np.eye(len(lines), dtype=int)[axis]
+    below = np.concatenate(by_axis)
+    above = below + step
+    first = np.stack([at[index] for at, index in zip(lines, above.T - 1, strict=True)], axis=1)
+    second = np.stack([at[index] for at, index in zip(lines, below.T, strict=True)], axis=1)
+    regions = np.stack([owner[tuple(below.T)], owner[tuple(above.T)]])
+    return Pieces(first, second, np.zeros(len(axis), bool), regions, step), axis, below, above
+
+
+def _possible_surfaces(section: Section, frame: Frame, lines: Array, owner: Array, solid: Array, axis: int) -> Array:
+    """Which faces across an axis a boundary or a contact might take."""
+    low, high = before(axis), after(axis)
+    wanted = solid[low] != solid[high]
+    if section.contacts or any(box.inside for box in section.boxes):
+        wanted |= solid[low] & (owner[low] != owner[high])
+    for start, _ in (part for line in section.lines for part in line.parts):
+        on_line = np.flatnonzero(np.abs(lines - start[axis]) <= 2 * frame.resolution)
+        wanted.swapaxes(0, axis)[on_line] |= solid.swapaxes(0, axis)[on_line]
+    return wanted
+
+
 def paint_blocks(section: Section, frame: Frame, lines: list[Array]) -> Blocks:
     dimensions = len(lines)
-    step = np.eye(dimensions, dtype=int)
     owner = block_owners(section, frame, lines)
     solid = section.solidity[owner]
     whole = np.count_nonzero(solid) == prod(len(axis) - 1 for axis in lines)
 
-    # A piece is named by the block below it; line n of an axis lies between its blocks n and n + 1.
-    found = []
-    for normal in range(dimensions):
-        low, high = before(normal), after(normal)
-        wanted = solid[low] != solid[high]
-        if section.contacts or any(box.inside for box in section.boxes):
-            wanted |= solid[low] & (owner[low] != owner[high])
-        for start, _ in (part for line in section.lines for part in line.parts):
-            on_line = np.flatnonzero(np.abs(lines[normal] - start[normal]) <= 2 * frame.resolution)
-            wanted.swapaxes(0, normal)[on_line] |= solid.swapaxes(0, normal)[on_line]
-        found.append(np.argwhere(wanted))
-    below, axis = np.concatenate(found), np.repeat(np.arange(dimensions), [len(blocks) for blocks in found])
-    above = below + step[axis]
-    first, second = (
-        np.stack([lines[a][index[:, a]] for a in range(dimensions)], axis=1) for index in (above - 1, below)
-    )
-    regions = np.stack([owner[tuple(below.T)], owner[tuple(above.T)]])
-    pieces = Pieces(first, second, np.zeros(len(axis), bool), regions, step[axis])
+    wanted = [_possible_surfaces(section, frame, lines[a], owner, solid, a) for a in range(dimensions)]
+    pieces, axis, below, above = pieces_between(lines, owner, wanted)
     boundary, resistance, warnings = assign(section, frame, pieces)
 
-    solid_below, solid_above = section.solidity[regions]
+    solid_below, solid_above = section.solidity[pieces.regions]
     heated = solid_below & solid_above & section.heaters[boundary]  # such a face belongs to the block below it
     parted = solid_below & solid_above & ((boundary != NONE) | (resistance > 0)) & ~heated
     doubled = [np.zeros(len(axis_lines), bool) for axis_lines in lines] if whole else _pinches(solid)
@@ -225,8 +224,9 @@ def paint_blocks(section: Section, frame: Frame, lines: list[Array]) -> Blocks:
     if not whole:  # otherwise it is one piece, or strips of fixed temperature part it
         face_cell = np.ravel_multi_index(tuple(faces.block.T), region.shape)
         parts = SolidParts.of(_pieces_of_solid(region, joints), region.ravel(), face_cell, faces.value)
-    moved = [_moved(axis, marks, frame) for axis, marks in zip(lines, section.landmarks, strict=True)]
-    lines, moved = (
-        [np.repeat(a, 1 + twice) for a, twice in zip(per_line, doubled, strict=True)] for per_line in (lines, moved)
-    )
-    return Blocks(frame, lines, region, faces, joints, moved, warnings, parts)
+    moved = [
+        np.repeat(_moved(at, marks, frame), 1 + twice)
+        for at, marks, twice in zip(lines, section.landmarks, doubled, strict=True)
+    ]
+    lines = [np.repeat(at, 1 + twice) for at, twice in zip(lines, doubled, strict=True)]
+    return Blocks(frame, lines, region, faces, joints, moved, warnings, parts, max(map(round_off, lines)))

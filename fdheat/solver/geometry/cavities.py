@@ -30,15 +30,17 @@ def visible_parts(section: Section, indices: list[int]) -> dict[int, list[Any]]:
 
     reach = 1e3 * max(float(np.abs(axis).max(initial=0.0)) for axis in section.landmarks) or 1.0  # of endless ones
     polygons = [_polygon(region, reach) for region in section.regions]
-    tree, found = shapely.STRtree(polygons), {}
-    for index in indices:
+    tree = shapely.STRtree(polygons)
+
+    def spaces(index: int) -> list[Any]:
         whole = polygons[index]
         if section.radial:
             whole = shapely.clip_by_rect(whole, 0, -reach, reach, reach)
         later = [polygons[other] for other in tree.query(whole) if other > index]
         parts = shapely.get_parts(whole.difference(shapely.union_all(later)))
-        found[index] = sorted((part for part in parts if part.area > _SLIVER * whole.area), key=lambda part: -part.area)
-    return found
+        return sorted((part for part in parts if part.area > _SLIVER * whole.area), key=lambda part: -part.area)
+
+    return {index: spaces(index) for index in indices}
 
 
 def space_at(medium: Medium, points: Array) -> Array:

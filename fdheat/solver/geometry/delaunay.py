@@ -11,6 +11,7 @@ from fdheat.support.errors import CaseError
 
 from .arrangement import Curves
 from .connectivity import components
+from .plane import fraction_along
 
 _SMALLEST_ANGLE = np.radians(26)
 # Until it is finalised, the library keeps three vertices of its own in front of ours.
@@ -36,10 +37,10 @@ class Triangulation:
         """Each triangle's label, from the (edges, 2) labels to the left and right of the edges."""
         patch = self.patches()
         triangle, side = np.nonzero(self.edge >= 0)
-        found = sides[self.edge[triangle, side], self.reversed[triangle, side].astype(int)]
+        given = sides[self.edge[triangle, side], self.reversed[triangle, side].astype(int)]
         label = np.full(patch.max() + 1, -1)
-        label[patch[triangle]] = found
-        if (label[patch[triangle]] != found).any():
+        label[patch[triangle]] = given
+        if (label[patch[triangle]] != given).any():
             raise _unmeshable()
         return label[patch]
 
@@ -70,9 +71,9 @@ def _read(library: cdt.Triangulation, curves: Curves, points: Array, offset: int
     order = np.argsort(keys)
     maybe = (high < count) & (low >= 0)
     wanted = low[maybe] * count + high[maybe]
-    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    closest = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
     edge = np.full(vertices.shape, -1)
-    edge[maybe] = np.where(keys[found] == wanted, found, -1)
+    edge[maybe] = np.where(keys[closest] == wanted, closest, -1)
     return Triangulation(points, vertices, neighbours, edge, vertices != curves.edges[edge, 0])
 
 
@@ -95,14 +96,13 @@ def well_shaped(curves: Curves, sides: Array, shortest: float) -> tuple[Curves, 
     table = library.vertices_array()
     points = np.stack([table["x"], table["y"]], axis=1)[_OFFSET:]
     index_of = {(min(ends), max(ends)): index for index, ends in enumerate(curves.edges.tolist())}
-    on_edge = {}
-    for piece, (original, *_) in library.piece_to_originals_iter():
-        for new in (piece.v1 - _OFFSET, piece.v2 - _OFFSET):
-            if new >= len(curves.points):
-                on_edge[new] = index_of[original.v1 - _OFFSET, original.v2 - _OFFSET]
+    on_edge = {
+        new: index_of[original.v1 - _OFFSET, original.v2 - _OFFSET]
+        for piece, (original, *_) in library.piece_to_originals_iter()
+        for new in (piece.v1 - _OFFSET, piece.v2 - _OFFSET)
+        if new >= len(curves.points)
+    }
     vertex, edge = np.array(list(on_edge), int), np.array(list(on_edge.values()), int)
-    start, end = curves.points[curves.edges[edge]].transpose(1, 0, 2)
-    fraction = ((points[vertex] - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
-    return curves.cut(edge, fraction), np.delete(
-        points, np.concatenate([np.arange(len(curves.points)), vertex]), axis=0
-    )
+    start, end = curves.ends(edge).transpose(1, 0, 2)
+    inner_points = np.delete(points, np.append(np.arange(len(curves.points)), vertex), axis=0)
+    return curves.cut(edge, fraction_along(start, end - start, points[vertex])), inner_points

@@ -29,16 +29,8 @@ class Frame:
     resolution: float  # points closer than this are one
     snap: float
     snaps_along_axes: bool  # whether `snap` also holds between edges that run along the axes
-
-    @property
-    def rounding(self) -> float:
-        """The distance by which arithmetic alone can part two coordinates."""
-        return self.resolution - _RESOLUTION * self.size
-
-    @property
-    def hairline(self) -> float:
-        """The width under which a gap is either closed or warned of."""
-        return max(_HAIRLINE * self.size, self.snap)
+    rounding: float  # the distance by which arithmetic alone can part two coordinates
+    hairline: float  # the width under which a gap is either closed or warned of
 
     def is_slanted(self, step: Array) -> Array:
         """Which steps, with coordinates on the last axis, run along no axis."""
@@ -57,13 +49,12 @@ class Frame:
 
 def core_of(section: Section) -> Array:
     """(axes, 2): the solid's bounding box; where that is endless, the box round its finite features."""
-    solid = section.solid_bounds
-    core = solid.copy()
-    for axis in np.flatnonzero(np.isinf(solid).any(axis=1)):
+    core = section.solid_bounds.copy()
+    for axis in np.flatnonzero(np.isinf(core).any(axis=1)):
         probes = [point[axis] for point in section.probes.values()]
         marks = np.concatenate([section.landmarks[axis], probes, section.features[axis] if section.features else []])
-        marks = np.clip(marks if marks.size else [0.0], *solid[axis])
-        core[axis] = np.where(np.isinf(solid[axis]), [marks.min(), marks.max()], solid[axis])
+        marks = np.clip(marks if marks.size else [0.0], *core[axis])
+        core[axis] = np.where(np.isinf(core[axis]), [marks.min(), marks.max()], core[axis])
     return core
 
 
@@ -81,4 +72,14 @@ def frame_of(section: Section, reach: float) -> Frame:
             limit = f"{4 * resolution:.2g} m at the size and position of this body"
             raise CaseError(f"is too thin to resolve: the limit is {limit}", ("regions", index))
     snap = _SNAP * size if section.snap is None else section.snap
-    return Frame(core, bounds, endless, size, resolution, snap, section.snap is not None)
+    return Frame(
+        core,
+        bounds,
+        endless,
+        size,
+        resolution,
+        snap,
+        snaps_along_axes=section.snap is not None,
+        rounding=resolution - _RESOLUTION * size,
+        hairline=max(_HAIRLINE * size, snap),
+    )

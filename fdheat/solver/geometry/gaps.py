@@ -32,25 +32,27 @@ class Sliver:
         )
 
 
-def filler(section: Section, neighbours: tuple[int, int]) -> int:
-    """Which of two regions grows to close the gap between them: one with no solid, or else the thicker."""
-
-    def thickness(index: int) -> float:
-        region = section.regions[index]
-        if not region.solid:
-            return np.inf
-        if not region.polygon:
-            return min(min(high - low for low, high in region.bounds), np.finfo(float).max)
-        import shapely
-
-        polygon = shapely.Polygon(region.polygon)
-        return 2 * polygon.area / polygon.length
-
-    return max(neighbours, key=thickness)
+def may_have_gap(section: Section, between: tuple[int, int]) -> bool:
+    """Space beside a void is meant, and space with no solid beside it does not matter."""
+    one, other = (section.regions[index] for index in between)
+    return (one.solid or other.solid) and not (one.void or other.void)
 
 
-def patch_of(section: Section, index: int, shape: Shape) -> tuple[Shape, int]:
-    """A shape that extends a region."""
+def _thickness(region: Shape) -> float:
+    """Infinite only where there is no solid."""
+    if not region.solid:
+        return np.inf
+    if not region.polygon:
+        return min(min(high - low for low, high in region.bounds), np.finfo(float).max)
+    import shapely
+
+    polygon = shapely.Polygon(region.polygon)
+    return 2 * polygon.area / polygon.length
+
+
+def patch_of(section: Section, between: tuple[int, int], shape: Shape) -> tuple[Shape, int]:
+    """The shape that closes a gap, and the region that grows by it: one with no solid, or else the thicker."""
+    index = max(between, key=lambda index: _thickness(section.regions[index]))
     return replace(shape, void=not section.regions[index].solid), index
 
 
@@ -76,19 +78,18 @@ def gap_warnings(section: Section, gaps: Sequence[Gap]) -> list[str]:
     """One sentence on all that was closed, and one on each of the widest that were left."""
     closed = _widest_of_each_pair([gap for gap in gaps if gap.patch])
     left = _widest_of_each_pair([gap for gap in gaps if not gap.patch])
-    found = []
-    if closed:
-        count = "a gap," if len(closed) == 1 else f"gaps between {len(closed)} pairs of regions. The widest was"
-        found.append(f"Closed {count} {_described(section, closed[0])}. To keep a gap, paint it with void = true.")
-    found += [
+    warnings = [
         f"There is a gap {_described(section, gap)}: the regions are not joined, and no heat crosses it. To close it,"
         f' mend the coordinates or set snap = "{section.units.distance(2 * gap.width, 1)}"; to keep it, paint it with'
         " void = true."
         for gap in left[:_MOST_LISTED]
     ]
     if len(left) > _MOST_LISTED:
-        found.append(f"There are gaps between {len(left) - _MOST_LISTED} more pairs of regions.")
-    return found
+        warnings.append(f"There are gaps between {len(left) - _MOST_LISTED} more pairs of regions.")
+    if not closed:
+        return warnings
+    count = "a gap," if len(closed) == 1 else f"gaps between {len(closed)} pairs of regions. The widest was"
+    return [f"Closed {count} {_described(section, closed[0])}. To keep a gap, paint it with void = true.", *warnings]
 
 
 def as_point(point: Array) -> tuple[float, ...]:

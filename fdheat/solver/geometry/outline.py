@@ -7,9 +7,9 @@ import numpy as np
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
 
-from .arrangement import STRAIGHT, Curves
+from .arrangement import Curves
 from .frame import Frame
-from .painting import NO_EDGES, NO_POINTS, box_edges, paint
+from .painting import NO_POINTS, box_edges, paint
 from .paths import SolidParts
 from .plane import directions, to_the_right
 from .surfaces import NONE, Pieces, assign
@@ -47,10 +47,10 @@ class Outline:
     def corners(self) -> Array:
         """Which points are more than a place along one smooth edge, with the same on both sides of it."""
         curves, count = self.curves, len(self.curves.points)
-        ends = curves.points[curves.edges] @ [1, 1j]
-        chord, bend = np.sign(ends[:, 1] - ends[:, 0]), np.zeros(len(ends), complex)
-        arcs = np.flatnonzero(curves.circle != STRAIGHT)
-        bend[arcs] = 0.5j * curves.angles(arcs)
+        ends = curves.ends() @ [1, 1j]
+        chord = np.sign(ends[:, 1] - ends[:, 0])
+        bend = np.zeros(len(ends), complex)
+        bend[curves.curved] = 0.5j * curves.angles(curves.curved)
         leaving = np.stack([chord * np.exp(-bend), -chord * np.exp(bend)], axis=1).ravel()
         point = curves.edges.ravel()
         kink = np.hypot(np.bincount(point, leaving.real, count), np.bincount(point, leaving.imag, count))
@@ -66,11 +66,10 @@ class Outline:
 
 def _feature_edges(section: Section, frame: Frame) -> Array:
     """(edges, 2, 2): across the whole body. They divide its surface where a condition has a narrow feature."""
-    if not section.features:
-        return NO_EDGES
+    along_x, along_y = section.features or ((), ())
     (left, right), (bottom, top) = frame.bounds
-    upright = [[[x, bottom], [x, top]] for x in section.features[0]]
-    level = [[[left, y], [right, y]] for y in section.features[1]]
+    upright = [[[x, bottom], [x, top]] for x in along_x]
+    level = [[[left, y], [right, y]] for y in along_y]
     return np.array(upright + level).reshape(-1, 2, 2)
 
 
@@ -84,20 +83,16 @@ def _follow_sources(section: Section, frame: Frame, ends: Array, regions: Array)
 
 
 def trace_outline(section: Section, frame: Frame) -> Outline:
-    selectors = [box_edges(box.ranges, frame) for box in section.boxes]
-    selectors += [np.array(line.parts) for line in section.lines]
-    selectors.append(features := _feature_edges(section, frame))
+    boxes = [box_edges(box.ranges, frame) for box in section.boxes]
+    segments = [np.array(line.parts) for line in section.lines]
     probes = np.array(list(section.probes.values())).reshape(-1, 2)
-    painted = paint(section, frame, np.concatenate([*selectors, NO_EDGES]), probes)
+    painted = paint(section, frame, np.concatenate([*boxes, *segments, _feature_edges(section, frame)]), probes)
     curves, beside = painted.curves, painted.owner[painted.faces_beside]
-    ends = curves.points[curves.edges]
-    pieces = Pieces(ends[:, 0], ends[:, 1], curves.circle != STRAIGHT, beside.T, to_the_right(directions(ends)))
+    ends = curves.ends()
+    pieces = Pieces(ends[:, 0], ends[:, 1], curves.curved, beside.T, to_the_right(directions(ends)))
     boundary, resistance, warnings = assign(section, frame, pieces)
     sides = np.where(section.solidity[beside], beside, -1)
     curves = replace(curves, labels=np.column_stack([sides, boundary, resistance]))
-    kept = (sides[:, 0] != sides[:, 1]) | (boundary != NONE)
-    if features.size:
-        kept |= _follow_sources(section, frame, ends, sides[:, 0])
-    curves = curves.only(kept)
+    kept = (sides[:, 0] != sides[:, 1]) | (boundary != NONE) | _follow_sources(section, frame, ends, sides[:, 0])
     moved = painted.moved if painted.moved > frame.rounding else 0.0
-    return Outline(frame, curves, probes, NO_POINTS, moved, warnings, section.heaters)
+    return Outline(frame, curves.only(kept), probes, NO_POINTS, moved, warnings, section.heaters)

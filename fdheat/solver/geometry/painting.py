@@ -37,9 +37,8 @@ def _window(frame: Frame) -> Array:
 
 def _overhangs(section: Section, window: Array) -> bool:
     """Whether a circle or a polygon reaches out of the window. Beyond the axis, that does not matter."""
-    bounds = np.array([region.bounds for region in section.regions if region.circle or region.polygon]).reshape(
-        -1, 2, 2
-    )
+    shapes = [region for region in section.regions if region.circle or region.polygon]
+    bounds = np.array([shape.bounds for shape in shapes]).reshape(-1, 2, 2)
     if section.radial:
         bounds[:, 0] = bounds[:, 0].clip(0)
     return bool((bounds[..., 0] < window[:, 0]).any() or (bounds[..., 1] > window[:, 1]).any())

@@ -14,6 +14,10 @@ def ring(points: Array) -> Array:
     return np.stack([points, np.roll(points, -1, axis=0)], axis=1)
 
 
+def lengths_of(edges: Array) -> Array:
+    return np.linalg.norm(edges[..., 1, :] - edges[..., 0, :], axis=-1)
+
+
 def directions(edges: Array) -> Array:
     """Unit vectors along edges."""
     step = edges[..., 1, :] - edges[..., 0, :]
@@ -24,11 +28,15 @@ def to_the_right(vectors: Array) -> Array:
     return vectors[..., ::-1] * [1, -1]
 
 
+def fraction_along(start: Array, step: Array, points: Array) -> Array:
+    """How many steps from the start each point's foot lies."""
+    return ((points - start) * step).sum(axis=-1) / (step**2).sum(axis=-1)
+
+
 def nearest_on(edges: Array, points: Array) -> Array:
     """The point of each edge that is nearest to each point. The two broadcast against each other."""
     start, step = edges[..., 0, :], edges[..., 1, :] - edges[..., 0, :]
-    fraction = ((points - start) * step).sum(axis=-1) / (step**2).sum(axis=-1)
-    return start + np.clip(fraction, 0, 1)[..., None] * step
+    return start + np.clip(fraction_along(start, step, points), 0, 1)[..., None] * step
 
 
 def distance_to(edges: Array, points: Array) -> Array:

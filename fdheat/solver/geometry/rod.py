@@ -105,33 +105,26 @@ def _marks(body: Body) -> list[float]:
 
 def _blocks(
     spans: list[tuple[float, float, int, float]], marks: Array, size: float
-) -> tuple[tuple[Array, Array, Array], list[int]]:
-    """Lines, regions and resistances of (start, stop, region, resistance) spans, cut at the marks.
+) -> tuple[tuple[Array, Array, Array], Array]:
+    """Lines, regions and resistances of (start, stop, layer, resistance) spans, cut at the marks; and their layers.
 
-    Also returns the index of each span's first line, and then of the last line.
     Marks count as one if they are close beside `size`, or beside their own value where that is zero.
     """
-    lines, region, resistance, first_lines = [spans[0][0]], [], [], [0]
     marks = np.sort(marks)
     marks = marks[np.diff(marks, prepend=-inf) > _SAME_MARK * (size or marks)]
+    blocks = []
     for start, stop, index, contact in spans:
-        first, last = np.searchsorted(
-            marks, [start + _SAME_MARK * (size or start or stop), stop - _SAME_MARK * (size or stop)]
-        )
-        ends = [*marks[first:last], stop]
-        lines += ends
-        region += [index] * len(ends)
-        resistance += [contact] * len(ends)
-        first_lines.append(len(lines) - 1)
-    return (np.array(lines), np.array(region), np.array(resistance)), first_lines
+        clear = [start + _SAME_MARK * (size or start or stop), stop - _SAME_MARK * (size or stop)]
+        first, last = np.searchsorted(marks, clear)
+        blocks += [(end, index, contact) for end in (*marks[first:last].tolist(), stop)]
+    ends, layer, resistance = map(np.array, zip(*blocks, strict=True))
+    return (np.append(spans[0][0], ends), np.where(resistance, -1, layer), resistance), layer
 
 
 def layered_rod(stack: Stack) -> Rod:
     at, marks = stack.interfaces, _marks(stack)
     spans: list[tuple[float, float, int, float]] = []
-    spans_before = []
     for index, layer in enumerate(stack.layers):
-        spans_before.append(len(spans))
         if 0 < layer.thickness < 1e-11 * at[-1]:
             cause = "is too thin to resolve: under 1e-11 of the size of the body"
             raise CaseError(cause, ("layers", index, "thickness"))
@@ -140,13 +133,13 @@ def layered_rod(stack: Stack) -> Rod:
             if stack.power and at[index] > 0:
                 marks += list(ladder(at[index], at[index + 1], _RADIAL_STEP))
         elif layer.resistance:
-            spans.append((at[index], at[index], -1, layer.resistance))
+            spans.append((at[index], at[index], index, layer.resistance))
     missing = {_SIDE: ""}
     if stack.power and at[0] == 0:
         missing[0] = "the body is solid; give inner_radius"
-    blocks, first_lines = _blocks(spans, np.array(marks), 0.0 if stack.power else at[-1])
+    blocks, layer_of_block = _blocks(spans, np.array(marks), 0.0 if stack.power else at[-1])
     heaters = {
-        index: first_lines[spans_before[on.layer]]
+        index: int(np.searchsorted(layer_of_block, on.layer))
         for index, selection in enumerate(stack.selections)
         for on in selection.on
         if isinstance(on, HeaterLayer)
@@ -169,16 +162,15 @@ def _steps(area: Profile, length: float) -> Array:
     x = np.linspace(0, length, _STEP_SAMPLES + 1)[1:-1]
     low, high, largest = x[:-1], x[1:], area(x).max()
     while low.size and high[0] - low[0] > _RAMP * length / 2:
-        at_low, at_middle, at_high = area(np.stack([low, middle := (low + high) / 2, high]))
+        middle = (low + high) / 2
+        at_low, at_middle, at_high = area(np.stack([low, middle, high]))
         in_first = np.abs(at_middle - at_low) > np.abs(at_high - at_middle)
         jumps = np.abs(at_high - at_low) > _SMALLEST_STEP * largest
         low, high = np.where(in_first, low, middle)[jumps], np.where(in_first, middle, high)[jumps]
     spans = np.stack([low, high], axis=1) + np.array([-1, 1]) * _RAMP * length / 4
     # A jump right at a sample is found from both sides.
-    starts, stops = (
-        np.diff(spans[:, 0], prepend=-inf) > 2 * _RAMP * length,
-        np.diff(spans[:, 1], append=inf) > 2 * _RAMP * length,
-    )
+    starts = np.diff(spans[:, 0], prepend=-inf) > 2 * _RAMP * length
+    stops = np.diff(spans[:, 1], append=inf) > 2 * _RAMP * length
     return np.stack([spans[starts, 0], spans[stops, 1]], axis=1)
 
 
@@ -224,7 +216,7 @@ def fin_rod(fin: FinBody, reach: float) -> Rod:
         tip_ratio = _tip_ratio(area, fin.perimeter, length)
     if tip_ratio > _STEEP_TIP:
         marks += list(length * (1 - _TOWARD_STEEP_TIP))
-    root = [(0.0, 0.0, -1, float(fin.contact_resistance))] if fin.contact_resistance else []
+    root = [(0.0, 0.0, 0, float(fin.contact_resistance))] if fin.contact_resistance else []
     blocks, _ = _blocks([*root, (0.0, length, 0, 0.0)], np.array(marks), size)
     return Rod(
         *blocks,

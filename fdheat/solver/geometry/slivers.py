@@ -5,7 +5,7 @@ first joined to it by a bridge. The slivers are then faces of their own: unpaint
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,11 +13,11 @@ import shapely
 from fdheat.solver.model.section import Gap, Section, Shape
 from fdheat.support.arrays import Array
 
-from .arrangement import STRAIGHT, near_pairs
+from .arrangement import near_pairs
 from .frame import Frame
-from .gaps import SLENDERNESS, Sliver, as_point, filler, patch_of
-from .painting import NO_EDGES, UNPAINTED, Painted, circles_of, edges_of
-from .plane import directions, distance_to, nearest_on, to_the_right
+from .gaps import SLENDERNESS, Sliver, as_point, may_have_gap, patch_of
+from .painting import UNPAINTED, Painted, circles_of, edges_of
+from .plane import directions, distance_to, lengths_of, nearest_on, to_the_right
 
 # Two edges face each other if the cosine between their normals is below this. At 0, every inner corner would count.
 _FACING = -0.5
@@ -32,6 +32,7 @@ class NearMisses:
 
     edges: Array  # of all regions, counter-clockwise
     region: Array  # of each edge
+    normals: Array  # of each edge, out of its region
     own: Array
     corner: Array
     other: Array
@@ -40,21 +41,23 @@ class NearMisses:
     @classmethod
     def of(cls, section: Section, frame: Frame) -> "NearMisses":
         by_region = [edges_of(region, frame) for region in section.regions]
-        edges, region = np.concatenate(by_region), np.repeat(np.arange(len(by_region)), list(map(len, by_region)))
+        edges = np.concatenate(by_region)
+        region = np.repeat(np.arange(len(by_region)), list(map(len, by_region)))
         real = np.ptp(edges, axis=1).max(axis=1) > frame.resolution
         edges, region = edges[real], region[real]
         ends = edges.reshape(-1, 2)
-        end, other = np.zeros((2, 0), int)
-        if len(edges):
-            end, other = near_pairs(shapely.points(ends), shapely.linestrings(edges), frame.hairline, most=None)
+        end, other = near_pairs(shapely.points(ends), shapely.linestrings(edges), frame.hairline, most=None)
         foot = nearest_on(edges[other], ends[end])
         off = np.linalg.norm(ends[end] - foot, axis=1) > 4 * frame.resolution
-        return cls(edges, region, end[off] // 2, ends[end[off]], other[off], foot[off])
-
-    @property
-    def normals(self) -> Array:
-        """Of each edge, out of its region."""
-        return to_the_right(directions(self.edges))
+        return cls(
+            edges,
+            region,
+            normals=to_the_right(directions(edges)),
+            own=end[off] // 2,
+            corner=ends[end[off]],
+            other=other[off],
+            foot=foot[off],
+        )
 
 
 def _bridges_to_edges(near: NearMisses) -> Array:
@@ -68,74 +71,72 @@ def _bridges_to_edges(near: NearMisses) -> Array:
     return np.stack([near.corner[nearest], near.foot[nearest]], axis=1)
 
 
-def _bridges_to_circles(section: Section, frame: Frame, near: NearMisses) -> Array:
-    ends, normals, found = near.edges.reshape(-1, 2), np.repeat(near.normals, 2, axis=0), [NO_EDGES]
+def bridges(section: Section, frame: Frame, near: NearMisses) -> Array:
+    """Short edges that shut each gap off from the outside: from a corner to an edge, or to a circle."""
+    ends, normals = near.edges.reshape(-1, 2), np.repeat(near.normals, 2, axis=0)
+    edges = [_bridges_to_edges(near)]
     for *centre, radius in circles_of(section).values():
         radial = ends - centre
         distance = np.linalg.norm(radial, axis=1)
         just_outside = (distance > radius + 4 * frame.resolution) & (distance <= radius + frame.hairline)
         close = just_outside & ((radial * normals).sum(axis=1) < _FACING * distance)
-        found.append(np.stack([ends[close], centre + radial[close] * radius / distance[close, None]], axis=1))
-    return np.concatenate(found)
-
-
-def bridges(section: Section, frame: Frame, near: NearMisses) -> Array:
-    """Short edges that shut each gap off from the outside."""
-    return np.concatenate([_bridges_to_edges(near), _bridges_to_circles(section, frame, near)])
+        edges.append(np.stack([ends[close], centre + radial[close] * radius / distance[close, None]], axis=1))
+    return np.concatenate(edges)
 
 
 def _neighbours(painted: Painted, edges: Array, face: int) -> tuple[int, int] | None:
     """The two regions with which a face shares most of its outline."""
     beyond = painted.owner[painted.faces_beside[edges].sum(axis=1) - face]
-    ends = painted.curves.points[painted.curves.edges[edges]]
-    shared = np.bincount(beyond + 1, np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))[1:]
+    shared = np.bincount(beyond + 1, lengths_of(painted.curves.ends(edges)))[1:]
     ranked = [int(index) for index in np.argsort(-shared, kind="stable") if shared[index] > 0]
     return (ranked[0], ranked[min(1, len(ranked) - 1)]) if ranked else None
 
 
-def _outline(painted: Painted, edges: Array) -> tuple[tuple[float, ...], ...]:
-    """The outer ring of a face."""
-    polygons = shapely.polygonize(shapely.linestrings(painted.curves.points[painted.curves.edges[edges]])).geoms
+def _outline(ends: Array) -> Shape:
+    """The outer ring of the face that has these edges."""
+    polygons = shapely.polygonize(shapely.linestrings(ends)).geoms
     outer = max((shapely.Polygon(polygon.exterior) for polygon in polygons), key=lambda polygon: polygon.area)
-    return tuple(outer.exterior.coords)[:-1]
+    return Shape.of_polygon(tuple(outer.exterior.coords)[:-1])
+
+
+def _narrow_faces(frame: Frame, painted: Painted) -> dict[int, Array]:
+    """The edges of each unpainted face that is narrow enough to be a gap."""
+    narrow = np.flatnonzero((painted.owner == UNPAINTED) & (painted.width <= frame.hairline))
+    order = np.argsort(painted.faces_beside.ravel(), kind="stable")
+    starts = np.searchsorted(painted.faces_beside.ravel()[order], [narrow, narrow + 1])
+    return {face: order[start:stop] // 2 for face, start, stop in zip(narrow.tolist(), *starts, strict=True)}
 
 
 def sliver_gaps(section: Section, frame: Frame, painted: Painted) -> list[Gap]:
     """`painted` has been cut by the bridges. The gaps that are closed are painted into it."""
-    curves, found = painted.curves, []
-    narrow = np.flatnonzero((painted.owner == UNPAINTED) & (painted.width <= frame.hairline))
-    order = np.argsort(painted.faces_beside.ravel(), kind="stable")
-    starts = np.searchsorted(painted.faces_beside.ravel()[order], [narrow, narrow + 1])
-    waiting = {face: order[start:stop] // 2 for face, start, stop in zip(narrow.tolist(), *starts, strict=True)}
-    for face, edges in list(waiting.items()):
-        if (between := _neighbours(painted, edges, face)) is None:
+    gaps: dict[int, Gap] = {}
+    crossings = {}  # where gaps cross, a face lies between bridges alone
+    for face, edges in _narrow_faces(frame, painted).items():
+        between = _neighbours(painted, edges, face)
+        if between is None:
+            crossings[face] = edges
             continue
-        del waiting[face]
-        if section.radial and painted.centre[face, 0] < 0:
+        if (section.radial and painted.centre[face, 0] < 0) or not may_have_gap(section, between):
             continue
-        regions = [section.regions[index] for index in between]
-        if not any(region.solid for region in regions) or any(region.void for region in regions):
-            continue
-        ends = curves.points[curves.edges[edges]]
-        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-        width, centre = float(painted.width[face]), as_point(painted.centre[face])
+        ends = painted.curves.ends(edges)
+        gap = Gap(between, float(painted.width[face]), as_point(painted.centre[face]))
         beside_paint = painted.owner[painted.faces_beside[edges]].max(axis=1) != UNPAINTED
-        oblique = frame.is_slanted(ends[:, 1] - ends[:, 0]) | (curves.circle[edges] != STRAIGHT)
-        if width <= frame.snap and (frame.snaps_along_axes or (oblique & beside_paint).any()):
-            patch = patch_of(section, filler(section, between), Shape.of_polygon(_outline(painted, edges)))
-            found.append((face, Gap(between, width, centre, patch)))
-        elif lengths.sum() / 2 > SLENDERNESS * width or any(region.circle for region in regions):
-            found.append((face, Gap(between, width, centre)))
-    for face, gap in found:
+        oblique = frame.is_slanted(ends[:, 1] - ends[:, 0]) | painted.curves.curved[edges]
+        slender = lengths_of(ends).sum() / 2 > SLENDERNESS * gap.width
+        if gap.width <= frame.snap and (frame.snaps_along_axes or (oblique & beside_paint).any()):
+            gaps[face] = replace(gap, patch=patch_of(section, between, _outline(ends)))
+        elif slender or any(section.regions[index].circle for index in between):
+            gaps[face] = gap
+    for face, gap in gaps.items():
         if gap.patch:
             painted.owner[face] = gap.patch[1]
-    # Where gaps cross, a face lies between bridges alone.
-    for face, edges in waiting.items():
-        if painted.width[face] <= frame.snap and (between := _neighbours(painted, edges, face)):
-            patch = patch_of(section, filler(section, between), Shape.of_polygon(_outline(painted, edges)))
+    for face, edges in crossings.items():
+        between = _neighbours(painted, edges, face)
+        if between and painted.width[face] <= frame.snap:
+            patch = patch_of(section, between, _outline(painted.curves.ends(edges)))
             painted.owner[face] = patch[1]
-            found.append((face, Gap(between, float(painted.width[face]), as_point(painted.centre[face]), patch)))
-    return [gap for _, gap in found]
+            gaps[face] = Gap(between, float(painted.width[face]), as_point(painted.centre[face]), patch)
+    return list(gaps.values())
 
 
 def painted_slivers(section: Section, frame: Frame, near: NearMisses) -> Iterator[Sliver]:

@@ -8,12 +8,11 @@ from fdheat.case.selectors import Line
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
 
-from .arrangement import STRAIGHT
 from .connectivity import components
 from .frame import Frame
 from .gaps import as_point
 from .painting import Painted, edges_of
-from .plane import cross, directions, nearest_on
+from .plane import cross, directions, distance_to, nearest_on
 
 # A piece of surface follows a segment if its slope against it is below this. Steeper ones are steps or end faces.
 _STEEPEST = 0.5
@@ -40,11 +39,11 @@ class SolidOutline:
     def of(cls, section: Section, frame: Frame, painted: Painted) -> "SolidOutline":
         curves = painted.curves
         left, right = section.solidity[painted.owner[painted.faces_beside]].T
-        ends = curves.points[curves.edges]
+        ends = curves.ends()
         exposed = left != right
         if section.radial:
             exposed &= ends[..., 0].max(axis=1) > 0
-        straight, curved = exposed & (curves.circle == STRAIGHT), exposed & (curves.circle != STRAIGHT)
+        straight, curved = exposed & ~curves.curved, exposed & curves.curved
         edges = np.where(left[:, None, None], ends, ends[:, ::-1])[straight]
         corners = np.concatenate([edges_of(region, frame)[:, 0] for region in section.regions])
         return cls(frame, edges, corners, ends[curved], curves.circles[curves.circle[curved]])
@@ -55,11 +54,9 @@ class SolidOutline:
         allowed = self.frame.is_slanted(self.edges[:, 1] - self.edges[:, 0]) | any_edge | self.frame.snaps_along_axes
         if arcs and len(self.arcs):
             centre, radius = self.circles[:, :2], self.circles[:, 2:]
-            radial = nearest_on(self.arcs, point) - centre
-            within = (cross(self.arcs[:, 0] - centre, point - centre) >= 0) & (
-                cross(point - centre, self.arcs[:, 1] - centre) >= 0
-            )
-            radial = np.where((within & (point != centre).any(axis=1))[:, None], point - centre, radial)
+            radial, rays = point - centre, self.arcs - centre[:, None]
+            within = (cross(rays[:, 0], radial) >= 0) & (cross(radial, rays[:, 1]) >= 0) & radial.any(axis=1)
+            radial = np.where(within[:, None], radial, nearest_on(self.arcs, point) - centre)
             feet = np.concatenate([feet, centre + radial * radius / np.linalg.norm(radial, axis=1, keepdims=True)])
             allowed = np.append(allowed, np.ones(len(self.arcs), bool))
         distance = np.linalg.norm(feet - point, axis=1)
@@ -76,7 +73,7 @@ class SolidOutline:
         reach = min(self.frame.snap, _MOST_MOVED * float(np.linalg.norm(step)))
         distance = np.linalg.norm(self.corners - point, axis=1)
         for corner in self.corners[np.argsort(distance)[: np.count_nonzero(distance <= reach)]]:
-            if np.linalg.norm(nearest_on(along.edges, corner) - corner, axis=1).min() <= 4 * self.frame.resolution:
+            if distance_to(along.edges, corner).min() <= 4 * self.frame.resolution:
                 return corner
         return foot
 
@@ -108,15 +105,14 @@ def snapped_line(line: Line, surface: SolidOutline) -> Line:
     length = float(np.linalg.norm(end - start))
     if length <= 4 * frame.resolution or not len(surface.edges):
         return line
-    edges, direction = surface.edges, (end - start) / length
-    along, offset = (edges - start) @ direction, cross(direction, edges - start)
-    run = along[:, 1] - along[:, 0]
-    gentle = _runs_along(edges, direction)
-    steep = edges[~gentle & (np.abs(offset) <= frame.snap).all(axis=1)]
+    direction = (end - start) / length
+    gentle = _runs_along(surface.edges, direction)
+    edges, steep = surface.edges[gentle], surface.edges[~gentle]
+    steep = steep[(np.abs(cross(direction, steep - start)) <= frame.snap).all(axis=1)]
 
     # Cut the edges that run along it to its length.
-    edges, along, run = edges[gentle], along[gentle], run[gentle]
-    fraction = (np.clip(along, 0, length) - along) / run[:, None]
+    along = (edges - start) @ direction
+    fraction = (np.clip(along, 0, length) - along) / np.diff(along)
     edges = edges + fraction[..., None] * (edges[:, 1:] - edges[:, :1])
     along, offset = np.clip(along, 0, length), cross(direction, edges - start)
     slanted = frame.is_slanted(edges[:, 1] - edges[:, 0]) | frame.is_slanted(end - start)

@@ -84,8 +84,10 @@ class _Survey:
         units = self.section.units
         if isinstance(selector, Box):
             return f"; it misses the nearest by {units.distance(miss, 2)}"
-        remedy = f', which snap = "{units.distance(2 * miss, 1)}" would allow' * bool(miss < 10 * self.frame.hairline)
-        return f"; it misses the surface by up to {units.distance(miss, 2)}{remedy}"
+        message = f"; it misses the surface by up to {units.distance(miss, 2)}"
+        if miss < 10 * self.frame.hairline:
+            message += f', which snap = "{units.distance(2 * miss, 1)}" would allow'
+        return message
 
     def select(self, selector: Selector, may_lie_inside: bool) -> Array:
         """Raises ValueError with the cause if the selector takes nothing."""
@@ -139,12 +141,13 @@ class _Survey:
         ]
 
 
-def _boundaries(survey: _Survey, faults: list[Fault], warnings: list[str]) -> Array:
+def _boundaries(survey: _Survey, faults: list[Fault]) -> tuple[Array, list[str]]:
     section, names = survey.section, [selection.name for selection in survey.section.selections]
     owner = np.full(len(survey.low), NONE)
 
     def take(index: int, taken: Array) -> None:
-        if (clash := np.flatnonzero(taken & (owner != NONE) & (owner != index))).size:
+        clash = np.flatnonzero(taken & (owner != NONE) & (owner != index))
+        if clash.size:
             cause = f"takes surface that {names[owner[clash[0]]]!r} has taken, near {survey.where(clash[0])}"
             faults.append(Fault(cause, ("boundaries", names[index], "on")))
         owner[taken] = index
@@ -154,7 +157,8 @@ def _boundaries(survey: _Survey, faults: list[Fault], warnings: list[str]) -> Ar
         for selector in selection.on:
             try:
                 if selector != "rest":
-                    take(index, taken := survey.select(selector, selection.role != "film"))
+                    taken = survey.select(selector, selection.role != "film")
+                    take(index, taken)
                     selected.append((selection, selector, taken))
             except ValueError as error:
                 faults.append(Fault(str(error), ("boundaries", selection.name, "on")))
@@ -162,20 +166,21 @@ def _boundaries(survey: _Survey, faults: list[Fault], warnings: list[str]) -> Ar
     free = survey.exposed & (owner == NONE)
     owner[free] = painted[survey.pieces.regions[:, free]].max(axis=0)
     rest = survey.exposed & (owner == NONE)
-    for selection, selector, taken in selected:
-        if isinstance(selector, Side | Box | Line) and "rest" not in selection.on:
-            warnings += survey.near_miss(selection.name, selector, taken, rest)
+    warnings = [
+        warning
+        for selection, selector, taken in selected
+        if isinstance(selector, Side | Box | Line) and "rest" not in selection.on
+        for warning in survey.near_miss(selection.name, selector, taken, rest)
+    ]
     for index, selection in enumerate(section.selections):
         if "rest" in selection.on:
             take(index, rest)
     if not faults:
-        for index in sorted(set(range(len(names))) - set(owner.tolist())):
-            faults.append(
-                Fault(
-                    "touches no solid, or other boundaries have taken all of its surface", ("boundaries", names[index])
-                )
-            )
-    return owner
+        cause = "touches no solid, or other boundaries have taken all of its surface"
+        faults += [
+            Fault(cause, ("boundaries", names[index])) for index in sorted(set(range(len(names))) - set(owner.tolist()))
+        ]
+    return owner, warnings
 
 
 def _contacts(survey: _Survey, faults: list[Fault]) -> Array:
@@ -186,10 +191,9 @@ def _contacts(survey: _Survey, faults: list[Fault]) -> Array:
         between = (one != other) & ((first[one] & second[other]) | (first[other] & second[one]))
         if not between.any():
             faults.append(Fault("{!r} and {!r} do not touch".format(*contact.between), ("contacts", index)))
-        elif (clash := np.flatnonzero(between & taken)).size:
-            faults.append(
-                Fault(f"an earlier contact covers the same faces, near {survey.where(clash[0])}", ("contacts", index))
-            )
+        elif taken[between].any():
+            cause = f"an earlier contact covers the same faces, near {survey.where((between & taken).argmax())}"
+            faults.append(Fault(cause, ("contacts", index)))
         resistance[between] = contact.resistance
         taken |= between
     return resistance
@@ -201,9 +205,10 @@ def assign(section: Section, frame: Frame, pieces: Pieces) -> tuple[Array, Array
     if not survey.outline.any():
         raise CaseError("no solid is left: later regions paint over all of it", ("regions",))
     faults: list[Fault] = []
-    warnings: list[str] = []
-    boundary, resistance = _boundaries(survey, faults, warnings), _contacts(survey, faults)
-    if (on_contact := np.flatnonzero(section.heaters[boundary] & (resistance > 0))).size:
+    boundary, warnings = _boundaries(survey, faults)
+    resistance = _contacts(survey, faults)
+    on_contact = np.flatnonzero(section.heaters[boundary] & (resistance > 0))
+    if on_contact.size:
         cause = f"lies on a contact near {survey.where(on_contact[0])}, so it is unclear which side it heats"
         faults.append(Fault(cause, ("boundaries", section.selections[boundary[on_contact[0]]].name, "on")))
     if faults:

@@ -1,8 +1,9 @@
 """What every mesh offers: cells, the faces that boundaries took, quadrature and refinement."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 from math import gcd
 from typing import NamedTuple
@@ -92,6 +93,8 @@ class Mesh(ABC):
     depth = 1.0  # of a planar section
     region: Array  # each cell's layer or region; -1 where there is no solid
     node_count: int
+    node_points: Array
+    volumes: Array
     faces: Faces
     joints: Joints | None = None
     twin: Array | None = None
@@ -109,6 +112,8 @@ class Mesh(ABC):
     reach: float  # how far outside the solid a point may lie, and still be read
     # The relative error in the thinnest layer, from the rounding of its coordinates.
     round_off = 0.0
+    warnings: Sequence[str] = ()  # what was noticed as the body's surfaces were assigned
+    parts: SolidParts | None = None  # None if the body is in one piece
 
     @cached_property
     def cells(self) -> Array:
@@ -141,26 +146,8 @@ class Mesh(ABC):
         return np.ascontiguousarray(table[:, self.region])
 
     @property
-    def warnings(self) -> list[str]:
-        """What was noticed as the body's surfaces were assigned."""
-        return []
-
-    @property
-    def parts(self) -> SolidParts | None:
-        """None if the body is in one piece."""
-        return None
-
-    @property
     def regions_present(self) -> Array:
         return np.flatnonzero(np.bincount(self.region[self.region >= 0]))
-
-    @property
-    @abstractmethod
-    def volumes(self) -> Array: ...
-
-    @property
-    @abstractmethod
-    def node_points(self) -> Array: ...
 
     @abstractmethod
     def cell_nodes(self, cells: Array) -> Array: ...
@@ -196,9 +183,8 @@ class Mesh(ABC):
         """(axes, cells): an amount for each of some faces, given to its cell and to the axes that run along it."""
         along, cells = self.faces.mode_axis[faces, :2], self.region.size
         shares = np.repeat(amounts / along.shape[1], along.shape[1])
-        return scatter(along * cells + self.faces.cell[faces, None], shares, self.axes * cells).reshape(
-            self.axes, cells
-        )
+        totals = scatter(along * cells + self.faces.cell[faces, None], shares, self.axes * cells)
+        return totals.reshape(self.axes, cells)
 
     def reaches_infinity(self, faces: slice) -> bool:
         return self.outer is not None and bool(np.isin(self.faces.cell[faces], self.outer).any())
@@ -209,6 +195,10 @@ class Mesh(ABC):
 
     def cell_corners(self, cells: Array) -> Array:
         return self.node_points[self.cell_nodes(cells)]
+
+    def breadth_at(self, points: Array) -> Array:
+        """The extent of a section's body out of its plane."""
+        return 2 * np.pi * points[..., 0] if self.radial else np.full(points.shape[:-1], self.depth)
 
     def measure(self, points: Array, weights: Array, totals: Array) -> Array:
         """Quadrature weights for a body of revolution or a prism, scaled to the known totals."""
@@ -229,11 +219,8 @@ def box_rule(dimensions: int, samples: int) -> tuple[Array, Array]:
     """Multilinear shape functions (samples, corners) and weights of a Gauss rule on the unit box."""
     per_axis = samples ** (1 / dimensions) * (1 + 1e-9)
     t, w = gauss(3, int(per_axis / 3)) if per_axis >= 3 else gauss(2)
-    shapes: Array = np.ones((1, 1))
-    weights: Array = np.ones(1)
-    for _ in range(dimensions):
-        shapes, weights = np.kron(shapes, np.stack([1 - t, t], axis=1)), np.kron(weights, w)
-    return shapes, weights
+    hats = np.stack([1 - t, t], axis=1)
+    return reduce(np.kron, [hats] * dimensions), reduce(np.kron, [w] * dimensions)
 
 
 def box_shapes(fractions: Array) -> Array:

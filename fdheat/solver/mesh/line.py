@@ -64,7 +64,8 @@ class LineMesh(Mesh):
         if not (self.area > 0).all():
             raise CaseError("the fin's area vanishes before its tip", ("fin",))
         self.lengths = (widths + rod.resistance[block])[:, None] * weights
-        self._volumes = widths * (self.area @ weights)
+        self.node_points = lines[:, None]
+        self.volumes = widths * (self.area @ weights)
 
         # The temperature's shape in a cell. In a shell it is the exact one, and likewise round a solid centre.
         slope = np.ones(self.x.shape) if rod.perimeter else 1 / self.area
@@ -108,31 +109,27 @@ class LineMesh(Mesh):
         cells = np.arange(count)
         cell = np.append(cells, np.maximum(points - 1, 0))[row]
         nodes = np.stack([np.append(cells, points), np.append(cells + 1, points)], axis=1)[row]
-        corners, inside = self.division.lines[nodes][..., None], np.isin(boundary[order], list(heated))
         self.faces = Faces(
-            cell, nodes, area[row], modes[row], np.zeros((len(row), 1), int), boundary[order], corners, inside
+            cell,
+            nodes,
+            area[row],
+            modes[row],
+            mode_axis=np.zeros((len(row), 1), int),
+            boundary=boundary[order],
+            corners=self.node_points[nodes],
+            inside=np.isin(boundary[order], list(heated)),
         )
 
     def _measure_shape_error(self) -> None:
         self.volume_error = _roughness(self.area)
         side_error = _roughness(self.side)
         if self.rod.free_form:  # a kink or a step can hide between the outermost Gauss point and the cell's end
-            ends = self.node_points[:, 0]
-            missed = np.abs(self.area @ calculus()[3] - self.rod.area(np.stack([ends[:-1], ends[1:]], axis=1))).sum(
-                axis=1
-            )
+            ends = np.stack([self.division.lines[:-1], self.division.lines[1:]], axis=1)
+            missed = np.abs(self.area @ calculus()[3] - self.rod.area(ends)).sum(axis=1)
             if self.rod.has_shoulders:  # what the area gains unseen, the surface gains too
                 side_error += ratio(missed, self.side.mean(axis=1))
             self.volume_error += gauss(_POINTS)[0][0] * missed / self.area.mean(axis=1)
         self.area_error = np.append(side_error + self.volume_error, [0.0, 0.0])[self.face_row]
-
-    @property
-    def volumes(self) -> Array:
-        return self._volumes
-
-    @property
-    def node_points(self) -> Array:
-        return self.division.lines[:, None]
 
     def cell_nodes(self, cells: Array) -> Array:
         return np.stack([cells, cells + 1], axis=1)
@@ -145,14 +142,10 @@ class LineMesh(Mesh):
         """On several panels a cell, if so many samples are wanted; `density` is given at the Gauss points."""
         panels = int(np.clip(samples // _POINTS, 1, 400))
         t, weights = gauss(_POINTS, panels)
-        shape, weights = (
-            self.shape[cells] @ _onto_panels(panels),
-            np.maximum(density @ _onto_panels(panels), 0.0) * weights,
-        )
-        x = self.division.lines[cells, None] + self.division.widths[cells, None] * t
-        return Quadrature(
-            x[..., None], self.measure(x[..., None], weights, totals), np.stack([1 - shape, shape], axis=-1)
-        )
+        shape = self.shape[cells] @ _onto_panels(panels)
+        weights = np.maximum(density @ _onto_panels(panels), 0.0) * weights
+        points = (self.division.lines[cells, None] + self.division.widths[cells, None] * t)[..., None]
+        return Quadrature(points, self.measure(points, weights, totals), np.stack([1 - shape, shape], axis=-1))
 
     def cell_rule(self, cells: Array, samples: int) -> Quadrature:
         return self._rule(cells, self.area[cells], self.volumes[cells], samples)

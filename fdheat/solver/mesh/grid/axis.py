@@ -18,18 +18,12 @@ class Axis:
     A is the area across the axis, for a unit measure of the other axes; psi is the part of the cell's volume passed.
     """
 
-    def __init__(self, lines: Array, area: float = 1.0) -> None:
+    def __init__(self, lines: Array, area: float | Array = 1.0) -> None:
         self.lines = lines
         self.widths = lines[1:] - lines[:-1]
         self.areas = np.full(len(lines), area)
-
-    @cached_property
-    def mean_areas(self) -> Array:
-        return (self.areas[1:] + self.areas[:-1]) / 2
-
-    @cached_property
-    def volumes(self) -> Array:
-        return self.mean_areas * self.widths
+        self.mean_areas = (self.areas[1:] + self.areas[:-1]) / 2
+        self.volumes = self.mean_areas * self.widths
 
     @cached_property
     def stiffness(self) -> Array:
@@ -63,8 +57,7 @@ class RadialAxis(Axis):
     """The radius of a body of revolution: A = 2 pi r."""
 
     def __init__(self, lines: Array) -> None:
-        super().__init__(lines)
-        self.areas = 2 * np.pi * lines
+        super().__init__(lines, 2 * np.pi * lines)
 
     @cached_property
     def _rule(self) -> tuple[Array, Array, Array]:

@@ -1,7 +1,5 @@
 """The faces of a tensor grid on which a boundary or a joint lies."""
 
-from typing import Protocol
-
 import numpy as np
 
 from fdheat.solver.geometry.blocks import BlockFaces
@@ -12,54 +10,37 @@ from fdheat.support.arrays import counting
 from .axis import Axis, strides_of
 
 
-class Grid(Protocol):
-    """What faces need to know of their mesh."""
-
-    axes: int
-    divisions: list[Division]
-    grid: list[Axis]
-    shape: tuple[int, ...]
-    node_shape: tuple[int, ...]
-
-
 class GridFaces:
     """Faces of blocks, cut into the faces of their cells."""
 
-    def __init__(self, mesh: Grid, faces: BlockFaces) -> None:
-        dimensions = mesh.axes
+    def __init__(self, faces: BlockFaces, divisions: list[Division], grid: list[Axis]) -> None:
+        shape = tuple(map(len, divisions))
+        dimensions = len(shape)
         source, index = np.arange(len(faces.axis)), faces.block
-        for a, division in enumerate(mesh.divisions):
+        for a, division in enumerate(divisions):
             block, normal = index[:, a], faces.axis[source] == a
             counts = division.counts[block]
             start = division.fixed[block] + normal * faces.high[source] * (counts - 1)
             owner, rank = counting(np.where(normal, 1, counts))
             source, index = source[owner], index[owner]
             index[:, a] = start[owner] + rank
-        self.axis, self.high, self.value, self.index = (
-            faces.axis[source],
-            faces.high[source],
-            faces.value[source],
-            index,
-        )
-        self.inside = faces.inside[source]
-        self.cell = index @ strides_of(mesh.shape)
+        self.axis, self.high = faces.axis[source], faces.high[source]
+        self.value, self.inside = faces.value[source], faces.inside[source]
+        self.cell = index @ strides_of(shape)
         tangents = np.array([[b for b in range(dimensions) if b != a] for a in range(dimensions)])
         step = np.eye(dimensions, dtype=int)
         offsets = (corner_offsets(dimensions - 1) @ step[tangents])[self.axis]
         self.corner_index = (index + step[self.axis] * self.high[:, None])[:, None] + offsets
-        self.nodes = self.corner_index @ strides_of(mesh.node_shape)
+        self.nodes = self.corner_index @ strides_of(tuple(cells + 1 for cells in shape))
 
         # Factors of all axes in one table, so that faces of any direction look theirs up together.
-        first_cell = np.cumsum([0, *mesh.shape[:-1]])
-        rows = np.arange(len(index))
-        self.normal_row = first_cell[self.axis] + index[rows, self.axis]
-        tangent_rows = (first_cell + index)[rows[:, None], tangents[self.axis]]
-        across = np.concatenate([axis.areas for axis in mesh.grid])[self.normal_row + self.axis + self.high]
-        self.breadth = np.concatenate([axis.volumes for axis in mesh.grid])[tangent_rows].prod(axis=1)
-        self.area = across * self.breadth
-        modes = np.concatenate([axis.modes for axis in mesh.grid])[tangent_rows]
-        both = (
-            modes[:, 0] if dimensions == 2 else np.einsum("fij,fkl->fikjl", modes[:, 0], modes[:, 1]).reshape(-1, 4, 4)
-        )
-        self.modes = both * np.sqrt(across)[:, None, None]
+        rows = np.cumsum([0, *shape[:-1]]) + index
+        each = np.arange(len(index))
+        tangent_rows = rows[each[:, None], tangents[self.axis]]
+        across = np.concatenate([axis.areas for axis in grid])[rows[each, self.axis] + self.axis + self.high]
+        self.area = across * np.concatenate([axis.volumes for axis in grid])[tangent_rows].prod(axis=1)
+        modes = np.concatenate([axis.modes for axis in grid])[tangent_rows]
+        if dimensions == 3:
+            modes = np.einsum("fij,fkl->fikjl", modes[:, 0], modes[:, 1]).reshape(-1, 1, 4, 4)
+        self.modes = modes[:, 0] * np.sqrt(across)[:, None, None]
         self.mode_axis = tangents[self.axis][:, [0] if dimensions == 2 else [1, 0, 0]]

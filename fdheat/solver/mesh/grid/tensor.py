@@ -1,18 +1,17 @@
 """A grid of rectangles or boxes."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from math import prod
 
 import numpy as np
 
 from fdheat.solver.geometry.blocks import Blocks
 from fdheat.solver.geometry.connectivity import components
-from fdheat.solver.geometry.paths import SolidParts
 from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spot, box_rule, box_shapes, corner_offsets
 from fdheat.solver.mesh.grading import Division, refine
 from fdheat.support.arrays import Array, ratio
 
-from .axis import Axis, RadialAxis, on_axis, outer_product, strides_of
+from .axis import Axis, RadialAxis, outer_product, strides_of
 from .faces import GridFaces
 
 # By a face's axis, and whether it is its cell's high one.
@@ -34,7 +33,8 @@ class TensorMesh(Mesh):
         self.region = self._on_cells(blocks.region[None])[0]
         self.centre, self.size, self.round_off = blocks.frame.core.mean(axis=1), blocks.frame.size, blocks.round_off
         self.frame, self.reach = blocks.frame, 2 * blocks.frame.resolution
-        self.seams = GridFaces(self, blocks.joints) if blocks.joints.axis.size else None
+        self.warnings, self.parts = blocks.warnings, blocks.parts
+        self.seams = GridFaces(blocks.joints, divisions, self.grid) if blocks.joints.axis.size else None
         if self.seams:
             self._join(self.seams)
         if blocks.frame.endless.any():
@@ -44,28 +44,27 @@ class TensorMesh(Mesh):
 
     @cached_property
     def surface(self) -> GridFaces:
-        return GridFaces(self, self.blocks.faces)
+        return GridFaces(self.blocks.faces, self.divisions, self.grid)
 
     @cached_property
     def faces(self) -> Faces:  # type: ignore[override]
-        found = self.surface
-        corners = np.stack([axis.lines[found.corner_index[..., a]] for a, axis in enumerate(self.grid)], axis=-1)
-        return Faces(
-            found.cell, found.nodes, found.area, found.modes, found.mode_axis, found.value, corners, found.inside
-        )
+        own = self.surface
+        corners = np.stack([axis.lines[own.corner_index[..., a]] for a, axis in enumerate(self.grid)], axis=-1)
+        return Faces(own.cell, own.nodes, own.area, own.modes, own.mode_axis, own.value, corners, own.inside)
 
     def _outer_cells(self) -> Array:
-        outer = np.zeros(self.shape, bool)
-        for index, (axis, (low, high)) in enumerate(zip(self.grid, self.frame.inner_zone, strict=True)):
-            outer |= on_axis((axis.lines[:-1] < low) | (axis.lines[1:] > high), index, self.axes)
-        return np.flatnonzero(outer.ravel() & (self.region >= 0))
+        by_axis = [
+            (axis.lines[:-1] < low) | (axis.lines[1:] > high)
+            for axis, (low, high) in zip(self.grid, self.frame.inner_zone, strict=True)
+        ]
+        return np.flatnonzero(reduce(np.logical_or.outer, by_axis).ravel() & (self.region >= 0))
 
     def _stretch(self) -> Array:
-        stretch = np.zeros(self.shape)
-        for axis, (division, moved) in enumerate(zip(self.divisions, self.blocks.moved, strict=True)):
-            by_block = ratio(moved[:-1] + moved[1:], np.diff(division.lines[division.fixed]))
-            stretch += on_axis(by_block[division.block], axis, self.axes)
-        return stretch.ravel()
+        by_axis = [
+            ratio(moved[:-1] + moved[1:], np.diff(division.lines[division.fixed]))[division.block]
+            for division, moved in zip(self.divisions, self.blocks.moved, strict=True)
+        ]
+        return reduce(np.add.outer, by_axis).ravel()
 
     def _join(self, seams: GridFaces) -> None:
         beyond = seams.nodes + strides_of(self.node_shape)[seams.axis][:, None]
@@ -88,29 +87,20 @@ class TensorMesh(Mesh):
         return self._on_cells(table[:, self.blocks.region])
 
     @property
-    def warnings(self) -> list[str]:
-        return self.blocks.warnings
-
-    @property
-    def parts(self) -> SolidParts | None:
-        return self.blocks.parts
-
-    @property
     def regions_present(self) -> Array:
         return np.flatnonzero(np.bincount(self.blocks.region[self.blocks.region >= 0]))
 
     @cached_property
-    def volumes(self) -> Array:
+    def volumes(self) -> Array:  # type: ignore[override]
         return outer_product([axis.volumes for axis in self.grid]).ravel()
 
     @cached_property
-    def node_points(self) -> Array:
+    def node_points(self) -> Array:  # type: ignore[override]
         return np.stack(np.meshgrid(*(axis.lines for axis in self.grid), indexing="ij"), axis=-1).reshape(-1, self.axes)
 
     def cell_nodes(self, cells: Array) -> Array:
-        strides = strides_of(self.node_shape)
         first = np.ravel_multi_index(np.unravel_index(cells, self.shape), self.node_shape)
-        return np.add.outer(first, corner_offsets(self.axes) @ strides)
+        return np.add.outer(first, corner_offsets(self.axes) @ strides_of(self.node_shape))
 
     def cell_shares(self, cells: Array) -> Array:
         index = np.unravel_index(cells, self.shape)
@@ -131,18 +121,18 @@ class TensorMesh(Mesh):
         beyond[column == 0, 0] = beyond[column == columns - 1, 2] = -1
         facing = np.where(beyond < 0, -1, 4 * beyond + [2, 3, 0, 1]).ravel()
         joints = np.zeros(0, int)
-        if seams := self.seams:  # the neighbour lies beyond a cell of no width
-            low = 4 * number[seams.cell] + 1 + seams.axis
-            high = 4 * number[seams.cell + 2 * strides_of(self.shape)[seams.axis]] + 3 * (1 - seams.axis)
+        if self.seams:  # the neighbour lies beyond a cell of no width
+            cell, axis = self.seams.cell, self.seams.axis
+            low = 4 * number[cell] + _SIDE_OF_FACE[axis, 1]
+            high = 4 * number[cell + 2 * strides_of(self.shape)[axis]] + _SIDE_OF_FACE[axis, 0]
             facing[low], facing[high] = high, low
-            joints = low[seams.value > 0]
+            joints = low[self.seams.value > 0]
         faces = 4 * number[self.surface.cell] + _SIDE_OF_FACE[self.surface.axis, self.surface.high]
         return Sides(np.stack([x, y], axis=-1), None, facing, faces, joints)
 
     def locate(self, point: Array, region: int | None = None) -> Spot | None:
-        resolution = self.reach
         near = [
-            np.flatnonzero((axis.lines[:-1] <= x + resolution) & (axis.lines[1:] >= x - resolution))
+            np.flatnonzero((axis.lines[:-1] <= x + self.reach) & (axis.lines[1:] >= x - self.reach))
             for axis, x in zip(self.grid, point, strict=True)
         ]
         index = np.stack(np.meshgrid(*near, indexing="ij")).reshape(self.axes, -1)
@@ -168,6 +158,5 @@ class TensorMesh(Mesh):
     def even(self, counts: tuple[int, ...]) -> Mesh:
         if len(counts) != self.axes:
             counts = (round(prod(counts) ** (1 / self.axes)),) * self.axes
-        spans = self.blocks.frame.core
-        divisions = [d.evenly(n, tuple(span)) for d, n, span in zip(self.divisions, counts, spans, strict=True)]
-        return self.with_divisions(divisions)
+        by_axis = zip(self.divisions, counts, self.frame.core, strict=True)
+        return self.with_divisions([division.evenly(count, tuple(span)) for division, count, span in by_axis])

@@ -6,13 +6,12 @@ from math import prod
 
 import numpy as np
 
-from fdheat.solver.geometry.arrangement import STRAIGHT
 from fdheat.solver.geometry.connectivity import components
 from fdheat.solver.geometry.delaunay import Triangulation, triangulate, well_shaped
 from fdheat.solver.geometry.frame import Frame
 from fdheat.solver.geometry.outline import Outline, trace_outline
 from fdheat.solver.geometry.paths import SolidParts
-from fdheat.solver.geometry.plane import cross
+from fdheat.solver.geometry.plane import cross, lengths_of
 from fdheat.solver.geometry.surfaces import NONE
 from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spot, segment_modes, weighted_moments
 from fdheat.solver.mesh.grading import NARROWEST
@@ -40,7 +39,8 @@ def _triangulated(outline: Outline) -> tuple[Outline, Triangulation, Array]:
     for remaining in reversed(range(_MOST_LININGS + 1)):
         triangles = triangulate(outline.curves, outline.inner_points)
         region = triangles.spread(outline.sides)
-        if not remaining or (curves := lined_up(outline.curves, triangles, region >= 0)) is None:
+        curves = lined_up(outline.curves, triangles, region >= 0) if remaining else None
+        if curves is None:
             break
         outline = outline.with_points(curves, outline.inner_points)
     return outline, triangles, region
@@ -55,20 +55,18 @@ class TriangleMesh(Mesh):
         self.centre, self.size = outline.frame.core.mean(axis=1), outline.frame.size
         self.frame, self.reach = outline.frame, _PROBE_REACH * self.size
         self.round_off = outline.frame.rounding / self.size
+        self.warnings, self.parts = outline.warnings, outline.parts
         solid = region >= 0
-        vertices, edge, against, beyond = (
-            a[solid] for a in (whole.vertices, whole.edge, whole.reversed, whole.neighbours)
-        )
+        tables = [table[solid] for table in (whole.vertices, whole.edge, whole.reversed, whole.neighbours)]
         if radial:  # the corner nearest the axis comes first, where the rules of higher degree crowd their points
-            turned = (
-                np.arange(len(vertices))[:, None],
-                (whole.points[vertices, 0].argmin(axis=1)[:, None] + [0, 1, 2]) % 3,
-            )
-            vertices, edge, against, beyond = vertices[turned], edge[turned], against[turned], beyond[turned]
+            turned = (whole.points[tables[0], 0].argmin(axis=1)[:, None] + [0, 1, 2]) % 3
+            tables = [np.take_along_axis(table, turned, axis=1) for table in tables]
+        vertices, edge, against, beyond = tables
         self.region, self.points, self.vertices = region[solid], whole.points, vertices
         self.edge, self._reversed = edge.ravel(), against.ravel()
+        self._on_arc = np.append(outline.curves.curved, False)[self.edge]
         self.corners = self.points[self.vertices]
-        self.breadth = self._breadth(self.corners)
+        self.breadth = self.breadth_at(self.corners)
         self.areas = cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0]) / 2
         if not (self.areas > 0).all():
             raise CaseError(
@@ -82,16 +80,12 @@ class TriangleMesh(Mesh):
         self.facing = np.where(
             neighbour >= 0, 3 * neighbour + (self.vertices[neighbour] == end[:, None]).argmax(axis=1), -1
         )
-        boundary, resistance = (
-            np.append(outline.boundary, NONE)[self.edge],
-            np.append(outline.resistance, 0.0)[self.edge],
-        )
+        boundary = np.append(outline.boundary, NONE)[self.edge]
+        resistance = np.append(outline.resistance, 0.0)[self.edge]
         heated = (self.facing >= 0) & outline.heaters[boundary]  # such a face belongs to the lower of its two sides
         whole_across = (self.facing >= 0) & ((boundary == NONE) | heated) & (resistance == 0)
         self._joined = sides[whole_across]
-        self.nodes = (
-            components(sides.size, self._joined, _following(self.facing[self._joined])).astype(int).reshape(-1, 3)
-        )
+        self.nodes = components(sides.size, self._joined, _following(self.facing[self._joined])).reshape(-1, 3)
         self.node_count = int(self.nodes.max()) + 1
         leads = ~whole_across | (sides < self.facing)
         self.side_nodes = (np.cumsum(leads) - 1)[np.where(leads, sides, self.facing)].reshape(-1, 3)
@@ -110,9 +104,6 @@ class TriangleMesh(Mesh):
             lengths = np.linalg.norm(self.corners - self.corners[:, NEXT], axis=2)
             self.stretch = outline.moved * (lengths * (edge >= 0)).sum(axis=1) / (2 * self.areas)
 
-    def _breadth(self, points: Array) -> Array:
-        return 2 * np.pi * points[..., 0] if self.radial else np.full(points.shape[:-1], self.depth)
-
     def _ends(self, sides: Array) -> Array:
         return self.corners.reshape(-1, 2)[np.stack([sides, _following(sides)], axis=1)]
 
@@ -124,21 +115,17 @@ class TriangleMesh(Mesh):
 
     def _patches(self, sides: Array) -> tuple[Array, Array, Array, Array, Array]:
         """An arc keeps its true area, though it is meshed as its chord."""
-        curves, edges, ends = self.outline.curves, self.edge[sides], self._ends(sides)
-        length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-        arcs = curves.circle[edges] != STRAIGHT
-        length[arcs] = curves.angles(edges[arcs]) * curves.circles[curves.circle[edges[arcs]], 2]
         t, weights = gauss(4)
-        area = length * (self._breadth(self._along(sides, t)) @ weights)
-        modes = segment_modes(area, *weighted_moments(*self._breadth(ends).T))
+        area = self.outline.curves.lengths(self.edge[sides]) * (self.breadth_at(self._along(sides, t)) @ weights)
+        modes = segment_modes(area, *weighted_moments(*self.breadth_at(self._ends(sides)).T))
         nodes = self.nodes.ravel()[np.stack([sides, _following(sides)], axis=1)]
         return sides // 3, nodes, area, modes, np.zeros((len(sides), 1), int)
 
     def _measure_slivers(self) -> None:
         """The solid between arcs and their chords. Sources count it, and conduction counts it as an error."""
-        self.meshed_volumes = self._volumes = self.areas * self.breadth.mean(axis=1)
+        self.meshed_volumes = self.volumes = self.areas * self.breadth.mean(axis=1)
         curves = self.outline.curves
-        sides = np.flatnonzero(np.append(curves.circle, STRAIGHT)[self.edge] != STRAIGHT)
+        sides = np.flatnonzero(self._on_arc)
         if not sides.size:
             return
         angle, circle = curves.angles(self.edge[sides]), curves.circles[curves.circle[self.edge[sides]]]
@@ -148,33 +135,20 @@ class TriangleMesh(Mesh):
         area = circle[:, 2] ** 2 * angle**3 / 12 * series
         ends = self._ends(sides)
         outward = ends.mean(axis=1) - circle[:, :2]
-        moment = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) ** 3 / 12  # about the circle's centre
-        sliver = area * self._breadth(
-            circle[:, :2] + outward * (moment / area / np.linalg.norm(outward, axis=1))[:, None]
-        )
+        moment = lengths_of(ends) ** 3 / 12  # about the circle's centre
+        centroid = circle[:, :2] + outward * (moment / area / np.linalg.norm(outward, axis=1))[:, None]
+        sliver = area * self.breadth_at(centroid)
         self.volume_error = scatter(sides // 3, sliver, len(self.areas)) / self.meshed_volumes
         gained = scatter(sides // 3, np.where(self._reversed[sides], -sliver, sliver), len(self.areas))
-        self._volumes = self.meshed_volumes + gained  # in a cusp it can be negative, and the sum is still right
+        self.volumes = self.meshed_volumes + gained  # in a cusp it can be negative, and the sum is still right
 
     def pieces(self) -> Array:
         """For each triangle, the connected piece of solid that it belongs to."""
         touching = np.concatenate([self._joined, self.joint_sides])
         return components(len(self.region), touching // 3, self.facing[touching] // 3)
 
-    @property
-    def warnings(self) -> list[str]:
-        return self.outline.warnings
-
-    @property
-    def parts(self) -> SolidParts | None:
-        return self.outline.parts
-
-    @property
-    def volumes(self) -> Array:
-        return self._volumes
-
     @cached_property
-    def node_points(self) -> Array:
+    def node_points(self) -> Array:  # type: ignore[override]
         points = np.empty((self.node_count, 2))
         points[self.nodes] = self.corners
         return points
@@ -198,21 +172,18 @@ class TriangleMesh(Mesh):
         return self._along(self.face_sides[faces], shapes[..., 1])
 
     def sides(self) -> Sides:
-        curves, turns = self.outline.curves, None
-        if self.volume_error is not None:
-            arcs = np.flatnonzero(np.append(curves.circle, STRAIGHT)[self.edge] != STRAIGHT)
+        turns, arcs = None, self._on_arc
+        if arcs.any():
             turns = np.zeros(self.vertices.shape)
-            turns.flat[arcs] = curves.angles(self.edge[arcs]) * np.where(self._reversed[arcs], -1, 1)
+            turns.flat[arcs] = self.outline.curves.angles(self.edge[arcs]) * np.where(self._reversed[arcs], -1, 1)
+        # A held strip inside the solid is a surface on both of its sides.
         facing = self.facing.copy()
-        facing[
-            self.face_sides[~self.faces.inside]
-        ] = -1  # a held strip inside the solid is a surface on both of its sides
+        facing[self.face_sides[~self.faces.inside]] = -1
         return Sides(self.corners, turns, facing, self.face_sides, self.joint_sides)
 
     @cached_property
     def _boxes(self) -> tuple[Array, Array]:
-        reach = self.reach
-        return (self.corners.min(axis=1) - reach).T.copy(), (self.corners.max(axis=1) + reach).T.copy()
+        return (self.corners.min(axis=1) - self.reach).T.copy(), (self.corners.max(axis=1) + self.reach).T.copy()
 
     def locate(self, point: Array, region: int | None = None) -> Spot | None:
         low, high = self._boxes
@@ -248,10 +219,9 @@ class TriangleMesh(Mesh):
         return TriangleMesh(outline, self.radial, self.depth)
 
     def with_arcs_halved(self, cells: Array) -> "TriangleMesh":
-        curves, edges = self.outline.curves, self.edge.reshape(-1, 3)[cells].ravel()
-        arcs = np.unique(edges[np.append(curves.circle, STRAIGHT)[edges] != STRAIGHT])
-        outline = self.outline.with_points(curves.cut(arcs, np.full(len(arcs), 0.5)), self.outline.inner_points)
-        return TriangleMesh(outline, self.radial, self.depth)
+        arcs = np.unique(self.edge.reshape(-1, 3)[cells][self._on_arc.reshape(-1, 3)[cells]])
+        curves = self.outline.curves.cut(arcs, np.full(len(arcs), 0.5))
+        return TriangleMesh(self.outline.with_points(curves, self.outline.inner_points), self.radial, self.depth)
 
     @cached_property
     def at_corners(self) -> Array:
@@ -275,7 +245,8 @@ class TriangleMesh(Mesh):
 
     def even(self, counts: tuple[int, ...]) -> Mesh:
         mesh, wanted = self, prod(counts)
-        while (growth := wanted / mesh.cell_count) > 1.15:
+        while wanted / mesh.cell_count > 1.15:
+            growth = wanted / mesh.cell_count
             splits = np.full(mesh.cell_count, min(int(growth**0.5), 4), float)
             if growth < 4:  # cut the largest; their neighbours are halved too
                 splits[np.argsort(-mesh.areas)[: int(np.ceil((growth - 1) / 4 * mesh.cell_count))]] = 2
@@ -292,6 +263,6 @@ def first_triangles(section: Section, frame: Frame) -> TriangleMesh:
     shortest = min(frame.size / 300, smallest_region / 16)
     outline = outline.with_points(*well_shaped(outline.curves, outline.sides, shortest))
     mesh = TriangleMesh(outline, section.radial, section.depth)
-    parts = SolidParts.of(mesh.pieces(), mesh.region, mesh.faces.cell, mesh.faces.boundary)
-    mesh.outline = replace(mesh.outline, parts=parts)  # every finer mesh is made from it
+    mesh.parts = SolidParts.of(mesh.pieces(), mesh.region, mesh.faces.cell, mesh.faces.boundary)
+    mesh.outline = replace(mesh.outline, parts=mesh.parts)  # every finer mesh is made from it
     return mesh

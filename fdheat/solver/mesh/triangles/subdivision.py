@@ -21,10 +21,11 @@ def splits_for(error: Array, reduction: float, most_cells: int) -> Array | None:
     for _ in range(7):
         middle = (low * high) ** 0.5
         splits = np.maximum(middle * urge, 1.0)
-        too_few = (error / splits**2).sum() > reduction * error.sum() and (
-            np.minimum(splits, _MOST_SPLITS) ** 2
-        ).sum() < 0.85 * most_cells
-        low, high = (middle, high) if too_few else (low, middle)
+        too_few = (error / splits**2).sum() > reduction * error.sum()
+        if too_few and (np.minimum(splits, _MOST_SPLITS) ** 2).sum() < 0.85 * most_cells:
+            low = middle
+        else:
+            high = middle
     return np.clip(low * urge, 1.0, _MOST_SPLITS)
 
 
@@ -43,17 +44,15 @@ def adapted(
     A side is also cut toward each of its ends as often as `layers` says for that point, each time at `grading`.
     """
     sides = np.flatnonzero(np.arange(facing.size) > facing)
-    own, other = splits[sides // 3], splits[np.where(facing[sides] < 0, sides, facing[sides]) // 3]
+    # The triangles on either side. On a surface, both are the same one.
+    beside = np.stack([sides, np.where(facing[sides] < 0, sides, facing[sides])]) // 3
     ends = np.stack([vertices.ravel()[sides], vertices[:, [1, 2, 0]].ravel()[sides]])
     start, end = points[ends]
     corners = points[vertices]
     longest = np.linalg.norm(corners - corners[:, [1, 2, 0]], axis=2).max(axis=1)
     length = np.linalg.norm(end - start, axis=1)
     # The short side of a flat triangle needs no cut until the long ones have come down to it.
-    need = [
-        np.minimum(s, 1.5 * s * length / longest[t // 3])
-        for s, t in ((own, sides), (other, np.where(facing[sides] < 0, sides, facing[sides])))
-    ]
+    need = np.minimum(splits[beside], 1.5 * splits[beside] * length / longest[beside])
     wanted = np.maximum(np.sqrt((need[0] ** 2 + need[1] ** 2) / 2), 1.0)
     counts = np.floor(wanted + _ROUND_UP).astype(int)
 

@@ -8,9 +8,9 @@ If a point of one face lies opposite the middle of an edge of the other, the tri
 import numpy as np
 from scipy.spatial import KDTree
 
-from fdheat.solver.geometry.arrangement import STRAIGHT, Curves
+from fdheat.solver.geometry.arrangement import Curves
 from fdheat.solver.geometry.delaunay import Triangulation
-from fdheat.solver.geometry.plane import cross
+from fdheat.solver.geometry.plane import cross, fraction_along, lengths_of
 from fdheat.support.arrays import Array
 
 # A point is copied onto an edge if its height above it is under this part of its distance from the nearer end.
@@ -29,9 +29,9 @@ def _under_flat_triangles(triangles: Triangulation, solid: Array, curve_points: 
 
 def _feet(curves: Curves, edges: Array, points: Array) -> tuple[Array, Array]:
     """For each point: how far along its edge it lies, as a fraction, and its height above it."""
-    start, end = curves.points[curves.edges[edges]].transpose(1, 0, 2)
-    fraction = ((points - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
-    arcs = curves.circle[edges] != STRAIGHT
+    start, end = curves.ends(edges).transpose(1, 0, 2)
+    fraction = fraction_along(start, end - start, points)
+    arcs = curves.curved[edges]
     centre = curves.circles[curves.circle[edges[arcs]], :2]
     first, own = start[arcs] - centre, points[arcs] - centre
     fraction[arcs] = np.arctan2(cross(first, own), (first * own).sum(axis=1)) / curves.angles(edges[arcs])
@@ -43,8 +43,8 @@ def lined_up(curves: Curves, triangles: Triangulation, solid: Array) -> Curves |
     edges = _under_flat_triangles(triangles, solid, len(curves.points))
     if not edges.size:
         return None
-    ends = curves.points[curves.edges[edges]]
-    length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    ends = curves.ends(edges)
+    length = lengths_of(ends)
     near = KDTree(curves.points).query_ball_point(ends.mean(axis=1), length / 2)
     counts = list(map(len, near))
     edges, length = np.repeat(edges, counts), np.repeat(length, counts)
