@@ -141,9 +141,8 @@ def _checked(origin: Origin) -> Case:
     except ValueError:
         cause = f"{shown(document['model'])} is not known here{model_suggestion(document['model'], MODELS)}"
         raise CaseError(cause, ("model",)) from None
-    for key in ("units", "parameters"):
-        if not isinstance(document.get(key, {}), dict):
-            faults.append(Fault("needs a table", (key,)))
+    no_tables = [key for key in ("units", "parameters") if not isinstance(document.get(key, {}), dict)]
+    faults += [Fault("needs a table", (key,)) for key in no_tables]
     regions = [region for region in as_list(document.get("regions")) or [] if isinstance(region, dict)]
     names = {
         "material": list(_table(document, "materials")),

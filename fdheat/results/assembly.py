@@ -1,7 +1,5 @@
 """From the solver's solution to a result."""
 
-from itertools import product
-
 import numpy as np
 
 from fdheat.case.keys.base import Case, LineCase
@@ -32,6 +30,11 @@ from .field import Field
 from .parts import Surface
 
 
+def _row(solution: Solution, by_pair: dict[tuple[str, str], Estimate], name: str) -> dict[str, Estimate]:
+    """One boundary's, in the order of the others."""
+    return {other: by_pair[name, other] for other in solution.model.groups if (name, other) in by_pair}
+
+
 def _surface(solution: Solution, name: str) -> Surface:
     """Of a reported boundary, with its parts."""
     model = solution.model
@@ -45,23 +48,19 @@ def _surface(solution: Solution, name: str) -> Surface:
         mean = sum(parts[1:], parts[0]).labelled(mean.unit)
     elif len(indices) > 1:  # a mean out to the cut-off has no bar
         mean = Estimate(temperature(solution, SurfaceMean(indices[areas.index(np.inf)])).value, None, mean.unit)
-    weights = solution.couplings.weights
     return Surface(
         solution.estimate(HeatRate(indices)).labelled("W"),
         sum(areas),
         extreme(solution, [SurfaceExtreme(index, COLDEST) for index in indices]),
         mean,
         extreme(solution, [SurfaceExtreme(index, HOTTEST) for index in indices]),
-        {other: weights[name, other] for other in model.groups if (name, other) in weights},
+        _row(solution, solution.couplings.weights, name),
     )
 
 
 def _couplings(solution: Solution) -> dict[str, dict[str, Estimate]]:
-    conductances, rows = solution.couplings.conductances, dict[str, dict[str, Estimate]]()
-    for first, second in product(solution.model.groups, repeat=2):
-        if (first, second) in conductances:
-            rows.setdefault(first, {})[second] = conductances[first, second]
-    return rows
+    rows = {name: _row(solution, solution.couplings.conductances, name) for name in solution.model.groups}
+    return {name: row for name, row in rows.items() if row}
 
 
 def _balance(solution: Solution, rates: list[Estimate]) -> float:

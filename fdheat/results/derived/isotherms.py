@@ -44,18 +44,23 @@ def _near_touch(above: Array, targets: Targets) -> int | None:
     return int(close[0]) + 1 if close.size else None
 
 
+def _closer(targets: Targets) -> Targets:
+    return Targets.of(max(targets.tol / 100, _TIGHTEST))
+
+
+def _with_probes(solution: Solution, targets: Targets, probes: dict[str, tuple[float, ...]]) -> Solution:
+    return solve_to_tolerance(solution.model.with_probes(probes), replace(_closer(targets), only_heat=True))
+
+
 def _bar(solution: Solution, targets: Targets, kelvin: float, position: float, cell: int) -> float:
     """It ends at two probes that lie, error and all, above and below the isotherm."""
     x, above = _profile(solution, kelvin)
-    rising, closer = (
-        np.sign(above[cell + 1] - above[cell]),
-        replace(Targets.of(max(targets.tol / 100, _TIGHTEST)), only_heat=True),
-    )
+    rising = np.sign(above[cell + 1] - above[cell])
     reach = targets.tol * max(position - x[0], x[cell + 1] - x[cell])
     while reach < x[-1] - x[0]:
         ends = max(position - reach, x[0]), min(position + reach, x[-1])
         probes: dict[str, tuple[float, ...]] = {"before": (float(ends[0]),), "after": (float(ends[1]),)}
-        probed = solve_to_tolerance(solution.model.with_probes(probes), closer)
+        probed = _with_probes(solution, targets, probes)
         before, after = ((probed.estimate(Probe(name)) + (probed.problem.datum - kelvin)) * rising for name in probes)
         if (ends[0] == x[0] or (before.upper or 0) < 0) and (ends[1] == x[-1] or (after.lower or 0) > 0):
             break
@@ -84,33 +89,24 @@ def _only_approaches(solution: Solution, kelvin: float) -> bool:
     return _first_crossing(above[np.abs(above) > solution.allowed.temperature]) is None
 
 
-def _farther_out(solution: Solution, targets: Targets) -> Solution:
-    """With a probe at the old cut-off, which the new one then lies far beyond."""
-    model, end = solution.model, float(solution.problem.mesh.node_points[-1, 0])
-    closer = replace(Targets.of(max(targets.tol / 100, _TIGHTEST)), only_heat=True)
-    return solve_to_tolerance(model.with_probes({"far": (end,)}), closer)
-
-
 def find_isotherm(solution: Solution, kelvin: float) -> Estimate | None:
     """The first such position. It has no value if it lies too far out along an endless fin to be found."""
     if solution.problem.mesh.kind != "line":
         raise CaseError("only a 1D body reaches a temperature at a single position")
-    if _only_approaches(solution, kelvin):
+    if not solution.problem.mesh.cell_count or _only_approaches(solution, kelvin):
         return None
     targets = solution.targets
     for _ in range(_MOST_EXTENSIONS):
         if not (targets and _lies_beyond(solution, kelvin)):
             break
-        solution = _farther_out(solution, targets)
+        # With a probe at the old cut-off, the new one lies far beyond that.
+        solution = _with_probes(solution, targets, {"far": (float(solution.problem.mesh.node_points[-1, 0]),)})
     else:
         return Estimate(None, None, "m")
     x, above = _profile(solution, kelvin)
-    if not solution.problem.mesh.cell_count:
-        return None
     if targets and solution.settled and (touch := _near_touch(above, targets)) is not None:
         if targets.tol > _TIGHTEST:
-            closer = Targets.of(max(targets.tol / 100, _TIGHTEST))
-            return find_isotherm(solve_to_tolerance(solution.model, closer), kelvin)
+            return find_isotherm(solve_to_tolerance(solution.model, _closer(targets)), kelvin)
         return Estimate(float(x[touch]), float(x[-1] - x[0]), "m")  # it may only touch here, or be reached farther on
     if (cell := _first_crossing(above)) is None:
         return None

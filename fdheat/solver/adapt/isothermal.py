@@ -203,12 +203,9 @@ def _moved(answer: Answer, shift: float, error: float) -> Answer:
 
 
 def _summed(parts: list[Answer]) -> Answer:
-    if len(parts) == 1:
-        return parts[0]
-    budget: Budget | None = Budget()
-    for part in parts:
-        budget = budget and part.budget and budget.plus(**part.budget.terms)
-    return Answer(sum(part.value for part in parts), budget)
+    budgets = [part.budget for part in parts if part.budget]
+    budget = sum(budgets, Budget()) if len(budgets) == len(parts) else None
+    return replace(parts[0], value=sum(part.value for part in parts), budget=budget)
 
 
 def _regrouped(model: Model, rates: dict[HeatRate, Answer]) -> dict[Goal, Answer]:

@@ -84,12 +84,9 @@ class Level:
 
     def all_answers(self) -> dict[HeatRate | TemperatureGoal, Answer]:
         """With the temperatures that get no bar read off the field."""
-        answers: dict[HeatRate | TemperatureGoal, Answer] = {**self.heat, **self.temperatures}  # type: ignore[dict-item]
-        for goal in other_temperatures(self.problem) if self.targets.only_heat else ():
-            answers[goal] = read_off(
-                goal, self.problem, self.bounds.known, self.fields.primal.temperature, self.fields.volumes
-            )
-        return answers
+        unbounded = other_temperatures(self.problem) if self.targets.only_heat else []
+        field = self.problem, self.bounds.known, self.fields.primal.temperature, self.fields.volumes
+        return {**self.heat, **self.temperatures, **{goal: read_off(goal, *field) for goal in unbounded}}  # type: ignore[dict-item]
 
     def _temperature_marks(self, answers: dict[TemperatureGoal, Answer], optional: bool) -> Marks:
         chosen = [answer for goal, answer in answers.items() if optional or isinstance(goal, Probe | RegionPoint)]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from math import isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fdheat.solver.bounds.answer import Answer
 from fdheat.solver.fields.base import Sampler
@@ -61,12 +61,15 @@ class Solution:
         if not all(isfinite(answer.value + worst_error([answer])) for answer in self.answers.values()):
             raise CaseError("cannot be solved: its sizes or values span too wide a range for floating point")
 
+    def answers_of(self, kind: Any) -> list[Answer]:
+        """For the goals of a class, or of a union of classes."""
+        return [answer for goal, answer in self.answers.items() if isinstance(goal, kind)]
+
     @property
     def excess(self) -> float:
         """The worst error over its allowance, among the heat rates and the probes."""
         assert self.allowed is not None
-        heat = worst_error(answer for goal, answer in self.answers.items() if isinstance(goal, HeatRate))
-        probes = worst_error(answer for goal, answer in self.answers.items() if isinstance(goal, Probe))
+        heat, probes = worst_error(self.answers_of(HeatRate)), worst_error(self.answers_of(Probe))
         return float(max(heat / self.allowed.heat, probes / self.allowed.temperature))
 
     def in_case_unit(self, temperature: Array) -> Array:

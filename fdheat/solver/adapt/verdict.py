@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fdheat.solver.bounds.answer import Answer
 from fdheat.solver.goals.heat import HeatRate
+from fdheat.solver.goals.lists import TemperatureGoal
 from fdheat.solver.goals.points import Probe
 
 from .refinement import NOTHING_TO_MARK
@@ -34,9 +35,7 @@ def judged(solution: Solution) -> Solution:
     if not solution.settled:
         return replace(solution, converged=False, failed=True)
     assert solution.targets is not None and solution.allowed is not None
-    rates = [answer for goal, answer in solution.answers.items() if isinstance(goal, HeatRate)]
-    probes = [answer for goal, answer in solution.answers.items() if isinstance(goal, Probe)]
-    temperatures = [answer for goal, answer in solution.answers.items() if not isinstance(goal, HeatRate)]
+    rates, probes, temperatures = map(solution.answers_of, (HeatRate, Probe, TemperatureGoal))
     not_reached, warnings = f"The tolerance {solution.targets.tol:g} was not reached", list(solution.warnings)
     if worst_error(rates) > solution.allowed.heat:
         warnings.append(_shortfall(solution, not_reached, rates))

@@ -1,5 +1,6 @@
 """Boundary conditions on a mesh's faces, and their values frozen to one film and flux a face."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -131,10 +132,14 @@ class FrozenBoundaries:
 
     def loss_slopes(self, corner_temperatures: Array) -> Array:
         """The mean on each face whose data depend on T, in W/(m² K)."""
-        slopes = np.zeros(len(corner_temperatures))
+        return self.mean_slopes(self.samples, lambda index: self.at_samples(index, corner_temperatures))
+
+    def mean_slopes(self, data: dict[int, BoundaryData], temperatures: Callable[[int], Array]) -> Array:
+        """The same, from any samples of each boundary, and its temperatures there."""
+        slopes = np.zeros(len(self._mesh.faces.area))
         for index in self.of_temperature:
-            data, temperature = self.samples[index], self.at_samples(index, corner_temperatures)
-            slopes[self._mesh.faces.of(index)] = data.mean(data.loss_slope(temperature, self.datum))
+            at_samples = data[index].loss_slope(temperatures(index), self.datum)
+            slopes[self._mesh.faces.of(index)] = data[index].mean(at_samples)
         return slopes
 
     def loss(self, areas: Array, temperature: float) -> float:

@@ -1,5 +1,6 @@
 """Paths of least resistance to ground (Dijkstra 1959). SciPy's take longer to import than most cases take to solve."""
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -25,51 +26,24 @@ def search(first: Array, second: Array, resistance: Array, distance: Array, link
     for end in range(2 * first.size):
         node = second[end // 2] if end % 2 else first[end // 2]
         previous[end], last[node] = last[node], end
-    heap, place = np.empty(distance.size, np.int64), np.full(distance.size, -1)
-    size = reached = 0
-    for node in range(distance.size):
-        if distance[node] < np.inf:
-            _raise(heap, place, distance, node, size)
-            size += 1
-    while size:
-        node, size = heap[0], size - 1
-        _sink(heap, place, distance, heap[size], size)
+    heap = [(distance[node], node) for node in range(distance.size) if distance[node] < np.inf]
+    heapq.heapify(heap)
+    reached = 0
+    while heap:
+        so_far, node = heapq.heappop(heap)
+        if so_far > distance[node]:  # a shorter path has reached it since
+            continue
         order[reached] = node
         reached += 1
         end = last[node]
         while end >= 0:
-            other, through = first[end // 2] if end % 2 else second[end // 2], distance[node] + resistance[end // 2]
+            other = first[end // 2] if end % 2 else second[end // 2]
+            through = so_far + resistance[end // 2]
             if through < distance[other]:
                 distance[other], link[other] = through, end // 2
-                if place[other] < 0:
-                    place[other], size = size, size + 1
-                _raise(heap, place, distance, other, place[other])
+                heapq.heappush(heap, (through, other))
             end = previous[end]
     return reached
-
-
-@kernel
-def _raise(heap: Array, place: Array, key: Array, node: int, slot: int) -> None:
-    while slot and key[heap[(slot - 1) // 2]] > key[node]:
-        heap[slot] = heap[(slot - 1) // 2]
-        place[heap[slot]] = slot
-        slot = (slot - 1) // 2
-    heap[slot], place[node] = node, slot
-
-
-@kernel
-def _sink(heap: Array, place: Array, key: Array, node: int, size: int) -> None:
-    slot = 0
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
-        if child + 1 < size and key[heap[child + 1]] < key[heap[child]]:
-            child += 1
-        if key[heap[child]] >= key[node]:
-            break
-        heap[slot] = heap[child]
-        place[heap[slot]] = slot
-        slot = child
-    heap[slot], place[node] = node, slot
 
 
 def paths_to_ground(size: int, first: Array, second: Array, resistance: Array, ports: Array, to_ground: Array) -> Paths:

@@ -93,11 +93,8 @@ class Surfaces:
 
     def loss_slopes(self, temperature: Array) -> Array:
         """The mean on each face whose data depend on T, in W/(m² K)."""
-        slopes = np.zeros(len(temperature))
-        for index in self._problem.conditions.of_temperature:
-            own, data = self._cells.mesh.faces.of(index), self._at_points[index]
-            slopes[own] = data.mean(data.loss_slope(temperature[own], self._problem.datum))
-        return slopes
+        faces = self._cells.mesh.faces
+        return self._problem.conditions.mean_slopes(self._at_points, lambda index: temperature[faces.of(index)])
 
     def _match_data(self, temperature: Array, h: Array, reference: Array) -> Array:
         """Data that depend on T supply what they do at these temperatures, and get a film that leads to them.
