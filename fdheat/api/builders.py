@@ -22,6 +22,7 @@ def Layer(thickness: Any = None, **keys: Any) -> dict[str, Any]:
         In the case's unit of length. A contact or a thin heater has none.
     **keys
         Further keys of a layer: `k` [W/(m K)], `source` [W/m³], `resistance` [m² K/W], `name` and so on.
+        A thin heater has `heat_flux` [W/m²] or `heat_rate` [W], and each of `strips` a `width` and a `k`.
 
     Examples
     --------
@@ -87,7 +88,8 @@ def Film(h: Any = None, ambient: Any = None, **keys: Any) -> dict[str, Any]:
 
 def _case(keys: dict[str, Any], **surfaces: Keys | None) -> Case:
     """A condition passed under a surface's name makes a boundary of that name."""
-    named = {name: {"on": name, **condition} for name, condition in surfaces.items() if condition is not None}
+    # What is no table of keys goes to the reader as it is, which refuses it.
+    named = {name: {"on": name, **own} if isinstance(own, Mapping) else own for name, own in surfaces.items()}
     return from_dict(keys | {"boundaries": named | dict(keys.get("boundaries") or {})})
 
 
@@ -179,7 +181,8 @@ def Fin(*, base: Keys | None = None, side: Keys | None = None, tip: Keys | None 
         The conditions on those surfaces, as `Fixed` or `Film` makes them.
         Each makes a boundary of that name; a surface with none is adiabatic.
     **keys
-        The keys of `[fin]`, such as `profile`, `length`, `diameter` and `k` [W/(m K)],
+        The keys of `[fin]`, such as `profile` ("pin-rectangular", "annular" and others), `length`, `diameter` and
+        `k` [W/(m K)], or a `table` of the shape;
         and further keys of a case file, such as `units`.
 
     Examples

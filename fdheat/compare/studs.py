@@ -48,7 +48,8 @@ def bridged_by_metal(ladder: Ladder) -> bool:
 
 def iso_mean(least: float, most: float, unit: str) -> tuple[float, list[str]]:
     """ISO 6946's resistance, with its working."""
-    mean = formulas.iso_6946_resistance(least=least, most=most)
+    # The formula refuses the infinite resistance of a wall that has a gap.
+    mean = formulas.iso_6946_resistance(least=least, most=most) if np.isfinite(most) else np.inf
     return mean, [step("R", "({Rmin} + {Rmax})/2", mean, unit, {"Rmin": least, "Rmax": most})]
 
 

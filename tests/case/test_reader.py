@@ -345,3 +345,8 @@ def test_the_schema_accepts_every_example_and_finds_a_misspelt_key():
     validator = jsonschema.Draft202012Validator(case_schema())
     assert [name for name, document in DOCUMENTS.items() if not validator.is_valid(document)] == []
     assert not validator.is_valid(tomllib.loads(CLEAN.replace("ambient", "ambeint")))
+
+
+def test_a_builder_refuses_a_bare_number_for_a_surface():
+    with pytest.raises(fdheat.CaseError, match=r"boundaries\.left"):
+        fdheat.Wall([{"thickness": 0.1, "k": 1}], left=20, right={"temperature": 0})

@@ -202,3 +202,13 @@ def test_a_fin_sweep_says_so_if_a_figure_that_it_copies_varies(monkeypatch):
     with pytest.warns(RuntimeWarning, match="alone in new"):
         swept = fdheat.sweep(_plain_fin("straight-rectangular"), {"h": "1:200:200"}, workers=1)
     assert swept["new"] == pytest.approx(range(1, 201))
+
+
+def test_fins_are_solved_together_for_heat_alone_too():
+    case = _plain_fin("annular")
+    swept = fdheat.sweep(case, {"h": "1:200:200"}, only="heat")
+    assert len({point.values["seconds"] for point in swept.points}) == 1
+    single = solve_point(case, swept.points[7].parameters, {"only": "heat"}).values
+    assert [(name, value is None) for name, value in swept.points[7].values.items()] == [
+        (name, value is None) for name, value in single.items()
+    ]

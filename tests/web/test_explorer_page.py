@@ -13,7 +13,11 @@ from playwright.sync_api import expect, sync_playwright
 
 from fdheat.support.shipped import examples
 
-pytestmark = [pytest.mark.xdist_group("explorer page"), pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.xdist_group("explorer page"),
+    pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"),
+]
 # The first solve after an install compiles the kernels.
 PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)

@@ -72,10 +72,8 @@ def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, flo
 
     def read(kind: units.Kind, *place: str, otherwise: float = 1.0) -> Array:
         raw = as_written(case, *place)
-        if raw is None:
-            return np.full(len(points), otherwise)
         rule = Rule(kind, "positive", total=units.CONDUCTANCE if kind == units.FILM else None)
-        return column(case, raw, rule, points)
+        return np.full(len(points), otherwise) if raw is None else column(case, raw, rule, points)
 
     return (
         read(units.CONDUCTIVITY, *k_place, otherwise=k if isinstance(k, float) else np.nan),
@@ -103,9 +101,11 @@ def _with_temperatures(like: Result, inputs: _Inputs, solved: Bracketed, efficie
 
     hottest, coldest = temperature(*at_an_end(excess > 0)), temperature(*at_an_end(excess < 0))
     weight, error = at_an_end(excess < 0)
-    error = error + round_off / np.abs(excess)
     held, mean = temperature(1.0, 0.0), temperature(efficiency.value, efficiency.error)
-    weighting = {base: Estimate(weight, error), side: Estimate(1 - weight, error)}
+    weighting = {
+        name: Estimate(value, error + round_off / np.abs(excess))
+        for name, value in ((base, weight), (side, 1 - weight))
+    }
     surfaces = like.boundaries | {
         base: replace(like.boundaries[base], coldest=held, mean_temperature=held, hottest=held),
         side: replace(
@@ -195,7 +195,10 @@ def solve_plain_fins(
     started = time.perf_counter()
     fins = PlainFins(case.fin.profile, case.fin.surface == "slant", *table[:5])
     solved = fins.solve(tol, temperature_tol)
-    columns = flattened(_result(alone[min(extremes)], fins, _Inputs(*names, *table[5:]), solved))
+    like = alone[min(extremes)]
+    arrays = flattened(_result(like, fins, _Inputs(*names, *table[5:]), solved))
+    # With only="heat", a single solve has no weights, and its temperatures have no bars.
+    columns = {name: None if value is None else arrays[name] for name, value in flattened(like).items()}
     columns |= _OF_THE_KERNEL | {"seconds": (time.perf_counter() - started) / len(usable)}
     wrong = sorted({name for index, result in alone.items() for name in _disagreements(columns, index, result)})
     if wrong:
