@@ -2,7 +2,9 @@
 
 import platform
 import time
+import tomllib
 from collections.abc import Callable
+from contextlib import chdir
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,7 +21,9 @@ WALLS = {"brick wall": "brick-wall", "ISO 10211 case 2": "iso-10211-case-2"}
 
 def example(name: str) -> fdheat.Case:
     """Without probes, which no peer is asked for."""
-    return fdheat.load(examples()[name])._with_probes({})
+    document = tomllib.loads(examples()[name].read_text(encoding="utf-8"))
+    with chdir(examples()[name].parent):  # a fin's table lies beside its case
+        return fdheat.from_dict(document | {"probes": {}})
 
 
 def best_of(job: Callable[[], Any], runs: int = 5) -> tuple[float, Any]:
