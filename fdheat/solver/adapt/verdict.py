@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fdheat.solver.bounds.answer import Answer
+from fdheat.solver.bounds.budget import IRREDUCIBLE
 from fdheat.solver.goals.heat import HeatRate
 from fdheat.solver.goals.lists import TemperatureGoal
 from fdheat.solver.goals.points import Probe
@@ -11,7 +12,7 @@ from .refinement import NOTHING_TO_MARK
 from .solution import Solution
 from .targets import worst_error
 
-# For each term of the budget that no mesh shrinks. The first is named if none of them counts.
+# For each term of the budget that no mesh shrinks.
 _CAUSES = {
     "round_off": "the inputs themselves have too few digits",
     "cut_off": "the body is endless, and its field fades too slowly",
@@ -23,7 +24,8 @@ _CAUSES = {
 def _shortfall(solution: Solution, missed: str, answers: list[Answer]) -> str:
     reason, worst = solution.stopped_since, max(answers, key=lambda answer: worst_error([answer]))
     if reason == NOTHING_TO_MARK and (budget := worst.budget):
-        reason = _CAUSES[max(_CAUSES, key=lambda name: budget.terms.get(name, 0.0))]
+        # Round-off comes first, so that it is named if none of them counts.
+        reason = _CAUSES[max(("round_off", *IRREDUCIBLE), key=lambda name: budget.terms.get(name, 0.0))]
     return (
         f"{missed}: refinement stopped at {solution.cells} cells, since {reason}."
         " The error bars are the true, wider ones."

@@ -190,9 +190,14 @@ class TemperatureBounds:
         """With their whole bars. The adjoints are solved together. `allowed` is the error that is asked for."""
         plans = {goal: self.plan(goal) for goal in goals}
         answers = {goal: plan.answer for goal, plan in plans.items()}
-        loads = {plan.key: plan.load for plan in plans.values() if plan.load}  # goals in one cell share an adjoint
-        for key, pair in zip(loads, self._fields.adjoints([*loads.values()]), strict=True):
-            answers |= {goal: self._finished(plan, pair) for goal, plan in plans.items() if plan.key == key}
+        loads: dict[object, Load] = {}
+        sharing: dict[object, list[TemperatureGoal]] = {}  # goals in one cell share an adjoint
+        for goal, plan in plans.items():
+            if plan.load:
+                loads[plan.key] = plan.load
+                sharing.setdefault(plan.key, []).append(goal)
+        for group, pair in zip(sharing.values(), self._fields.adjoints([*loads.values()]), strict=True):
+            answers |= {goal: self._finished(plans[goal], pair) for goal in group}
         for goal, plan in plans.items():
             if plan.challengers:
                 answers[goal] = self._challenged(answers[goal], plan.challengers, allowed)

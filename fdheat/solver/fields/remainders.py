@@ -12,10 +12,11 @@ from fdheat.support.arrays import Array, ratio, scatter
 from .base import Defects, Remainder, shared_out
 
 
-def _add(defects: Defects, remainder: Remainder, energy: Array, swing: Array) -> None:
-    defects.remainders.append(remainder)
-    defects.data_energy = defects.widened(energy)
-    defects.data_swing = swing if defects.data_swing is None else defects.data_swing + swing
+def _totals(defects: Defects, mesh: Mesh) -> tuple[Array, Array]:
+    """The energy and the swing so far, to add to in place: a case may have a remainder for each of many regions."""
+    if defects.data_energy is None or defects.data_swing is None:
+        defects.data_energy, defects.data_swing = np.zeros((mesh.axes, mesh.region.size)), np.zeros(mesh.region.size)
+    return defects.data_energy, defects.data_swing
 
 
 def add_in_cells(
@@ -24,9 +25,10 @@ def add_in_cells(
 ) -> None:  # fmt: skip
     """For a source."""
     along = resistance.max(axis=0) / waves**2
-    energy = np.zeros((mesh.axes, mesh.region.size))
-    energy[:, remainder.items] = shared_out(spread**2 * along, resistance)
-    _add(defects, remainder, energy, scatter(remainder.items, spread * along * swing_factor, mesh.region.size))
+    total_energy, total_swing = _totals(defects, mesh)
+    total_energy[:, remainder.items] += shared_out(spread**2 * along, resistance)
+    total_swing[remainder.items] += spread * along * swing_factor
+    defects.remainders.append(remainder)
 
 
 def add_on_faces(
@@ -42,5 +44,7 @@ def add_on_faces(
         resistance = np.maximum(along, spreading)
         swing = spread * resistance / (1 + resistance * films)
         energy = spread * swing
-    in_cells = scatter(mesh.faces.cell[remainder.items], swing, mesh.region.size)
-    _add(defects, remainder, mesh.along_faces(remainder.items, energy), in_cells)
+    total_energy, total_swing = _totals(defects, mesh)
+    total_energy += mesh.along_faces(remainder.items, energy)
+    total_swing += scatter(mesh.faces.cell[remainder.items], swing, mesh.region.size)
+    defects.remainders.append(remainder)

@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fdheat.case.quantities.functions import Value
 from fdheat.solver.fields.boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN
 from fdheat.solver.fields.junctions import SMALLEST_JUMP
 from fdheat.solver.fields.problem import Problem
@@ -12,7 +11,7 @@ from fdheat.solver.mesh.base import box_shapes
 from fdheat.solver.mesh.line import LineMesh
 from fdheat.support.arrays import Array
 
-from .extremes import pushes
+from .extremes import COLDEST, HOTTEST, pushes
 
 # Above this `tip_ratio`, the drops in temperature toward a fin's tip have no finite sum.
 CUSP_RATIO = 0.999
@@ -33,15 +32,19 @@ class Known:
         return self._boundaries[boundary].held
 
     @cached_property
-    def _imposed(self) -> list[Value]:
-        sources = [medium.source for medium in self._problem.model.heated_media.values()]
-        return sources + [value for boundary in self._boundaries for value in boundary.supplies]
+    def _bounds(self) -> dict[int, float]:
+        conditions = self._problem.conditions
+        imposed = [medium.source for medium in self._problem.model.heated_media.values()]
+        imposed += [value for boundary in self._boundaries for value in boundary.supplies]
+        bounds = {COLDEST: -conditions.range[0], HOTTEST: conditions.range[1]}
+        for sign in bounds:
+            if conditions.samples or any(pushes(value, sign) for value in imposed):
+                bounds[sign] = np.inf
+        return bounds
 
     def bound(self, sign: int) -> float:
         """No temperature times `sign` exceeds this. Without heat that pushes that way, it is a boundary's own."""
-        if self._problem.conditions.samples or any(pushes(value, sign) for value in self._imposed):
-            return np.inf
-        return sign * self._problem.conditions.range[sign > 0]
+        return self._bounds[sign]
 
     def _of_fluid_at_tip(self, mesh: LineMesh) -> float | None:
         """The temperature at which a fin's last cell would give no heat to its fluids and surroundings."""
