@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fdheat.case.keys.base import Case
+from fdheat.compare.own import check_formulas
 from fdheat.results.derived.bridges import flank_warnings, flanks_of
 from fdheat.results.derived.missed_faces import missed_face_warnings
 from fdheat.solver.fields.problem import Problem
@@ -46,6 +47,7 @@ def input_warnings(case: Case, model: Model, mesh: Mesh) -> list[str]:
 def preview(case: Case) -> Preview:
     """The case's model, its first mesh, and warnings. Raises what a solve would, short of the field."""
     try:
+        check_formulas(case)
         model = model_of(case)
         mesh = first_mesh(model)
         if mesh.kind == "triangles" and mesh.volume_error is not None:

@@ -11,6 +11,7 @@ from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
 from fdheat.compare import compare
 from fdheat.compare.moisture import with_moisture
+from fdheat.compare.own import check_formulas, needs_fin_2d, with_own_formulas
 from fdheat.output.progress import Refining, Report, progress_bar
 from fdheat.results.assembly import assemble
 from fdheat.results.data import ResultData
@@ -45,7 +46,7 @@ def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterato
 
 def _figures(case: Case, solution: Solution, fin_2d: bool) -> ResultData:
     data = with_moisture(assemble(case, solution))
-    return replace(data, comparisons=compare(data, solution, fin_2d))
+    return with_own_formulas(replace(data, comparisons=compare(data, solution, fin_2d or needs_fin_2d(case))), solution)
 
 
 def _checked(case: Case, solution: Solution, fin_2d: bool) -> tuple[ResultData, Solution]:
@@ -119,6 +120,7 @@ def solve(
             if case.todo:
                 cause = "the case is not finished. Do these things, and then delete `todo`: "
                 raise CaseError(cause + " ".join(case.todo), ("todo",))
+            check_formulas(case)
             model, doubts = settled_cavities(model_of(case), targets)
             if counts and model.floating:
                 raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")

@@ -14,9 +14,10 @@ from .keys.base import FORMAT, Case, Origin
 from .keys.fin import FinCase
 from .keys.hints import model_suggestion, syntax_hint
 from .keys.layered import CylinderCase, SphereCase, WallCase
+from .keys.paths import is_path, place_of, with_key_set
 from .keys.section import PlanarCase, SectionCase, SolidCase
 from .keys.types import as_list, keyword, with_known_spelling
-from .meaning.bare_parameters import note_bare_parameters
+from .meaning.bare_parameters import bare_lengths, note_bare_parameters
 from .meaning.parameters import Parameter
 from .meaning.scope import Scope
 from .meaning.values import read_parameter
@@ -73,8 +74,6 @@ def read_parameters(
 ) -> None:
     """Each parameter may use those before it."""
     declared = _table(document, "parameters")
-    for name in overrides.keys() - declared.keys():
-        faults.append(Fault(f"there is no parameter {shown(name)} to set{suggestion(name, declared)}", ("parameters",)))
     for name, raw in declared.items():
         scope.key = name
         parameter = Parameter(1.0)  # stands in for a faulty one, so that its uses raise no further faults
@@ -86,6 +85,28 @@ def read_parameters(
             else:
                 parameter = read_parameter(raw, scope)
         scope.parameters[name] = parameter
+
+
+def _with_keys_set(
+    document: dict[str, Any], overrides: Mapping[str, Any], scope: Scope, faults: list[Fault]
+) -> dict[str, Any]:
+    """By the overrides that name no parameter."""
+    paths: dict[Place, str] = {}
+    for name, value in overrides.items():
+        if name in scope.parameters:
+            continue
+        if not is_path(document, name):
+            cause = f"there is no parameter {shown(name)} to set{suggestion(name, scope.parameters)}"
+            faults.append(Fault(cause, ("parameters",)))
+            continue
+        try:
+            other = paths.setdefault(place_of(document, name), name)
+            if other != name:
+                raise ValueError(f"{other} is the same key; give it once")
+            document = with_key_set(document, name, value, scope)
+        except ValueError as error:
+            faults.append(Fault(f"cannot set {name}: {error}"))
+    return document
 
 
 def _as_declared(raw: Any, scope: Scope) -> Parameter | None:
@@ -165,6 +186,8 @@ def _checked(origin: Origin) -> Case:
         confined=origin.confined,
     )
     read_parameters(document, origin.overrides, scope, faults)
+    document = _with_keys_set(document, origin.overrides, scope, faults)
+    names["material"] = list(_table(document, "materials"))  # one from the library may have been given a k
     try:
         case = MODELS[model].model_validate(document, context=scope)
     except ValidationError as error:
@@ -177,7 +200,9 @@ def _checked(origin: Origin) -> Case:
         if isinstance(raw, str) and name in scope.parameter_units:
             scope.note_unit(raw, scope.parameter_units[name])
     note_bare_parameters(scope)
-    case._origin = origin
+    case._origin, case._document = origin, document
+    if case.formulas and scope.units.length.scale != 1:
+        case._bare_lengths = frozenset(bare_lengths(scope))
     case._parameter_units = scope.parameter_units
     case._parameters = _as_used(scope)
     case._doubts = tuple(dict.fromkeys(scope.doubts))

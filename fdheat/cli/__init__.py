@@ -12,7 +12,7 @@ import typer
 from fdheat.support.errors import CaseError
 from fdheat.version import __version__
 
-from . import cases, inputs, studies
+from . import cases, inputs, maps, searches, sweeps, validation
 from .console import BAD_INPUT, drop_output, emit, reader_has_left, say
 from .repeats import CommandWithoutRepeats
 
@@ -27,10 +27,10 @@ for command in (
     cases.solve,
     cases.check,
     cases.explore,
-    studies.sweep,
-    studies.find,
-    studies.validate,
-    studies.maps,
+    sweeps.sweep,
+    searches.find,
+    validation.validate,
+    maps.maps,
     inputs.import_,
     inputs.materials,
     cases.examples,

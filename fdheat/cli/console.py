@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -31,8 +31,10 @@ Tol = Annotated[
     typer.Option(help="Error allowed in each heat rate, as a part of the largest. Default 1e-4; 1e-2 for a solid."),
 ]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated.")
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter, or a key by its path. May be repeated."),
 ]
+Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="Ids, or groups such as `fin`. Default: all.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PlotFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw to a .png, .svg or .pdf file.")]
 ReportFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one offline .html file.")]
@@ -250,3 +252,10 @@ def refuse_to_overwrite_input(path: Path | None, case: "Case") -> None:
     tables = [case._origin.folder / name for name in case._origin.tables]
     if path and path.exists() and any(map(path.samefile, tables)):
         raise CaseError(f"{path}: is the case's own table; choose another name")
+
+
+def counted(items: Sequence[Any], progress: Callable[[str], None]) -> Iterator[Any]:
+    """Each check or study, once its turn has been reported."""
+    for number, item in enumerate(items, start=1):
+        progress(f"{number} of {len(items)}: {item.id}")
+        yield item

@@ -70,7 +70,7 @@ def compared(
     deviation = Estimate(float(value), float(error + _ROUND_OFF * abs(value))) / solved - 1
     verdict = f"{_judged(deviation, exact)} {assumption}"
     possible = (0.0, 0.0) if exact else (-inf, inf)
-    return Comparison(quantity, float(value), unit, deviation, verdict, tuple(working), possible=possible)
+    return Comparison(quantity, float(value), unit, deviation, verdict, tuple(working), possible=possible, error=error)
 
 
 def compared_inverse(

@@ -143,6 +143,8 @@ class Comparison:
     profile: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     # The lowest and the highest deviation that theory allows. A bound has one of them at 0, and an exact formula both.
     possible: tuple[float, float] = field(default=(-math.inf, math.inf), repr=False)
+    error: float = field(default=0.0, repr=False)  # of the value, if that is solved too
+    gives: str = field(default="", repr=False)  # for a user's formula: the full name of its result
 
     @property
     def resolved(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fdheat.case.quantities.units import Unit, Units
+from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, Unit, Units, any_unit
 from fdheat.support.errors import CaseError, shown, suggestion
 from fdheat.support.estimate import Estimate
 
@@ -18,6 +18,8 @@ _UNITS = {
 }  # fmt: skip
 _TEMPERATURES = ("hottest", "coldest", "mean_temperature", "before", "after", "dew_point", "mould_limit")
 _NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials")
+# The plain temperatures of a boundary have their bars under these names.
+_WITH_BARS = {"temperature.min": "coldest", "temperature.mean": "mean_temperature", "temperature.max": "hottest"}
 
 
 def flattened(result: ResultData) -> dict[str, float | None]:
@@ -54,6 +56,14 @@ def full_name(name: str, names: Collection[str], of_what: str) -> str:
     return matches[0]
 
 
+def estimate_in(numbers: Mapping[str, float | None], name: str) -> Estimate:
+    """One of some flattened numbers with its bar, by its full name. A plain number, such as an area, is exact."""
+    for plain, with_bar in _WITH_BARS.items():
+        if name.endswith(plain):
+            name = name.removesuffix(plain) + with_bar
+    return Estimate(numbers.get(name), numbers.get(f"{name}.error", 0.0))
+
+
 def is_temperature(name: str) -> bool:
     steps = name.removesuffix(".error").split(".")
     return steps[0] == "probes" or steps[-2:-1] == ["temperature"] or steps[-1] in _TEMPERATURES
@@ -63,6 +73,15 @@ def si_unit(name: str) -> str:
     """Of any result but a temperature."""
     steps = name.removesuffix(".error").split(".")
     return _UNITS.get(steps[0]) or _UNITS.get(steps[-1], "")
+
+
+def kind_of_result(name: str) -> Kind:
+    if is_temperature(name):
+        return TEMPERATURE
+    unit = si_unit(name)
+    if unit == "m":
+        return LENGTH
+    return Kind(f"a value in {unit}" if unit else "a plain number", any_unit(unit or "1")[1])
 
 
 def shown_unit(name: str, units: Units) -> Unit:

@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 import fdheat
 from fdheat.cli import app
 
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, StrictStr, model_validator
+from pydantic import Field, PrivateAttr, StrictStr, field_validator, model_validator
 
 from fdheat.case.materials.laws import Law
 from fdheat.case.materials.library import library
@@ -20,6 +20,7 @@ from fdheat.support.errors import CaseError
 from .boundaries import StatedBoundary
 from .locate import located
 from .materials import Material
+from .own import OwnFormula, Unread
 from .types import VALUE_SCHEMA, Part, as_list, checked, list_schema, quantity, read_point
 
 FORMAT = 1
@@ -54,6 +55,13 @@ def _parameter_values(raw: Any, scope: Scope) -> dict[str, float]:
     return {name: parameter.value for name, parameter in scope.parameters.items()}
 
 
+def _flat(table: dict[str, Any], start: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        flat |= _flat(value, f"{start}{key}.") if isinstance(value, dict) else {f"{start}{key}": value}
+    return flat
+
+
 _UNITS_SCHEMA = {
     "type": "object",
     "properties": {"length": {"type": "string"}, "temperature": {"type": "string"}},
@@ -85,11 +93,22 @@ class Case(Part):
         default_factory=dict, max_length=limits.BOUNDARIES, validate_default=True
     )
     probes: dict[str, _Probe] = Field(default_factory=dict, max_length=limits.PROBES)
+    formulas: dict[str, OwnFormula] = Field(default_factory=dict, max_length=limits.PROBES)
+    uncertainty: dict[str, Unread] = Field(default_factory=dict, max_length=limits.PROBES)  # half-widths, by input
     _origin: Origin = PrivateAttr(default_factory=Origin)
+    _document: Mapping[str, Any] = PrivateAttr(default_factory=dict)  # the origin's, with any keys that were set
     _parameter_units: dict[str, str] = PrivateAttr(default_factory=dict)
     _parameters: dict[str, Parameter] = PrivateAttr(default_factory=dict)
+    # The parameters with no unit that serve as lengths, if the case has formulas and its lengths are not in metres.
+    _bare_lengths: frozenset[str] = PrivateAttr(default=frozenset())
     # Warnings of values that could be read in two ways.
     _doubts: tuple[str, ...] = PrivateAttr(default=())
+
+    @field_validator("uncertainty", mode="before")
+    @classmethod
+    def _join_paths(cls, raw: Any) -> Any:
+        """TOML reads a path without quotes as nested tables."""
+        return _flat(raw) if isinstance(raw, dict) else raw
 
     @model_validator(mode="after")
     def _check_anchored(self) -> Self:
@@ -107,12 +126,13 @@ class Case(Part):
         return self
 
     def with_parameters(self, /, **values: float | str) -> "Case":
-        """A new case with some parameters changed.
+        """A new case with some parameters or keys changed.
 
         Parameters
         ----------
         **values
-            New values for the case's parameters, by name: numbers, or texts such as "20 cm".
+            New values: numbers, or texts such as "20 cm". Each goes by a parameter's name, or by a key's path, as in
+            `**{"materials.brick.k": 0.7}`.
 
         Examples
         --------

@@ -118,8 +118,13 @@ def _named_like(kind: Kind, pattern: re.Pattern[str], scope: Scope) -> set[str]:
     return {name for name in named if scope.parameter_units.get(name, unit) == unit}
 
 
+def bare_lengths(scope: Scope) -> set[str]:
+    """The parameters with no unit that the case uses as lengths."""
+    return _serving_as(LENGTH, lambda whole: _lengths_in(whole, whole.tree, scope), scope)
+
+
 def _note_lengths(scope: Scope) -> None:
-    lengths = _serving_as(LENGTH, lambda whole: _lengths_in(whole, whole.tree, scope), scope)
+    lengths = bare_lengths(scope)
     named = _named_like(LENGTH, _NAMES_A_LENGTH, scope)
     for use in scope.uses:
         if use.kind == LENGTH:  # if it is no length there, it has been converted or is a count

@@ -80,8 +80,8 @@ def _check_call(call: ast.Call, text: str) -> None:
         raise ValueError(f"{name} takes {wanted} argument{'s' if wanted > 1 else ''}, in {shown(text)}")
 
 
-@lru_cache(maxsize=4096)
-def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
+def syntax_tree(text: str) -> ast.expr:
+    """As Python parses it. Nothing has yet been checked but its size."""
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ValueError(f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
     source = " ".join(text.split()).replace("^", "**").replace("²", "**2").replace("³", "**3").replace("·", "*")
@@ -94,6 +94,17 @@ def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
         raise ValueError(f"{shown(text)} is not a number, a number with a unit or an expression") from None
     if _is_too_deep(tree):
         raise ValueError(f"the expression chains or nests more than the limit of {_DEEPEST} operations")
+    return tree
+
+
+def text_of(node: ast.expr) -> str:
+    """The inverse of `syntax_tree`."""
+    return re.sub(rf"\b{_ESCAPE}", "", ast.unparse(node))
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> tuple[ast.expr, frozenset[str]]:
+    tree = syntax_tree(text)
     names, called = set(), set()
     for node in ast.walk(tree):
         if isinstance(node, ast.Tuple):

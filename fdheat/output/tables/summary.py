@@ -10,6 +10,7 @@ from fdheat.compare.verdicts import formula_name, percent
 from fdheat.results.data import ResultData
 from fdheat.results.derived.walls import is_building_part
 from fdheat.results.parts import Comparison
+from fdheat.results.paths import is_temperature, shown_unit
 from fdheat.solver.model.section import Section
 from fdheat.support.estimate import Estimate
 
@@ -143,6 +144,8 @@ def _figures(result: ResultData) -> list[list[str]]:
 
 def _comparison(name: str, comparison: Comparison, units: Units) -> list[str]:
     deviation, unit = comparison.deviation, units.shown(comparison.unit)
+    if is_temperature(comparison.gives):
+        unit = shown_unit(comparison.gives, units)._replace(name=units.temperature.name)
     off = "" if deviation is None or deviation.value is None else percent(deviation.value)
     if off and deviation and deviation.error is not None and not comparison.resolved:
         off = "none" if comparison.verdict.startswith(("Exact", "Equal")) else "unresolved"

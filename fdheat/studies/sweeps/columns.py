@@ -21,7 +21,7 @@ from fdheat.support.errors import Fault
 
 def as_written(case: Case, *place: str) -> Any:
     """The value at a place in the case's document, or None."""
-    item: Any = case._origin.document
+    item: Any = case._document
     for key in place:
         if not isinstance(item, Mapping):
             return None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fdheat.case.inputs import input_of
 from fdheat.output.systems import model_in_system
 from fdheat.output.tables.document import Document, Listing, Picture, Table
 from fdheat.results.paths import shown_estimate, shown_unit
@@ -56,7 +57,7 @@ def _cell(sweep: SweepTable, point: Point, column: str) -> str:
 
 def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 200) -> Document:
     columns, statuses = chosen_columns(sweep, names), sweep.statuses
-    headings = [*(_parameter_label(sweep, name) for name in sweep.axes), *(_heading(sweep, c) for c in columns)]
+    headings = [*(input_of(sweep.case, name).label for name in sweep.axes), *(_heading(sweep, c) for c in columns)]
     rows = [
         [*(f"{value:.6g}" for value in point.parameters.values()), *(_cell(sweep, point, c) for c in columns)]
         for point in sweep.points[:most_rows]
@@ -84,16 +85,11 @@ def varied_axes(axes: dict[str, list[float]]) -> dict[str, list[float]]:
     return varied
 
 
-def _parameter_label(sweep: SweepTable, name: str) -> str:
-    unit = sweep.case._parameter_units.get(name, "1")
-    return name if unit == "1" else f"{name} [{unit}]"
-
-
 def sweep_figure(sweep: SweepTable, names: Sequence[str]) -> "Figure":
     from fdheat.output.canvas.curves import draw_bands, draw_curve, draw_map, set_axis, shade_bands
     from fdheat.output.canvas.figures import add_legend, new_figure, plain
 
-    axes = {_parameter_label(sweep, name): np.array(values) for name, values in varied_axes(sweep.axes).items()}
+    axes = {input_of(sweep.case, name).label: np.array(values) for name, values in varied_axes(sweep.axes).items()}
     columns = [column for column in chosen_columns(sweep, names) if np.isfinite(sweep[column]).any()]
     if not columns:
         raise CaseError("there is nothing to plot: no point has that result")

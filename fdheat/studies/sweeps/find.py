@@ -7,6 +7,7 @@ from typing import Any
 from fdheat.api.options import targets_for
 from fdheat.api.result import Result
 from fdheat.api.solving import solve
+from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
 from fdheat.case.meaning.scope import Scope
@@ -15,15 +16,12 @@ from fdheat.case.quantities.measures import read_measure
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import TEMPERATURE, Kind, any_unit
 from fdheat.output.tables.document import Document, Table
-from fdheat.results.paths import flattened, full_name, is_temperature, shown_unit, si_unit
+from fdheat.results.paths import estimate_in, flattened, full_name, is_temperature, shown_unit, si_unit
 from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.estimate import Estimate
 
 from .ranges import read_values
 from .roots import Crossing, RootSearch
-
-# The plain temperatures of a boundary have their bars under these names.
-_WITH_BARS = {"temperature.min": "coldest", "temperature.mean": "mean_temperature", "temperature.max": "hottest"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,8 +49,8 @@ class Found:
         return answer | {"others": [other.to_dict() for other in self.others], "warnings": list(self.warnings)}
 
     def _document(self, units: str = "si") -> Document:
-        unit = self.result.case._parameter_units.get(self.parameter, "1")
-        values = [str(Estimate(a.value, a.error, "" if unit == "1" else unit)) for a in (self, *self.others)]
+        unit = input_of(self.result.case, self.parameter).unit
+        values = [str(Estimate(a.value, a.error, unit)) for a in (self, *self.others)]
         lead = f"{self.goal} at {self.parameter} = " + ", and again at ".join(values) + "."
         solved = self.result._document(units=units)
         note = Table("", [], [], notes=[f"At {'the first of these' if self.others else 'that value'}, {solved.lead}"])
@@ -78,13 +76,12 @@ def _range(case: Case, name: str, raw: Any) -> list[float]:
 
 
 def _estimate(values: dict[str, float | None], name: str) -> Estimate:
-    for plain, with_bar in _WITH_BARS.items():
-        name = name.removesuffix(plain) + with_bar if name.endswith(plain) else name
-    if values.get(name) is None:
+    estimate = estimate_in(values, name)
+    if estimate.value is None:
         raise CaseError(f"{name} has no finite value")
-    if (error := values.get(f"{name}.error", 0.0)) is None:
+    if estimate.error is None:
         raise CaseError(f"{name} has no error bar")
-    return Estimate(values[name], error)
+    return estimate
 
 
 class _Goal:

@@ -13,6 +13,7 @@ import numpy as np
 
 from fdheat.api.result import Result
 from fdheat.api.solving import solve
+from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.fin import FinCase
 from fdheat.case.quantities import units
@@ -57,7 +58,7 @@ def _boundary_names(case: Case) -> tuple[str, str] | None:
     """Those of a held base and of a plain film on the side, if the fin has nothing else."""
     if not isinstance(case, FinCase) or case.probes or case.isotherms or len(case.boundaries) != 2:
         return None
-    if not case.fin.profile or case.fin.given("source", "contact_resistance"):
+    if case.formulas or not case.fin.profile or case.fin.given("source", "contact_resistance"):
         return None
     conditions = {(b.on, frozenset(b.model_fields_set - {"on"})): name for name, b in case.boundaries.items()}
     base = conditions.get(((Side(0, False),), frozenset({"temperature"})))
@@ -65,17 +66,22 @@ def _boundary_names(case: Case) -> tuple[str, str] | None:
     return None if base is None or side is None else (base, side)
 
 
-def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, float]]) -> tuple[Array, ...]:
-    """For each point, in SI: the arrays of `PlainFins`, and then the two temperatures."""
+def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, float]]) -> tuple[Array, ...] | None:
+    """For each point, in SI: the arrays of `PlainFins`, and then the two temperatures. None if another key varies."""
+    keys = {key.place: key for key in (input_of(case, name) for name in points[0]) if key.place}
     fin, k = case.fin, (case.conductivity_of(case.fin) or (None,))[0]
     k_place = ("fin", "k") if fin.material is None else ("materials", fin.material, "k")
 
     def read(kind: units.Kind, *place: str, otherwise: float = 1.0) -> Array:
+        if place in keys and keys[place].kind == kind:
+            name = keys.pop(place).name
+            values = case.units.of(kind).to_si(np.array([point[name] for point in points]))
+            return np.where(values > 0, values, np.nan)
         raw = as_written(case, *place)
         rule = Rule(kind, "positive", total=units.CONDUCTANCE if kind == units.FILM else None)
         return np.full(len(points), otherwise) if raw is None else column(case, raw, rule, points)
 
-    return (
+    columns = (
         read(units.CONDUCTIVITY, *k_place, otherwise=k if isinstance(k, float) else np.nan),
         read(units.FILM, "boundaries", side, "h"),
         read(units.LENGTH, "fin", "length"),
@@ -84,6 +90,7 @@ def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, flo
         read(units.TEMPERATURE, "boundaries", base, "temperature"),
         read(units.TEMPERATURE, "boundaries", side, "ambient"),
     )
+    return None if keys else columns
 
 
 def _with_temperatures(like: Result, inputs: _Inputs, solved: Bracketed, efficiency: Estimate) -> Result:
@@ -179,7 +186,10 @@ def solve_plain_fins(
     if not names or len(points) < FEWEST_POINTS or options["fin_2d"] or options["max_cells"]:
         return []
     assert isinstance(case, FinCase) and case.fin.profile
-    table = np.array(_read_inputs(case, *names, points))
+    inputs = _read_inputs(case, *names, points)
+    if inputs is None:
+        return []
+    table = np.array(inputs)
     usable = np.flatnonzero(np.isfinite(table).all(axis=0) & ~np.isclose(table[-1], table[-2], rtol=1e-6))
     if len(usable) < FEWEST_POINTS:
         return []

@@ -1,29 +1,16 @@
-"""The values that a swept parameter takes."""
+"""The values that a swept input takes."""
 
 from typing import Any
 
 import numpy as np
 
+from fdheat.case.inputs import bare_value, input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
-from fdheat.case.meaning.scope import Scope
-from fdheat.case.meaning.values import read_parameter
-from fdheat.case.quantities.rules import Rule
 from fdheat.support import limits
-from fdheat.support.errors import CaseError, shown, suggestion
+from fdheat.support.errors import CaseError, shown
 
 _FORMS = "a list such as 1,2,5; FROM:TO:COUNT; or FROM:TO:COUNT:log"
-
-
-def bare_value(raw: Any, case: Case, name: str) -> float:
-    """A value of a parameter, as a bare number in the case's units."""
-    declared = case._parameters[name]
-    parameter = read_parameter(raw, Scope(case.units, case._parameters), declared, Rule(None))
-    if parameter.term.dimension != declared.term.dimension and parameter.term.dimension == declared.term.dimension**-1:
-        return 1 / parameter.value  # a resistivity for a conductivity
-    return (
-        parameter.as_difference if declared.only_difference and parameter.as_difference is not None else parameter.value
-    )
 
 
 def _spaced(text: str, case: Case, name: str) -> list[float]:
@@ -41,10 +28,7 @@ def _spaced(text: str, case: Case, name: str) -> list[float]:
 
 def read_values(case: Case, name: str, raw: Any) -> list[float]:
     """From numbers, or from text as the command line takes it. Values with units become bare numbers."""
-    if name not in case.parameters:
-        raise CaseError(
-            f"there is no parameter {shown(name)} to vary{suggestion(name, case.parameters)}", ("parameters",)
-        )
+    input_of(case, name)
     try:
         if isinstance(raw, str) and ":" in raw:
             return _spaced(raw, case, name)

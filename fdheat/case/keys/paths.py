@@ -1,0 +1,175 @@
+"""Keys by their paths, such as materials.brick.k or layers[2].thickness, and the setting of them."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from fdheat.case.materials.library import library
+from fdheat.case.meaning.scope import Scope
+from fdheat.case.meaning.totals import read_total_or_density
+from fdheat.case.quantities import units
+from fdheat.case.quantities.functions import Function, PerLength, Total
+from fdheat.case.quantities.measures import read_measure
+from fdheat.case.quantities.rules import Rule
+from fdheat.case.quantities.units import Kind, any_unit
+from fdheat.support.errors import Place, place_name, shown, suggestion
+
+from .types import as_list
+
+_LENGTHS = "thickness width length depth diameter radius inner_radius perimeter x y z r center polygon section segment"
+_KINDS = {
+    **dict.fromkeys([*_LENGTHS.split(), "along", "snap", "probes"], units.LENGTH),
+    **dict.fromkeys(["temperature", "ambient", "surroundings", "isotherms", "T"], units.TEMPERATURE),
+    **dict.fromkeys(["resistance", "contact_resistance", "moisture_resistance"], units.RESISTANCE),
+    **dict.fromkeys(["emissivity", "humidity", "count"], units.RATIO),
+    **dict.fromkeys(["area", "base_area"], units.AREA),
+    **dict.fromkeys(["k", "psi"], units.CONDUCTIVITY),
+    **dict.fromkeys(["h", "u"], units.FILM),
+    "heat_flux": units.FLUX,
+    "heat_rate": units.POWER,
+    "source": units.SOURCE,
+}
+# What a key is instead if it is given for a whole region or surface.
+_TOTALS = {units.FILM: units.CONDUCTANCE, units.RESISTANCE: units.WHOLE_RESISTANCE, units.SOURCE: units.POWER}
+_INDEX = re.compile(r"\[(\d{1,9})\]")
+
+
+def kind_of(place: Place, value: object = None) -> Kind | None:
+    """Of the number at a place; None if it holds no number. A `value` that is a total has a kind of its own."""
+    words = [step for step in place if isinstance(step, str)]
+    key = words[0] if words[0] in ("probes", "isotherms") else words[-1]
+    kind = _KINDS.get(key) or _KINDS.get(key.lower().replace("-", "_"))
+    if isinstance(value, PerLength):
+        return units.POWER_PER_LENGTH
+    if isinstance(value, Function):
+        return value.rule.kind
+    return _TOTALS[kind] if kind and isinstance(value, Total) else kind
+
+
+def _starts_with(path: str, name: str) -> bool:
+    return path.startswith(name) and path[len(name) : len(name) + 1] in ("", ".", "[")
+
+
+def _key_in(table: Mapping[str, Any], path: str) -> str | None:
+    """The one that the path starts with. A name may have a dot in it, so the longest wins."""
+    exact = [key for key in map(str, table) if _starts_with(path, key)]
+    folded = [key for key in map(str, table) if _starts_with(path.lower(), key.lower().replace("-", "_"))]
+    return max(exact or folded, key=len, default=None)
+
+
+def _index_in(items: list[Any], path: str, place: Place) -> tuple[int, int]:
+    """Of the entry that the path starts with, by its number or its name; and how many letters of the path that took."""
+    here = place_name(place)
+    numbered = _INDEX.match(path)
+    if numbered and not 1 <= int(numbered[1]) <= len(items):
+        raise ValueError(f"the entries of {here} are counted from 1 to {len(items)}")
+    if numbered:
+        return int(numbered[1]) - 1, numbered.end()
+    names = [item.get("name") if isinstance(item, Mapping) else None for item in items]
+    known = [name for name in names if isinstance(name, str)]
+    name = max((name for name in known if _starts_with(path, "." + name)), key=len, default=None)
+    if name is None:
+        word = path.removeprefix(".").partition(".")[0]
+        hint = suggestion(word, known) if known and not word.isdecimal() else ""
+        raise ValueError(f"no entry of {here} is called {shown(word)}{hint or f'; write {here}[1] for the first'}")
+    if known.count(name) > 1:
+        alike = ", ".join(place_name((*place, index)) for index, other in enumerate(names) if other == name)
+        raise ValueError(f"several entries are called {name!r}; choose one of {alike}")
+    return names.index(name), len(name) + 1
+
+
+def _materials_used(item: Any) -> set[str]:
+    if isinstance(item, Mapping):
+        own = {value for key, value in item.items() if str(key).lower() == "material" and isinstance(value, str)}
+        return own.union(*map(_materials_used, item.values()))
+    return set().union(*map(_materials_used, as_list(item) or []))
+
+
+def _with_library(document: Mapping[str, Any]) -> dict[str, Any]:
+    """With an empty table for each material that it takes from the library, so that those have paths too."""
+    own = document.get("materials")
+    borrowed: dict[str, Any] = {name: {} for name in _materials_used(document) if name in library()}
+    return {**document, "materials": borrowed | (dict(own) if isinstance(own, Mapping) else {})}
+
+
+def is_path(document: Mapping[str, Any], name: str) -> bool:
+    """Whether a name that is no parameter's is meant for a key."""
+    return "." in name or "[" in name or (name in document and name in _KINDS)
+
+
+def place_of(document: Mapping[str, Any], path: str) -> Place:
+    """Where a path leads. Only its last key may be absent from the document."""
+    item: Any = _with_library(document) if path.startswith("materials.") else document
+    place: Place = ()
+    rest = "." + path
+    while rest:
+        items = as_list(item)
+        if items is not None:
+            index, length = _index_in(items, rest, place)
+            place, item, rest = (*place, index), items[index], rest[length:]
+            continue
+        if not isinstance(item, Mapping) or not rest.startswith("."):
+            raise ValueError(f"{place_name(place)} has no part {shown(rest.removeprefix('.'))}")
+        key = _key_in(item, rest[1:])
+        if key is None and place and rest[1:] in _KINDS:
+            return (*place, rest[1:])
+        if key is None:
+            word = re.split(r"[.\[]", rest[1:])[0]
+            raise ValueError(
+                f"{place_name(place) or 'the case'} has no {shown(word)}{suggestion(word, map(str, item))}"
+            )
+        place, item, rest = (*place, key), item[key], rest[len(key) + 1 :]
+    if place[0] == "parameters":
+        raise ValueError(f"a parameter goes by its name alone, as {place[-1]!r}")
+    is_named_part = len(place) == 2 and place[0] in ("materials", "boundaries")
+    if is_named_part or kind_of(place) is None:
+        raise ValueError(f"{place_name(place)} is not a number")
+    return place
+
+
+def written_at(item: Any, place: Place) -> Any:
+    """What a document has at a place, or None."""
+    for step in place:
+        item = item[step] if isinstance(step, int) else item.get(step)
+        if item is None:
+            break
+    return item
+
+
+def _with_value(item: Any, place: Place, value: Any) -> Any:
+    """A copy. What it shares with the original is not changed."""
+    if not place:
+        return value
+    step = place[0]
+    changed: Any = list(item) if isinstance(step, int) else dict(item or {})
+    changed[step] = _with_value(written_at(item or {}, (step,)), place[1:], value)
+    return changed
+
+
+def _in_place_of(old: Any, new: Any, place: Place, scope: Scope) -> Any:
+    """A bare number that replaces a total is a total too."""
+    measure = read_measure(new, set(scope.parameters)) if isinstance(new, str) else None
+    is_bare = isinstance(new, int | float) or (measure is not None and not measure.unit)
+    kind = kind_of(place)
+    if not (is_bare and isinstance(old, str) and kind):
+        return new
+    whole = kind
+    with suppress(ValueError):
+        if kind in _TOTALS:
+            scratch = Scope(scope.units, scope.parameters, scope.coordinates, scope.model)
+            rule = Rule(kind, "any", "both", total=_TOTALS[kind])
+            whole = kind_of(place, read_total_or_density(old, rule, scratch)) or kind
+        written, held = read_measure(old, set(scope.parameters)), scope.units.of(whole)
+        if measure and written and written.unit and any_unit(written.unit)[0][1:] != held[1:]:
+            scope.doubts.append(
+                f"{place_name(place)} was given in {written.unit}, but a bare number that replaces it is in"
+                f" {held.name or whole.si or 'SI'}."
+            )
+    return new if whole == kind else f"{new} {whole.si}"
+
+
+def with_key_set(document: Mapping[str, Any], path: str, value: Any, scope: Scope) -> dict[str, Any]:
+    """A copy of the document. `scope` has its parameters."""
+    place = place_of(document, path)
+    return _with_value(document, place, _in_place_of(written_at(document, place), value, place, scope))  # type: ignore[no-any-return]
