@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
 from fdheat.compare import compare
@@ -20,9 +22,10 @@ from fdheat.solver.adapt.cavities import settled_cavities
 from fdheat.solver.adapt.drivers import solve_on_grid
 from fdheat.solver.adapt.isothermal import solve_model
 from fdheat.solver.adapt.solution import Solution
-from fdheat.solver.adapt.targets import Step
+from fdheat.solver.adapt.targets import Step, Targets, WantedField
 from fdheat.solver.linear.threads import using_threads
 from fdheat.solver.making.whole import model_of
+from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault, shown
 
 from .options import check_count, targets_for
@@ -108,13 +111,36 @@ def solve(
     >>> result.converged, round(result.heat_rate("inside"), 2)
     (True, 630.0)
     """
-    started = time.perf_counter()
     targets = targets_for(case, tol, only, degree, max_cells)
     counts: list[Any] = [] if grid is None else as_list(grid) or [grid]
     if len(counts) > 3:
         raise CaseError(f"grid needs one count for each axis, not {shown(grid)}")
     for name, count in [("threads", threads), *(("grid", count) for count in counts)]:
         check_count(name, count)
+    return _solved(case, targets, counts, threads, fin_2d, progress)
+
+
+def solve_for_field(case: Case, points: Array, allowed: Array | float, max_cells: int | None = None) -> Result:
+    """Refine until `field.error_at(points)` is within `allowed`, in the case's degrees, or no finer mesh can be made.
+
+    Points are in metres. Those outside the solid are passed over, as are those on a jump in a held temperature.
+    """
+    targets = targets_for(case, None, "heat", None, max_cells)
+    first = _solved(case, targets)
+    solution, listed = first._solution, np.reshape(points, (len(points), -1))
+    kelvin = np.broadcast_to(allowed, len(listed)) * case.units.temperature.scale
+    span = solution.problem.span(solution.sampler.temperature.inner_values)
+    if not (solution.settled and span):
+        return first
+    wanted = WantedField(solution.model.units.as_solved(listed), kelvin, float(kelvin.min()) / span)
+    return _solved(case, replace(targets, field=wanted))
+
+
+def _solved(
+    case: Case, targets: Targets, counts: Sequence[int] = (), threads: int | None = None, fin_2d: bool = False,
+    progress: Callable[[Step], None] | bool | None = False,
+) -> Result:  # fmt: skip
+    started = time.perf_counter()
     try:
         with using_threads(threads), _after_each_level(progress) as on_step:
             if case.todo:

@@ -81,7 +81,7 @@ def _u_along(model: Model, mesh: Mesh, cut: tuple[tuple[float, ...], ...], place
     for region, index in section.painting:
         inside = region.contains(middles)
         if not region.solid:  # a cut may run along the solid's edge
-            inside[inside] = [mesh.locate(point) is None for point in middles[inside]]
+            inside[inside] = ~mesh.holds(middles[inside])
         owner[inside] = index if region.solid else -1
     solid = np.flatnonzero(owner >= 0)
     if not solid.size or (np.diff(solid) > 1).any():

@@ -25,7 +25,7 @@ from . import constants
 from .couplings import Couplings, couplings_of
 from .cutoff import without_idle_far
 from .refinement import Refinement, check_laws, first_level, refine
-from .solution import Allowances, Energies, Solution
+from .solution import Allowances, Energies, LastLevel, Solution
 from .targets import Step, Targets
 from .verdict import judged
 
@@ -123,6 +123,7 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
         allowed=Allowances(level.allowed_heat, level.allowed_temperature),
         couplings=couplings_of(level) if targets.couplings else Couplings(),
         energies=Energies(fields.primal.energy, fields.primal.surface_energy),
+        last_level=LastLevel(level.space, targets, level.endless),
     )
 
 

@@ -272,7 +272,7 @@ def _finished(model: Model, balance: _Balance, held: Solution, targets: Targets)
     rates = [answers[goal] for goal in reported_rates(model).values() if goal in answers]
     sure = [targets.tol * abs(rate.value) for rate in rates if abs(rate.value) > worst_error([rate])]
     allowed = stated.allowed._replace(heat=max(max(sure, default=stated.allowed.heat), round_off))
-    return replace(stated, answers=answers, generated=generated, allowed=allowed)
+    return replace(stated, answers=answers, generated=generated, allowed=allowed, inherited=balance.inherited)
 
 
 def _unsettled(model: Model, held: Solution, targets: Targets) -> Solution:
@@ -286,7 +286,10 @@ def _unsettled(model: Model, held: Solution, targets: Targets) -> Solution:
 def _excess(solution: Solution, balance: _Balance) -> float:
     """The worst error over its allowance. Of a temperature's, half is for what it inherits from these boundaries."""
     assert solution.allowed is not None
-    return max(solution.excess, 2 * balance.inherited / solution.allowed.temperature)
+    allowed = solution.allowed.temperature
+    if solution.targets and (wanted := solution.targets.field):
+        allowed = min(allowed, float(wanted.allowed.min()))
+    return max(solution.excess, 2 * balance.inherited / allowed)
 
 
 def _first_guess(model: Model) -> Array:
@@ -304,6 +307,8 @@ def solve_model(model: Model, targets: Targets, progress: Callable[[Step], None]
     of_held = replace(
         targets, tol=_HELD_SHARE * targets.tol, temperature_tol=targets.temperature_tol / 2, couplings=False
     )
+    if targets.field:
+        of_held = replace(of_held, field=targets.field._replace(allowed=targets.field.allowed / 2))
     kelvins, is_balanced = _first_guess(model), True
     coarse = first_level(_held(model, kelvins)[0], replace(of_held, only_heat=True))
     if coarse.fields.settled:

@@ -8,6 +8,7 @@ import numpy as np
 from fdheat.solver.bounds.answer import Answer
 from fdheat.solver.bounds.budget import Budget, widenings
 from fdheat.solver.bounds.feedback import weigh_feedback
+from fdheat.solver.bounds.field import FieldBars
 from fdheat.solver.bounds.heat import heat_answers
 from fdheat.solver.bounds.temperatures import TemperatureBounds, read_off
 from fdheat.solver.fields.problem import Problem
@@ -25,7 +26,8 @@ from .targets import Marks, Targets, worst_error
 class Level:
     """Solves a case in one space, bounds its goals, and says where to refine.
 
-    Heat rates and probes are *promised*: they decide `converged`. All other temperatures are *optional*.
+    Heat rates and probes are *promised*: they decide `converged`. So is a wanted field, though it does not decide that.
+    All other temperatures are *optional*.
     `start` gives an earlier level's temperatures at points. The heat of the `endless` boundaries is infinite.
     """
 
@@ -97,6 +99,13 @@ class Level:
 
     def marks(self, optional: bool) -> Marks:
         """Where to refine. Without `optional`, only for the promised goals."""
+        marks = self._goal_marks(optional)
+        if wanted := self.targets.field:
+            bars = FieldBars(self.fields, self.bounds, wanted.points)
+            marks.add(bars.over(wanted.allowed), 1.0, self.bounds.uncertainty.by_axis)
+        return marks
+
+    def _goal_marks(self, optional: bool) -> Marks:
         marks = Marks.none(self.fields.primal.gap.shape)
         marks.add(self.heat.values(), self.allowed_heat)
         if optional and not self.targets.only_heat:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fdheat.case.materials.laws import KTable
 from fdheat.case.quantities.functions import Function
+from fdheat.solver.fields.base import Sampler
 from fdheat.solver.fields.nonlinear import Runaway
 from fdheat.solver.fields.polynomial.fields import Folded
 from fdheat.solver.goals.extremes import COLDEST, HOTTEST
@@ -96,7 +97,7 @@ def first_level(model: Model, targets: Targets) -> Level:
         return Level(model, VolumeSpace(mesh.even((_CELLS_TO_CONFIRM,))), targets, None, endless)
 
     if model.body.endless:
-        return choose_cutoff(model, targets.tol, level_at)
+        return choose_cutoff(model, targets.tightest, level_at)
     return level_at(constants.REACHES[0], frozenset())
 
 
@@ -104,8 +105,13 @@ def carried_over(level: Level) -> Callable[[Array], Array] | None:
     """The level's temperatures at any points, for the nonlinear loop on a finer mesh to start from."""
     if level.model.linear or not level.mesh.cell_count:
         return None
-    field = level.fields.sampler().sampled()
-    if level.mesh.kind == "line":
+    return near_values(level.fields.sampler())
+
+
+def near_values(sampler: Sampler) -> Callable[[Array], Array]:
+    """Rough temperatures at any points, even a little outside the solid."""
+    field = sampler.sampled()
+    if sampler.temperature.mesh.kind == "line":
         return lambda points: np.interp(points[:, 0], field.points[:, 0], field.temperature)
     from scipy.spatial import KDTree
 

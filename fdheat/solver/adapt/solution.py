@@ -16,6 +16,7 @@ from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
 from .couplings import Couplings
+from .spaces import Space
 from .targets import Step, Targets, worst_error
 
 
@@ -31,6 +32,14 @@ class Allowances(NamedTuple):
 
     heat: float  # in W
     temperature: float  # in K
+
+
+class LastLevel(NamedTuple):
+    """All that `Level` needs beside the model, to solve on the last mesh again. A level is too large to keep."""
+
+    space: Space
+    targets: Targets
+    endless: frozenset[int]
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,8 @@ class Solution:
     allowed: Allowances | None = None  # None on a fixed grid
     couplings: Couplings = field(default_factory=Couplings)
     energies: Energies | None = None  # None on a fixed grid
+    last_level: LastLevel | None = None  # None on a fixed grid
+    inherited: float = 0.0  # the most by which the field is off, in K, from the temperatures of isothermal boundaries
 
     def __post_init__(self) -> None:
         if not all(isfinite(answer.value + worst_error([answer])) for answer in self.answers.values()):

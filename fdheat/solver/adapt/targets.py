@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from . import constants
 _LARGEST_EXCESS = 1e30
 
 
+class WantedField(NamedTuple):
+    """Points at which the field itself must be sharp."""
+
+    points: Array  # (points, dimensions)
+    allowed: Array  # the error at each, in K
+    tol: float  # the least of those, as a part of the span
+
+
 @dataclass(frozen=True)
 class Targets:
     """The tolerances and limits of one solve."""
@@ -26,18 +35,25 @@ class Targets:
     most_cells: int | None = None
     couplings: bool = False
     places: tuple[RegionPoint, ...] | None = None  # whose temperatures are wanted in place of the probes'
+    field: WantedField | None = None
 
     @classmethod
     def of(cls, tol: float) -> "Targets":
         return cls(tol, constants.TEMPERATURE_SLACK * tol)
 
     @property
+    def tightest(self) -> float:
+        """Of the tolerances on heat rates and on a wanted field."""
+        return min(self.tol, self.field.tol) if self.field else self.tol
+
+    @property
     def linear_accuracy(self) -> float:
-        return min(max(constants.LINEAR_SHARE * self.tol, constants.TIGHTEST_LINEAR), constants.LOOSEST_LINEAR)
+        return min(max(constants.LINEAR_SHARE * self.tightest, constants.TIGHTEST_LINEAR), constants.LOOSEST_LINEAR)
 
     @property
     def nonlinear_accuracy(self) -> float:
-        return min(max(constants.NONLINEAR_SHARE * self.tol, constants.TIGHTEST_NONLINEAR), constants.LOOSEST_NONLINEAR)
+        accuracy = constants.NONLINEAR_SHARE * self.tightest
+        return min(max(accuracy, constants.TIGHTEST_NONLINEAR), constants.LOOSEST_NONLINEAR)
 
 
 @dataclass(frozen=True)

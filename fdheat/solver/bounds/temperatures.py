@@ -1,5 +1,6 @@
 """The bars of temperatures (docs/method.md, equations 6 and 10)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -165,6 +166,16 @@ class TemperatureBounds:
             budget = with_falling_k(self._fields, budget, value)
         proven = answer.proven and budget.proven and not self._fields.defects.remainders
         return replace(answer, value=value, budget=budget, proven=proven)
+
+    def of_cell_means(self, cells: Array) -> Iterator[Budget]:
+        """For each cell: the error of its mean temperature, once that has been corrected (equations 6 and 11)."""
+        means = self._fields.primal.temperature.cell_means(cells)
+        readings = [PointTemperature(cell, mean) for cell, mean in zip(cells.tolist(), means.tolist(), strict=True)]
+        plans = [self._at(reading, Answer(reading.value, Budget())) for reading in readings]
+        for plan, pair in zip(plans, self._fields.adjoints([plan.load for plan in plans if plan.load]), strict=True):
+            budget = self._within_bounds(self._finished(plan, pair)).budget
+            assert budget is not None
+            yield budget
 
     def _challenged(self, answer: Answer, challengers: Challengers, allowed: float) -> Answer:
         """An extreme with the term for its challengers. One adjoint for them all shows where their error comes from."""

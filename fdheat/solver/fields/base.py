@@ -36,6 +36,24 @@ class PointTemperature(NamedTuple):
     face: int | None = None  # on a line: the face that is this very point, if there is one
 
 
+class Readings(NamedTuple):
+    """The temperature at some points, in each solid cell that they lie in or within reach of."""
+
+    point: Array  # the index of the point
+    cell: Array
+    value: Array
+    exact: Array  # whether the scheme has no error of discretisation there
+    miss: Array  # of one point's readings, the one with the least lies best
+
+    def among(self, chosen: Array) -> "Readings":
+        return Readings(*(column[chosen] for column in self))
+
+    def best(self) -> "Readings":
+        """One for each point that has any, in the points' order."""
+        order = np.lexsort((self.cell, self.miss, self.point))
+        return self.among(order[np.diff(self.point[order], prepend=-1) > 0])
+
+
 class Peaks(NamedTuple):
     """For some cells or faces: the highest value of a temperature times a sign, and where it is reached."""
 
@@ -97,8 +115,24 @@ class Temperature(ABC):
     def cell_means(self, cells: Array) -> Array: ...
 
     @abstractmethod
+    def readings(self, points: Array) -> Readings:
+        """`points` is (points, dimensions), and finite."""
+
+    def at(self, points: Array) -> Array:
+        """The values alone. They are NaN outside the solid."""
+        best, values = self.readings(points).best(), np.full(len(points), np.nan)
+        values[best.point] = best.value
+        return values
+
     def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
         """None outside the solid, or outside the region if one is given."""
+        found = self.readings(point[None])
+        if region is not None:
+            found = found.among(self.mesh.region[found.cell] == region)
+        if not found.cell.size:
+            return None
+        best = found.miss.argmin()
+        return PointTemperature(int(found.cell[best]), float(found.value[best]), bool(found.exact[best]))
 
     @abstractmethod
     def face_peaks(self, faces: slice, sign: int) -> Peaks: ...

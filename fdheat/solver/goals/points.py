@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdheat.solver.fields.base import Load, PointTemperature, Temperature
+from fdheat.solver.fields.base import Load, PointTemperature, Readings, Temperature
 from fdheat.solver.fields.problem import Problem
-from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.mesh.base import Mesh, Spots
 from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault
 
 
-def refuse_stray_probes(model: Model, locate: Callable[[Array], object]) -> None:
-    """`locate` gives None for a point outside the solid."""
-    stray = [name for name, point in model.probes.items() if locate(np.array(point)) is None]
+def refuse_stray_probes(model: Model, locate: Callable[[Array], Spots | Readings]) -> None:
+    """`locate` leaves out the points that lie outside the solid."""
+    stray = [name for name, point in model.probes.items() if not locate(np.array([point])).point.size]
     if stray:
         raise CaseError(
             Fault(f"{model.units.position(model.probes[name])} lies outside the solid", ("probes", name))
@@ -37,7 +37,7 @@ class Probe:
         model = problem.model
         reading = temperature.read(np.array(model.probes[self.name]))
         if reading is None:
-            refuse_stray_probes(model, temperature.read)
+            refuse_stray_probes(model, temperature.readings)
         assert reading is not None
         return reading
 

@@ -23,12 +23,13 @@ class Quadrature(NamedTuple):
     shapes: Array  # (items or 1, samples, corners): how corner values reach each sample
 
 
-class Spot(NamedTuple):
-    """A point of the body: its cell, and the nodes that its temperature is interpolated from."""
+class Spots(NamedTuple):
+    """Some points, each with every solid cell that it lies in or within reach of. One outside the solid has none."""
 
-    cell: int
-    nodes: Array
-    weights: Array
+    point: Array  # the index of the point
+    cell: Array
+    weights: Array  # (spots, corners): how the cell's corner values are interpolated there
+    miss: Array  # of one point's spots, the one with the least lies best
 
 
 class Sides(NamedTuple):
@@ -137,10 +138,6 @@ class Mesh(ABC):
         wanted[regions] = True
         return np.flatnonzero(wanted[self.region])
 
-    def solid_in(self, cells: Array, region: int | None) -> Array:
-        """Which of some cells are solid, and belong to the region if one is given."""
-        return self.region[cells] >= 0 if region is None else self.region[cells] == region
-
     def by_region(self, table: Array) -> Array:
         """Each cell's column of a table with one for each region, and a last one for no solid."""
         return np.ascontiguousarray(table[:, self.region])
@@ -161,8 +158,12 @@ class Mesh(ABC):
         """A rule with about `samples` points in each cell, and never fewer than second-order terms need."""
 
     @abstractmethod
-    def locate(self, point: Array, region: int | None = None) -> Spot | None:
-        """None outside the solid, or outside the region if one is given."""
+    def locate(self, points: Array) -> Spots:
+        """`points` is (points, dimensions)."""
+
+    def holds(self, points: Array) -> Array:
+        """Which points lie in the solid."""
+        return np.bincount(self.locate(points).point, minlength=len(points)) > 0
 
     @abstractmethod
     def refined(self, indicator: Array, reduction: float, most_cells: int) -> "Mesh | None":

@@ -8,11 +8,12 @@ from numpy.polynomial import legendre
 
 from fdheat.solver.geometry.frame import OUTER_ZONE
 from fdheat.solver.geometry.rod import Rod
-from fdheat.support.arrays import Array, gauss, ratio
+from fdheat.support.arrays import Array, counting, gauss, ratio
 from fdheat.support.errors import CaseError
 
-from .base import Faces, Mesh, Quadrature, Spot, segment_modes
+from .base import Faces, Mesh, Quadrature, Spots, segment_modes
 from .grading import Division, refine
+from .search import intervals_round
 
 # Gauss points in a cell: enough to integrate 1/r² to round-off over the radial steps that a rod is cut into.
 _POINTS = 8
@@ -37,6 +38,13 @@ def _onto_panels(panels: int) -> Array:
     """The matrix from values at the Gauss points to values at those of a composite rule."""
     own, wanted = (legendre.legvander(2 * gauss(_POINTS, count)[0] - 1, _POINTS - 1) for count in (1, panels))
     return np.linalg.solve(own.T, wanted.T)
+
+
+def _from_knots(t: Array) -> Array:
+    """(points, knots): how values at a cell's start, Gauss points and end are interpolated at parts of its length."""
+    knots = np.concatenate([[0], gauss(_POINTS)[0], [1]])
+    own, wanted = (legendre.legvander(2 * at - 1, len(knots) - 1) for at in (knots, t))
+    return wanted @ np.linalg.inv(own)
 
 
 def part_passed(density: Array) -> Array:
@@ -155,17 +163,17 @@ class LineMesh(Mesh):
         rule = self._rule(cells, np.where(end, 1.0, self.side[cells]), self.faces.area[faces], samples)
         return rule._replace(points=np.where(end[..., None], self.faces.corners[faces, :1], rule.points))
 
-    def locate(self, point: Array, region: int | None = None) -> Spot | None:
-        lines, x = self.division.lines, point[0]
-        cells = self.cells[self.solid_in(self.cells, region)]
-        distance = np.maximum(np.maximum(lines[:-1] - x, x - lines[1:]), 0.0)[cells]
-        if not distance.size or distance.min() > 1e-10 * self.rod.size + 1e-14 * abs(x):
-            return None
-        cell = int(cells[distance.argmin()])
-        t = np.clip((x - lines[cell]) / (lines[cell + 1] - lines[cell]), 0, 1)
-        knots, values = np.r_[0, gauss(_POINTS)[0], 1], np.r_[0, self.shape[cell], 1]
-        shape = t if t in (0, 1) else np.polynomial.Legendre.fit(knots, values, len(knots) - 1)(t)
-        return Spot(cell, np.array([cell, cell + 1]), np.array([1 - shape, shape]))
+    def locate(self, points: Array) -> Spots:
+        lines, x = self.division.lines, points[:, 0]
+        first, counts = intervals_round(x, lines, 1e-10 * self.rod.size + 1e-14 * np.abs(x))
+        point, rank = counting(counts)
+        cell = first[point] + rank
+        point, cell = point[self.region[cell] >= 0], cell[self.region[cell] >= 0]
+        nearest = np.clip(x[point], lines[cell], lines[cell + 1])
+        t = (nearest - lines[cell]) / (lines[cell + 1] - lines[cell])
+        at_knots = np.column_stack([np.zeros(len(cell)), self.shape[cell], np.ones(len(cell))])
+        shape = np.where((t == 0) | (t == 1), t, (_from_knots(t) * at_knots).sum(axis=1))
+        return Spots(point, cell, np.stack([1 - shape, shape], axis=1), np.abs(nearest - x[point]))
 
     def refined(self, indicator: Array, reduction: float, most_cells: int) -> Mesh | None:
         finer = refine([self.division], [indicator[0]], reduction, most_cells)

@@ -6,6 +6,7 @@ from math import factorial
 import numpy as np
 
 from fdheat.solver.mesh.base import Sides
+from fdheat.solver.mesh.search import boxes_round
 from fdheat.support.arrays import Array, gauss
 
 from . import shapes
@@ -20,6 +21,8 @@ _LEAST_AREA = 0.05
 _OUTERMOST_SAMPLES = cell_rule(shapes.TRIANGLE, gauss(11)[0][::5], np.ones(3))[0]
 # Newton's method finds a point in a curved triangle to round-off within this many steps.
 _NEWTON_STEPS = 8
+# The step after one this small would be lost in round-off.
+_LAST_STEP = 1e-7
 
 
 def _blends(points: Array) -> Array:
@@ -121,33 +124,35 @@ class Mapping:
             bulge = (chords * np.abs(self.turns) / 7).max(axis=1, keepdims=True)  # a sagitta is about an eighth
         return self.corners.min(axis=1) - bulge, self.corners.max(axis=1) + bulge
 
-    def locate(self, point: Array, reach: float, among: Array) -> tuple[int, Array] | None:
-        """The cell and the reference point nearest to a point, if within `reach`. `among` tells which cells count."""
+    def locate(self, points: Array, reach: float) -> tuple[Array, Array, Array, Array]:
+        """For each point and each cell within `reach`: their indices, the nearest reference point, and its distance."""
         low, high = self._boxes
-        near = np.flatnonzero(((low <= point + reach) & (high >= point - reach)).all(axis=1) & among)
-        if not near.size:
-            return None
-        inverses = np.linalg.inv(self.axes[near])
-        reference = np.einsum("cab,cb->ac", inverses, point - self.origin[near])
-        if self.turns is not None and (bent := np.flatnonzero(self.turns[near].any(axis=1))).size:
-            reference[:, bent] = self._in_curved(near[bent], point, reference[:, bent])
-        inside = reference.clip(0, 1)
-        if self.corners.shape[1] == shapes.TRIANGLE:
-            inside /= np.maximum(inside.sum(axis=0), 1)
-        miss = np.linalg.norm(self.at(near, inside) - point, axis=1)
-        best = miss.argmin()
-        return (int(near[best]), inside[:, best]) if miss[best] <= reach else None
+        point, cell = boxes_round(points, low - reach, high + reach)
+        reference = np.einsum("cab,cb->ac", np.linalg.inv(self.axes[cell]), points[point] - self.origin[cell])
+        if self.turns is not None and (bent := np.flatnonzero(self.turns[cell].any(axis=1))).size:
+            reference[:, bent] = self._in_curved(cell[bent], points[point[bent]], reference[:, bent])
+        reference = self._clipped(reference)
+        miss = np.linalg.norm(self.at(cell, reference) - points[point], axis=1)
+        near = miss <= reach
+        return point[near], cell[near], reference[:, near], miss[near]
 
-    def _in_curved(self, cells: Array, point: Array, reference: Array) -> Array:
-        bends = self._bends[np.searchsorted(self.curved, cells)]
+    def _clipped(self, reference: Array) -> Array:
+        """Moved into the reference cell."""
+        inside = reference.clip(0, 1)
+        return inside / np.maximum(inside.sum(axis=0), 1) if self.corners.shape[1] == shapes.TRIANGLE else inside
+
+    def _in_curved(self, cells: Array, points: Array, reference: Array) -> Array:
+        """By Newton's method. Each point stops once it stands still, within its cell or on its edge."""
+        bends, reference = self._bends[np.searchsorted(self.curved, cells)], self._clipped(reference)
+        moving = np.arange(len(cells))
         for _ in range(_NEWTON_STEPS):
-            reference = reference.clip(0, 1)
-            reference /= np.maximum(reference.sum(axis=0), 1)
-            slopes = shapes.slopes_from([_blends(moved) for moved in shapes.complex_steps(reference)])
-            jacobians = self.axes[cells] + np.einsum("cat,tbc->cab", bends, slopes)
-            step = (np.linalg.pinv(jacobians) @ (point - self.at(cells, reference))[..., None])[..., 0].T
-            reference = reference + step
-            if (np.abs(step).max(axis=0) < 1e-7).any():  # it lies in that one, and this step was the last
+            before = reference[:, moving]
+            slopes = shapes.slopes_from([_blends(moved) for moved in shapes.complex_steps(before)])
+            jacobians = self.axes[cells[moving]] + np.einsum("cat,tbc->cab", bends[moving], slopes)
+            missed = points[moving] - self.at(cells[moving], before)
+            reference[:, moving] = self._clipped(before + (np.linalg.pinv(jacobians) @ missed[..., None])[..., 0].T)
+            moving = moving[np.abs(reference[:, moving] - before).max(axis=0) >= _LAST_STEP]
+            if not moving.size:
                 break
         return reference
 

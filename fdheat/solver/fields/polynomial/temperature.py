@@ -4,7 +4,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from fdheat.solver.fields.base import Peaks, PointTemperature, Sampler, Sampling, Temperature
+from fdheat.solver.fields.base import Peaks, Readings, Sampler, Sampling, Temperature
 from fdheat.support.arrays import Array, gauss
 
 from . import shapes
@@ -52,16 +52,13 @@ class PolynomialTemperature(Temperature):
         volumes = self.cells.volumes[self.cells.of_mesh_cell[cells]]
         return (self.cell_coefficients(cells) @ self.cells.element.values * volumes).sum(axis=1) / volumes.sum(axis=1)
 
-    def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
-        among = self.mesh.solid_in(self.mesh.cells, region)
-        if (located := self.cells.mapping.locate(point, self.mesh.reach, among)) is None:
-            return None
-        cell, (s, t), element = *located, self.cells.element
-        exponents = np.arange(element.degree + 1)
-        powers = (self.coefficients[cell] @ element.to_powers).reshape(len(exponents), -1)
-        return PointTemperature(
-            int(self.mesh.cells[cell]), float((2 * s - 1) ** exponents @ powers @ (2 * t - 1) ** exponents)
-        )
+    def readings(self, points: Array) -> Readings:
+        point, cell, reference, miss = self.cells.mapping.locate(points, self.mesh.reach)
+        element = self.cells.element
+        powers = (self.coefficients[cell] @ element.to_powers).reshape(len(cell), *[element.degree + 1] * 2)
+        of_s, of_t = (2 * reference[..., None] - 1) ** np.arange(element.degree + 1)
+        values = np.einsum("ci,cij,cj->c", of_s, powers, of_t)
+        return Readings(point, self.mesh.cells[cell], values, np.zeros(len(cell), bool), miss)
 
     def face_peaks(self, faces: slice, sign: int) -> Peaks:
         value, t, _ = _peaks((sign * self.face_coefficients[faces] @ self.cells.element.side_to_powers)[..., None])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdheat.solver.fields.base import Peaks, PointTemperature, Sampler, Sampling, Temperature
+from fdheat.solver.fields.base import Peaks, Readings, Sampler, Sampling, Temperature
 from fdheat.solver.fields.conditions import Films
 from fdheat.solver.fields.nonlinear import first_guess, settle
 from fdheat.solver.fields.problem import Problem
@@ -58,12 +58,11 @@ class NodalTemperature(Temperature):
     def cell_means(self, cells: Array) -> Array:
         return (self.cell_coefficients(cells) * self.mesh.cell_shares(cells)).sum(axis=1)
 
-    def read(self, point: Array, region: int | None = None) -> PointTemperature | None:
-        spot = self.mesh.locate(point, region)
-        if spot is None:
-            return None
-        value = float(spot.weights @ self.nodal[spot.nodes])
-        return PointTemperature(spot.cell, value, self.exact_at_nodes and bool(spot.weights.max() == 1))
+    def readings(self, points: Array) -> Readings:
+        spots = self.mesh.locate(points)
+        values = (spots.weights * self.cell_coefficients(spots.cell)).sum(axis=1)
+        exact = self.exact_at_nodes & (spots.weights.max(axis=1) == 1)
+        return Readings(spots.point, spots.cell, values, exact, spots.miss)
 
     def face_peaks(self, faces: slice, sign: int) -> Peaks:
         values, corners = sign * self.face_coefficients[faces], self.mesh.faces.corners[faces]

@@ -7,9 +7,10 @@ import numpy as np
 
 from fdheat.solver.geometry.blocks import Blocks
 from fdheat.solver.geometry.connectivity import components
-from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spot, box_rule, box_shapes, corner_offsets
+from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spots, box_rule, box_shapes, corner_offsets
 from fdheat.solver.mesh.grading import Division, refine
-from fdheat.support.arrays import Array, ratio
+from fdheat.solver.mesh.search import intervals_round
+from fdheat.support.arrays import Array, counting, ratio
 
 from .axis import Axis, RadialAxis, outer_product, strides_of
 from .faces import GridFaces
@@ -130,19 +131,16 @@ class TensorMesh(Mesh):
         faces = 4 * number[self.surface.cell] + _SIDE_OF_FACE[self.surface.axis, self.surface.high]
         return Sides(np.stack([x, y], axis=-1), None, facing, faces, joints)
 
-    def locate(self, point: Array, region: int | None = None) -> Spot | None:
-        near = [
-            np.flatnonzero((axis.lines[:-1] <= x + self.reach) & (axis.lines[1:] >= x - self.reach))
-            for axis, x in zip(self.grid, point, strict=True)
-        ]
-        index = np.stack(np.meshgrid(*near, indexing="ij")).reshape(self.axes, -1)
-        index = index[:, self.solid_in(strides_of(self.shape) @ index, region)]
-        if not index.size:
-            return None
-        t = np.array([(x - axis.lines[i]) / axis.widths[i] for axis, x, i in zip(self.grid, point, index, strict=True)])
-        best = np.abs(t - t.clip(0, 1)).sum(axis=0).argmin()
-        cell = int(strides_of(self.shape) @ index[:, best])
-        return Spot(cell, self.cell_nodes(np.array([cell]))[0], box_shapes(t[:, best].clip(0, 1)))
+    def locate(self, points: Array) -> Spots:
+        point, cell = np.arange(len(points)), np.zeros(len(points), int)
+        for axis, x, stride in zip(self.grid, points.T, strides_of(self.shape), strict=True):
+            first, counts = intervals_round(x[point], axis.lines, self.reach)
+            owner, rank = counting(counts)
+            point, cell = point[owner], cell[owner] + stride * (first[owner] + rank)
+        point, cell = point[self.region[cell] >= 0], cell[self.region[cell] >= 0]
+        by_axis = zip(self.grid, points[point].T, np.unravel_index(cell, self.shape), strict=True)
+        t = np.stack([(x - axis.lines[index]) / axis.widths[index] for axis, x, index in by_axis], axis=1)
+        return Spots(point, cell, box_shapes(t.clip(0, 1)), np.abs(t - t.clip(0, 1)).sum(axis=1))
 
     def with_divisions(self, divisions: list[Division]) -> "TensorMesh":
         return TensorMesh(self.blocks, divisions, self.radial, self.depth)

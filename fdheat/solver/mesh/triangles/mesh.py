@@ -13,8 +13,9 @@ from fdheat.solver.geometry.outline import Outline, trace_outline
 from fdheat.solver.geometry.paths import SolidParts
 from fdheat.solver.geometry.plane import cross, lengths_of
 from fdheat.solver.geometry.surfaces import NONE
-from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spot, segment_modes, weighted_moments
+from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spots, segment_modes, weighted_moments
 from fdheat.solver.mesh.grading import NARROWEST
+from fdheat.solver.mesh.search import boxes_round
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array, gauss, scatter
 from fdheat.support.errors import CaseError
@@ -183,30 +184,24 @@ class TriangleMesh(Mesh):
 
     @cached_property
     def _boxes(self) -> tuple[Array, Array]:
-        return (self.corners.min(axis=1) - self.reach).T.copy(), (self.corners.max(axis=1) + self.reach).T.copy()
+        return self.corners.min(axis=1) - self.reach, self.corners.max(axis=1) + self.reach
 
-    def locate(self, point: Array, region: int | None = None) -> Spot | None:
-        low, high = self._boxes
-        near = np.flatnonzero(
-            (low[0] <= point[0]) & (high[0] >= point[0]) & (low[1] <= point[1]) & (high[1] >= point[1])
-        )
-        near = near[self.solid_in(near, region)]
-        if not near.size:
-            return None
-        start = self.corners[near] - point
+    def locate(self, points: Array) -> Spots:
+        point, cell = boxes_round(points, *self._boxes)
+        start, rows = self.corners[cell] - points[point, None], np.arange(len(cell))
         step = start[:, NEXT] - start
-        inside = cross(start, start[:, NEXT])[:, NEXT] / (2 * self.areas[near, None])
-        if inside.min(axis=1).max() >= 0:
-            best = inside.min(axis=1).argmax()
-            weights = inside[best] / inside[best].sum()
-        else:
-            t = np.clip(-(start * step).sum(axis=2) / (step**2).sum(axis=2), 0, 1)
-            distance = np.linalg.norm(start + t[..., None] * step, axis=2)
-            best, side = divmod(int(distance.argmin()), 3)
-            if distance[best, side] > self.reach:
-                return None
-            weights = np.roll([1 - t[best, side], t[best, side], 0.0], side)
-        return Spot(int(near[best]), self.nodes[near[best]], weights)
+        barycentric = cross(start, start[:, NEXT])[:, NEXT] / (2 * self.areas[cell, None])
+        inside = barycentric.min(axis=1) >= 0
+        # A point outside a triangle is read at the nearest point of its sides.
+        t = np.clip(-(start * step).sum(axis=2) / (step**2).sum(axis=2), 0, 1)
+        distance = np.linalg.norm(start + t[..., None] * step, axis=2)
+        side = distance.argmin(axis=1)
+        weights = np.zeros(t.shape)
+        weights[rows, side], weights[rows, (side + 1) % 3] = 1 - t[rows, side], t[rows, side]
+        weights[inside] = barycentric[inside] / barycentric[inside].sum(axis=1, keepdims=True)
+        miss = np.where(inside, 0.0, distance[rows, side])
+        near = (miss <= self.reach) & (self.region[cell] >= 0)
+        return Spots(point[near], cell[near], weights[near], miss[near])
 
     def split(self, splits: Array, layers: dict[int, int] | None = None, grading: float = 0.0) -> "TriangleMesh":
         """With each triangle's sides cut about `splits` times.
