@@ -76,7 +76,7 @@ def test_a_pair_that_cannot_meet_is_refused(first, second, model, word):
 
 def test_a_miss_is_told_from_a_reference_that_is_too_rough():
     missed, unclear = (
-        Bar("", 0, "", False, True, error=1.0, miss=1.5, doubt=doubt, size=1, seconds=0) for doubt in (0.1, 0.6)
+        Bar("", ("", 0), "", False, True, error=1.0, miss=1.5, doubt=doubt, size=1, seconds=0) for doubt in (0.1, 0.6)
     )
     assert (missed.holds, missed.decided, unclear.decided) == (False, True, False)
 

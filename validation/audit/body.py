@@ -23,6 +23,8 @@ _OPERATORS = {
 }
 _SIDES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
 _SAME = 1e-12
+# Of each kind, this many points are drawn. Those near a corner lie between these powers of ten of the size from it.
+_FIELD_POINTS, _DECADES_FROM_CORNER = 12, (-3.5, -1)
 _parsed = cache(SimpleEval.parse)
 
 
@@ -128,6 +130,16 @@ class Body:
         """Where a boundary of a section begins or ends on the solid, so that an edge must be cut."""
         boxes = [box.clip(self.bounds[:, :1], self.bounds[:, 1:]) for boxes in self._taken.values() for box in boxes]
         return {corner for box in boxes for corner in product(*box.tolist()) if self.is_solid(np.array(corner))}
+
+    @property
+    def field_points(self) -> list[np.ndarray]:
+        """Points of the solid: half of them anywhere, and half close to corners, where a field is hardest."""
+        rng, (low, high) = np.random.default_rng(0), self.bounds.T
+        anywhere = rng.uniform(low, high, (_FIELD_POINTS, len(low)))
+        corners = np.stack([rng.choice(marks, _FIELD_POINTS) for marks in self.landmarks], axis=1)
+        distances = (high - low) * 10 ** rng.uniform(*_DECADES_FROM_CORNER, (_FIELD_POINTS, 1))
+        near = corners + distances * rng.uniform(-1, 1, corners.shape)
+        return [point for point in (*anywhere, *near) if self.is_solid(point) and (point > low).all()]
 
     def region_at(self, point: np.ndarray) -> int:
         return max((index for index, shape in enumerate(self.shapes) if shape.contains(point)), default=-1)

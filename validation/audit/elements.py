@@ -10,7 +10,7 @@ from scipy.optimize import newton
 
 from .body import Body, Document, total_in
 from .meshes import box_mesh, shaped_mesh
-from .trial import NoReference, Truth, truth_of_two
+from .trial import NoReference, Truth, field_at, truth_of_two
 
 SIGMA, ZERO_CELSIUS = 5.670374419e-8, 273.15
 Answers = dict[str, float]
@@ -19,6 +19,8 @@ Answers = dict[str, float]
 _SAMPLES, _ZOOMS, _FOLLOWED = 7, 7, 2
 # In seconds. A reference that has to iterate for longer is left out.
 _LONGEST_SOLVE = 6.0
+# Nothing can stop a factorisation once it has begun, and a solid with more unknowns than this takes many minutes.
+_MOST_UNKNOWNS_IN_3D = 150_000
 
 
 def _peak(field: Any, mesh: Any, region: Any, dimensions: int) -> float:
@@ -62,6 +64,8 @@ class _Solve:
             )
             for part in self.parts
         ])  # fmt: skip
+        if mesh.dim == 3 and self.space.ndof > _MOST_UNKNOWNS_IN_3D:
+            raise NoReference("the reference is too large")
         self.field = ng.GridFunction(self.space)
         self.breadth = 2 * np.pi * ng.x if body.radial else ng.CF(body.depth)
         self.areas = [self._over(index, lambda _: 1.0) for index in range(len(self.boundaries))]
@@ -251,8 +255,10 @@ def solve(body: Body, mesh: Any, order: int) -> Answers:
     """By their paths in fdheat's result."""
     solved = _Solve(body, mesh, order)
     found = solved.of_boundaries() | solved.of_regions()
-    for name, point in body.probes.items():
-        found[f"probes.{name}"] = solved.field.components[body.part(body.region_at(point))](mesh(*point))
+    points = {f"probes.{name}": point for name, point in body.probes.items()}
+    points |= {field_at(point): point for point in body.field_points}
+    for path, point in points.items():
+        found[path] = solved.field.components[body.part(body.region_at(point))](mesh(*point))
     return found | solved.of_two_temperatures(found)
 
 

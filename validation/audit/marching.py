@@ -11,7 +11,7 @@ from scipy.optimize import brentq, minimize_scalar, newton
 
 from .body import Document, total_in
 from .lines import SHELLS, SIGMA
-from .trial import NoReference, Truth, truth_of_two
+from .trial import NoReference, Truth, field_at, truth_of_two
 
 ZERO_CELSIUS = 273.15
 # A trial that is far off must still get to the end, so its data are taken within these temperatures.
@@ -31,6 +31,8 @@ def _value(given: Any, position: float, temperature: float) -> float:
     if isinstance(given, dict):
         return float(np.interp(temperature, given["T"], given["k"]))
     return _compiled(given)(position, position, temperature) if isinstance(given, str) else given
+# The field is read at these parts of each layer, where no mesh has a node.
+_FIELD_PARTS = (0.0013, 0.271, 0.617, 0.9931)
 
 
 def _inflow(keys: Document, whole_area: float, position: float, temperature: float) -> float:
@@ -175,6 +177,8 @@ def _answers(document: Document, accuracy: float, guess: float) -> dict[str, flo
     for layer, path in march.solids:
         if name := layer.get("name"):
             answers |= {f"regions.{name}.mean_temperature": path.y[2, -1], f"regions.{name}.hottest": _peak(path, 1)}
+        for x in path.t[0] + (path.t[-1] - path.t[0]) * np.array(_FIELD_PARTS):
+            answers[field_at(round(x, 12))] = path.sol(round(x, 12))[0]
         for name, x in document["probes"].items():
             if path.t[0] <= x <= path.t[-1]:
                 answers[f"probes.{name}"] = path.sol(x)[0]

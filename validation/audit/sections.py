@@ -5,18 +5,26 @@ from typing import Any
 import numpy as np
 
 from .body import AXES, Body, Document
-from .trial import Trial, log_uniform
+from .trial import FIELD_AT, Trial, field_at, log_uniform, point_of
 
 
-def _by_elements(document: Document, solved: Document | None = None) -> Trial:
-    """`solved` is what fdheat is given, if it is another description of the same body."""
+def _turn(angle: float) -> np.ndarray:
+    return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+
+def _by_elements(document: Document, angle: float = 0.0) -> Trial:
+    """With an `angle`, fdheat is given the body turned about the origin."""
+
+    def moved(path: str) -> str:
+        return field_at(point_of(path) @ _turn(angle)) if angle and path.startswith(FIELD_AT) else path
 
     def truth(tol: float) -> Any:
         from .elements import reference
 
-        return reference(Body(document), tol)
+        return {moved(path): value for path, value in reference(Body(document), tol).items()}
 
-    return Trial(solved or document, truth, (1e-1, 3e-2, 1e-2) if document["model"] == "solid" else Trial.tolerances)
+    solved = turned(document, angle) if angle else document
+    return Trial(solved, truth, (1e-1, 3e-2, 1e-2) if document["model"] == "solid" else Trial.tolerances)
 
 
 def _span(rng: np.random.Generator, foil: bool) -> list[float]:
@@ -112,7 +120,7 @@ def varied_boxes(rng: np.random.Generator) -> Trial:
 
 def turned(document: Document, angle: float) -> Document:
     """A planar case of isotropic boxes in the unit square, turned about the origin."""
-    turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    turn = _turn(angle)
     sides = {"ymin": [[0, 0], [1, 0]], "ymax": [[0, 1], [1, 1]], "xmin": [[0, 0], [0, 1]], "xmax": [[1, 0], [1, 1]]}
 
     def polygon(region: Document) -> Document:
@@ -134,7 +142,7 @@ def turned_boxes(rng: np.random.Generator) -> Trial:
     document = _boxes(rng, "planar")
     for region in document["regions"]:
         region["k"] = float(np.mean(region["k"]))
-    return _by_elements(document, turned(document, rng.uniform(0.1, 1.4)))
+    return _by_elements(document, rng.uniform(0.1, 1.4))
 
 
 def curves(rng: np.random.Generator) -> Trial:
@@ -195,7 +203,7 @@ def _bridged_wall(rng: np.random.Generator, model: str) -> Document:
 def bridges(rng: np.random.Generator) -> Trial:
     document = _bridged_wall(rng, str(rng.choice(["planar", "axisymmetric", "axisymmetric"])))
     on_triangles = document["model"] == "planar" and rng.random() < 0.5
-    return _by_elements(document, turned(document, rng.uniform(0.1, 1.4)) if on_triangles else None)
+    return _by_elements(document, rng.uniform(0.1, 1.4) if on_triangles else 0.0)
 
 
 def solid_bridges(rng: np.random.Generator) -> Trial:

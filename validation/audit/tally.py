@@ -7,13 +7,17 @@ from zlib import crc32
 import numpy as np
 
 import fdheat
-from fdheat.results.paths import is_temperature
+from fdheat.case.inputs import conductance_inputs
+from fdheat.results.paths import flattened, is_temperature
+from fdheat.studies.sensitivity.derivatives import derivatives_of
+from fdheat.studies.sensitivity.subject import Subject
 
 from . import everyday, ground, jumps, lines, sections
-from .crossed.cases import PAIRS, crossed
-from .trial import NoReference, Posing, Trial, Truth
+from .crossed.cases import PAIRS, crossed, truth_of
+from .trial import FIELD_AT, NoReference, Posing, Trial, Truth, point_of
 
-CROSSED, POSED_AGAIN = "crossed", "crossed, and posed again"
+CROSSED, POSED_AGAIN, FIELD = "crossed", "crossed, and posed again", "the whole field, in all families"
+DERIVATIVES = "crossed, and differentiated"
 
 # Each family, and its cases in a full audit.
 FAMILIES = {
@@ -36,18 +40,22 @@ FAMILIES = {
     "solids": (sections.solids, 10),
     "pins in solids": (sections.solid_bridges, 24),
     CROSSED: (crossed, len(PAIRS)),
+    DERIVATIVES: (crossed, len(PAIRS) // 2),
 }
 MOST_CELLS = 100_000
 # Other units and other coordinates round a case's inputs, which moves its answers by up to this part.
 _RESTATED = 1e-11
+# A reference is differenced over this part of an input, and its iteration leaves about the second figure of noise.
+_RELATIVE_STEP, _REFERENCE_NOISE = 1e-2, 1e-9
+_RESULTS_DIFFERENTIATED = 4
 # Half of the cases leave the degree to the solver.
 _DEGREES = (1, 1, 2, 3, 4, 5, 6, 7, *[None] * 8)
 
 
 @dataclass(frozen=True)
 class Bar:
-    family: str
-    seed: int
+    family: str  # the row of the table
+    case: tuple[str, int]  # the family that it was drawn from, and its seed
     path: str
     proven: bool
     converged: bool
@@ -86,7 +94,7 @@ def _figure(result: fdheat.Result, path: str) -> fdheat.Estimate | None:
 def drawn(family: str, seed: int) -> tuple[Trial, float, int | None]:
     """A case, its tolerance and its highest degree."""
     rng = np.random.default_rng([crc32(family.encode()), seed])
-    trial = crossed(rng, seed) if family == CROSSED else FAMILIES[family][0](rng)
+    trial = crossed(rng, seed) if family in (CROSSED, DERIVATIVES) else FAMILIES[family][0](rng)
     return trial, float(rng.choice(trial.tolerances)), _DEGREES[rng.integers(len(_DEGREES))]
 
 
@@ -125,13 +133,58 @@ def _overlaps(result: fdheat.Result, posing: Posing, tol: float, about: dict[str
     return bars
 
 
+def _of_field(result: fdheat.Result, truths: Truth, about: dict[str, Any]) -> list[Bar]:
+    """At the reference's own points, and at the probes of a section or a solid. On a line those are nodes."""
+    points = {path: point_of(path) for path in truths if path.startswith(FIELD_AT)}
+    model, field = result._solution.model, result.field
+    if len(model.coordinates) > 1:
+        points |= {f"probes.{name}": model.units.as_given(point) for name, point in model.probes.items()}
+    points = {path: point for path, point in points.items() if path in truths}
+    if not points:
+        return []
+    # With a point in every cell as well, cells share their adjoints, as they do for another solver's field.
+    asked = np.vstack([*points.values(), field.centres if about["case"][1] % 2 else field.centres[:0]])
+    asked = asked if asked.shape[1] > 1 else asked[:, 0]
+    values, errors, bars = field.temperature_at(asked), field.error_at(asked), []
+    for path, value, error in zip(points, values, errors, strict=False):
+        if np.isfinite(value):  # at degree 1, a point may lie between an arc and its chord
+            truth, doubt = truths[path]
+            own = about | {"family": FIELD, "path": path}
+            bars.append(Bar(proven=False, error=error, miss=abs(value - truth), doubt=doubt, size=abs(truth), **own))
+    return bars
+
+
+def _of_derivatives(trial: Trial, result: fdheat.Result, degree: int | None, about: dict[str, Any]) -> list[Bar]:
+    """Of some results by one k, film or contact, against a central difference of the reference."""
+    rng, case = np.random.default_rng(about["case"][1]), result.case
+    inputs = [given for given in conductance_inputs(case) if given.value]
+    if not inputs or not trial.truth(1.0):
+        raise NoReference("it has no constant conductance, or no reference")
+    given = inputs[rng.integers(len(inputs))]
+    step = _RELATIVE_STEP * given.value
+    variants = [case.with_parameters(**{given.name: given.value + side * step}) for side in (-1, 1)]
+    below, above = (truth_of(dict(variant._document), result.tol / 100) for variant in variants)
+    numbers, bars = flattened(result), []
+    paths = [path for path in below if path in above and numbers.get(f"{path}.error") is not None]
+    for path in rng.permutation(paths)[:_RESULTS_DIFFERENTIATED].tolist():
+        subject = Subject(case, path, {"tol": result.tol, "max_cells": MOST_CELLS, "degree": degree}, None)
+        found = derivatives_of(subject, subject.solved, [given]).found[given.name]
+        truth, doubt = ((high - low) / (2 * step) for low, high in zip(below[path], above[path], strict=True))
+        doubt = abs(doubt) + _RELATIVE_STEP**2 * abs(truth) + _REFERENCE_NOISE * (abs(above[path][0]) + 1) / step
+        miss, own = abs(found.value - truth), about | {"path": f"{path} by {given.name}"}
+        bars.append(Bar(proven=False, error=found.error, miss=miss, doubt=doubt, size=abs(truth), **own))
+    return bars
+
+
 def judge(family: str, seed: int) -> list[Bar]:
     trial, tol, degree = drawn(family, seed)
     result = solved(trial.document, tol, degree)
-    about = {"family": family, "seed": seed, "converged": result.converged, "seconds": result.seconds}
+    about = {"family": family, "case": (family, seed), "converged": result.converged, "seconds": result.seconds}
+    if family == DERIVATIVES:
+        return _of_derivatives(trial, result, degree, about)
 
     def against(truths: Truth) -> list[Bar]:
-        return [
+        return _of_field(result, truths, about) + [
             Bar(
                 path=path,
                 proven=found.guaranteed,
@@ -142,6 +195,7 @@ def judge(family: str, seed: int) -> list[Bar]:
                 **about,
             )
             for path, (truth, doubt) in truths.items()
+            if not path.startswith(FIELD_AT)
             if (found := _figure(result, path)) and found.value is not None and found.error is not None
         ]
 
@@ -180,13 +234,14 @@ def table(bars: list[Bar]) -> str:
         ],
         ["---"] * 8,
     ]
-    referenced = [bar for bar in bars if bar.family != POSED_AGAIN]
-    groups = {family: [bar for bar in bars if bar.family == family] for family in FAMILIES} | {"all": referenced}
-    groups[POSED_AGAIN] = [bar for bar in bars if bar.family == POSED_AGAIN]
+    referenced = [bar for bar in bars if bar.family in FAMILIES and bar.family != DERIVATIVES]
+    groups = {family: [bar for bar in bars if bar.family == family] for family in FAMILIES if family != DERIVATIVES}
+    groups["all"] = referenced
+    groups |= {family: [bar for bar in bars if bar.family == family] for family in (POSED_AGAIN, FIELD, DERIVATIVES)}
     for family, group in groups.items():
         if not group:
             continue
-        cases = {(bar.family, bar.seed): bar.converged for bar in group}
+        cases = {bar.case: bar.converged for bar in group}
         kinds = [cell for proven in (True, False) for cell in cells([bar for bar in group if bar.proven == proven])]
         rows.append(
             [family, str(len(cases)), str(sum(cases.values())), *kinds, str(sum(not bar.decided for bar in group))]

@@ -9,6 +9,18 @@ import numpy as np
 Truth = dict[str, tuple[float, float]]  # by the result's dotted path: the value, and how well it is known
 
 
+FIELD_AT = "field at"
+
+
+def field_at(point: Any) -> str:
+    """In place of a path, for the field's temperature at a point in metres."""
+    return " ".join([FIELD_AT, *map(repr, np.ravel(point).tolist())])
+
+
+def point_of(path: str) -> np.ndarray:
+    return np.array(path.removeprefix(FIELD_AT).split(), float)
+
+
 class NoReference(Exception):
     """The independent method failed on a case."""
 

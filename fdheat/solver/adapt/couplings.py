@@ -36,7 +36,7 @@ class Couplings:
         return Couplings(bare(self.conductances), bare(self.weights))
 
 
-def _base_case(model: Model, warm: HeatRate) -> Model:
+def base_case(model: Model, warm: HeatRate) -> Model:
     """With no heat put in, and one reported boundary a kelvin above all others."""
     boundaries = []
     for index, boundary in enumerate(model.boundaries):
@@ -68,7 +68,7 @@ def _of_two(level: Level, rooms: dict[str, HeatRate], driving: tuple[float, floa
     return couplings
 
 
-def _place_of(level: Level, extreme: Answer) -> RegionPoint:
+def place_of_extreme(level: Level, extreme: Answer) -> RegionPoint:
     assert extreme.position is not None
     region = extreme.region
     if region is None:  # a point that is held has one temperature, even on a contact
@@ -82,10 +82,10 @@ def _from_base_cases(level: Level, rooms: dict[str, HeatRate], sharpened: bool) 
     """With `sharpened`, each base case is refined to the tolerance."""
     *solved, last = rooms
     couplings, passed = Couplings(), {}
-    places = {name: _place_of(level, answer) for name, answer in _coldest_points(level, rooms).items()}
+    places = {name: place_of_extreme(level, answer) for name, answer in _coldest_points(level, rooms).items()}
     targets = replace(level.targets, only_heat=True, places=tuple(places.values()))
     for warm in solved:
-        base = Level(_base_case(level.model, rooms[warm]), level.space, targets)
+        base = Level(base_case(level.model, rooms[warm]), level.space, targets)
         # In a solid, a further level for the weights alone would cost as much as the whole solve.
         if sharpened and (base.heat_excess > 1 or base.mesh.kind != "boxes"):
             base = refine_from(base, None).level

@@ -27,6 +27,21 @@ class Load(NamedTuple):
     rough: bool = False  # whether its pair only weighs estimates, and so needs few digits
 
 
+class PointLoad(NamedTuple):
+    """One watt at a point of a cell. It has infinite energy, and so no flux can be found for it."""
+
+    cell: int
+    position: Array
+
+
+class Products(NamedTuple):
+    """The energy product (equation 2) of two continuous temperatures, part by part."""
+
+    in_cells: Array  # (dimensions, cells): by the axis along which the heat flows
+    on_faces: Array  # in each face's film
+    on_joints: Array  # in each contact
+
+
 class PointTemperature(NamedTuple):
     """The temperature at a point of the body."""
 
@@ -230,6 +245,10 @@ class Fields(ABC):
     @abstractmethod
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         """The pair for each load."""
+
+    @abstractmethod
+    def products(self, load: Load | PointLoad) -> Products:
+        """Of the primal temperature with that of an adjoint (equation 15)."""
 
     def partition(self, loads: list[Load], scale: float = 0.0, offset: float = 0.0) -> Iterator[Pair]:
         """The same, for loads whose adjoints add up to 1 together with `offset + scale * primal`."""

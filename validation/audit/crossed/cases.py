@@ -27,7 +27,7 @@ def chosen(seed: int, rng: np.random.Generator) -> tuple[str, set[str]]:
     return model, names
 
 
-def _truth(document: Document, tol: float) -> Truth:
+def truth_of(document: Document, tol: float) -> Truth:
     has_strips = "strips" in str(document)
     if document["model"] in LINES and not has_strips:
         return marched(document)
@@ -52,4 +52,4 @@ def crossed(rng: np.random.Generator, seed: int) -> Trial:
         tolerances = (
             (1e-2, 1e-3, 1e-4, 1e-5, 1e-6) if model in LINES and "strips" not in names else (3e-2, 1e-2, 1e-3, 1e-4)
         )
-    return Trial(document, lambda tol: _truth(document, tol) if referenced else {}, tolerances, tuple(posings))
+    return Trial(document, lambda tol: truth_of(document, tol) if referenced else {}, tolerances, tuple(posings))

@@ -23,6 +23,7 @@ class Loads(NamedTuple):
     held: Array  # (faces, degree + 1): the same as coefficients, where it holds the face
     supplied: Array  # (faces, samples): the heat that a given flux brings in at each
     sources: Array | None  # (cells, modes): the first is the cell's power
+    at_points: Array | None = None  # (cells, shape functions): point loads, which only the temperature can take
 
 
 def cell_matrices(element: Element, table: str, metric: Array, changed: Array, spare: int = 0) -> Matrices:

@@ -6,12 +6,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from fdheat.case.quantities.functions import Function
-from fdheat.solver.fields.base import Defects, Feedback, Fields, Load, Pair, Sampler, shared_out
+from fdheat.solver.fields.base import Defects, Feedback, Fields, Load, Pair, PointLoad, Products, Sampler, shared_out
 from fdheat.solver.fields.nonlinear import Settled, first_guess, settle
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.linear.threads import side_by_side
 from fdheat.support.arrays import Array, ratio, scatter
 
+from . import shapes
 from .assembly import Loads, at_samples
 from .cells import Cells, Degrees, highest
 from .defects import add_data, conductivities, distortion, k_error, missed_share
@@ -19,7 +20,6 @@ from .element import Element, element
 from .flux_system import Flux, FluxSystem
 from .kernels import compare, top_energies
 from .mapping import Mapping, determinants
-from .shapes import SQUARE
 from .sources import ModalReactingSources, ModalSources, source_modes
 from .surfaces import Surfaces
 from .temperature import PolynomialSampler, PolynomialTemperature
@@ -45,7 +45,7 @@ def _element_for(problem: Problem, degree: int, mapping: Mapping) -> Element:
     # With p + 1 points the rule has degree 2p + 1, and a squared flux has 2p. Each further point leaves two degrees
     # for what is no polynomial: 1/r, the mapping of an arc, or k(T).
     extra = 2 if radial else int(curved or not problem.model.linear)
-    most = degree - 1 if corners == SQUARE else degree - 2
+    most = degree - 1 if corners == shapes.SQUARE else degree - 2
     uneven = any(curved or isinstance(medium.source, Function) for medium in problem.model.heated_media.values())
     # An even source has modes too, since its density per reference area has the factor r, and the mapping's.
     return element(corners, degree, degree + 1 + extra, most if uneven else min(most, radial + 2 * curved))
@@ -85,6 +85,7 @@ class PolynomialFields(Fields):
                 self._sources = ModalSources(problem.model, cells, in_cells + problem.datum)
         self.watts = None if self._sources.modes is None else cells.to_mesh(self._sources.modes[:, 0])
         self._k, self._metric, self._h, loads = self._frozen(in_cells, on_faces)
+        self._reference = loads.reference
         self._temperatures.take(self._metric, self._h)
         cofactors = self._metric[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])[..., None]
         self._flux_metric = np.ascontiguousarray(cofactors / determinants(self._metric)[:, None, None])
@@ -210,7 +211,7 @@ class PolynomialFields(Fields):
         corrections = mean.reshape(count, -1) @ self._mismatch[0].ravel()
         corrections += (of_flux + of_field).reshape(count, -1) @ self._mismatch[1].ravel() / 2
         by_axis = gap[:, None]
-        if element.corners == SQUARE:
+        if element.corners == shapes.SQUARE:
             top = np.empty((count, 2, cells.count))
             top_energies(mismatch, element.top_modes, cells.degrees, top)
             by_axis = shared_out(gap, top.transpose(1, 0, 2)).transpose(1, 0, 2)
@@ -246,23 +247,46 @@ class PolynomialFields(Fields):
             defects.shape_error = cells.to_mesh(of_gap * bent**cells.element.degree)
         return defects
 
-    def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
+    def _data(self, loads: list[Load]) -> Loads:
         cells, areas = self._cells, self._surfaces.areas
-        batch = max(_BATCH_SAMPLES // cells.volumes.size, 1)
+        reference, flux = np.zeros((2, len(loads), len(areas), 1))
+        density = np.zeros((len(loads), cells.mesh.region.size))
+        for row, load in enumerate(loads):
+            reference[row, load.faces], flux[row, load.faces, 0] = load.reference, load.flux
+            density[row, load.cells] = load.source
+        sources = source_modes(cells, density[:, cells.mesh.cells]) if density.any() else None
+        held = reference * (np.arange(cells.element.degree + 1) < 2)
+        return Loads(reference * np.ones(areas.shape), held, flux * areas, sources)
+
+    def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
+        batch = max(_BATCH_SAMPLES // self._cells.volumes.size, 1)
         for first in range(0, len(loads), batch):
-            some = loads[first : first + batch]
-            reference, flux = np.zeros((2, len(some), len(areas), 1))
-            density = np.zeros((len(some), cells.mesh.region.size))
-            for row, load in enumerate(some):
-                reference[row, load.faces], flux[row, load.faces, 0] = load.reference, load.flux
-                density[row, load.cells] = load.source
-            sources = source_modes(cells, density[:, cells.mesh.cells]) if density.any() else None
-            held = reference * (np.arange(cells.element.degree + 1) < 2)
-            data = Loads(reference * np.ones(areas.shape), held, flux * areas, sources)
+            data = self._data(loads[first : first + batch])
             solved = side_by_side(
                 partial(self._temperatures.solve, data), partial(self._fluxes.solve, data), self._concurrent
             )
             yield from self._pairs(data, *solved)
+
+    def _point_data(self, load: PointLoad) -> Loads:
+        cells, element = self._cells, self._cells.element
+        _, near, reference, _ = cells.mapping.locate(load.position[None], cells.mesh.reach)
+        cell, at_points = cells.of_mesh_cell[load.cell], np.zeros(self._coefficients.shape)
+        at_points[0, cell] = shapes.values(element.corners, element.degree, reference[:, near == cell])[:, 0]
+        return self._data([Load()])._replace(at_points=at_points)
+
+    def products(self, load: Load | PointLoad) -> Products:
+        cells, surfaces, system = self._cells, self._surfaces, self._temperatures
+        data = self._data([load]) if isinstance(load, Load) else self._point_data(load)
+        both = np.concatenate([self._coefficients, system.solve(data)])
+        gradients = (self._metric * at_samples(both, cells.element.gradients)[:, :, None]).sum(axis=3)
+        drops = np.concatenate([self._reference, data.reference]) - system.on_faces(both)
+        films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
+        across = system.across_joints(both).prod(axis=0) if cells.sides.of_joints.size else 0.0
+        return Products(
+            cells.to_mesh(gradients.prod(axis=0).sum(axis=2).T),
+            (films * drops.prod(axis=0)).sum(axis=1),
+            (surfaces.contacts * across).sum(axis=1),
+        )
 
     @cached_property
     def _mismatch_of_gradients(self) -> Array:

@@ -85,6 +85,8 @@ class TemperatureSystem:
             residual -= energy_slope(at_samples(coefficients, element.gradients), self._metric, element.gradients)
         if loads.sources is not None:
             residual += loads.sources @ element.source_loads
+        if loads.at_points is not None:
+            residual += loads.at_points
         if self._sinks:
             residual += (self._sinks[0] * (self._sinks[1] - coefficients @ element.values)) @ element.values.T
         entering = loads.supplied + self._films * (loads.reference - self.on_faces(coefficients))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.solver.fields.base import Fields, Load, Pair, Sampler, shared_out
+from fdheat.solver.fields.base import Fields, Load, Pair, PointLoad, Products, Sampler, shared_out
 from fdheat.solver.fields.conditions import Films
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.linear.cg import dot
@@ -45,12 +45,6 @@ class _OnSurfaces(NamedTuple):
     mode_axis: Array
     of_field: Array  # (patches, corners): the first is shared, the rest are the vertex field's own
     of_flux: Array
-
-    @classmethod
-    def of(cls, patches: Patches, h: Array, drop: Array, heat: Array) -> "_OnSurfaces":
-        """`drop` is in the vertex field, at the corners, and `heat` is that of the flux."""
-        of_field = np.einsum("f,fmc,fc->fm", np.sqrt(h), patches.modes, drop)
-        return cls(patches.cell, patches.mode_axis, of_field, ratio(heat, np.sqrt(h * patches.area)))
 
 
 class _Solved(NamedTuple):
@@ -145,17 +139,29 @@ class VolumeFields(Fields):
         (vertex, field), (cell, flux) = side_by_side(by_vertices, by_cells, self._concurrent)
         return _Solved(vertex, cell, field, flux, self._on_surfaces(films, vertex, cell))
 
+    def _surfaces(self, films: Films) -> list[tuple[Patches, Array]]:
+        """The faces and any contacts, each with their heat transfer coefficients."""
+        faces, joints = self._mesh.faces, self._mesh.joints
+        films_alone = np.where(np.isinf(films.h[:, 0]), 0.0, films.h[:, 0])
+        return [(faces, films_alone), *([(joints, 1 / joints.resistance)] if joints else [])]
+
+    def _drops(self, films: Films, temperature: Array) -> Array:
+        """(patches, corners): a vertex field's drops across films and contacts, in energy coordinates."""
+        faces, joints = self._mesh.faces, self._mesh.joints
+        drops = [films.reference - temperature[faces.nodes]]
+        drops += [temperature[joints.nodes] - temperature[joints.other_nodes]] if joints else []
+        pairs = zip(self._surfaces(films), drops, strict=True)
+        return np.concatenate([np.einsum("f,fmc,fc->fm", np.sqrt(h), on.modes, drop) for (on, h), drop in pairs])
+
     def _on_surfaces(self, films: Films, vertex: State, cell: State) -> _OnSurfaces:
-        faces, joints, temperature = self._mesh.faces, self._mesh.joints, vertex.temperature
-        h = np.where(np.isinf(films.h[:, 0]), 0.0, films.h[:, 0])
-        drop = films.reference - temperature[faces.nodes]
-        layers = [_OnSurfaces.of(faces, h, drop, cell.inflow - films.flux * faces.area)]
-        if joints:
-            drop = temperature[joints.nodes] - temperature[joints.other_nodes]
-            layers.append(
-                _OnSurfaces.of(joints, 1 / joints.resistance, drop, self._flux_scheme.joint_flows(cell.flows))
-            )
-        return _OnSurfaces(*map(np.concatenate, zip(*layers, strict=True)))
+        heat, surfaces = [cell.inflow - films.flux * self._mesh.faces.area], self._surfaces(films)
+        heat += [self._flux_scheme.joint_flows(cell.flows)] if self._mesh.joints else []
+        return _OnSurfaces(
+            np.concatenate([on.cell for on, _ in surfaces]),
+            np.concatenate([on.mode_axis for on, _ in surfaces]),
+            self._drops(films, vertex.temperature),
+            ratio(np.concatenate(heat), np.sqrt(np.concatenate([h * on.area for on, h in surfaces]))),
+        )
 
     def _gap_and_energy(self, solved: _Solved, in_cells: Array, on_surfaces: Array) -> tuple[Array, Array]:
         axes, cells, surfaces = self._mesh.axes, self._mesh.region.size, solved.surfaces
@@ -217,6 +223,25 @@ class VolumeFields(Fields):
 
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         return (self._adjoint(load)[1] for load in loads)
+
+    def _adjoint_temperature(self, load: Load | PointLoad) -> tuple[Films, Array]:
+        films, watts = self._data(load if isinstance(load, Load) else Load())
+        loads = None if watts is None else vertex_loads(self._mesh, watts)
+        if isinstance(load, PointLoad):
+            spots = self._mesh.locate(load.position[None])
+            nodes = self._mesh.cell_nodes(np.array([load.cell]))
+            loads = scatter(nodes, spots.weights[spots.cell == load.cell], self._mesh.node_count)
+        return films, self._vertex.solve(self._vertex_network, films, loads, self._accuracy).temperature
+
+    def products(self, load: Load | PointLoad) -> Products:
+        mesh, mine = self._mesh, self._solved.field
+        films, temperature = self._adjoint_temperature(load)
+        other, shape = self._vertex.scheme.gradient(temperature, self._frozen.k), (-1, mesh.region.size)
+        in_cells = (mine.shared * other.shared).reshape(len(self.problem.model.coordinates), *shape).sum(axis=1)
+        for first, second in zip(mine.own, other.own, strict=True):
+            in_cells[first.direction] += (first.values * second.values).reshape(shape).sum(axis=0)
+        on_surfaces = self._solved.surfaces.of_field * self._drops(films, temperature)
+        return Products(in_cells, *np.split(on_surfaces.sum(axis=1), [len(mesh.faces.area)]))
 
     def partition(self, loads: list[Load], scale: float = 0.0, offset: float = 0.0) -> Iterator[Pair]:
         """The last is what the others leave of 1. That spares a solve, and the heat rates balance exactly."""

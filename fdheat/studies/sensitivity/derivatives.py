@@ -1,0 +1,65 @@
+"""A result's derivative by each input: from the adjoints where they give it, and otherwise by differences."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+from fdheat.api.result import Result
+from fdheat.case.inputs import Input
+from fdheat.support import limits
+from fdheat.support.errors import CaseError
+from fdheat.support.estimate import Estimate
+
+from .adjoints import by_adjoints
+from .differences import by_differences
+from .keys import is_temperature_input
+from .subject import Subject
+
+# A difference divides the solves' bars by its step. So they are solved this many times tighter than the case, by the
+# number of its dimensions: on a line that costs nothing, and in a solid a great deal.
+_TIGHTER = {1: 1e4, 2: 100.0, 3: 3.0}
+# The step is the cube root of that tolerance, at which the formula's error matches the solves'. But it is at most this.
+_LONGEST_STEP = 0.1
+
+
+class Derivatives(NamedTuple):
+    """By the inputs' names."""
+
+    of_adjoints: dict[str, Estimate]
+    of_differences: dict[str, Estimate]
+    refused: dict[str, CaseError]  # why the case cannot be solved near that input's value
+
+    @property
+    def found(self) -> dict[str, Estimate]:
+        return self.of_adjoints | self.of_differences
+
+
+def size_of(result: Result, given: Input) -> float:
+    """What a change of an input is measured against: its value, or for a temperature the span of all of them."""
+    if not is_temperature_input(result.case, given):
+        return abs(given.value or 0.0)
+    solution = result._solution
+    return solution.problem.span(solution.sampler.temperature.corner_values) / result.case.units.temperature.scale
+
+
+def derivatives_of(subject: Subject, result: Result, inputs: Sequence[Input]) -> Derivatives:
+    """At the case of `result`. Each input must have its value there."""
+    case, solution = result.case, result._solution
+    derivatives = Derivatives(by_adjoints(case, solution, subject.name, inputs), {}, {})
+    assert result.tol is not None
+    tol = max(result.tol / _TIGHTER[len(solution.model.coordinates)], limits.TIGHTEST_TOL)
+    unchanged = cache(lambda: subject.of(subject.solve(case, tol)))
+
+    def result_at(given: Input, change: float) -> Estimate:
+        if not change:
+            return unchanged()
+        return subject.of(subject.solve(case.with_parameters(**{given.name: (given.value or 0.0) + change}), tol))
+
+    for given in inputs:
+        if given.name not in derivatives.of_adjoints:
+            step = min(tol ** (1 / 3), _LONGEST_STEP) * (size_of(result, given) or 1.0)
+            try:
+                derivatives.of_differences[given.name] = by_differences(partial(result_at, given), step)
+            except CaseError as error:
+                derivatives.refused[given.name] = error
+    return derivatives

@@ -1,0 +1,190 @@
+"""`sensitivity`: a result's derivative by each input, and what uncertain inputs leave open."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from fdheat.api.options import targets_for
+from fdheat.api.result import Result
+from fdheat.case.inputs import Input, conductance_inputs, input_of
+from fdheat.case.keys.base import Case
+from fdheat.results.paths import is_temperature, si_unit
+from fdheat.support.errors import CaseError, Fault
+from fdheat.support.estimate import Estimate
+
+from .data import FormulaInDoubt, InputEffect, Sensitivity
+from .derivatives import Derivatives, derivatives_of, size_of
+from .subject import Subject
+from .widths import Uncertain, uncertain_inputs
+from .worst_case import WorstCase, worst_case
+
+# With no half-width, an input is ranked by a change of this part of its size.
+RANKING_STEP = 0.1
+# If the range is not what the derivatives give, within this part, the standard deviation is a rough one.
+_NEARLY_LINEAR = 0.2
+# Two results are proportional if their ratio stays the same to this part, beyond their bars.
+_SAME_RATIO = 1e-9
+
+
+def _inputs_of(case: Case, uncertain: Mapping[str, Uncertain]) -> list[Input]:
+    """Every parameter, k, film and contact, and whatever else is uncertain. A key keeps the name that it has there."""
+    inputs = [*(input_of(case, name) for name in case.parameters), *conductance_inputs(case)]
+    inputs += [own.given for own in uncertain.values()]
+    return list({given.place or given.name: given for given in inputs}.values())
+
+
+def _ranked(
+    result: Result, inputs: list[Input], derivatives: Derivatives, uncertain: Mapping[str, Uncertain]
+) -> dict[str, InputEffect]:
+    """The uncertain ones come first."""
+    effects, found = {}, derivatives.found
+    for given in (given for given in inputs if given.name in found):
+        half_width = uncertain[given.name].half_width if given.name in uncertain else None
+        step = RANKING_STEP * size_of(result, given) if half_width is None else half_width
+        method = "adjoint" if given.name in derivatives.of_adjoints else "differences"
+        effects[given.name] = InputEffect(given.value or 0.0, given.unit, found[given.name], method, step, half_width)
+    squares = {name: float(effects[name].change) ** 2 for name in uncertain}
+    for name, square in squares.items():
+        effects[name] = replace(effects[name], share=square / (sum(squares.values()) or 1.0))
+    return dict(sorted(effects.items(), key=lambda item: (item[0] not in uncertain, -abs(float(item[1].change)))))
+
+
+def _solved_value(result: Result, formula: str) -> Estimate | None:
+    """What a formula was compared with."""
+    comparison = result.comparisons.get(formula)
+    if not comparison or not comparison.deviation or comparison.deviation.error is None:
+        return None
+    solved = comparison.value / (comparison.deviation + 1)
+    return solved if solved.value else None
+
+
+def _left_open(subject: Subject, worst: WorstCase, formula: str) -> tuple[Estimate, Estimate] | None:
+    """The ends of the range, as deviations such as the formula's. None if it gives another result."""
+    comparison, ends = subject.solved.comparisons[formula], [subject.of(end) for end in worst[:2]]
+    if comparison.gives == subject.name and comparison.deviation and comparison.deviation.value:
+        # A temperature's deviation is that of its rise, which this recovers.
+        rise = (comparison.value - float(subject.value)) / comparison.deviation.value
+        low, high = ((end - float(subject.value)) / rise for end in ends)
+        return (low, high) if rise > 0 else (high, low)
+    solved = _solved_value(subject.solved, formula)
+    if solved is None or is_temperature(subject.name) or not subject.value.value:
+        return None
+    for result, end in zip(worst[:2], ends, strict=True):
+        there = _solved_value(result, formula)
+        mismatch = there / solved - end / subject.value if there else Estimate(None, None)
+        if mismatch.value is None or abs(mismatch.value) > (mismatch.error or 0.0) + _SAME_RATIO:
+            return None
+    low, high = sorted((end / float(subject.value) - 1 for end in ends), key=float)
+    return low, high
+
+
+def _formulas(subject: Subject, worst: WorstCase) -> Iterator[tuple[str, FormulaInDoubt]]:
+    """Those that give the result, or one that is proportional to it."""
+    for name, comparison in subject.solved.comparisons.items():
+        deviation = comparison.deviation
+        if deviation and deviation.error is not None and (ends := _left_open(subject, worst, name)):
+            try:
+                larger: bool | None = deviation < ends[0] or deviation > ends[1]
+            except ValueError:  # the bars overlap
+                larger = None
+            yield name, FormulaInDoubt(deviation, (float(ends[0]), float(ends[1])), larger)
+
+
+def _with_range(found: Sensitivity, subject: Subject, uncertain: Mapping[str, Uncertain]) -> Sensitivity:
+    changes = [abs(float(found.inputs[name].change)) for name in uncertain]
+    worst = worst_case(subject, uncertain, {name: found.inputs[name].derivative for name in uncertain})
+    low, high = subject.of(worst.lowest), subject.of(worst.highest)
+    warnings = list(found.warnings)
+    bars = (low.error or 0.0) + (high.error or 0.0) + 2 * sum(found.inputs[n].change.error or 0.0 for n in uncertain)
+    if abs(float(high) - float(low) - 2 * sum(changes)) > _NEARLY_LINEAR * 2 * sum(changes) + bars:
+        warnings.append(
+            f"Over these half-widths {found.name} is far from linear. The shares and the standard deviation come from"
+            " the derivatives, and so are rough. The range does not."
+        )
+    return replace(
+        found,
+        # An input that is spread evenly over ±w has the variance w²/3.
+        standard_deviation=math.sqrt(sum(change**2 for change in changes) / 3),
+        range=(float(low) - (low.error or 0.0), float(high) + (high.error or 0.0)),
+        guaranteed=worst.guaranteed,
+        formulas=dict(_formulas(subject, worst)),
+        warnings=tuple(warnings),
+    )
+
+
+def _cause(error: CaseError) -> str:
+    return str(Fault(error.faults[0].cause, error.faults[0].place)).rstrip(".")
+
+
+def _warnings(result: Result, not_numbers: list[str], derivatives: Derivatives) -> Iterator[str]:
+    yield from result.warnings
+    if not_numbers:
+        yield (
+            f"No single number stands for {', '.join(not_numbers)}, so there is no derivative. To get one, multiply by"
+            " a parameter."
+        )
+    for name, error in derivatives.refused.items():
+        yield f"{name} is left out, since the case fails near its value: {_cause(error)}."
+    model = result._solution.model
+    if derivatives.of_adjoints and model.cavity_axis is None and any(medium.cavity for medium in model.solids):
+        yield "The derivatives by k, films and contacts hold each cavity at the conductivity that it has now."
+
+
+def sensitivity(
+    case: Case,
+    show: str | None = None,
+    tol: float | None = None,
+    *,
+    max_cells: int | None = None,
+    degree: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Sensitivity:
+    """The derivative of a result by every parameter, conductivity, film and contact, with the inputs ranked.
+
+    If the case has `uncertainty`, it also gives the result's range and standard deviation.
+
+    Parameters
+    ----------
+    case
+        Any case.
+    show
+        The result, named as in a sweep. By default it is psi, the U-value, or whatever else such a case is solved for.
+    tol, max_cells, degree
+        As for `solve`.
+    progress
+        It is called with the number of solves so far.
+
+    Examples
+    --------
+    U = k/L, so dU/dk = 1/L:
+
+    >>> from fdheat import Fixed, Layer, Wall, sensitivity
+    >>> found = sensitivity(Wall([Layer(0.2, k=0.04)], left=Fixed(20), right=Fixed(0)))
+    >>> found.name, round(found.inputs["layers[1].k"].derivative, 4)
+    ('u_value', 5.0)
+    """
+    targets_for(case, tol, None, degree, max_cells)
+    if not (show is None or isinstance(show, str)):
+        raise CaseError("show needs the name of one result")
+    try:
+        uncertain = uncertain_inputs(case)
+        subject = Subject(case, show, {"tol": tol, "max_cells": max_cells, "degree": degree}, progress)
+        inputs, result = _inputs_of(case, uncertain), subject.solved
+        numbers = [given for given in inputs if given.value is not None and math.isfinite(given.value)]
+        derivatives = derivatives_of(subject, result, numbers)
+        for name in uncertain.keys() & derivatives.refused.keys():
+            raise CaseError(
+                f"the case fails near its value: {_cause(derivatives.refused[name])}", ("uncertainty", name)
+            )
+        unit = case.units.temperature.name if is_temperature(subject.name) else si_unit(subject.name)
+        not_numbers = [given.name for given in inputs if given not in numbers]
+        found = Sensitivity(
+            subject.name,
+            subject.value.labelled(unit),
+            _ranked(result, numbers, derivatives, uncertain),
+            result,
+            warnings=tuple(_warnings(result, not_numbers, derivatives)),
+        )
+        return _with_range(found, subject, uncertain) if uncertain else found
+    except CaseError as error:
+        raise case._origin.locate(error) from None

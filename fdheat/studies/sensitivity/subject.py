@@ -1,0 +1,64 @@
+"""The result whose sensitivity is asked for, and the solves that find it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from fdheat.api.result import Result
+from fdheat.api.solving import solve
+from fdheat.case.keys.base import Case
+from fdheat.results.data import ResultData
+from fdheat.results.paths import estimate_in, flattened, full_name
+from fdheat.support.errors import CaseError
+from fdheat.support.estimate import Estimate
+
+# Without `show`, the first of these that a case has. They follow from heat rates alone.
+_MAIN_RESULTS = ("psi", "chi", "u_frame", "u_value", "conductance")
+_OF_HEAT = (*_MAIN_RESULTS, "shape_factor", "heat_rate", "efficiency", "effectiveness")
+
+
+def main_result(result: ResultData) -> str:
+    """What such a case is usually solved for."""
+    numbers = flattened(result)
+    finite = {name: abs(value) for name, value in numbers.items() if value is not None}
+    if result.case.model != "fin" and (name := next((name for name in _MAIN_RESULTS if name in finite), None)):
+        return name
+    model = result._model
+    rates = [name for name in finite if name.endswith(".heat_rate")]
+    # If the heat is given, it is the temperature that is unknown.
+    if not rates or (model.heated and len({model.boundaries[index].kelvin for index in model.anchors}) < 2):
+        return "hottest"
+    if "array.heat_rate" in rates:
+        return "array.heat_rate"
+    return max(rates, key=lambda name: numbers[name] or 0.0)
+
+
+class Subject:
+    """Solves a case and its variants, and reads one result from them. `solved` is the case as it stands."""
+
+    def __init__(
+        self, case: Case, show: str | None, options: Mapping[str, Any], progress: Callable[[int], None] | None
+    ) -> None:
+        self.case, self._options, self._progress, self.solves = case, dict(options), progress, 0
+        self._options["only"] = "heat" if show is None or show.endswith(_OF_HEAT) else None
+        self.solved = self.solve(case)
+        self.name = main_result(self.solved) if show is None else full_name(show, flattened(self.solved), "case")
+        if self._options["only"] and estimate_in(flattened(self.solved), self.name).error is None:
+            self._options["only"] = None
+            self.solved = self.solve(case)
+        self.value = self.of(self.solved)
+
+    def solve(self, case: Case, tol: float | None = None) -> Result:
+        """`tol` stands in for the user's."""
+        if self._progress:
+            self._progress(self.solves)
+        self.solves += 1
+        options: dict[str, Any] = self._options | {"tol": tol or self._options["tol"]}
+        return solve(case, **options, progress=False)
+
+    def of(self, result: ResultData) -> Estimate:
+        estimate = estimate_in(flattened(result), self.name)
+        if estimate.value is None:
+            raise CaseError(f"{self.name} has no finite value")
+        if estimate.error is None:
+            raise CaseError(" ".join([f"{self.name} has no error bar.", *result.warnings[:1]]))
+        return estimate
