@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from fdheat.solver.goals.points import Interface, Probe, RegionPoint, patch_load
 from fdheat.solver.model.conductors import Conductivity, Conductor, FilmOf, films_of
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
-from fdheat.support.arrays import Array, scatter
+from fdheat.support.arrays import TINY, Array, scatter
 
 from .couplings import base_case, place_of_extreme
 from .level import Level
@@ -24,9 +25,11 @@ from .revisit import last_level
 from .solution import Solution
 from .targets import worst_error
 
-# A derivative's bar is this many times the sum of its goal's two bars (equation 16). The products are those of the
-# temperatures alone, which can be off by twice what the midpoints of the pairs are.
+# The products are those of the temperatures alone, which can be off by twice what the midpoints of the pairs are.
 _CAUTION = 2.0
+# Where a field goes as rᵃ, the gap goes as the cell's size to the power 2a, and a changes with ln k by 1/π at most. No
+# cell is under 1e-11 of the body, so a larger λ than this is round-off.
+_STEEPEST = 16.0
 # In the second solve, each k and film is changed by a factor between this and its inverse.
 _DISTURBANCE = 2.0
 # Multiples of the golden ratio spread most evenly, so that any two materials get unlike factors.
@@ -97,13 +100,24 @@ class _Differentiator:
         totals = np.fromiter(self._totals(self._level.fields.products(self._load(goal))), float)
         return totals if isinstance(goal, HeatRate) else -totals
 
-    def _error(self, goal: Goal) -> float:
+    @cached_property
+    def _steepness(self) -> Array:
+        """For each conductor, λ = |d ln(gap) / d ln k|. It is large where k sets how sharp a corner's field is."""
+        mesh, fields = self._level.mesh, self._level.fields
+        by_region = scatter(mesh.region + 1, fields.gap_slopes, len(self._level.model.media) + 1)[1:]
+        slopes = [
+            by_region[list(own.regions)].sum() if isinstance(own, Conductivity) else 0 for own in self._conductors
+        ]
+        return np.minimum(np.abs(slopes) / (fields.primal.gap.sum() + TINY), _STEEPEST)
+
+    def _error(self, goal: Goal) -> Array:
         """Equation 16."""
         answers = [
             level.heat[goal] if isinstance(goal, HeatRate) else level.bounds.answers([goal], np.inf)[goal]
             for level in (self._level, self._other)
         ]
-        return _CAUTION * sum(worst_error([answer]) for answer in answers)
+        own, disturbed = (worst_error([answer]) for answer in answers)
+        return _CAUTION * ((1 + self._steepness) * own + disturbed)
 
     def _rivals(self, goal: SurfaceExtreme | RegionExtreme, position: Array, error: float) -> Iterator[RegionPoint]:
         """Other places where the extreme may lie: each the farthest from those before it."""
@@ -124,7 +138,7 @@ class _Differentiator:
         if not isinstance(goal, HeatRate) and known_answer(goal, level.problem, level.bounds.known):
             return Slopes(np.zeros(count), np.zeros(count))
         if not isinstance(goal, SurfaceExtreme | RegionExtreme):
-            return Slopes(self._values(goal), np.full(count, self._error(goal)))
+            return Slopes(self._values(goal), self._error(goal))
         # An extreme changes as the temperature at its place does, since moving that place changes it no further.
         answer = solution.answers[goal]
         place = place_of_extreme(level, answer)

@@ -59,9 +59,13 @@ class FieldBars:
         return errors
 
     @cached_property
+    def _spreads(self) -> Spreads:
+        return self._bounds.uncertainty.at_points(self._cells)
+
+    @cached_property
     def _within_cells(self) -> Array:
         bow = self._fields.defects.k_bow
-        return self._bounds.uncertainty.in_cells[self._cells] + (0.0 if bow is None else bow[self._cells])
+        return self._spreads.uncertainty + (0.0 if bow is None else bow[self._cells])
 
     @cached_property
     def _disagreement(self) -> Array:
@@ -115,4 +119,4 @@ class FieldBars:
             within = self._within_cells[members] / in_cells[members]
             of_means = float((self._of_means(members, budget) / in_cells[members]).max())
             scaled = budget.times(of_means / (budget.error + TINY)).plus(within_cell=float(within.max()))
-            yield Answer(0.0, scaled, spreads=Spreads(self._cells[members], within, np.zeros(len(members))))
+            yield Answer(0.0, scaled, spreads=Spreads(self._spreads.cells[members], within, np.zeros(len(members))))

@@ -18,8 +18,8 @@ from .answer import Spreads
 _POINT_FACTOR = 1.5
 # The axis has no volume, so a polynomial is freer to stray there, and the more so the higher its degree.
 _AXIS_FACTOR_PER_DEGREE = 0.5
-# A cell that only touches a candidate counts with this part of its uncertainty. Without it, a bridge that ends just
-# under a surface would go unseen there.
+# A cell that only touches a point's cell, or a candidate, counts with this part of its uncertainty. Without it, a thin
+# bridge would go unseen beside it, or at a surface just beyond its end.
 _NEIGHBOUR_SHARE = 0.5
 # Temperatures that differ by this part differ only by round-off.
 _TIE = 1e-12
@@ -73,9 +73,22 @@ class Uncertainty:
         worst[self._mesh.cell_nodes(cells)] = cells[:, None]
         return worst
 
+    def _worst_round(self, nodes: Array) -> Array:
+        """For each row of nodes, the most uncertain cell that has one of them."""
+        around = self._worst_at_nodes[nodes]
+        return around[np.arange(len(nodes)), self.in_cells[around].argmax(axis=1)]
+
+    def at_points(self, cells: Array) -> Spreads:
+        """For a point in each of these cells: its cell, or else the neighbour whose uncertainty counts for more."""
+        own = self.in_cells[cells]
+        if self._mesh.kind == "line":
+            return Spreads(cells, own, np.zeros(len(cells)))
+        neighbours = self._worst_round(self._mesh.cell_nodes(cells))
+        leaking = _NEIGHBOUR_SHARE * self.in_cells[neighbours]
+        return Spreads(np.where(leaking > own, neighbours, cells), np.maximum(leaking, own), np.zeros(len(cells)))
+
     def at(self, reading: PointTemperature) -> Spreads:
-        cells = np.array([] if reading.exact or reading.face is not None else [reading.cell], int)
-        return Spreads(cells, self.in_cells[cells], np.zeros(len(cells)))
+        return self.at_points(np.array([] if reading.exact or reading.face is not None else [reading.cell], int))
 
     def _possible_rise(self, cells: Array, sign: int) -> Array:
         """How far the true mean of some cells, times the sign, may be above the computed one (equation 14)."""
@@ -106,8 +119,7 @@ class Uncertainty:
         if self._mesh.kind == "line":  # an end is a point, and no bridge can hide on a line
             uncertainty = uncertainty * (candidates.nodes[:, 0] != candidates.nodes[:, 1])
         else:
-            around = self._worst_at_nodes[candidates.nodes]
-            neighbours = around[np.arange(len(cells)), self.in_cells[around].argmax(axis=1)]
+            neighbours = self._worst_round(candidates.nodes)
             uncertainty = np.append(uncertainty, _NEIGHBOUR_SHARE * self.in_cells[neighbours])
             cells, slack = np.append(cells, neighbours), np.append(slack, slack)
         rivals = uncertainty > slack

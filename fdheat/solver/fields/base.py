@@ -264,6 +264,11 @@ class Fields(ABC):
     def disagreement(self) -> Array:
         """(cells): the mean temperature that the flux implies, less that of the continuous temperature."""
 
+    @property
+    @abstractmethod
+    def gap_slopes(self) -> Array:
+        """(cells): the primal gap's derivative by ln k in each. It is the temperature's energy less the flux's."""
+
     @abstractmethod
     def check_reached(self, doubt: float) -> None:
         """Refuse data of T that break their rules at the solved temperatures, give or take `doubt` kelvin."""

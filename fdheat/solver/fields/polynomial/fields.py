@@ -274,16 +274,19 @@ class PolynomialFields(Fields):
         at_points[0, cell] = shapes.values(element.corners, element.degree, reference[:, near == cell])[:, 0]
         return self._data([Load()])._replace(at_points=at_points)
 
+    def _implied_fluxes(self, coefficients: Array) -> Array:
+        """(problems, cells, 2, samples): by Fourier's law, in energy coordinates."""
+        return -(self._metric * at_samples(coefficients, self._cells.element.gradients)[:, :, None]).sum(axis=3)
+
     def products(self, load: Load | PointLoad) -> Products:
         cells, surfaces, system = self._cells, self._surfaces, self._temperatures
         data = self._data([load]) if isinstance(load, Load) else self._point_data(load)
         both = np.concatenate([self._coefficients, system.solve(data)])
-        gradients = (self._metric * at_samples(both, cells.element.gradients)[:, :, None]).sum(axis=3)
         drops = np.concatenate([self._reference, data.reference]) - system.on_faces(both)
         films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
         across = system.across_joints(both).prod(axis=0) if cells.sides.of_joints.size else 0.0
         return Products(
-            cells.to_mesh(gradients.prod(axis=0).sum(axis=2).T),
+            cells.to_mesh(self._implied_fluxes(both).prod(axis=0).sum(axis=2).T),
             (films * drops.prod(axis=0)).sum(axis=1),
             (surfaces.contacts * across).sum(axis=1),
         )
@@ -311,6 +314,11 @@ class PolynomialFields(Fields):
         across_sides[cells.sides.of_joints] = on_contacts
         across_sides[cells.sides.facing[cells.sides.of_joints]] = -on_contacts
         return cells.to_mesh(self._fluxes.drops_to_surface(self._mismatch_of_gradients, across_sides))
+
+    @property
+    def gap_slopes(self) -> Array:
+        (field,), mismatch = self._implied_fluxes(self._coefficients), self._mismatch[0]
+        return self._cells.to_mesh(-((2 * field + mismatch) * mismatch).sum(axis=(1, 2)))
 
     def sampler(self) -> Sampler:
         assert isinstance(self.primal.temperature, PolynomialTemperature)

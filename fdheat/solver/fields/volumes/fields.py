@@ -268,6 +268,14 @@ class VolumeFields(Fields):
         differences[self._mesh.cells] = self._flux_scheme.disagreement(by_flux, self.primal.temperature)
         return differences
 
+    @property
+    def gap_slopes(self) -> Array:
+        of_field, of_flux = (
+            sum((squares(own.values) for own in parts.own), squares(parts.shared))
+            for parts in (self._solved.field, self._solved.flux)
+        )
+        return of_field - of_flux
+
     def check_reached(self, doubt: float) -> None:
         self._vertex.check_reached(self._solved.vertex.temperature, doubt)
 
