@@ -117,7 +117,7 @@ def solve(
         raise CaseError(f"grid needs one count for each axis, not {shown(grid)}")
     for name, count in [("threads", threads), *(("grid", count) for count in counts)]:
         check_count(name, count)
-    return _solved(case, targets, counts, threads, fin_2d, progress)
+    return solve_to(case, targets, counts, threads, fin_2d, progress)
 
 
 def solve_for_field(case: Case, points: Array, allowed: Array | float, max_cells: int | None = None) -> Result:
@@ -126,20 +126,21 @@ def solve_for_field(case: Case, points: Array, allowed: Array | float, max_cells
     Points are in metres. Those outside the solid are passed over, as are those on a jump in a held temperature.
     """
     targets = targets_for(case, None, "heat", None, max_cells)
-    first = _solved(case, targets)
+    first = solve_to(case, targets)
     solution, listed = first._solution, np.reshape(points, (len(points), -1))
     kelvin = np.broadcast_to(allowed, len(listed)) * case.units.temperature.scale
     span = solution.problem.span(solution.sampler.temperature.inner_values)
     if not (solution.settled and span):
         return first
     wanted = WantedField(solution.model.units.as_solved(listed), kelvin, float(kelvin.min()) / span)
-    return _solved(case, replace(targets, field=wanted))
+    return solve_to(case, replace(targets, field=wanted))
 
 
-def _solved(
+def solve_to(
     case: Case, targets: Targets, counts: Sequence[int] = (), threads: int | None = None, fin_2d: bool = False,
     progress: Callable[[Step], None] | bool | None = False,
 ) -> Result:  # fmt: skip
+    """As `solve`, with its options checked already. `counts` are those of a fixed grid."""
     started = time.perf_counter()
     try:
         with using_threads(threads), _after_each_level(progress) as on_step:

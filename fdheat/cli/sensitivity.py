@@ -35,7 +35,7 @@ def sensitivity(
     with console.working() as progress:
         options = {"max_cells": max_cells, "degree": degree}
         found = run.sensitivity(
-            loaded, show, tol, **options, progress=lambda solves: progress(f"Solve {solves + 1}")
+            loaded, show, tol, **options, progress=lambda solves: progress(f"Solves so far: {solves}")
         )
 
     def show_result() -> None:

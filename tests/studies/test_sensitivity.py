@@ -8,6 +8,7 @@ from helpers import HOT_COLD, assert_holds, example, overlap
 from typer.testing import CliRunner
 
 import fdheat
+from fdheat.api.options import targets_for
 from fdheat.case.inputs import conductance_inputs
 from fdheat.cli import app
 from fdheat.studies.sensitivity import derivatives
@@ -109,11 +110,11 @@ CASES = {
 )
 def test_adjoints_and_differences_agree(case, show, degree, monkeypatch):
     case = CASES[case]()
-    subject, inputs = Subject(case, show, {"tol": 1e-3, "degree": degree}, None), conductance_inputs(case)
+    subject, inputs = Subject(case, show, targets_for(case, 1e-3, None, degree, None), None), conductance_inputs(case)
     by_adjoints = derivatives.derivatives_of(subject, subject.solved, inputs).of_adjoints
     monkeypatch.setattr(derivatives, "by_adjoints", lambda *_: {})
     monkeypatch.setattr(derivatives, "_TIGHTER", dict.fromkeys((1, 2), 10))
-    subject = Subject(case, show, {"tol": 1e-3}, None)
+    subject = Subject(case, show, targets_for(case, 1e-3, None, None, None), None)
     differenced = derivatives.derivatives_of(subject, subject.solved, inputs).of_differences
     assert by_adjoints.keys() == differenced.keys() == {given.name for given in inputs}
     assert all(overlap(by_adjoints[name], differenced[name]) for name in differenced)

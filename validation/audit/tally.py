@@ -7,6 +7,7 @@ from zlib import crc32
 import numpy as np
 
 import fdheat
+from fdheat.api.options import targets_for
 from fdheat.case.inputs import conductance_inputs
 from fdheat.results.paths import flattened, is_temperature
 from fdheat.studies.sensitivity.derivatives import derivatives_of
@@ -167,7 +168,7 @@ def _of_derivatives(trial: Trial, result: fdheat.Result, degree: int | None, abo
     numbers, bars = flattened(result), []
     paths = [path for path in below if path in above and numbers.get(f"{path}.error") is not None]
     for path in rng.permutation(paths)[:_RESULTS_DIFFERENTIATED].tolist():
-        subject = Subject(case, path, {"tol": result.tol, "max_cells": MOST_CELLS, "degree": degree}, None)
+        subject = Subject(case, path, targets_for(case, result.tol, None, degree, MOST_CELLS), None)
         found = derivatives_of(subject, subject.solved, [given]).found[given.name]
         truth, doubt = ((high - low) / (2 * step) for low, high in zip(below[path], above[path], strict=True))
         doubt = abs(doubt) + _RELATIVE_STEP**2 * abs(truth) + _REFERENCE_NOISE * (abs(above[path][0]) + 1) / step

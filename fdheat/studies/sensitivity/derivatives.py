@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from fdheat.api.result import Result
 from fdheat.case.inputs import Input
-from fdheat.support import limits
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
@@ -46,18 +45,18 @@ def derivatives_of(subject: Subject, result: Result, inputs: Sequence[Input]) ->
     """At the case of `result`. Each input must have its value there."""
     case, solution = result.case, result._solution
     derivatives = Derivatives(by_adjoints(case, solution, subject.name, inputs), {}, {})
-    assert result.tol is not None
-    tol = max(result.tol / _TIGHTER[len(solution.model.coordinates)], limits.TIGHTEST_TOL)
-    unchanged = cache(lambda: subject.of(subject.solve(case, tol)))
+    tighter = _TIGHTER[len(solution.model.coordinates)]
+    relative_step = min((subject.targets.tol / tighter) ** (1 / 3), _LONGEST_STEP)
+    unchanged = cache(lambda: subject.of(subject.solve(case, tighter)))
 
     def result_at(given: Input, change: float) -> Estimate:
         if not change:
             return unchanged()
-        return subject.of(subject.solve(case.with_parameters(**{given.name: (given.value or 0.0) + change}), tol))
+        return subject.of(subject.solve(case.with_parameters(**{given.name: (given.value or 0.0) + change}), tighter))
 
     for given in inputs:
         if given.name not in derivatives.of_adjoints:
-            step = min(tol ** (1 / 3), _LONGEST_STEP) * (size_of(result, given) or 1.0)
+            step = relative_step * (size_of(result, given) or 1.0)
             try:
                 derivatives.of_differences[given.name] = by_differences(partial(result_at, given), step)
             except CaseError as error:

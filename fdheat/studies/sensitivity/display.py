@@ -20,11 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS, _MOST_BARS = 40, 15
 _LOWER, _HIGHER = "#3f6fa8", "#b5532d"
-_VERDICTS = {
-    True: "Larger: the formula is the weaker link.",
-    False: "Smaller: the inputs are the weaker link.",
-    None: "About the same.",
-}
+_VERDICTS = {True: "larger", False: "smaller", None: "about the same"}
 
 
 def _result_unit(found: Sensitivity, system: str) -> Unit:
@@ -89,7 +85,9 @@ def _formulas(found: Sensitivity) -> Table:
         ]
         for name, own in found.formulas.items()
     ]
-    return Table("Hand formulas", ["formula", "deviation", "the inputs leave open", "the deviation is"], rows, (1, 2))
+    note = "Where the deviation is the smaller, better inputs would gain more than a better formula."
+    headings = ["formula", "deviation", "the inputs leave open", "the deviation is"]
+    return Table("Hand formulas", headings, rows, (1, 2), [note])
 
 
 def _lead(found: Sensitivity, unit: Unit) -> str:

@@ -163,12 +163,12 @@ def sensitivity(
     >>> found.name, round(found.inputs["layers[1].k"].derivative, 4)
     ('u_value', 5.0)
     """
-    targets_for(case, tol, None, degree, max_cells)
+    targets = targets_for(case, tol, None, degree, max_cells)
     if not (show is None or isinstance(show, str)):
         raise CaseError("show needs the name of one result")
     try:
         uncertain = uncertain_inputs(case)
-        subject = Subject(case, show, {"tol": tol, "max_cells": max_cells, "degree": degree}, progress)
+        subject = Subject(case, show, targets, progress)
         inputs, result = _inputs_of(case, uncertain), subject.solved
         numbers = [given for given in inputs if given.value is not None and math.isfinite(given.value)]
         derivatives = derivatives_of(subject, result, numbers)

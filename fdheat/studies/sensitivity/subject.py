@@ -1,13 +1,15 @@
 """The result whose sensitivity is asked for, and the solves that find it."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 from fdheat.api.result import Result
-from fdheat.api.solving import solve
+from fdheat.api.solving import solve_to
 from fdheat.case.keys.base import Case
 from fdheat.results.data import ResultData
 from fdheat.results.paths import estimate_in, flattened, full_name
+from fdheat.solver.adapt.targets import Targets
+from fdheat.support import limits
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
@@ -35,25 +37,24 @@ def main_result(result: ResultData) -> str:
 class Subject:
     """Solves a case and its variants, and reads one result from them. `solved` is the case as it stands."""
 
-    def __init__(
-        self, case: Case, show: str | None, options: Mapping[str, Any], progress: Callable[[int], None] | None
-    ) -> None:
-        self.case, self._options, self._progress, self.solves = case, dict(options), progress, 0
-        self._options["only"] = "heat" if show is None or show.endswith(_OF_HEAT) else None
+    def __init__(self, case: Case, show: str | None, targets: Targets, progress: Callable[[int], None] | None) -> None:
+        self.case, self._progress, self._solves = case, progress, 0
+        self.targets = replace(targets, only_heat=show is None or show.endswith(_OF_HEAT))
         self.solved = self.solve(case)
         self.name = main_result(self.solved) if show is None else full_name(show, flattened(self.solved), "case")
-        if self._options["only"] and estimate_in(flattened(self.solved), self.name).error is None:
-            self._options["only"] = None
+        if self.targets.only_heat and estimate_in(flattened(self.solved), self.name).error is None:
+            self.targets = replace(targets, only_heat=False)
             self.solved = self.solve(case)
         self.value = self.of(self.solved)
 
-    def solve(self, case: Case, tol: float | None = None) -> Result:
-        """`tol` stands in for the user's."""
+    def solve(self, case: Case, tighter: float = 1.0) -> Result:
+        """To tolerances that are so many times tighter than the user's."""
         if self._progress:
-            self._progress(self.solves)
-        self.solves += 1
-        options: dict[str, Any] = self._options | {"tol": tol or self._options["tol"]}
-        return solve(case, **options, progress=False)
+            self._progress(self._solves)
+        self._solves += 1
+        factor = max(1 / tighter, limits.TIGHTEST_TOL / self.targets.tol)
+        tol, temperature_tol = factor * self.targets.tol, factor * self.targets.temperature_tol
+        return solve_to(case, replace(self.targets, tol=tol, temperature_tol=temperature_tol))
 
     def of(self, result: ResultData) -> Estimate:
         estimate = estimate_in(flattened(result), self.name)
