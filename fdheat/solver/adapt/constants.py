@@ -17,6 +17,9 @@ OPTIONAL_SHARE = 0.25
 
 # The linear solves leave this part of `tol` unbalanced, but no more than the second figure nor less than round-off.
 LINEAR_SHARE, LOOSEST_LINEAR, TIGHTEST_LINEAR = 5e-3, 5e-7, 1e-13
+# At higher degrees in a solid, their error may have the first part of the gap that `tol` allows. The root of its share
+# of the energy, which is about its share of the temperatures, may be the second part of their tolerance.
+ENERGY_SHARE, TEMPERATURE_SHARE = 2e-3, 0.03
 # The nonlinear loop stops at this part of `tol`, within these limits. A line is cheap, and gets the tightest.
 NONLINEAR_SHARE, LOOSEST_NONLINEAR, TIGHTEST_NONLINEAR = 1e-3, 1e-6, 1e-11
 
@@ -47,7 +50,7 @@ MILDER_STEP = 1 / 4
 FULL = 0.15
 
 # Higher degrees. Beyond these, a cell's matrix costs more than cutting it would.
-HIGHEST_DEGREE = {"grid": 9, "triangles": 8}
+HIGHEST_DEGREE = {"grid": 9, "triangles": 8, "boxes": 7}
 # With more blocks than this over `tol`, a grid is fine enough for degree 1 and its multigrid to be the quicker.
 # That limit is kept between the other two figures.
 BLOCKS_TIMES_TOL, FEWEST_BLOCKS, MOST_BLOCKS = 0.3, 300, 10_000

@@ -20,6 +20,7 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
 from . import constants
+from .boxes import BoxSpace
 from .cutoff import choose_cutoff
 from .grids import GridSpace
 from .level import Level
@@ -70,7 +71,9 @@ def first_space(model: Model, mesh: Mesh, targets: Targets) -> Space:
         is_steep = np.abs(np.diff(np.log(table.values))).max() > np.log(_STEEP_TABLE)
         highest = min(highest, 1 if is_steep else _HIGHEST_WITH_TABLE)
     most_blocks = min(max(constants.BLOCKS_TIMES_TOL / targets.tol, constants.FEWEST_BLOCKS), constants.MOST_BLOCKS)
-    if highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= most_blocks:
+    if highest > 1 and isinstance(mesh, TensorMesh) and mesh.kind == "boxes":
+        space = BoxSpace.first(mesh, targets.tol, int(highest))
+    elif highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= most_blocks:
         space = GridSpace.first(mesh, targets.tol, int(highest))
     elif highest > 1 and mesh.kind == "triangles":
         from .triangles import LOWEST_RADIAL_DEGREE, TriangleSpace

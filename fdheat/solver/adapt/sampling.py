@@ -3,6 +3,7 @@
 import numpy as np
 
 from fdheat.solver.fields.base import Sampler
+from fdheat.solver.fields.lobatto.temperature import BoxSampler
 from fdheat.solver.fields.problem import Problem
 
 from .solution import Solution
@@ -15,6 +16,8 @@ CELLS_TO_DRAW = 30_000
 
 def sampler_to_draw(solution: Solution) -> Sampler:
     """A polynomial field as it is. One of degree 1 is solved once more, since its mesh can be too coarse to look at."""
+    if isinstance(solution.sampler, BoxSampler):
+        return solution.sampler.on_boxes(CELLS_TO_DRAW)
     if solution.degree > 1:
         return solution.sampler
     model, mesh = solution.problem.model, solution.problem.mesh

@@ -21,6 +21,8 @@ _SAMPLES = 100_000
 _FLOOR = 1e-9
 # An iteration that gains a tenth a step still has ten steps of change before it.
 SLOW_CONVERGENCE = 10
+# The error of a Gauss rule on a kink or a step is under this part of the highest mode that its samples show.
+UNRESOLVED_K = 0.5
 # With more, the transform would cost more than a small solve. It only steers an iteration.
 _TRANSFORM_POINTS = 400
 

@@ -48,3 +48,21 @@ def add_on_faces(
     total_energy += mesh.along_faces(remainder.items, energy)
     total_swing += scatter(mesh.faces.cell[remainder.items], swing, mesh.region.size)
     defects.remainders.append(remainder)
+
+
+def cell_resistances(mesh: Mesh, k: Array, cells: Array) -> Array:
+    """(axes, cells): from end to end of each straight cell."""
+    extents = np.ptp(mesh.cell_corners(cells), axis=1).T
+    resistance = ratio(extents**2, k[:, cells] * np.abs(mesh.volumes[cells]))
+    return resistance if mesh.axes > 1 else resistance.sum(axis=0, keepdims=True)
+
+
+def add_on_flat_faces(
+    defects: Defects, mesh: Mesh, k: Array, remainder: Remainder, spread: Array, films: Array, waves: Array | float
+) -> None:
+    """As `add_on_faces`, with the resistances of straight cells."""
+    own, cells = remainder.items, mesh.faces.cell[remainder.items]
+    length = np.linalg.norm(np.ptp(mesh.faces.corners[own], axis=1), axis=1)
+    spreading = ratio(length, k[:, cells].min(axis=0) * mesh.faces.area[own]) * (mesh.kind != "line") / waves
+    along = cell_resistances(mesh, k, cells).max(axis=0) / waves**2 * (length > 0)  # a point has no waves
+    add_on_faces(defects, mesh, remainder, spread, along, spreading, films)

@@ -4,6 +4,8 @@ A coarse node is a group of strongly linked nodes. Its links and its anchor are 
 is never lost beside a metal.
 """
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -191,21 +193,29 @@ class Aggregation:
         ascend(*arguments)
         return x
 
-    def solve(self, load: Array, reduction: float, most: int = _MOST_ITERATIONS) -> tuple[Array, int]:
-        """By flexible conjugate gradients, since a K-cycle is not linear. `load` is overwritten."""
-        size = load.size
-        solution, product = np.zeros(size), np.empty(size)
-        remaining = dot(0, size, load, load)
-        goal, iterations, previous, curvature = remaining * reduction**2, 0, None, 0.0
-        while remaining > goal and iterations < most:
+    def steps(
+        self, load: Array, solution: Array, multiply: Callable[[Array, Array], float]
+    ) -> Iterator[tuple[float, float]]:
+        """Flexible conjugate gradients, since a K-cycle is not linear. The matrix need only be like this one.
+
+        Each step adds to `solution`, and takes from `load`. It yields the load's squared norm, and the energy gained.
+        """
+        size, product, previous, curvature = load.size, np.empty(load.size), None, 0.0
+        while True:
             direction = self._cycle(load)
             if previous is not None:
                 advance(0, size, dot(0, size, direction, product) / curvature, previous, direction)
-            curvature = multiply(*self._graph, direction, product)
+            curvature = multiply(direction, product)
             if not 0 < curvature < np.inf:
-                break
-            step = dot(0, size, direction, load) / curvature
+                return
+            step, previous = dot(0, size, direction, load) / curvature, direction
             advance(0, size, -step, direction, solution)
-            remaining = advance(0, size, step, product, load)
-            previous, iterations = direction, iterations + 1
+            yield advance(0, size, step, product, load), step * step * curvature
+
+    def solve(self, load: Array, reduction: float, most: int = _MOST_ITERATIONS) -> tuple[Array, int]:
+        """`load` is overwritten."""
+        solution, goal, iterations = np.zeros(load.size), dot(0, load.size, load, load) * reduction**2, 0
+        for iterations, (remaining, _) in enumerate(self.steps(load, solution, partial(multiply, *self._graph)), 1):
+            if remaining <= goal or iterations == most:
+                break
         return solution, iterations

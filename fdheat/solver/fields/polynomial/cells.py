@@ -67,6 +67,14 @@ class Cells:
         points, length = self.mapping.along_sides(sides, t)
         return points, self.breadth_at(points[..., 0]) * length[:, None] * weights
 
+    @cached_property
+    def contacts(self) -> Array:
+        """(contacts, samples): their conductances."""
+        if not self.mesh.joints:
+            return np.zeros((0, len(self.element.t)))
+        _, areas = self.side_areas(self.sides.of_joints, self.element.t, self.element.side_weights)
+        return areas / self.mesh.joints.resistance[:, None]
+
     def on_sides(self, sides: Array) -> Array:
         """(sides, degree + 1): where their coefficients are among those of all cells."""
         cell, side = np.divmod(sides, self.element.corners)

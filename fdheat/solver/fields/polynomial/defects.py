@@ -4,15 +4,13 @@ import numpy as np
 
 from fdheat.case.materials.laws import KTable
 from fdheat.solver.fields.base import Defects, Remainder
-from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE
+from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE, UNRESOLVED_K
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.remainders import add_in_cells, add_on_faces
 from fdheat.support.arrays import Array, ratio
 
 from .cells import Cells
 
-# The error of a Gauss rule on a kink or a step is under this part of the highest mode that its samples show.
-_UNRESOLVED_K = 0.5
 # A remainder is a polynomial in the source times r, so on the axis its density goes as 1/r. For Legendre's polynomial
 # of degree p, the temperature there then moves about 1.7 p times as far as in a plane.
 _AXIS_SWING_PER_DEGREE = 2.0
@@ -48,7 +46,7 @@ def k_error(problem: Problem, cells: Cells, k: Array, temperature: Array, oscill
     on_square = k.reshape(2, cells.count, len(element.t), -1)
     top = element.top_modes[-1] * np.sqrt(element.side_weights)
     highest = (np.abs(on_square @ top) + np.abs(top @ on_square)) @ element.side_weights
-    unresolved = _UNRESOLVED_K * (highest / k.mean(axis=2)).max(axis=0)
+    unresolved = UNRESOLVED_K * (highest / k.mean(axis=2)).max(axis=0)
     return SLOW_CONVERGENCE * relative(settled - k) + relative(shifted - settled) + unresolved
 
 

@@ -9,6 +9,7 @@ from fdheat.case.quantities.functions import Function
 from fdheat.solver.fields.base import Defects, Feedback, Fields, Load, Pair, PointLoad, Products, Sampler, shared_out
 from fdheat.solver.fields.nonlinear import Settled, first_guess, settle
 from fdheat.solver.fields.problem import Problem
+from fdheat.solver.fields.surfaces import Surfaces
 from fdheat.solver.linear.threads import side_by_side
 from fdheat.support.arrays import Array, ratio, scatter
 
@@ -20,8 +21,8 @@ from .element import Element, element
 from .flux_system import Flux, FluxSystem
 from .kernels import compare, top_energies
 from .mapping import Mapping, determinants
+from .sides import SideBasis
 from .sources import ModalReactingSources, ModalSources, source_modes
-from .surfaces import Surfaces
 from .temperature import PolynomialSampler, PolynomialTemperature
 from .temperature_system import TemperatureSystem
 
@@ -71,7 +72,8 @@ class PolynomialFields(Fields):
             raise Folded
         self.size, self.iterations = cells.count * self.degree**2, 1
         self._concurrent = self.size >= _CONCURRENT_SIZE
-        self._surfaces, self._sources = Surfaces(problem, cells), ModalSources(problem.model, cells)
+        self._basis = SideBasis(cells)
+        self._surfaces, self._sources = Surfaces(problem, self._basis), ModalSources(problem.model, cells)
         self.volumes = cells.to_mesh(cells.volumes.sum(axis=1))
         self._reacting = ModalReactingSources(problem.model, cells, problem.datum)
         self._temperatures = TemperatureSystem(cells, self._surfaces)
@@ -85,7 +87,6 @@ class PolynomialFields(Fields):
                 self._sources = ModalSources(problem.model, cells, in_cells + problem.datum)
         self.watts = None if self._sources.modes is None else cells.to_mesh(self._sources.modes[:, 0])
         self._k, self._metric, self._h, loads = self._frozen(in_cells, on_faces)
-        self._reference = loads.reference
         self._temperatures.take(self._metric, self._h)
         cofactors = self._metric[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])[..., None]
         self._flux_metric = np.ascontiguousarray(cofactors / determinants(self._metric)[:, None, None])
@@ -99,7 +100,7 @@ class PolynomialFields(Fields):
         (self.primal,) = self._pairs(loads, self._coefficients, self._flux)
         generated = 0.0 if self.watts is None else self.watts.sum()
         self.residual = abs(float(self.primal.inflow[:, 0].sum() + generated)) / (self.turnover or 1.0)
-        self.defects = self._defects(loads)
+        self.defects = self._defects()
         if problem.model.of_temperature:
             self.defects.feedback = self._feedback(*self._parted(temperature), gain)
 
@@ -114,9 +115,10 @@ class PolynomialFields(Fields):
     def _frozen(self, in_cells: Array | None, on_faces: Array | None) -> tuple[Array, Array, Array, Loads]:
         """The conductivities, their metric, the films and the loads, at temperatures given for each sample."""
         k = conductivities(self.problem, self._cells, in_cells)
-        h, loads = self._surfaces.frozen(on_faces)
-        sources = self._sources.modes
-        return k, self._cells.metric(k), h, loads._replace(sources=None if sources is None else sources[None])
+        self._faces, sources = self._surfaces.frozen(on_faces), self._sources.modes
+        h, *data = self._faces
+        loads = Loads(*(own[None] for own in data), None if sources is None else sources[None])  # type: ignore[misc]
+        return k, self._cells.metric(k), h, loads
 
     def _parted(self, temperature: Array) -> tuple[Array, Array]:
         """The nonlinear loop's temperatures: at the samples of the cells, and at those of the faces."""
@@ -150,7 +152,7 @@ class PolynomialFields(Fields):
             first = np.full(self._surfaces.areas.size + cells.volumes.size, first_guess(problem, generated))
         else:
             inside = cells.mapping.points(cells.element.points).transpose(0, 2, 1)
-            first = start(np.concatenate([self._surfaces.points.reshape(-1, 2), inside.reshape(-1, 2)]))
+            first = start(np.concatenate([self._basis.points.reshape(-1, 2), inside.reshape(-1, 2)]))
         return settle(problem, step, first, start is None, accuracy, self._law_samples())
 
     def _law_samples(self) -> list[Array]:
@@ -186,7 +188,7 @@ class PolynomialFields(Fields):
         of_flux = ratio(inflow @ to_samples - loads.supplied, root)
         joints = cells.sides.of_joints
         if joints.size:
-            root = np.sqrt(surfaces.contacts)
+            root = np.sqrt(cells.contacts)
             of_field = np.concatenate([of_field, root * self._temperatures.across_joints(coefficients)], axis=1)
             of_flux = np.concatenate([of_flux, self._fluxes.outflow(flux, joints) @ to_samples / root], axis=1)
         return of_field, of_flux
@@ -229,11 +231,11 @@ class PolynomialFields(Fields):
             for row in range(count)
         ]
 
-    def _defects(self, loads: Loads) -> Defects:
+    def _defects(self) -> Defects:
         cells, defects = self._cells, Defects()
         remainders = list(self._sources.remainders)
         if self.problem.conditions.varying:
-            remainders += self._surfaces.remainders(self._h, loads, self.primal.temperature.face_coefficients)
+            remainders += self._surfaces.remainders(self._faces, self.primal.temperature.face_coefficients)
         if remainders:
             add_data(defects, cells, self._metric, (self._h * self._surfaces.areas).sum(axis=1), remainders)
         if self.problem.conductivities.varies:
@@ -255,7 +257,7 @@ class PolynomialFields(Fields):
             reference[row, load.faces], flux[row, load.faces, 0] = load.reference, load.flux
             density[row, load.cells] = load.source
         sources = source_modes(cells, density[:, cells.mesh.cells]) if density.any() else None
-        held = reference * (np.arange(cells.element.degree + 1) < 2)
+        held = reference * self._basis.even
         return Loads(reference * np.ones(areas.shape), held, flux * areas, sources)
 
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
@@ -282,13 +284,13 @@ class PolynomialFields(Fields):
         cells, surfaces, system = self._cells, self._surfaces, self._temperatures
         data = self._data([load]) if isinstance(load, Load) else self._point_data(load)
         both = np.concatenate([self._coefficients, system.solve(data)])
-        drops = np.concatenate([self._reference, data.reference]) - system.on_faces(both)
+        drops = np.concatenate([self._faces.reference[None], data.reference]) - system.on_faces(both)
         films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
         across = system.across_joints(both).prod(axis=0) if cells.sides.of_joints.size else 0.0
         return Products(
             cells.to_mesh(self._implied_fluxes(both).prod(axis=0).sum(axis=2).T),
             (films * drops.prod(axis=0)).sum(axis=1),
-            (surfaces.contacts * across).sum(axis=1),
+            (cells.contacts * across).sum(axis=1),
         )
 
     @cached_property
@@ -307,7 +309,7 @@ class PolynomialFields(Fields):
         cells, surfaces = self._cells, self._surfaces
         # A mismatch on a film or a contact, over the root of its conductance, is a temperature.
         films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
-        drops = ratio(self._mismatch[1], np.sqrt(np.vstack([films, surfaces.contacts]))) @ cells.element.side_weights
+        drops = ratio(self._mismatch[1], np.sqrt(np.vstack([films, cells.contacts]))) @ cells.element.side_weights
         on_faces, on_contacts = np.split(drops, [len(films)])
         across_sides = np.zeros(cells.sides.facing.size)
         across_sides[cells.sides.of_faces] = -on_faces  # its heat counts inward

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdheat.solver.fields.surfaces import Surfaces
 from fdheat.solver.geometry.connectivity import components
 from fdheat.solver.linear.frontal import Frontal, Slots
 from fdheat.solver.linear.paths import Paths, paths_to_ground, summed_along
@@ -20,7 +21,6 @@ from .cells import Cells, following
 from .element import axis_constraint
 from .kernels import drain
 from .sources import source_modes
-from .surfaces import Surfaces
 
 
 class Flux(NamedTuple):
@@ -56,7 +56,7 @@ class FluxSystem:
         # Films and contacts are resistances at each sample of a side.
         self._resisting = np.concatenate([self._open_sides, sides.of_joints])
         self._on_resisting = cells.on_sides(self._resisting)
-        self._resistance = np.vstack([1 / (h[self._open] * surfaces.areas[self._open]), 1 / surfaces.contacts])
+        self._resistance = np.vstack([1 / (h[self._open] * surfaces.areas[self._open]), 1 / cells.contacts])
         self._to_heat = element.to_outflow @ (element.side_modes * element.side_weights)
 
         self._axis_cells = self._on_axis()

@@ -14,8 +14,8 @@ from .mapping import determinants
 from .shapes import SQUARE
 
 
-def _peaks(powers: Array, triangle: bool = False) -> Array:
-    """The values, and their two coordinates in [0, 1]."""
+def square_peaks(powers: Array, triangle: bool = False) -> Array:
+    """Of polynomials in powers of 2t - 1: the values, and their two coordinates t."""
     rows = np.empty((3, len(powers)))
     peaks(powers, triangle, rows)
     rows[1:] = (rows[1:] + 1) / 2
@@ -61,7 +61,7 @@ class PolynomialTemperature(Temperature):
         return Readings(point, self.mesh.cells[cell], values, np.zeros(len(cell), bool), miss)
 
     def face_peaks(self, faces: slice, sign: int) -> Peaks:
-        value, t, _ = _peaks((sign * self.face_coefficients[faces] @ self.cells.element.side_to_powers)[..., None])
+        value, t, _ = square_peaks((sign * self.face_coefficients[faces] @ self.cells.element.side_to_powers)[..., None])
 
         def position(face: int) -> Array:
             return self.cells.mapping.along_sides(self.cells.sides.of_faces[faces][[face]], t[[face]])[0][0, 0]
@@ -71,7 +71,7 @@ class PolynomialTemperature(Temperature):
     def cell_peaks(self, cells: Array, sign: int) -> Peaks:
         element = self.cells.element
         powers = (sign * self.cell_coefficients(cells) @ element.to_powers).reshape(len(cells), element.degree + 1, -1)
-        peaks = _peaks(powers, element.corners != SQUARE)
+        peaks = square_peaks(powers, element.corners != SQUARE)
 
         def position(index: int) -> Array:
             reference = peaks[1:, [index]]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fdheat.solver.fields.surfaces import Surfaces
 from fdheat.solver.linear.frontal import Frontal, Slots
 from fdheat.support.arrays import Array
 
 from .assembly import Loads, add_side_loads, add_side_matrices, at_samples, cell_matrices, energy_slope, passes_for
 from .cells import Cells
-from .surfaces import Surfaces
 
 
 class TemperatureSystem:
@@ -55,7 +55,7 @@ class TemperatureSystem:
             matrices.tables[matrices.terms[drained, 0]] += (self._sinks[0][drained, None] * values) @ values.T
         add_side_matrices(matrices, cells.on_faces[wet], self._films[wet], cells.element.side_values)
         if joints.size:
-            across = (self._surfaces.contacts[:, None] * self._jump) @ self._jump.T
+            across = (self._cells.contacts[:, None] * self._jump) @ self._jump.T
             matrices.tables[-joints.size :, : len(self._jump), : len(self._jump)] = across
         dissection = cells.dissection.with_more(joints // cells.element.corners) if joints.size else cells.dissection
         self.solver = Frontal(matrices, self._slots, dissection)
@@ -92,7 +92,7 @@ class TemperatureSystem:
         entering = loads.supplied + self._films * (loads.reference - self.on_faces(coefficients))
         add_side_loads(residual, cells.on_faces, entering @ element.side_values.T)
         if cells.sides.of_joints.size:
-            crossing = self._surfaces.contacts * self.across_joints(coefficients)
+            crossing = self._cells.contacts * self.across_joints(coefficients)
             add_side_loads(residual, self._on_joints, -crossing @ self._jump.T)
         return residual
 

@@ -6,21 +6,14 @@ from fdheat.solver.fields.base import Defects, Feedback, Remainder
 from fdheat.solver.fields.boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN, BoundaryData
 from fdheat.solver.fields.conditions import Films
 from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE
-from fdheat.solver.fields.remainders import add_in_cells, add_on_faces
-from fdheat.solver.mesh.base import Mesh, finer_than
-from fdheat.support.arrays import Array, ratio
+from fdheat.solver.fields.remainders import add_in_cells, add_on_flat_faces, cell_resistances
+from fdheat.solver.mesh.base import finer_than
+from fdheat.support.arrays import Array
 
 from .vertex import Frozen, VertexProblem
 
 # A sliver is given its triangle's mean source, which is off by up to this many times the source's spread there.
 _SLIVER_SPREADS = 4
-
-
-def _resistances(mesh: Mesh, k: Array, cells: Array) -> Array:
-    """(axes, cells): from end to end of each cell."""
-    extents = np.ptp(mesh.cell_corners(cells), axis=1).T
-    resistance = ratio(extents**2, k[:, cells] * np.abs(mesh.volumes[cells]))
-    return resistance if mesh.axes > 1 else resistance.sum(axis=0, keepdims=True)
 
 
 def _missing(data: BoundaryData, films: Films, own: slice, corners: Array, datum: float) -> Array:
@@ -57,14 +50,11 @@ def _add_data(defects: Defects, vertex: VertexProblem, frozen: Frozen, temperatu
         cells = remainder.items
         in_slivers = 0.0 if mesh.volume_error is None else _SLIVER_SPREADS * mesh.volume_error[cells] * spread
         remainder = remainder._replace(unsampled=remainder.unsampled + in_slivers)
-        add_in_cells(defects, mesh, remainder, spread, _resistances(mesh, frozen.k, cells), np.pi)
+        add_in_cells(defects, mesh, remainder, spread, cell_resistances(mesh, frozen.k, cells), np.pi)
     for index in vertex.problem.conditions.varying:
         remainder, spread = _boundary_remainder(vertex, frozen.films, temperature, index)
-        own, cells = remainder.items, faces.cell[remainder.items]
-        length = np.linalg.norm(np.ptp(faces.corners[own], axis=1), axis=1)
-        spreading = ratio(length, frozen.k[:, cells].min(axis=0) * faces.area[own]) * (mesh.kind != "line") / np.pi
-        along = _resistances(mesh, frozen.k, cells).max(axis=0) / np.pi**2 * (length > 0)  # a point has no waves
-        add_on_faces(defects, mesh, remainder, spread, along, spreading, frozen.films.h[own, 0] * faces.area[own])
+        films = frozen.films.h[remainder.items, 0] * faces.area[remainder.items]
+        add_on_flat_faces(defects, mesh, frozen.k, remainder, spread, films, np.pi)
 
 
 def _add_conductivity(

@@ -12,7 +12,7 @@ from .links import GridLinks
 from .scheme import FluxScheme, OwnPart, Parts, Scheme
 
 # Nodes that are one point are tied this much more strongly than their cells conduct, and made equal after the solve.
-_TIE = 1e5
+TIE = 1e5
 
 
 @kernel
@@ -86,7 +86,7 @@ class GridScheme(Scheme):
         if seams := self.mesh.seams:
             flat, axis_of = links.reshape(self.mesh.axes, -1), seams.axis[:, None]
             stride = strides_of(self.mesh.node_shape)[axis_of]
-            ties = _TIE * np.maximum(flat[axis_of, seams.nodes - stride], flat[axis_of, seams.nodes + stride])
+            ties = TIE * np.maximum(flat[axis_of, seams.nodes - stride], flat[axis_of, seams.nodes + stride])
             contacts = seams.modes[:, 0] * ratio(np.sqrt(seams.area), seams.value)[:, None]
             np.add.at(flat, (axis_of, seams.nodes), np.where(seams.value[:, None] > 0, contacts, ties))
         return GridLinks(links)
