@@ -29,6 +29,7 @@ for command in (
     cases.explore,
     sweeps.sweep,
     searches.find,
+    searches.fit,
     validation.validate,
     maps.maps,
     inputs.import_,
