@@ -182,7 +182,7 @@ def Fin(*, base: Keys | None = None, side: Keys | None = None, tip: Keys | None 
         Each makes a boundary of that name; a surface with none is adiabatic.
     **keys
         The keys of `[fin]`, such as `profile` ("pin-rectangular", "annular" and others), `length`, `diameter` and
-        `k` [W/(m K)], or a `table` of the shape;
+        `k` [W/(m K)], or a `table` of the shape; `count` and `base_area` [m²] for an array of such fins;
         and further keys of a case file, such as `units`.
 
     Examples

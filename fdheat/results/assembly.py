@@ -14,7 +14,7 @@ from .data import ResultData
 from .derived.adiabatic import adiabatic_area
 from .derived.air import air_warnings, cavities, library_materials
 from .derived.bridges import bridge_figures
-from .derived.fin import fin_figures, fin_warnings
+from .derived.fin import array_figures, array_warnings, fin_figures, fin_heats, fin_warnings
 from .derived.isotherms import find_isotherm
 from .derived.resistances import resistances
 from .derived.temperatures import (
@@ -141,7 +141,7 @@ def assemble(case: Case, solution: Solution) -> ResultData:
     warnings += air_warnings(solution)
     conductance, (f_rsi, coldest_point) = _conductance(solution), _f_rsi(solution)
     wall = opposite_faces(model, problem.mesh) if conductance else None
-    fin = fin_figures(solution) if case.model == "fin" else None
+    heats = fin_heats(solution) if case.model == "fin" else None
     return ResultData(
         case=case,
         _model=model,
@@ -152,7 +152,7 @@ def assemble(case: Case, solution: Solution) -> ResultData:
         iterations=solution.iterations,
         residual=solution.residual,
         balance=_balance(solution, rates),
-        warnings=(*warnings, *(fin_warnings(solution) if fin else ())),
+        warnings=(*warnings, *(fin_warnings(solution) if heats else ()), *array_warnings(case)),
         boundaries=surfaces,
         probes={name: temperature(solution, Probe(name)) for name in case.probes},
         isotherms=isotherms,
@@ -161,7 +161,8 @@ def assemble(case: Case, solution: Solution) -> ResultData:
         u_value=(conductance / wall[1]).labelled("W/(m² K)") if conductance and wall else None,
         f_rsi=f_rsi,
         coldest_point=coldest_point,
-        fin=fin,
+        fin=fin_figures(heats) if heats else None,
+        array=array_figures(case, heats) if heats else None,
         comparisons={},
         history=tuple(solution.steps),
         field=Field(solution),

@@ -13,6 +13,7 @@ from fdheat.support.estimate import Estimate
 
 from .field import Field
 from .parts import (
+    ArrayFigures,
     Cavity,
     Comparison,
     Extreme,
@@ -67,6 +68,7 @@ class ResultData:
     f_rsi: Estimate | None
     coldest_point: tuple[float, ...] | None
     fin: FinFigures | None
+    array: ArrayFigures | None  # with `fin.count`
     comparisons: dict[str, Comparison]
     history: tuple[Step, ...]
     field: Field
@@ -146,6 +148,7 @@ class ResultData:
             "comparisons": _each_to_dict(self.comparisons),
             "coldest_point": list(self.coldest_point or ()),
             "fin": _each_to_dict(vars(self.fin) if self.fin else {}),
+            "array": _each_to_dict(vars(self.array) if self.array else {}),
             "isotherms": {name: (at or Estimate(None, None)).to_dict() for name, at in self.isotherms.items()},
             "degree": self.degree,
             "hottest": self.hottest.to_dict(),

@@ -130,6 +130,16 @@ class FinFigures:
 
 
 @dataclass(frozen=True)
+class ArrayFigures:
+    """Of all fins together with the bare base between them. `heat_rate` is positive into the base."""
+
+    heat_rate: Estimate
+    efficiency: Estimate
+    effectiveness: Estimate
+    resistance: Estimate
+
+
+@dataclass(frozen=True)
 class Comparison:
     """A textbook's answer for the case. `deviation` is value / solved - 1, or None where nothing is solved to match."""
 

@@ -13,18 +13,26 @@ from fdheat.case.fin_tables.shapes import FinTable
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.profiles import TAPERS
 from fdheat.case.quantities import units
-from fdheat.case.quantities.functions import Function, Value, sample
+from fdheat.case.quantities.functions import Function, Total, Value, sample, varies_in_space
+from fdheat.case.selectors import Selector, Side
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.files import is_within
 
 from .base import LineCase
+from .boundaries import StatedBoundary
 from .hints import WINDOWS_PATH, profile_suggestion
 from .materials import Conductivity
-from .types import MaterialName, Part, Polygon, Resistance, Size, Source, checked, keyword, one_of, quantity
+from .types import Area, MaterialName, Part, Polygon, Resistance, Size, Source, checked, keyword, one_of, quantity
 
 # A perimeter may be only the part that is wetted, so a smaller excess of area is warned of and not refused.
 _MOST_OVERFULL = 100.0
+# Roots that cover their whole base may exceed it by this part, which is round-off.
+_FULL_BASE = 1e-9
+# A shape that is a function is evaluated at this part of the length, since it may be undefined at the base itself.
+_BESIDE_BASE = 1e-14
+_BASE = Side(0, False)
+_TOTAL_FILMS = (units.CONDUCTANCE, units.WHOLE_RESISTANCE)
 _NEEDS = {
     "straight": ["thickness"],
     "annular": ["thickness", "inner_radius"],
@@ -65,6 +73,9 @@ class Fin(Part):
     area: Annotated[Value, *quantity(units.AREA, "not negative", "position")] | None = None
     perimeter: _VaryingLength | None = None
     table: Annotated[FinTable, *checked(_read_table, {"type": "string"})] | None = None
+    # Of an array. The count need not be whole, so that it can be searched for, or be that of a metre of tube.
+    count: Annotated[float, *quantity(units.RATIO, "not negative")] | None = None
+    base_area: Area | None = None  # with the parts that the fins stand on
     # Last, since the keys above tell which profile a misspelt one means.
     profile: Annotated[str, *one_of(*TAPERS)] | None = None
 
@@ -104,6 +115,52 @@ class Fin(Part):
         if self.overfull > _MOST_OVERFULL:
             raise CaseError(self.overfull_remark, (shape,))
         return self
+
+    @model_validator(mode="after")
+    def _check_array(self) -> Self:
+        if self.count is None and self.base_area is None:
+            return self
+        if self.base_area is None:
+            raise CaseError("needs base_area, the area of the whole base that the fins stand on", ("count",))
+        if self.count is None:
+            raise CaseError("needs count, the number of fins that stand on it", ("base_area",))
+        covered = self.count * self.root_area
+        if covered > self.base_area * (1 + _FULL_BASE):
+            cause = (
+                f"{self.count:g} fins do not fit on their base: their roots cover {covered:.4g} m², but base_area is"
+                f" {self.base_area:.4g} m²"
+            )
+            if self.takes_width and not self.given("width"):
+                cause += ". A straight fin is 1 m wide unless it has a width"
+            raise CaseError(cause, ("count",))
+        return self
+
+    @property
+    def takes_width(self) -> bool:
+        """Whether the key `width` is one of its sizes."""
+        return self.family == "straight" or bool(self.table and self.table.thickness and not self.table.width)
+
+    @property
+    def root_area(self) -> float:
+        """The section at the base, in m²."""
+        if self.diameter:
+            return math.pi * self.diameter**2 / 4
+        if self.thickness:
+            return self.thickness * (2 * math.pi * self.inner_radius if self.inner_radius else self.width)
+        if self.section:
+            import shapely
+
+            return float(shapely.Polygon(self.section).area)
+        if self.table and self.table.radius:
+            return math.pi * self.table.radius[0] ** 2
+        if self.table and self.table.thickness:
+            return self.table.thickness[0] * (self.table.width[0] if self.table.width else self.width)
+        if self.table:
+            return self.table.area[0]
+        key = "radius" if self.radius else "area"
+        at_base = np.array([[_BESIDE_BASE * min(self.extent, 1.0)]])
+        size = float(sample(getattr(self, key), at_base, (key,))[0])
+        return math.pi * size**2 if self.radius else size
 
     @cached_property
     def _largest_section(self) -> tuple[float, float]:
@@ -147,5 +204,47 @@ class Fin(Part):
         return not self.table and not any(isinstance(v, Function) for v in (self.radius, self.area, self.perimeter))
 
 
+def _check_film_of_array(name: str, side: StatedBoundary) -> None:
+    """The bare base takes the conditions of the fins' sides, so they must mean the same on any surface."""
+    for key, value in side:
+        is_total = isinstance(value, Total) or (isinstance(value, Function) and value.rule.kind in _TOTAL_FILMS)
+        if key in ("heat_flux", "heat_rate") and value:
+            reason = "is heat that is given to one fin, and does not say what the bare base gets"
+        elif varies_in_space(value):
+            reason = "varies along the fin, and has no clear value on the bare base"
+        elif is_total:
+            reason = "is for a whole surface, which could be one fin's or the array's. Give it for each square metre"
+        else:
+            continue
+        cause = f"with fin.count, the bare base has the film of the fins' sides; but this {reason}"
+        raise CaseError(cause, ("boundaries", name, key))
+
+
 class FinCase(LineCase):
     fin: Fin
+
+    def _boundaries_on(self, surface: Selector) -> dict[str, StatedBoundary]:
+        named = {name: boundary for name, boundary in self.boundaries.items() if surface in boundary.on}
+        return named or {name: boundary for name, boundary in self.boundaries.items() if "rest" in boundary.on}
+
+    @model_validator(mode="after")
+    def _check_conditions_of_array(self) -> Self:
+        if self.fin.count is None:
+            return self
+        bases, sides = self._boundaries_on(_BASE), self._boundaries_on("side")
+        if not bases:
+            raise CaseError("needs a boundary on the base, with a temperature", ("fin", "count"))
+        for name, base in bases.items():
+            if base.held_at is None:
+                cause = (
+                    "with fin.count, the base needs a temperature, which the fins and the bare part share. For a given"
+                    " heat, hold the base at any temperature: its rise is that heat times array.resistance"
+                )
+                raise CaseError(cause, ("boundaries", name))
+            if base.on != (_BASE,):
+                raise CaseError('with fin.count, this must be "base" alone', ("boundaries", name, "on"))
+        for name, side in sides.items():
+            _check_film_of_array(name, side)
+        if not any(side.h or side.resistance or side.emissivity for side in sides.values()):
+            raise CaseError("needs a film on the fins' side, which the bare base then has too", ("fin", "count"))
+        return self

@@ -34,7 +34,7 @@ _SI = {
         ["thickness", "width", "length", "depth", "inner_radius", "diameter", "radius", "perimeter", "snap"], "m"
     ),
     **dict.fromkeys(["resistance", "contact_resistance"], units.RESISTANCE.si),
-    "area": units.AREA.si,
+    **dict.fromkeys(["area", "base_area"], units.AREA.si),
     "k": units.CONDUCTIVITY.si,
     "source": units.SOURCE.si,
     "h": units.FILM.si,
@@ -42,6 +42,7 @@ _SI = {
     "heat_rate": units.POWER.si,
     "emissivity": "",
     "humidity": "",
+    "count": "",
 }
 _TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W"}
 _MOST_ROWS = 200
@@ -147,9 +148,9 @@ def _sizes(case: Case) -> list[Table]:
     if isinstance(case, FinCase):
         fin = case.fin
         keys = fin.given("profile", "thickness", "inner_radius", "diameter", "radius", "area", "perimeter")
-        if fin.family == "straight" or (fin.table and fin.table.thickness and not fin.table.width):
+        if fin.takes_width:
             keys.append("width")
-        keys += ["surface", *fin.given("contact_resistance", "source")]
+        keys += ["surface", *fin.given("contact_resistance", "source", "count", "base_area")]
         rows = [
             ["length", _value(case, "length", fin.extent)],
             ["k", _k(case, fin)],

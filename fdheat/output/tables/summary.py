@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fdheat.case.keys.fin import FinCase
 from fdheat.case.keys.section import SectionCase
 from fdheat.case.quantities.units import Units
 from fdheat.compare.verdicts import formula_name, percent
@@ -139,7 +140,16 @@ def _figures(result: ResultData) -> list[list[str]]:
     if result.fin:
         for name, figure in vars(result.fin).items():
             add(f"fin {name}", figure if figure.value is not None else None)
+    if result.array:
+        for name, figure in vars(result.array).items():
+            add(f"array {name.replace('_', ' ')}", figure if figure.value is not None else None)
     return rows
+
+
+def _array_notes(result: ResultData) -> list[str]:
+    if not isinstance(result.case, FinCase) or not result.array:
+        return []
+    return [f"The array is {result.case.fin.count:g} of these fins and the bare base. All else is for one fin."]
 
 
 def _comparison(name: str, comparison: Comparison, units: Units) -> list[str]:
@@ -171,7 +181,7 @@ def summarise(result: ResultData) -> Document:
     tables = [
         _heat_rate_table(result),
         *_temperature_tables(result),
-        Table("", ["quantity", "value", ""], _figures(result), (1,), topic=topics.RESULTS),
+        Table("", ["quantity", "value", ""], _figures(result), (1,), _array_notes(result), topic=topics.RESULTS),
         *room_tables(result),
         *moisture_tables(result),
         *air_tables(result),

@@ -20,7 +20,8 @@ from fdheat.case.quantities import units
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.selectors import Side
 from fdheat.compare.fins import plain_fin_answers
-from fdheat.results.parts import Extreme, FinFigures
+from fdheat.results.derived.fin import is_base_in_doubt, is_whole
+from fdheat.results.parts import ArrayFigures, Extreme, FinFigures
 from fdheat.results.paths import flattened
 from fdheat.solver.batch.fins import Bracketed, PlainFins
 from fdheat.support.arrays import EPSILON, Array
@@ -46,12 +47,14 @@ _DISAGREEMENT = (
 
 
 class _Inputs(NamedTuple):
-    """The names of the two boundaries, and their temperatures for each fin, in kelvin."""
+    """The names of the two boundaries, and for each fin their temperatures in kelvin and the sizes of its array."""
 
     base_name: str
     side_name: str
     base: Array
     ambient: Array
+    fin_count: Array
+    base_area: Array
 
 
 def _boundary_names(case: Case) -> tuple[str, str] | None:
@@ -67,7 +70,7 @@ def _boundary_names(case: Case) -> tuple[str, str] | None:
 
 
 def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, float]]) -> tuple[Array, ...] | None:
-    """For each point, in SI: the arrays of `PlainFins`, and then the two temperatures. None if another key varies."""
+    """For each point, in SI: the arrays of `PlainFins`, and then those of `_Inputs`. None if another key varies."""
     keys = {key.place: key for key in (input_of(case, name) for name in points[0]) if key.place}
     fin, k = case.fin, (case.conductivity_of(case.fin) or (None,))[0]
     k_place = ("fin", "k") if fin.material is None else ("materials", fin.material, "k")
@@ -89,8 +92,37 @@ def _read_inputs(case: FinCase, base: str, side: str, points: list[dict[str, flo
         read(units.LENGTH, "fin", "inner_radius" if fin.family == "annular" else "width"),
         read(units.TEMPERATURE, "boundaries", base, "temperature"),
         read(units.TEMPERATURE, "boundaries", side, "ambient"),
+        read(units.RATIO, "fin", "count"),
+        read(units.AREA, "fin", "base_area"),
     )
     return None if keys else columns
+
+
+def _usable(case: FinCase, names: tuple[str, str], table: Array) -> Array:
+    """The indices of the points that have no fault and need no warning. `table` has a row for each input."""
+    finite = np.flatnonzero(np.isfinite(table).all(axis=0))
+    inputs = _Inputs(*names, *table[5:, finite])
+    is_plain = ~np.isclose(inputs.ambient, inputs.base, rtol=1e-6)
+    if case.fin.count is not None:
+        root_area = PlainFins(str(case.fin.profile), False, *table[:5, finite]).base_area
+        is_plain &= inputs.fin_count * root_area < inputs.base_area
+        is_plain &= is_whole(inputs.fin_count)
+        is_plain &= ~is_base_in_doubt(case, inputs.fin_count, root_area, inputs.base_area)
+    return finite[is_plain]
+
+
+def _array_figures(fins: PlainFins, inputs: _Inputs, conductance: Array, relative: Array) -> ArrayFigures:
+    """G = N G_fin + h (A_base - N A_root). It is known at least as well as G_fin, whose error is `relative`."""
+    count = inputs.fin_count
+    between = fins.h * (inputs.base_area - count * fins.base_area)
+    total = count * conductance + between
+    values: list[Any] = [
+        total * (inputs.base - inputs.ambient),
+        total / (count * fins.h * fins.side_area + between),
+        total / (fins.h * inputs.base_area),
+        1 / total,
+    ]
+    return ArrayFigures(*(Estimate(value, np.abs(value) * relative) for value in values))
 
 
 def _with_temperatures(like: Result, inputs: _Inputs, solved: Bracketed, efficiency: Estimate) -> Result:
@@ -150,6 +182,7 @@ def _result(like: Result, fins: PlainFins, inputs: _Inputs, solved: Bracketed) -
         "conductance": figure(conductance),
         "couplings": {name: dict.fromkeys(row, figure(conductance)) for name, row in like.couplings.items()},
         "fin": FinFigures(efficiency, effectiveness, figure(1 / conductance)),
+        "array": _array_figures(fins, inputs, conductance, relative) if like.array else None,
         "comparisons": comparisons,
         "adiabatic_area": fins.tip_area,
         "cells": solved.cells.astype(int),
@@ -190,7 +223,7 @@ def solve_plain_fins(
     if inputs is None:
         return []
     table = np.array(inputs)
-    usable = np.flatnonzero(np.isfinite(table).all(axis=0) & ~np.isclose(table[-1], table[-2], rtol=1e-6))
+    usable = _usable(case, names, table)
     if len(usable) < FEWEST_POINTS:
         return []
     table = table[:, usable]
