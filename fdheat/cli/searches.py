@@ -1,47 +1,117 @@
 """The commands that search for the values of inputs."""
 
-from typing import Annotated
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fdheat.output.formats import PLOT_SUFFIXES
+from fdheat.support.errors import CaseError
+from fdheat.support.files import check_destination
+
 from . import console
-from .console import AsJson, CaseFile, Degree, MaxCells, Only, Settings, Tol, Units
+from .console import AsJson, CaseFile, Degree, MaxCells, Only, PlotFile, Settings, Tol, Units
+
+if TYPE_CHECKING:
+    from fdheat.studies.searches.fitted import Fitted
+    from fdheat.studies.sweeps.find import Found
+
+
+def _print(answer: "Found | Fitted", as_json: bool, units: str) -> None:
+    if as_json:
+        console.show_json(answer.to_dict(), [*answer.warnings, *answer.result.warnings])
+    else:
+        console.show(answer._document(units))
+
+
+def _show(answer: "Found | Fitted", as_json: bool, plot: Path | None, units: str) -> None:
+    with console.then(partial(_print, answer, as_json, units)):
+        if plot:
+            answer.plot(plot, units=units)
 
 
 def find(
     case: CaseFile,
-    vary: Annotated[str, typer.Option(metavar="NAME=LOW:HIGH", help="The parameter, and the range to search.")],
+    vary: Annotated[str, typer.Option(metavar="NAME=LOW:HIGH", help="A parameter or a key, and the range to search.")],
     until: Annotated[
-        str, typer.Option(metavar="RESULT=VALUE", help="Such as u_value=0.2. The value may be another result.")
-    ],
+        str | None, typer.Option(metavar="RESULT=VALUE", help="Such as u_value=0.2. The value may be another result.")
+    ] = None,
+    greatest: Annotated[str | None, typer.Option("--max", metavar="RESULT", help="Make this result greatest.")] = None,
+    least: Annotated[str | None, typer.Option("--min", metavar="RESULT", help="Make this result least.")] = None,
     tol: Tol = None,
     settings: Settings = None,
     as_json: AsJson = False,
+    plot: PlotFile = None,
     max_cells: MaxCells = None,
     only: Only = None,
     degree: Degree = None,
     units: Units = "si",
 ) -> None:
-    """Find the value of a parameter at which a result takes a given value."""
+    """Find the value of an input at which a result takes a given value, or is greatest or least."""
+    if [until, greatest, least].count(None) != 2:
+        raise CaseError("find needs one of --until, --max and --min")
     loaded = console.open_case(case, settings)
     from fdheat.output.systems import check_system
     from fdheat.studies.sweeps import find as search
 
     check_system(units)
+    check_destination(plot, PLOT_SUFFIXES)
     with console.working() as progress:
         answer = search.find(
             loaded,
             console.varied([vary], settings),
-            console.assignments("--until", [until]),
+            console.assignments("--until", [until]) if until is not None else None,
             tol,
+            max=greatest,
+            min=least,
             max_cells=max_cells,
             only=only,
             degree=degree,
             progress=lambda solves: progress(f"Searching: {solves} solves so far"),
         )
-    if as_json:
-        console.show_json(answer.to_dict(), [*answer.warnings, *answer.result.warnings])
-    else:
-        console.show(answer._document(units))
+    _show(answer, as_json, plot, units)
     if not all(each.result.converged for each in (answer, *answer.others)):
+        raise typer.Exit(console.NOT_CONVERGED)
+
+
+def fit(
+    case: CaseFile,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="NAME=LOW:HIGH", help="An unknown parameter or key, and its range. May be repeated."),
+    ],
+    measured: Annotated[
+        list[str],
+        typer.Option(metavar="RESULT=VALUE+-DOUBT", help="A measurement and its standard deviation. May be repeated."),
+    ],
+    tol: Annotated[
+        float | None, typer.Option(help="As for solve. By default, tight enough for the measurements' doubts.")
+    ] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+    max_cells: MaxCells = None,
+    degree: Degree = None,
+    units: Units = "si",
+) -> None:
+    """Find the values of inputs that best explain measured results, with their standard deviations."""
+    loaded = console.open_case(case, settings)
+    from fdheat.output.systems import check_system
+    from fdheat.studies.searches import fit as search
+
+    check_system(units)
+    check_destination(plot, PLOT_SUFFIXES)
+    with console.working() as progress:
+        answer = search.fit(
+            loaded,
+            console.varied(vary, settings),
+            console.assignments("--measured", measured),
+            tol,
+            max_cells=max_cells,
+            degree=degree,
+            progress=lambda solves: progress(f"Fitting: {solves} solves so far"),
+        )
+    _show(answer, as_json, plot, units)
+    if not answer.result.converged:
         raise typer.Exit(console.NOT_CONVERGED)

@@ -1,26 +1,22 @@
-"""`find`: the value of a parameter at which a result takes a given value."""
+"""`find`: the value of an input at which a result takes a given value, or is greatest or least."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fdheat.api.options import targets_for
 from fdheat.api.result import Result
-from fdheat.api.solving import solve
 from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
-from fdheat.case.keys.types import as_list
-from fdheat.case.meaning.scope import Scope
-from fdheat.case.meaning.values import read_value
 from fdheat.case.quantities.measures import read_measure
-from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import TEMPERATURE, Kind, any_unit
 from fdheat.output.tables.document import Document, Table
-from fdheat.results.paths import estimate_in, flattened, full_name, is_temperature, shown_unit, si_unit
-from fdheat.support.errors import CaseError, Fault, shown
+from fdheat.results.paths import full_name, shown_unit
+from fdheat.studies.searches.measurements import result_value
+from fdheat.studies.searches.peaks import Peak, PeakSearch
+from fdheat.studies.searches.trials import Numbers, Trials, causes_of, read_ends, with_bar
+from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
-from .ranges import read_values
 from .roots import Crossing, RootSearch
 
 
@@ -28,7 +24,8 @@ from .roots import Crossing, RootSearch
 class Found:
     """A parameter's `value`, as a bare number in the case's units. The true one lies within `error` of it.
 
-    `result` is the solve at that value. `others` are the further answers in the range, in rising order.
+    `result` is the solve at that value. `others` are the further answers in the range: in rising order, or for a
+    greatest or least value the other peaks, from the best down.
     """
 
     parameter: str
@@ -38,6 +35,9 @@ class Found:
     goal: str
     others: tuple["Found", ...] = ()
     warnings: tuple[str, ...] = ()
+    _name: str = ""  # of the result that was followed
+    _curve: Mapping[float, Estimate | None] = field(default_factory=dict)  # that result, wherever it was tried
+    _is_best: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         answer = {
@@ -48,12 +48,27 @@ class Found:
         }
         return answer | {"others": [other.to_dict() for other in self.others], "warnings": list(self.warnings)}
 
+    def plot(self, path: str | os.PathLike[str] | None = None, *, units: str = "si") -> Any:
+        """A Matplotlib figure of the result's course, saved to `path` if one is given. `units` is "si" or "us"."""
+        from fdheat.output.canvas.figures import saved
+        from fdheat.studies.searches.pictures import search_figure
+
+        answers = [Estimate(answer.value, answer.error) for answer in self._answers]
+        return saved(search_figure(self.result.case, self.parameter, self._name, self._curve, answers, units), path)
+
+    @property
+    def _answers(self) -> tuple["Found", ...]:
+        """Lesser peaks are no answers. The warnings tell of them."""
+        return (self,) if self._is_best else (self, *self.others)
+
     def _document(self, units: str = "si") -> Document:
         unit = input_of(self.result.case, self.parameter).unit
-        values = [str(Estimate(a.value, a.error, unit)) for a in (self, *self.others)]
+        values = [str(Estimate(a.value, a.error, unit)) for a in self._answers]
         lead = f"{self.goal} at {self.parameter} = " + ", and again at ".join(values) + "."
         solved = self.result._document(units=units)
-        note = Table("", [], [], notes=[f"At {'the first of these' if self.others else 'that value'}, {solved.lead}"])
+        note = Table(
+            "", [], [], notes=[f"At {'the first of these' if len(values) > 1 else 'that value'}, {solved.lead}"]
+        )
         return Document(solved.title, lead, [note, *solved.parts], [*self.warnings, *solved.warnings])
 
     def __repr__(self) -> str:
@@ -63,122 +78,214 @@ class Found:
 
 
 def _only_item(name: str, items: Any, example: str) -> tuple[str, Any]:
-    if not isinstance(items, Mapping) or len(items) != 1:
+    if not isinstance(items, Mapping) or len(items) != 1 or any(value is None for value in items.values()):
         raise CaseError(f"{name} needs one entry, as in {example}, not {shown(items)}")
     return next(iter(items.items()))
 
 
-def _range(case: Case, name: str, raw: Any) -> list[float]:
-    ends = raw.split(":") if isinstance(raw, str) else as_list(raw)
-    if ends is None or len(ends) != 2 or len(values := sorted(set(read_values(case, name, ends)))) != 2:
-        raise CaseError(f"cannot vary {name}: {shown(raw)} is no range; write LOW:HIGH")
-    return values
+class _Course:
+    """One result along the range of one input. Names are looked up in the first solve that succeeds.
 
+    `wanted` is the value that it is to take, if there is one: a number, or the name of another result.
+    """
 
-def _estimate(values: dict[str, float | None], name: str) -> Estimate:
-    estimate = estimate_in(values, name)
-    if estimate.value is None:
-        raise CaseError(f"{name} has no finite value")
-    if estimate.error is None:
-        raise CaseError(f"{name} has no error bar")
-    return estimate
+    def __init__(self, trials: Trials, parameter: str, raw_range: Any, name: str, wanted: Any = None) -> None:
+        self.trials, self.parameter, self.name, self._wanted = trials, parameter, str(name), wanted
+        self.ends = read_ends(trials.case, parameter, raw_range)
+        self.reached: dict[float, Estimate] = {}
+        self.failures: dict[float, str] = {}
+        self._target: str | float = 0.0
+        self._is_resolved = False
 
-
-class _Goal:
-    """A result less the value that it is to take. Names are looked up in the first solve that succeeds."""
-
-    def __init__(self, case: Case, name: str, wanted: Any) -> None:
-        self._case, self.name, self._wanted = case, name, wanted
-        self._target: str | float | None = None
-
-    def _number(self) -> float:
-        units, wanted = self._case.units, self._wanted
-        unit = "K" if is_temperature(self.name) else si_unit(self.name) or "1"
-        kind = TEMPERATURE if is_temperature(self.name) else Kind(f"a value in {unit}", any_unit(unit)[1])
-        scope = Scope(replace(units, length=any_unit("m")[0]))  # a result that is a length is in metres
-        return scope.units.of(kind).from_si(read_value(wanted, Rule(kind), scope))
-
-    def resolve(self, names: list[str]) -> None:
-        if self._target is not None:
-            return
-        self.name = full_name(self.name, names, "case")
-        wanted = self._wanted
+    def _resolve(self, numbers: Numbers) -> None:
+        self.name, wanted = full_name(self.name, numbers, "case"), self._wanted
+        self._is_resolved = True
         try:
-            is_name = isinstance(wanted, str) and not read_measure(wanted, set()) and wanted[:1].isalpha()
-            self._target = full_name(wanted, names, "case") if is_name else self._number()
+            if isinstance(wanted, str) and not read_measure(wanted, set()) and wanted[:1].isalpha():
+                self._target = full_name(wanted, numbers, "case")
+            elif wanted is not None:
+                self._target = result_value(self.trials.case, self.name, wanted)
         except ValueError as error:
             raise CaseError(f"the value for {self.name}: {error}") from None
 
-    def miss(self, values: dict[str, float | None]) -> Estimate:
-        assert self._target is not None
-        target = _estimate(values, self._target) if isinstance(self._target, str) else self._target
-        return _estimate(values, self.name) - target
+    def miss(self, value: float) -> Estimate | None:
+        """The result less the wanted value. None where the solve fails."""
+        try:
+            numbers = self.trials.numbers({self.parameter: value})
+        except CaseError as error:
+            self.failures[value] = causes_of(error)
+            return None
+        if not self._is_resolved:
+            self._resolve(numbers)
+        try:
+            estimate = with_bar(numbers, self.name)
+            target = with_bar(numbers, self._target) if isinstance(self._target, str) else self._target
+        except CaseError as error:
+            self.failures[value] = str(error)
+            return None
+        self.reached[value] = estimate
+        return estimate - target
 
     def with_unit(self, value: float) -> str:
-        unit = shown_unit(self.name, self._case.units)
+        unit = shown_unit(self.name, self.trials.case.units)
         return f"{unit.from_si(value):.6g} {unit.name}".rstrip()
 
-    def __str__(self) -> str:
-        return (
-            f"{self.name} is {self._target if isinstance(self._target, str) else self.with_unit(self._target or 0.0)}"
+    def result_at(self, value: float) -> str:
+        return f"{self.with_unit(float(self.reached[value]))} at {self.parameter} = {value:.6g}"
+
+    @property
+    def goal(self) -> str:
+        target = self._target if isinstance(self._target, str) else self.with_unit(self._target)
+        return f"{self.name} is {target}"
+
+    def failure_warnings(self) -> list[str]:
+        if not self.failures:
+            return []
+        low, high = min(self.failures), max(self.failures)
+        name = self.parameter
+        where = f"At {name} = {low:.6g}" if low == high else f"Between {name} = {low:.6g} and {high:.6g}"
+        return [f"{where}, solves failed: {self.failures[low]}."]
+
+    def check_reached(self) -> None:
+        if not self.reached:
+            raise CaseError(f"every solve failed; the first with: {next(iter(self.failures.values()))}")
+
+    def found(self, answers: list[tuple[float, float]], goal: str, warnings: list[str]) -> Found:
+        """From the value and the error of each answer."""
+        curve = {**dict.fromkeys(self.failures), **self.reached}
+        first, *others = (
+            Found(
+                self.parameter, x, error, self.trials.result({self.parameter: x}), goal, _name=self.name, _curve=curve
+            )
+            for x, error in answers
         )
+        return replace(first, others=tuple(others), warnings=(*self.failure_warnings(), *warnings))
 
 
-def _no_answer(
-    goal: _Goal, name: str, ends: list[float], reached: dict[float, float], failures: dict[float, str]
-) -> CaseError:
-    if not reached:
-        return CaseError(f"every solve failed; the first with: {next(iter(failures.values()))}")
-    least, most = (
-        f"{goal.with_unit(reached[x])} at {name} = {x:.6g}"
-        for x in (min(reached, key=reached.__getitem__), max(reached, key=reached.__getitem__))
+def _no_answer(course: _Course) -> CaseError:
+    rising = sorted(course.reached, key=lambda x: float(course.reached[x]))
+    low, high = course.ends
+    cause = (
+        f"there is no {course.parameter} from {low:g} to {high:g} at which {course.goal}: it runs from"
+        f" {course.result_at(rising[0])} to {course.result_at(rising[-1])}"
     )
-    cause = f"there is no {name} from {ends[0]:g} to {ends[1]:g} at which {goal}: it runs from {least} to {most}"
-    return CaseError(". ".join([cause, *_failure_warnings(name, failures)]))
+    return CaseError(". ".join([cause, *course.failure_warnings()]))
 
 
-def _failure_warnings(name: str, failures: dict[float, str]) -> list[str]:
-    if not failures:
-        return []
-    low, high = min(failures), max(failures)
-    where = f"At {name} = {low:.6g}" if low == high else f"Between {name} = {low:.6g} and {high:.6g}"
-    return [f"{where}, solves failed: {failures[low]}."]
-
-
-def _doubts(name: str, crossing: Crossing, miss: Estimate, goal: _Goal, spread: float) -> list[str]:
+def _crossing_warnings(course: _Course, crossing: Crossing, miss: Estimate) -> list[str]:
+    where = f"{course.parameter} = {crossing.position:.6g}"
     if not crossing.enclosed:
         return [
-            f"Near {name} = {crossing.position:.6g} the result comes within its error bar of the value, but is not seen"
+            f"Near {where} the result comes within its error bar of the value, but is not seen"
             " to pass it. There may be no exact answer there, or several."
         ]
-    if abs(float(miss)) > (miss.error or 0.0) + 1e-6 * spread:
-        return [f"At {name} = {crossing.position:.6g}, {goal.name} jumps past the value without taking it."]
+    values = [float(estimate) for estimate in course.reached.values()]
+    if abs(float(miss)) > (miss.error or 0.0) + 1e-6 * (max(values) - min(values)):
+        return [f"At {where}, {course.name} jumps past the value without taking it."]
     return []
+
+
+def _find_value(course: _Course) -> Found:
+    search = RootSearch(course.miss, *course.ends)
+    crossings = search.crossings()
+    course.check_reached()
+    if not crossings:
+        raise _no_answer(course)
+    warnings = []
+    for crossing in crossings:
+        warnings += _crossing_warnings(course, crossing, search.at(crossing.position) or Estimate(0.0, 0.0))
+    return course.found([(x, error) for x, error, _ in crossings], course.goal, warnings)
+
+
+def _end_warnings(course: _Course, best: Peak, word: str) -> Iterator[str]:
+    name, parameter = course.name, course.parameter
+    if best.open_ends == course.ends:
+        yield (
+            f"{name} is flat: its error bars cannot tell one end of the range from the other, or from the {word} value."
+            f" So no {parameter} is the best, unless a tighter tol shows one."
+        )
+        return
+    for end in best.open_ends:
+        if end in course.failures:
+            yield f"{name} is {word} right beside where solves fail. That is a limit, and no turning point."
+        elif end == best.position:
+            yield f"{name} is {word} at an end of the range, {parameter} = {end:g}. A better value may lie beyond it."
+        else:
+            yield (
+                f"{name} levels off toward an end of the range, {parameter} = {end:g}, which its error bars cannot rule"
+                " out. A better value may lie beyond it."
+            )
+
+
+def _rival_warnings(course: _Course, rivals: list[Peak], word: str) -> Iterator[str]:
+    for peak in rivals:
+        if peak.is_tied:
+            yield (
+                f"{course.name} is also {course.result_at(peak.position)}. The error bars cannot tell at which of these"
+                f" it is {word}, so the answer's error covers both."
+            )
+        else:
+            kind = "lower peak" if word == "greatest" else "shallower dip"
+            yield f"{course.name} also has a {kind}: {course.result_at(peak.position)}."
+
+
+def _find_best(course: _Course, sign: int) -> Found:
+    """The greatest with `sign` 1, and the least with -1."""
+
+    def height(value: float) -> Estimate | None:
+        estimate = course.miss(value)
+        return None if estimate is None else sign * estimate
+
+    peaks = PeakSearch(height, *course.ends).peaks()
+    course.check_reached()
+    best, word = peaks[0], "greatest" if sign > 0 else "least"
+    # A lesser hill that only rises to an end of the range has no peak.
+    rivals = [peak for peak in peaks[1:] if peak.is_tied or not peak.open_ends]
+    tied = [best, *(peak for peak in rivals if peak.is_tied)]
+    whole = best._replace(low=min(peak.low for peak in tied), high=max(peak.high for peak in tied))
+    warnings = [*_end_warnings(course, best, word), *_rival_warnings(course, rivals, word)]
+    if course.name.endswith("heat_rate") and all(float(heat) < 0 for heat in course.reached.values()):
+        warnings.append(
+            f"{course.name} is negative, since heat leaves the body there. So it is {word} where"
+            f" {'least' if sign > 0 else 'most'} heat leaves."
+        )
+    answers = [(peak.position, peak.error) for peak in (whole, *rivals)]
+    goal = f"{course.name} is {word}"
+    if best.open_ends == course.ends:
+        goal = f"{course.name} is flat, and may be {word} anywhere:"
+    elif best.position in course.ends:
+        goal += " at an end of the range,"
+    return replace(course.found(answers, goal, warnings), _is_best=True)
 
 
 def find(
     case: Case,
     vary: Mapping[str, Any],
-    until: Mapping[str, Any],
+    until: Mapping[str, Any] | None = None,
     tol: float | None = None,
     *,
+    max: str | None = None,
+    min: str | None = None,
     max_cells: int | None = None,
     only: str | None = None,
     degree: int | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Found:
-    """The lowest value of a parameter at which a result takes a value.
+    """The lowest value of an input at which a result takes a value; or that at which a result is greatest or least.
 
-    If the range holds no answer, CaseError says what the result does there.
+    If the result nowhere takes the value, CaseError says what it does in the range.
 
     Parameters
     ----------
     case
-        A case with parameters.
+        The case to vary.
     vary
-        One parameter's name, and the two ends of its range.
+        One parameter's name or one key's path, and the two ends of its range.
     until
         One result, named as in a sweep, and its value: a number, one with a unit, or the name of another result.
+    max, min
+        In place of `until`: the result that is to be greatest, or least. The answer's `error` then covers every value
+        that the result's error bars cannot rule out.
     tol, max_cells, only, degree
         As for `solve`.
     progress
@@ -190,40 +297,20 @@ def find(
     >>> wall = Wall([Layer("t", k=0.04)], left=Fixed(20), right=Fixed(0), parameters={"t": 0.1})
     >>> round(find(wall, {"t": (0.05, 0.5)}, {"u_value": 0.2}).value, 6)
     0.2
+
+    A covered wire loses most heat at the critical radius k/h = 10 mm, which a cover of 8 mm reaches:
+
+    >>> from fdheat import Cylinder, Film
+    >>> wire = Cylinder([Layer(0.001, k=0.1)], inner_radius=0.002, inner=Fixed(60), outer=Film(10, 20))
+    >>> round(find(wire, {"layers[1].thickness": (0.001, 0.05)}, max="conductance").value, 5)
+    0.008
     """
-    targets_for(case, tol, only, degree, max_cells)
-    name, raw = _only_item("vary", vary, '{"t": (10, 300)}')
-    ends, goal = _range(case, name, raw), _Goal(case, *_only_item("until", until, '{"u_value": 0.2}'))
-    reached: dict[float, float] = {}
-    failures: dict[float, str] = {}
-
-    def solved(value: float) -> Result:
-        return solve(
-            case.with_parameters(**{name: value}), tol, max_cells=max_cells, only=only, degree=degree, progress=False
-        )
-
-    def miss(value: float) -> Estimate | None:
-        if progress:
-            progress(len(reached) + len(failures))
-        try:
-            values = flattened(solved(value))
-        except CaseError as error:
-            failures[value] = "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults)
-            return None
-        goal.resolve(list(values))
-        try:
-            difference = goal.miss(values)
-        except CaseError as error:
-            failures[value] = str(error)
-            return None
-        reached[value] = values[goal.name] or 0.0
-        return difference
-
-    search = RootSearch(miss, *ends)
-    if not (crossings := search.crossings()):
-        raise _no_answer(goal, name, ends, reached, failures)
-    warnings, spread = _failure_warnings(name, failures), max(reached.values()) - min(reached.values())
-    for crossing in crossings:
-        warnings += _doubts(name, crossing, search.at(crossing.position) or Estimate(0.0, 0.0), goal, spread)
-    first, *others = (Found(name, x, error, solved(x), str(goal)) for x, error, _ in crossings)
-    return replace(first, others=tuple(others), warnings=tuple(warnings))
+    trials = Trials(case, tol, max_cells, only, degree, progress)
+    if [until, max, min].count(None) != 2:
+        raise CaseError("find needs one of until, max and min")
+    varied = _only_item("vary", vary, '{"t": (10, 300)}')
+    if until is not None:
+        return _find_value(_Course(trials, *varied, *_only_item("until", until, '{"u_value": 0.2}')))
+    if max is not None:
+        return _find_best(_Course(trials, *varied, max), 1)
+    return _find_best(_Course(trials, *varied, str(min)), -1)

@@ -1,27 +1,16 @@
 """Where a function with an error bar crosses zero. It may fail in places, and may cross more than once."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.support.estimate import Estimate
+from fdheat.studies.searches.scan import Scan, Stop
 
-# The range is first tried at this many points. Crossings that are nearer together are found only if the points show
-# a turn between them.
-_FIRST_POINTS = 17
-# A range over more than this ratio is tried evenly in its logarithm.
-_LOGARITHMIC_FROM = 30.0
-# How often the way to a point that fails is halved.
-_HALVINGS = 14
 # A crossing is found to this part of its position, unless the function's bar allows less. A turn needs fewer digits.
 _PRECISION, _TURN_PRECISION = 1e-12, 1e-6
 # A crossing's bar is widened by this factor until the function is clearly off zero at its end.
 _WIDENING = 3.0
-
-Function = Callable[[float], Estimate | None]  # None where it fails
 
 
 class Crossing(NamedTuple):
@@ -30,22 +19,7 @@ class Crossing(NamedTuple):
     enclosed: bool  # whether the function is clearly on opposite sides of zero at the two ends of the bar
 
 
-class _Stop(Exception):
-    """Ends one of SciPy's searches at a position."""
-
-
-class RootSearch:
-    """`tried` has the function's value at every position so far."""
-
-    def __init__(self, function: Function, low: float, high: float) -> None:
-        self._function, self._low, self._high = function, low, high
-        self.tried: dict[float, Estimate | None] = {}
-
-    def at(self, x: float) -> Estimate | None:
-        if x not in self.tried:
-            self.tried[x] = self._function(x)
-        return self.tried[x]
-
+class RootSearch(Scan):
     def _value(self, x: float) -> float:
         """NaN where it fails, and zero where its bar spans zero."""
         estimate = self.at(float(x))
@@ -55,14 +29,6 @@ class RootSearch:
 
     def _curve(self) -> list[tuple[float, float]]:
         return [(x, self._value(x)) for x in sorted(self.tried)]
-
-    def _close_in_on_failures(self) -> None:
-        for (good, value), (bad, other) in pairwise(self._curve()):
-            if np.isnan(value) != np.isnan(other):
-                good, bad = (bad, good) if np.isnan(value) else (good, bad)
-                for _ in range(_HALVINGS):
-                    middle = (good + bad) / 2
-                    good, bad = (good, middle) if self.at(middle) is None else (middle, bad)
 
     def _look_into_turns(self) -> None:
         """Where the function comes nearest to zero without crossing, it may cross twice between two points."""
@@ -77,14 +43,14 @@ class RootSearch:
             def distance(position: float, sign: float = np.sign(value)) -> float:
                 size = sign * self._value(position)
                 if not size > 0:
-                    raise _Stop
+                    raise Stop
                 return size
 
             options = {
                 "xatol": _TURN_PRECISION * (after[0] - before[0]),
                 "maxiter": 8 if x in (before[0], after[0]) else 30,
             }
-            with suppress(_Stop):
+            with suppress(Stop):
                 minimize_scalar(distance, bounds=(before[0], after[0]), method="bounded", options=options)
 
     def _root(self, low: float, high: float) -> float:
@@ -93,12 +59,12 @@ class RootSearch:
         def midpoint(x: float) -> float:
             estimate = self.at(x)
             if estimate is None or abs(float(estimate)) <= (estimate.error or 0.0) / 10:
-                raise _Stop(x)
+                raise Stop(x)
             return float(estimate)
 
         try:
             return float(brentq(midpoint, low, high, xtol=_PRECISION * (high - low), rtol=_PRECISION, disp=False))
-        except _Stop as stop:
+        except Stop as stop:
             return float(stop.args[0])
 
     def _reach(self, x: float, end: float, guess: float) -> float:
@@ -130,10 +96,7 @@ class RootSearch:
 
     def crossings(self) -> list[Crossing]:
         """In rising order."""
-        spacing = np.geomspace if self._low > 0 and self._high > _LOGARITHMIC_FROM * self._low else np.linspace
-        for x in spacing(self._low, self._high, _FIRST_POINTS).tolist():
-            self.at(x)
-        self._close_in_on_failures()
+        self._scan()
         self._look_into_turns()
         crossings: list[Crossing | None] = []
         last, run = (np.nan, np.nan), []
