@@ -14,7 +14,7 @@ from .keys.base import FORMAT, Case, Origin
 from .keys.fin import FinCase
 from .keys.hints import model_suggestion, syntax_hint
 from .keys.layered import CylinderCase, SphereCase, WallCase
-from .keys.paths import is_path, place_of, with_key_set
+from .keys.paths import is_path, parameters_in, place_of, with_key_set, written_at
 from .keys.section import PlanarCase, SectionCase, SolidCase
 from .keys.types import as_list, keyword, with_known_spelling
 from .meaning.bare_parameters import bare_lengths, note_bare_parameters
@@ -87,6 +87,24 @@ def read_parameters(
         scope.parameters[name] = parameter
 
 
+def _lost_parameters(document: dict[str, Any], overrides: Mapping[str, Any], path: str, place: Place) -> list[str]:
+    """Warnings of each parameter that a key loses as it is set, if the user is likely to think that it still counts."""
+    definitions = {name: overrides.get(name, raw) for name, raw in _table(document, "parameters").items()}
+    lost = parameters_in(written_at(document, place), definitions) - parameters_in(overrides[path], definitions)
+    values = [own.get("value") for own in _table(document, "formulas").values() if isinstance(own, dict)]
+    in_formulas = parameters_in(values, definitions)
+    warnings = []
+    for name in sorted(lost):
+        if name in overrides:
+            warnings.append(f"{path} is given a value of its own, so the one given to {name} does not change it.")
+        elif name in in_formulas:
+            warnings.append(
+                f"{path} is given a value of its own, but a formula still uses {name}, which has not changed."
+                f" Change {name} instead, and both will follow."
+            )
+    return warnings
+
+
 def _with_keys_set(
     document: dict[str, Any], overrides: Mapping[str, Any], scope: Scope, faults: list[Fault]
 ) -> dict[str, Any]:
@@ -97,12 +115,15 @@ def _with_keys_set(
             continue
         if not is_path(document, name):
             cause = f"there is no parameter {shown(name)} to set{suggestion(name, scope.parameters)}"
-            faults.append(Fault(cause, ("parameters",)))
+            hint = "" if cause.endswith("?") else ". A key goes by its path, as materials.brick.k"
+            faults.append(Fault(cause + hint, ("parameters",)))
             continue
         try:
-            other = paths.setdefault(place_of(document, name), name)
+            place = place_of(document, name)
+            other = paths.setdefault(place, name)
             if other != name:
                 raise ValueError(f"{other} is the same key; give it once")
+            scope.doubts += _lost_parameters(document, overrides, name, place)
             document = with_key_set(document, name, value, scope)
         except ValueError as error:
             faults.append(Fault(f"cannot set {name}: {error}"))

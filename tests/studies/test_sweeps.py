@@ -212,3 +212,41 @@ def test_fins_are_solved_together_for_heat_alone_too():
     assert [(name, value is None) for name, value in swept.points[7].values.items()] == [
         (name, value is None) for name, value in single.items()
     ]
+
+
+def _pin_with(**formulas):
+    """Its tip is at 20 + 80/cosh(mL), with m = √(4 h/(k D)) = √(10 h)."""
+    keys = {"profile": "pin-rectangular", "diameter": 0.004, "length": "L", "k": 100, "formulas": formulas}
+    return fdheat.Fin(**keys, parameters={"h": 10, "L": 0.05}, base=Fixed(100), side=Film("h", 20))
+
+
+def test_a_users_formulas_are_swept_with_fins_that_are_solved_together():
+    case = _pin_with(
+        short={"gives": "efficiency", "value": "1 - 10*h*L^2/3"},
+        tip={"gives": "side.coldest", "value": "20 + 80*exp(-sqrt(10*h)*L)"},
+    )
+    swept = fdheat.sweep(case, {"h": "5:50:20", "L": "0.02:0.1:10"})
+    assert len({point.values["seconds"] for point in swept.points}) == 1
+    mL = np.sqrt(10 * np.array(swept.axes["h"]))[:, None] * swept.axes["L"]
+    truths = {"short": (1 - mL**2 / 3) * mL / np.tanh(mL) - 1, "tip": np.exp(-mL) * np.cosh(mL) - 1}
+    for name, truth in truths.items():
+        error = swept[f"comparisons.{name}.deviation.error"]
+        assert (abs(swept[f"comparisons.{name}.deviation"] - truth) <= error).all() and error.max() < 5e-3
+    assert list(swept.points[7].values) == list(solve_point(case, swept.points[7].parameters, {}).values)
+
+
+def test_a_formula_that_is_undefined_at_a_point_or_uses_results_is_swept_too():
+    gapped = fdheat.sweep(
+        _pin_with(odd={"gives": "efficiency", "value": "sqrt(abs(h - 99) - 0.5)"}), {"h": "1:210:210"}
+    )
+    assert np.flatnonzero(np.isnan(gapped["odd.deviation"])).tolist() == [98]
+    assert "left out" in gapped.points[98].message
+    doubled = fdheat.sweep(_pin_with(twice={"gives": "efficiency", "value": "2*result('efficiency')"}), {"h": [5, 50]})
+    assert doubled["comparisons.twice.deviation"] == pytest.approx(1)
+
+
+def test_keys_are_swept_by_their_paths_with_fins_that_are_solved_together():
+    swept = fdheat.sweep(_plain_fin("pin-rectangular"), {"fin.k": "10:200:20", "fin.length": "1 cm:10 cm:10"})
+    assert len({point.values["seconds"] for point in swept.points}) == 1
+    mL = np.sqrt(4 * 50 / 0.004 / np.array(swept.axes["fin.k"]))[:, None] * swept.axes["fin.length"] / 1000
+    assert (abs(swept["efficiency"] - np.tanh(mL) / mL) <= swept["efficiency.error"]).all()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 from fdheat.case.materials.library import library
@@ -10,7 +11,7 @@ from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.totals import read_total_or_density
 from fdheat.case.quantities import units
 from fdheat.case.quantities.functions import Function, PerLength, Total
-from fdheat.case.quantities.measures import read_measure
+from fdheat.case.quantities.measures import MARKED, read_measure
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import Kind, any_unit
 from fdheat.support.errors import Place, place_name, shown, suggestion
@@ -32,6 +33,11 @@ _KINDS = {
 }
 # What a key is instead if it is given for a whole region or surface.
 _TOTALS = {units.FILM: units.CONDUCTANCE, units.RESISTANCE: units.WHOLE_RESISTANCE, units.SOURCE: units.POWER}
+# The keys of these tables only look like inputs.
+_NO_INPUTS = ("units", "formulas", "uncertainty", "map")
+# A path that leads nowhere may only lack one of these at its start.
+_SECTIONS = ("materials", "boundaries", "layers", "regions", "fin")
+_WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _INDEX = re.compile(r"\[(\d{1,9})\]")
 
 
@@ -59,14 +65,14 @@ def _key_in(table: Mapping[str, Any], path: str) -> str | None:
 
 
 def _index_in(items: list[Any], path: str, place: Place) -> tuple[int, int]:
-    """Of the entry that the path starts with, by its number or its name; and how many letters of the path that took."""
+    """Of the entry that the path starts with, by its number, name or material; and the letters that took."""
     here = place_name(place)
     numbered = _INDEX.match(path)
     if numbered and not 1 <= int(numbered[1]) <= len(items):
         raise ValueError(f"the entries of {here} are counted from 1 to {len(items)}")
     if numbered:
         return int(numbered[1]) - 1, numbered.end()
-    names = [item.get("name") if isinstance(item, Mapping) else None for item in items]
+    names = [item.get("name") or item.get("material") if isinstance(item, Mapping) else None for item in items]
     known = [name for name in names if isinstance(name, str)]
     name = max((name for name in known if _starts_with(path, "." + name)), key=len, default=None)
     if name is None:
@@ -98,9 +104,21 @@ def is_path(document: Mapping[str, Any], name: str) -> bool:
     return "." in name or "[" in name or (name in document and name in _KINDS)
 
 
-def place_of(document: Mapping[str, Any], path: str) -> Place:
-    """Where a path leads. Only its last key may be absent from the document."""
-    item: Any = _with_library(document) if path.startswith("materials.") else document
+def _absent_key(table: Mapping[str, Any], place: Place, path: str) -> Place:
+    """The place of a key that a table does not have yet. `path` is what is left of the whole one."""
+    if path == "k" and isinstance(table.get("material"), str):
+        raise ValueError(f"{place_name(place)} has the k of its material, which is materials.{table['material']}.k")
+    if place and path in _KINDS:
+        return (*place, path)
+    word = re.split(r"[.\[]", path)[0]
+    hint = suggestion(word, map(str, table))
+    if "?" not in hint and len(place) > 1 and "?" in suggestion(word, _KINDS):
+        hint = suggestion(word, _KINDS)
+    raise ValueError(f"{place_name(place) or 'the case'} has no {shown(word)}{hint}")
+
+
+def _followed(document: Mapping[str, Any], path: str) -> Place:
+    item: Any = _with_library(document) if path.lower().startswith("materials.") else document
     place: Place = ()
     rest = "." + path
     while rest:
@@ -112,14 +130,29 @@ def place_of(document: Mapping[str, Any], path: str) -> Place:
         if not isinstance(item, Mapping) or not rest.startswith("."):
             raise ValueError(f"{place_name(place)} has no part {shown(rest.removeprefix('.'))}")
         key = _key_in(item, rest[1:])
-        if key is None and place and rest[1:] in _KINDS:
-            return (*place, rest[1:])
         if key is None:
-            word = re.split(r"[.\[]", rest[1:])[0]
-            raise ValueError(
-                f"{place_name(place) or 'the case'} has no {shown(word)}{suggestion(word, map(str, item))}"
-            )
+            return _absent_key(item, place, rest[1:])
         place, item, rest = (*place, key), item[key], rest[len(key) + 1 :]
+    return place
+
+
+def _leads_somewhere(document: Mapping[str, Any], path: str) -> bool:
+    with suppress(ValueError):
+        return bool(_followed(document, path))
+    return False
+
+
+def place_of(document: Mapping[str, Any], path: str) -> Place:
+    """Where a path leads. Only its last key may be absent from the document."""
+    try:
+        place = _followed(document, path)
+    except ValueError:
+        meant = [f"{section}.{path}" for section in _SECTIONS if _leads_somewhere(document, f"{section}.{path}")]
+        if not meant:
+            raise
+        raise ValueError(f"a path starts at the top of the case; did you mean {' or '.join(meant)}?") from None
+    if place[0] in _NO_INPUTS:
+        raise ValueError(f"{place[0]} holds no inputs")
     if place[0] == "parameters":
         raise ValueError(f"a parameter goes by its name alone, as {place[-1]!r}")
     is_named_part = len(place) == 2 and place[0] in ("materials", "boundaries")
@@ -147,12 +180,38 @@ def _with_value(item: Any, place: Place, value: Any) -> Any:
     return changed
 
 
+def parameters_in(raw: Any, definitions: Mapping[str, Any]) -> set[str]:
+    """Those that a value, or any within a table or a list, uses directly or through others."""
+    inner = raw.values() if isinstance(raw, Mapping) else as_list(raw)
+    if inner is not None:
+        return set().union(*(parameters_in(item, definitions) for item in inner))
+    if not isinstance(raw, str):
+        return set()
+    names: set[str] = set()
+    waiting = [raw]
+    while waiting:
+        new = (definitions.keys() & _WORD.findall(waiting.pop())) - names
+        names |= new
+        waiting += [definitions[name] for name in new if isinstance(definitions[name], str)]
+    return names
+
+
+def _is_bare(value: Any, scope: Scope) -> bool:
+    """Whether it is a number or an expression in which nothing has a unit."""
+    if not isinstance(value, str):
+        return isinstance(value, Real)
+    measure = read_measure(value, set(scope.parameters))
+    if measure:
+        return not measure.unit
+    used = [scope.parameters[name] for name in _WORD.findall(value) if name in scope.parameters]
+    return not MARKED.fullmatch(value) and not any(parameter.term.has_units for parameter in used)
+
+
 def _in_place_of(old: Any, new: Any, place: Place, scope: Scope) -> Any:
-    """A bare number that replaces a total is a total too."""
+    """A bare value that replaces a total is a total too."""
     measure = read_measure(new, set(scope.parameters)) if isinstance(new, str) else None
-    is_bare = isinstance(new, int | float) or (measure is not None and not measure.unit)
     kind = kind_of(place)
-    if not (is_bare and isinstance(old, str) and kind):
+    if not (_is_bare(new, scope) and isinstance(old, str) and kind):
         return new
     whole = kind
     with suppress(ValueError):
@@ -166,7 +225,10 @@ def _in_place_of(old: Any, new: Any, place: Place, scope: Scope) -> Any:
                 f"{place_name(place)} was given in {written.unit}, but a bare number that replaces it is in"
                 f" {held.name or whole.si or 'SI'}."
             )
-    return new if whole == kind else f"{new} {whole.si}"
+    if whole == kind:
+        return new
+    is_expression = isinstance(new, str) and not measure
+    return f"{new} [{whole.si}]" if is_expression else f"{new} {whole.si}"
 
 
 def with_key_set(document: Mapping[str, Any], path: str, value: Any, scope: Scope) -> dict[str, Any]:

@@ -1,20 +1,22 @@
-"""One key's values at many points of a sweep, without building a case for each."""
+"""One key's or one formula's values at many points of a sweep, without solving a case for each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from fdheat.case.keys.base import Case
+from fdheat.case.keys.paths import parameters_in
 from fdheat.case.keys.types import with_known_spelling
+from fdheat.case.meaning.parameters import Parameter
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.totals import read_total_or_density
 from fdheat.case.meaning.values import read_value
-from fdheat.case.quantities.expressions import Expression
-from fdheat.case.quantities.numerals import plain_signs
 from fdheat.case.quantities.rules import Rule
+from fdheat.case.quantities.units import Kind
 from fdheat.case.reader import read_parameters
+from fdheat.compare.own_language import Evaluation
 from fdheat.support.arrays import Array
 from fdheat.support.errors import Fault
 
@@ -29,32 +31,45 @@ def as_written(case: Case, *place: str) -> Any:
     return item
 
 
-def _parameters_in(raw: Any, case: Case) -> set[str]:
-    """Those that a value uses, directly or through others."""
-    names: set[str] = set()
-    if isinstance(raw, str):
-        with suppress(ValueError):  # a number with a unit
-            names = Expression(plain_signs(raw), list(case.parameters)).names & case.parameters.keys()
-    overrides = case._origin.overrides
-    definitions = [overrides[name] if name in overrides else as_written(case, "parameters", name) for name in names]
-    return names.union(*(_parameters_in(definition, case) for definition in definitions))
+def _at_points(
+    case: Case, raw: Any, points: Sequence[Mapping[str, float]], value: Callable[[dict[str, float]], float]
+) -> Array:
+    """`value` is called once for each distinct set of the varied parameters that `raw` uses."""
+    declared = as_written(case, "parameters") or {}
+    needed = parameters_in(raw, {name: case._origin.overrides.get(name, own) for name, own in declared.items()})
+    used = [name for name in points[0] if name in needed]
+    inputs = [tuple([point[name] for name in used]) for point in points]
+    values = {numbers: value(dict(zip(used, numbers, strict=True))) for numbers in set(inputs)}
+    return np.array([values[numbers] for numbers in inputs])
 
 
 def column(case: Case, raw: Any, rule: Rule, points: Sequence[Mapping[str, float]]) -> Array:
-    """In SI. It is NaN where the value is faulty or in doubt, and is worked out once for each distinct input."""
-    used = [name for name in points[0] if name in _parameters_in(raw, case)]
+    """In SI. It is NaN where the value is faulty or in doubt."""
     document = {"parameters": as_written(case, "parameters") or {}}
 
-    def value(numbers: tuple[float, ...]) -> float:
+    def value(parameters: dict[str, float]) -> float:
         scope = Scope(case.units)
         faults: list[Fault] = []
-        read_parameters(document, {**case._origin.overrides, **dict(zip(used, numbers, strict=True))}, scope, faults)
+        read_parameters(document, {**case._origin.overrides, **parameters}, scope, faults)
         with suppress(ValueError):
             number = (read_total_or_density if rule.total else read_value)(raw, rule, scope)
             if type(number) is float and not (faults or scope.doubts):
                 return number
         return np.nan
 
-    inputs = [tuple([point[name] for name in used]) for point in points]
-    values = {numbers: value(numbers) for numbers in set(inputs)}
-    return np.array([values[numbers] for numbers in inputs])
+    return _at_points(case, raw, points, value)
+
+
+def formula_column(case: Case, text: str, kind: Kind, points: Sequence[Mapping[str, float]]) -> Array:
+    """Of a user's formula that uses no result, in the results' unit. It is NaN where it is undefined or in doubt."""
+
+    def value(parameters: dict[str, float]) -> float:
+        with suppress(ValueError):
+            changed = case.with_parameters(**parameters)
+            evaluation = Evaluation(changed, changed._parameters, lambda _: Parameter(np.nan))
+            number = evaluation.value(text, kind)
+            if not evaluation.doubts:
+                return number
+        return np.nan
+
+    return _at_points(case, text, points, value)

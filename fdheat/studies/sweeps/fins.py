@@ -20,15 +20,16 @@ from fdheat.case.quantities import units
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.selectors import Side
 from fdheat.compare.fins import plain_fin_answers
+from fdheat.compare.own_language import results_named
 from fdheat.results.derived.fin import is_base_in_doubt, is_whole
 from fdheat.results.parts import ArrayFigures, Extreme, FinFigures
-from fdheat.results.paths import flattened
+from fdheat.results.paths import estimate_in, flattened, is_temperature, kind_of_result
 from fdheat.solver.batch.fins import Bracketed, PlainFins
 from fdheat.support.arrays import EPSILON, Array
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .columns import as_written, column
+from .columns import as_written, column, formula_column
 from .points import OK, Point
 
 # With fewer points, the few that are checked against `solve` would take as long as the rest.
@@ -61,7 +62,9 @@ def _boundary_names(case: Case) -> tuple[str, str] | None:
     """Those of a held base and of a plain film on the side, if the fin has nothing else."""
     if not isinstance(case, FinCase) or case.probes or case.isotherms or len(case.boundaries) != 2:
         return None
-    if case.formulas or not case.fin.profile or case.fin.given("source", "contact_resistance"):
+    if not case.fin.profile or case.fin.given("source", "contact_resistance"):
+        return None
+    if any(results_named(f"{own.gives} {own.value}") for own in case.formulas.values()):
         return None
     conditions = {(b.on, frozenset(b.model_fields_set - {"on"})): name for name, b in case.boundaries.items()}
     base = conditions.get(((Side(0, False),), frozenset({"temperature"})))
@@ -190,6 +193,23 @@ def _result(like: Result, fins: PlainFins, inputs: _Inputs, solved: Bracketed) -
     return _with_temperatures(replace(like, **figures), inputs, solved, efficiency)
 
 
+def _own_formula(
+    like: Result, name: str, arrays: dict[str, Any], inputs: _Inputs, points: list[dict[str, float]]
+) -> dict[str, Any]:
+    """The numbers of a user's formula, by their paths. Its deviation is NaN where a single solve must judge it."""
+    case, gives = like.case, like.comparisons[name].gives
+    value = formula_column(case, case.formulas[name].value, kind_of_result(gives), points)
+    solved: Any = estimate_in(arrays, gives)
+    datum = case.units.temperature.from_si(np.minimum(inputs.base, inputs.ambient)) if is_temperature(gives) else 0.0
+    # deviation = (value - datum)/(solved - datum) - 1
+    rise = np.where(np.abs(solved.value - datum) > solved.error, solved.value - datum, np.nan)
+    ratio = (value - datum) / rise
+    error = np.abs(ratio) * (solved.error / (np.abs(rise) - solved.error) + _ROUND_OFF)
+    numbers = {"value": value, "deviation": ratio - 1, "deviation.error": error}
+    numbers |= {"solved": solved.value, "solved.error": solved.error, "datum": datum}
+    return {f"comparisons.{name}.{key}": number for key, number in numbers.items()}
+
+
 def _disagreements(columns: dict[str, Any], index: int, alone: Result) -> list[str]:
     """The figures of one fin that differ from those of its own solve. One that was copied must be the same."""
     expected = flattened(alone)
@@ -232,22 +252,28 @@ def solve_plain_fins(
         alone = {i: solve(case.with_parameters(**points[usable[i]]), **options, progress=False) for i in extremes}
     except CaseError:
         return []
+    like = alone[min(extremes)]
     if any(result.warnings for result in alone.values()):
+        return []
+    if any(like.comparisons[name].gives.startswith("comparisons.") for name in case.formulas):
         return []
 
     started = time.perf_counter()
     fins = PlainFins(case.fin.profile, case.fin.surface == "slant", *table[:5])
     solved = fins.solve(tol, temperature_tol)
-    like = alone[min(extremes)]
-    arrays = flattened(_result(like, fins, _Inputs(*names, *table[5:]), solved))
+    conditions = _Inputs(*names, *table[5:])
+    arrays: dict[str, Any] = flattened(_result(like, fins, conditions, solved))
+    reached = (solved.error <= tol * solved.conductance) & (solved.tip_error <= temperature_tol)
+    for name in case.formulas:
+        arrays |= _own_formula(like, name, arrays, conditions, [points[index] for index in usable])
+        reached &= np.isfinite(arrays[f"comparisons.{name}.deviation"])
     # With only="heat", a single solve has no weights, and its temperatures have no bars.
     columns = {name: None if value is None else arrays[name] for name, value in flattened(like).items()}
     columns |= _OF_THE_KERNEL | {"seconds": (time.perf_counter() - started) / len(usable)}
-    wrong = sorted({name for index, result in alone.items() for name in _disagreements(columns, index, result)})
+    wrong = sorted({name for i, result in alone.items() if reached[i] for name in _disagreements(columns, i, result)})
     if wrong:
         warnings.warn(_DISAGREEMENT.format(", ".join(wrong)), RuntimeWarning, stacklevel=1)
         return []
-    reached = (solved.error <= tol * solved.conductance) & (solved.tip_error <= temperature_tol)
     listed = (np.broadcast_to(cast(Any, values), len(usable))[reached].tolist() for values in columns.values())
     return [
         Point(points[index], OK, "", dict(zip(columns, row, strict=True)))
