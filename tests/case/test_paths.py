@@ -105,6 +105,7 @@ def test_a_parameter_that_a_key_no_longer_follows_is_warned_of():
     assert not warnings(by_hand, **{"layers[2].thickness": "t + 0"})
 
 
+@pytest.mark.slow
 def test_find_and_fit_take_paths():
     found = fdheat.find(wall(), {f"materials.{BOARD}.k": "0.01:0.1"}, {"u_value": 1 / 1.4})
     assert found.value == pytest.approx(0.07)
@@ -112,6 +113,7 @@ def test_find_and_fit_take_paths():
     assert fitted.parameters["layers.brick.thickness"].value == pytest.approx(400, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_command_sets_and_varies_keys_of_a_section(capsys):
     by_paths = ["--set", "boundaries.inside.ambient=50", "--vary", "materials.brick.k=0.5,1"]
     app(["sweep", "brick-wall", *by_paths, "--json", "--out", "rows.csv"], standalone_mode=False)

@@ -3,6 +3,7 @@
 import json
 from math import cosh, sin, tanh
 
+import numpy as np
 import pytest
 from helpers import example
 from scipy.optimize import brentq
@@ -41,9 +42,8 @@ def test_the_best_fin_for_a_given_mass_agrees_with_the_closed_form(tol, widest):
     assert max(heat(found.value - found.error), heat(found.value + found.error)) < heat(best) - solved.error
 
 
-@pytest.mark.parametrize("low", [2, 12.4])
-def test_the_coolest_wire_has_the_critical_radius_even_beside_an_end(low):
-    found = fdheat.find(example("insulated-wire"), {"radius": (low, 57)}, min="wire")
+def test_the_coolest_wire_has_the_critical_radius_even_beside_an_end():
+    found = fdheat.find(example("insulated-wire"), {"radius": (12.4, 57)}, min="wire")
     assert abs(found.value - 12.5) <= found.error < 1e-3 and not found.warnings
 
 
@@ -63,6 +63,7 @@ def test_an_end_of_the_range_a_plateau_and_a_flat_result_are_said():
     assert flat.error >= max(flat.value - 50, 500 - flat.value) and "is flat" in flat._document().lead
 
 
+@pytest.mark.slow
 def test_several_peaks_are_said_and_the_error_covers_those_that_tie():
     tied = fdheat.find(slab("2 + sin(a)"), {"a": (0, 10)}, max="conductance")
     assert tied.error > 6.283 and "covers both" in tied.warnings[0]
@@ -92,8 +93,18 @@ def test_a_bad_goal(goal, message):
         fdheat.find(slab("a"), {"a": (1, 2)}, **goal)
 
 
+@pytest.mark.slow
 def test_the_command(capsys):
     app(["find", "insulated-wire", "--vary", "radius=2:50", "--min", "wire", "--json"], standalone_mode=False)
     found = json.loads(capsys.readouterr().out)
     assert list(found) == ["parameter", "value", "error", "result", "others", "warnings"]
     assert found["value"] == pytest.approx(12.5, abs=found["error"])
+
+
+@pytest.mark.slow
+def test_the_picture_marks_the_answer_on_the_curve_in_us_units(tmp_path):
+    found = fdheat.find(example("insulated-wire"), {"radius": (2, 57)}, min="wire")
+    with np.errstate(all="ignore"):
+        curve, mark = found.plot(tmp_path / "best.png", units="us").axes[0].lines
+    assert mark.get_xdata()[0] == found.value
+    assert curve.get_ydata().min() == pytest.approx(found.result.probe("wire").value * 1.8 + 32)

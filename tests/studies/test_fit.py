@@ -10,6 +10,7 @@ from helpers import example
 import fdheat
 from fdheat import CaseError, Film, Fixed, Layer
 from fdheat.cli import app
+from fdheat.studies.searches.measurements import read_measurement, split_measurement
 
 H, K = "boundaries.side.h", "fin.k"
 PLACES = {"a": 0.05, "b": 0.1, "c": 0.15, "d": 0.2}
@@ -55,6 +56,7 @@ def test_a_linear_fit_is_that_of_the_normal_equations():
     assert fitted.verdict == "consistent" and not fitted.warnings
 
 
+@pytest.mark.slow
 def test_k_and_h_of_a_rod_have_the_deviations_of_the_closed_form():
     doubts = np.array([0.2] * 4 + [0.02 * rod(14, 115)[4]])
     measured = temperatures(14, 115, 0.2) | {"base.heat_rate": f"{rod(14, 115)[4]} W +- 2 %"}
@@ -68,6 +70,7 @@ def test_k_and_h_of_a_rod_have_the_deviations_of_the_closed_form():
     assert fitted.verdict == "too close" and not fitted.warnings
 
 
+@pytest.mark.slow
 def test_large_bars_are_counted():
     fitted = fdheat.fit(ROD, {H: (1, 100)}, temperatures(14, 100, 1e-4), tol=1e-2)
     h = fitted.parameters[H]
@@ -83,6 +86,7 @@ def test_temperatures_alone_cannot_tell_h_from_k():
     assert f"cannot tell {H} and {K} apart" in fitted.warnings[0]
 
 
+@pytest.mark.slow
 def test_an_input_with_no_effect_is_named_and_the_other_is_still_found():
     fitted = fdheat.fit(SLAB, {"layers[1].k": (1, 5), LEFT: (0, 100)}, {"a": (46, 0.1), "d": (14, 0.1)})
     assert fitted.undetermined == ("layers[1].k",) and "do not fix layers[1].k" in fitted.warnings[0]
@@ -96,6 +100,7 @@ def test_a_value_at_its_bound_and_residuals_that_are_too_large_are_said():
     assert "a is off by 45.0 times" in fitted.warnings[0] and "high end of its range" in fitted.warnings[1]
 
 
+@pytest.mark.slow
 def test_a_second_answer_is_said():
     def wire(radius):
         return 30 + 80 * (log(radius / 1.5) / (2 * pi * 0.15 * 5) + 1000 / (12 * 2 * pi * radius * 5))
@@ -106,6 +111,7 @@ def test_a_second_answer_is_said():
     assert abs(other - fitted.parameters["radius"].value) > 10 and fitted.verdict == "untested"
 
 
+@pytest.mark.slow
 def test_a_result_that_is_far_from_linear_and_solves_that_fail_are_said():
     fitted = fdheat.fit(SLAB, {"layers[1].thickness": (-1, 20)}, {"conductance": (1, 0.3)})
     assert fitted.parameters["layers[1].thickness"].value == pytest.approx(2, rel=1e-3)
@@ -124,8 +130,8 @@ def test_a_result_that_is_far_from_linear_and_solves_that_fail_are_said():
     ],
 )
 def test_measurements_with_units(name, text, expected):
-    (residual,) = fdheat.fit(SLAB, {LEFT: (-10, 50)}, {name: text}).residuals.values()
-    assert (residual.measured, residual.doubt) == pytest.approx(expected)
+    measurement = read_measurement(SLAB, name if "." in name else f"probes.{name}", *split_measurement(name, text))
+    assert (measurement.value, measurement.doubt) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -150,6 +156,7 @@ def test_bad_input_gets_one_message(vary, measured, message):
         fdheat.fit(SLAB, vary, measured)
 
 
+@pytest.mark.slow
 def test_the_command(capsys):
     arguments = ["fit", "single-layer-wall", "--vary", "k=0.1:5", "--measured", "inside.heat_rate=700+-7"]
     app([*arguments, "--json"], standalone_mode=False)

@@ -235,6 +235,7 @@ def test_a_users_formulas_are_swept_with_fins_that_are_solved_together():
     assert list(swept.points[7].values) == list(solve_point(case, swept.points[7].parameters, {}).values)
 
 
+@pytest.mark.slow
 def test_a_formula_that_is_undefined_at_a_point_or_uses_results_is_swept_too():
     gapped = fdheat.sweep(
         _pin_with(odd={"gives": "efficiency", "value": "sqrt(abs(h - 99) - 0.5)"}), {"h": "1:210:210"}
