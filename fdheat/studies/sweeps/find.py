@@ -49,7 +49,7 @@ class Found:
         return answer | {"others": [other.to_dict() for other in self.others], "warnings": list(self.warnings)}
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, units: str = "si") -> Any:
-        """A Matplotlib figure of the result's course, saved to `path` if one is given. `units` is "si" or "us"."""
+        """A Matplotlib figure of the result over the range, saved if `path` is given. `units` is "si" or "us"."""
         from fdheat.output.canvas.figures import saved
         from fdheat.studies.searches.pictures import search_figure
 
@@ -83,7 +83,7 @@ def _only_item(name: str, items: Any, example: str) -> tuple[str, Any]:
     return next(iter(items.items()))
 
 
-class _Course:
+class _ResultCurve:
     """One result along the range of one input. Names are looked up in the first solve that succeeds.
 
     `wanted` is the value that it is to take, if there is one: a number, or the name of another result.
@@ -152,61 +152,61 @@ class _Course:
 
     def found(self, answers: list[tuple[float, float]], goal: str, warnings: list[str]) -> Found:
         """From the value and the error of each answer."""
-        curve = {**dict.fromkeys(self.failures), **self.reached}
+        tried = {**dict.fromkeys(self.failures), **self.reached}
         first, *others = (
             Found(
-                self.parameter, x, error, self.trials.result({self.parameter: x}), goal, _name=self.name, _curve=curve
+                self.parameter, x, error, self.trials.result({self.parameter: x}), goal, _name=self.name, _curve=tried
             )
             for x, error in answers
         )
         return replace(first, others=tuple(others), warnings=(*self.failure_warnings(), *warnings))
 
 
-def _no_answer(course: _Course) -> CaseError:
-    rising = sorted(course.reached, key=lambda x: float(course.reached[x]))
-    low, high = course.ends
+def _no_answer(curve: _ResultCurve) -> CaseError:
+    rising = sorted(curve.reached, key=lambda x: float(curve.reached[x]))
+    low, high = curve.ends
     cause = (
-        f"there is no {course.parameter} from {low:g} to {high:g} at which {course.goal}: it runs from"
-        f" {course.result_at(rising[0])} to {course.result_at(rising[-1])}"
+        f"there is no {curve.parameter} from {low:g} to {high:g} at which {curve.goal}: it runs from"
+        f" {curve.result_at(rising[0])} to {curve.result_at(rising[-1])}"
     )
-    return CaseError(". ".join([cause, *course.failure_warnings()]))
+    return CaseError(". ".join([cause, *curve.failure_warnings()]))
 
 
-def _crossing_warnings(course: _Course, crossing: Crossing, miss: Estimate) -> list[str]:
-    where = f"{course.parameter} = {crossing.position:.6g}"
+def _crossing_warnings(curve: _ResultCurve, crossing: Crossing, miss: Estimate) -> list[str]:
+    where = f"{curve.parameter} = {crossing.position:.6g}"
     if not crossing.enclosed:
         return [
             f"Near {where} the result comes within its error bar of the value, but is not seen"
             " to pass it. There may be no exact answer there, or several."
         ]
-    values = [float(estimate) for estimate in course.reached.values()]
+    values = [float(estimate) for estimate in curve.reached.values()]
     if abs(float(miss)) > (miss.error or 0.0) + 1e-6 * (max(values) - min(values)):
-        return [f"At {where}, {course.name} jumps past the value without taking it."]
+        return [f"At {where}, {curve.name} jumps past the value without taking it."]
     return []
 
 
-def _find_value(course: _Course) -> Found:
-    search = RootSearch(course.miss, *course.ends)
+def _find_value(curve: _ResultCurve) -> Found:
+    search = RootSearch(curve.miss, *curve.ends)
     crossings = search.crossings()
-    course.check_reached()
+    curve.check_reached()
     if not crossings:
-        raise _no_answer(course)
+        raise _no_answer(curve)
     warnings = []
     for crossing in crossings:
-        warnings += _crossing_warnings(course, crossing, search.at(crossing.position) or Estimate(0.0, 0.0))
-    return course.found([(x, error) for x, error, _ in crossings], course.goal, warnings)
+        warnings += _crossing_warnings(curve, crossing, search.at(crossing.position) or Estimate(0.0, 0.0))
+    return curve.found([(x, error) for x, error, _ in crossings], curve.goal, warnings)
 
 
-def _end_warnings(course: _Course, best: Peak, word: str) -> Iterator[str]:
-    name, parameter = course.name, course.parameter
-    if best.open_ends == course.ends:
+def _end_warnings(curve: _ResultCurve, best: Peak, word: str) -> Iterator[str]:
+    name, parameter = curve.name, curve.parameter
+    if best.open_ends == curve.ends:
         yield (
             f"{name} is flat: its error bars cannot tell one end of the range from the other, or from the {word} value."
             f" So no {parameter} is the best, unless a tighter tol shows one."
         )
         return
     for end in best.open_ends:
-        if end in course.failures:
+        if end in curve.failures:
             yield f"{name} is {word} right beside where solves fail. That is a limit, and no turning point."
         elif end == best.position:
             yield f"{name} is {word} at an end of the range, {parameter} = {end:g}. A better value may lie beyond it."
@@ -217,45 +217,45 @@ def _end_warnings(course: _Course, best: Peak, word: str) -> Iterator[str]:
             )
 
 
-def _rival_warnings(course: _Course, rivals: list[Peak], word: str) -> Iterator[str]:
+def _rival_warnings(curve: _ResultCurve, rivals: list[Peak], word: str) -> Iterator[str]:
     for peak in rivals:
         if peak.is_tied:
             yield (
-                f"{course.name} is also {course.result_at(peak.position)}. The error bars cannot tell at which of these"
+                f"{curve.name} is also {curve.result_at(peak.position)}. The error bars cannot tell at which of these"
                 f" it is {word}, so the answer's error covers both."
             )
         else:
             kind = "lower peak" if word == "greatest" else "shallower dip"
-            yield f"{course.name} also has a {kind}: {course.result_at(peak.position)}."
+            yield f"{curve.name} also has a {kind}: {curve.result_at(peak.position)}."
 
 
-def _find_best(course: _Course, sign: int) -> Found:
+def _find_best(curve: _ResultCurve, sign: int) -> Found:
     """The greatest with `sign` 1, and the least with -1."""
 
     def height(value: float) -> Estimate | None:
-        estimate = course.miss(value)
+        estimate = curve.miss(value)
         return None if estimate is None else sign * estimate
 
-    peaks = PeakSearch(height, *course.ends).peaks()
-    course.check_reached()
+    peaks = PeakSearch(height, *curve.ends).peaks()
+    curve.check_reached()
     best, word = peaks[0], "greatest" if sign > 0 else "least"
     # A lesser hill that only rises to an end of the range has no peak.
     rivals = [peak for peak in peaks[1:] if peak.is_tied or not peak.open_ends]
     tied = [best, *(peak for peak in rivals if peak.is_tied)]
     whole = best._replace(low=min(peak.low for peak in tied), high=max(peak.high for peak in tied))
-    warnings = [*_end_warnings(course, best, word), *_rival_warnings(course, rivals, word)]
-    if course.name.endswith("heat_rate") and all(float(heat) < 0 for heat in course.reached.values()):
+    warnings = [*_end_warnings(curve, best, word), *_rival_warnings(curve, rivals, word)]
+    if curve.name.endswith("heat_rate") and all(float(heat) < 0 for heat in curve.reached.values()):
         warnings.append(
-            f"{course.name} is negative, since heat leaves the body there. So it is {word} where"
+            f"{curve.name} is negative, since heat leaves the body there. So it is {word} where"
             f" {'least' if sign > 0 else 'most'} heat leaves."
         )
     answers = [(peak.position, peak.error) for peak in (whole, *rivals)]
-    goal = f"{course.name} is {word}"
-    if best.open_ends == course.ends:
-        goal = f"{course.name} is flat, and may be {word} anywhere:"
-    elif best.position in course.ends:
+    goal = f"{curve.name} is {word}"
+    if best.open_ends == curve.ends:
+        goal = f"{curve.name} is flat, and may be {word} anywhere:"
+    elif best.position in curve.ends:
         goal += " at an end of the range,"
-    return replace(course.found(answers, goal, warnings), _is_best=True)
+    return replace(curve.found(answers, goal, warnings), _is_best=True)
 
 
 def find(
@@ -310,7 +310,7 @@ def find(
         raise CaseError("find needs one of until, max and min")
     varied = _only_item("vary", vary, '{"t": (10, 300)}')
     if until is not None:
-        return _find_value(_Course(trials, *varied, *_only_item("until", until, '{"u_value": 0.2}')))
+        return _find_value(_ResultCurve(trials, *varied, *_only_item("until", until, '{"u_value": 0.2}')))
     if max is not None:
-        return _find_best(_Course(trials, *varied, max), 1)
-    return _find_best(_Course(trials, *varied, str(min)), -1)
+        return _find_best(_ResultCurve(trials, *varied, max), 1)
+    return _find_best(_ResultCurve(trials, *varied, str(min)), -1)
