@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 __all__ = [
     "Axisymmetric", "Case", "CaseError", "Cylinder", "Estimate", "Film", "Fin", "Fixed", "Layer", "Planar", "Region",
     "Result", "Solid", "Sphere", "Wall", "find", "formulas", "from_dict", "load", "solve", "solve_fins",
-    "sweep",
+    "sweep", "maps",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .api.result import Result
     from .api.solving import solve
     from .case.keys.base import Case
+    from .studies.maps.run import maps
     from .studies.sweeps.find import find
     from .studies.sweeps.run import sweep
     from .support.errors import CaseError
@@ -32,6 +33,7 @@ _HOMES = {
     "solve_fins": "api.fin_batch",
     "sweep": "studies.sweeps.run",
     "find": "studies.sweeps.find",
+    "maps": "studies.maps.run",
     "load": "api.reading",
     "from_dict": "api.reading",
     "Case": "case.keys.base",
