@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from fdheat.case.keys.base import Case, LineCase
 from fdheat.case.keys.own import OwnFormula
@@ -12,7 +13,7 @@ from fdheat.case.meaning.conversions import is_power_of
 from fdheat.case.meaning.parameters import Parameter, Term
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.values import read_parameter
-from fdheat.case.quantities.units import LENGTH, TEMPERATURE, any_unit
+from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, any_unit
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Comparison
 from fdheat.results.paths import estimate_in, flattened, full_name, is_temperature, kind_of_result, si_unit
@@ -20,17 +21,40 @@ from fdheat.solver.adapt.solution import Solution
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .own_language import Evaluation, Undefined, results_named
+from .own_language import Evaluation, Undefined, kind_of_unit, results_named
 from .verdicts import compared
 
 FIN_2D = "fin_2d"
 # The last words of the results that are plain numbers. Any other word with no unit is not known before the solve.
 _RATIOS = ("efficiency", "effectiveness", "f_rsi")
 _NUMERAL = re.compile(r"(?<![\w.])\d*\.?\d+(?:[eE][-+]?\d+)?")
+_VALUE_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.value")
+
+
+@dataclass(frozen=True)
+class OwnComparison(Comparison):
+    """That of a user's formula. Its deviation is (value - datum)/(solved - datum) - 1."""
+
+    solved: Estimate = field(default=Estimate(None, None))
+    datum: float = 0.0  # for a temperature, the coldest that is given
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"solved": self.solved.to_dict(), "datum": self.datum}
+
+
+def _is_expression(own: OwnFormula) -> bool:
+    """Whether the formula is held against an expression of results, and not against one result."""
+    return bool(results_named(own.gives))
+
+
+def _results_used(own: OwnFormula) -> list[str]:
+    return [*(results_named(own.gives) or [own.gives]), *results_named(own.value)]
 
 
 def needs_fin_2d(case: Case) -> bool:
-    return any(FIN_2D in name for own in case.formulas.values() for name in (own.gives, *results_named(own.value)))
+    """A probe or a boundary may have that word in its name."""
+    names = [name for own in case.formulas.values() for name in _results_used(own)]
+    return any(name.removeprefix("comparisons.").partition(".")[0] == FIN_2D for name in names)
 
 
 @contextmanager
@@ -43,58 +67,75 @@ def _placed(name: str, key: str) -> Iterator[None]:
         raise CaseError(str(error), ("formulas", name, key)) from None
 
 
-def _as_parameter(case: Case, name: str, value: float) -> Parameter:
-    if is_temperature(name):
-        return Parameter.measured(value, case.units.temperature, TEMPERATURE.dimension, case.units)
-    unit = si_unit(name)
-    return Parameter.measured(value, *any_unit(unit), case.units) if unit else Parameter(value)
+def _kind_before_solving(case: Case, own: OwnFormula) -> Kind | None:
+    if _is_expression(own):
+        return kind_of_unit(own.unit) if own.unit else None
+    gives = f"probes.{own.gives}" if own.gives in case.probes else own.gives
+    if isinstance(case, LineCase) and own.gives in case.isotherms:
+        gives = f"isotherms.{own.gives}"
+    is_known = is_temperature(gives) or si_unit(gives) or gives.endswith(_RATIOS)
+    return kind_of_result(gives) if is_known else None
 
 
 def check_formulas(case: Case) -> None:
     """Refuse what can be seen to be wrong before the case is solved."""
     for name, own in case.formulas.items():
+        if own.unit and not _is_expression(own):
+            cause = f"is only for an expression of results in `gives`; {own.gives} has a unit of its own"
+            raise CaseError(cause, ("formulas", name, "unit"))
         if results_named(own.value):
             continue
-        gives = f"probes.{own.gives}" if own.gives in case.probes else own.gives
-        if isinstance(case, LineCase) and own.gives in case.isotherms:
-            gives = f"isotherms.{own.gives}"
-        is_known = is_temperature(gives) or si_unit(gives) or gives.endswith(_RATIOS)
         with suppress(Undefined), _placed(name, "value"):
             evaluation = Evaluation(case, case._parameters, lambda _: Parameter(1.0))
-            evaluation.value(own.value, kind_of_result(gives) if is_known else None)
+            evaluation.value(own.value, _kind_before_solving(case, own))
 
 
-class _Solved:
-    """A result's numbers, by the names that a formula may use."""
+@dataclass(frozen=True)
+class SolvedNumbers:
+    """A solve's flattened numbers, by the names that a formula may use. A sweep keeps no `comparisons`."""
 
-    def __init__(self, result: ResultData) -> None:
-        self._result, self._numbers = result, flattened(result)
+    case: Case
+    numbers: Mapping[str, float | None]
+    comparisons: Mapping[str, Comparison] = field(default_factory=dict)
 
     def full_name(self, name: str) -> str:
-        if name == FIN_2D and FIN_2D in self._result.comparisons:
-            return f"comparisons.{FIN_2D}.value"
-        return full_name(name, self._numbers, "case")
-
-    def _comparison(self, name: str) -> Comparison | None:
-        """The one whose value this is."""
-        own = re.fullmatch(r"comparisons\.(.*)\.value", name)
-        return self._result.comparisons[own[1]] if own else None
+        if name == FIN_2D:
+            name = f"comparisons.{FIN_2D}.value"
+        return full_name(name, self.numbers, "case")
 
     def estimate(self, name: str) -> Estimate:
-        comparison = self._comparison(name)
-        return Estimate(comparison.value, comparison.error) if comparison else estimate_in(self._numbers, name)
+        compared_as = _VALUE_OF_COMPARISON.fullmatch(name)
+        if not compared_as:
+            return estimate_in(self.numbers, name)
+        value = self.numbers[name]
+        if compared_as[1] in self.comparisons:
+            return Estimate(value, self.comparisons[compared_as[1]].error)
+        # The bar of its deviation covers that of the value itself.
+        ratio = estimate_in(self.numbers, f"comparisons.{compared_as[1]}.deviation") + 1
+        if not (value and ratio.value and ratio.error):
+            return Estimate(value, 0.0)
+        return Estimate(value, abs(value / ratio.value) * ratio.error)
 
     def unit(self, name: str) -> str:
         if is_temperature(name):
-            return self._result.case.units.temperature.name
-        comparison = self._comparison(name)
-        return comparison.unit if comparison else si_unit(name)
+            return self.case.units.temperature.name
+        compared_as = _VALUE_OF_COMPARISON.fullmatch(name)
+        if compared_as and compared_as[1] in self.comparisons:
+            return self.comparisons[compared_as[1]].unit
+        return si_unit(name)
+
+    def as_parameter(self, name: str, value: float) -> Parameter:
+        units = self.case.units
+        if is_temperature(name):
+            return Parameter.measured(value, units.temperature, TEMPERATURE.dimension, units)
+        unit = si_unit(name)
+        return Parameter.measured(value, *any_unit(unit), units) if unit else Parameter(value)
 
 
-def _with_lengths_converted(case: Case) -> dict[str, Parameter]:
+def _with_lengths_converted(case: Case, parameters: dict[str, Parameter]) -> dict[str, Parameter]:
     """The parameters, if the bare ones that the case uses as lengths had been given its unit."""
-    scope = Scope(case.units, dict(case._parameters))
-    for name, parameter in case._parameters.items():
+    scope = Scope(case.units, dict(parameters))
+    for name, parameter in parameters.items():
         if name in case._bare_lengths:
             scope.parameters[name] = Parameter(parameter.value, Term.of(LENGTH.dimension))
         elif parameter.is_derived and name not in case._origin.overrides:
@@ -102,15 +143,13 @@ def _with_lengths_converted(case: Case) -> dict[str, Parameter]:
     return scope.parameters
 
 
-def _doubt_of_lengths(
-    case: Case, text: str, taken: float, value_with: Callable[[dict[str, Parameter]], float]
-) -> list[str]:
+def _doubt_of_lengths(case: Case, text: str, taken: float, if_converted: Callable[[], float]) -> list[str]:
     """A bare formula is in SI, though the case's bare lengths may not be."""
     length = case.units.length
     if not case._bare_lengths or any(is_power_of(float(n), length.scale) for n in _NUMERAL.findall(text)):
         return []
     with suppress(ValueError):
-        converted = value_with(_with_lengths_converted(case))
+        converted = if_converted()
         if not math.isclose(converted, taken, rel_tol=1e-9):
             return [
                 f"it is read as {taken:.6g}, with its bare lengths not converted from {length.name} to m. Converted, it"
@@ -119,25 +158,66 @@ def _doubt_of_lengths(
     return []
 
 
-def _evaluated(case: Case, own: OwnFormula, gives: str, solved: _Solved) -> tuple[Estimate, Evaluation]:
-    """Its value has an error only if it uses results."""
-    kind = None if gives.startswith("comparisons.") else kind_of_result(gives)
-    used = {name: solved.estimate(solved.full_name(name)) for name in results_named(own.value)}
+def _evaluated(
+    text: str, kind: Kind | None, parameters: dict[str, Parameter], solved: SolvedNumbers
+) -> tuple[Estimate, Evaluation]:
+    """An expression has an error only if it uses results. Each is then moved to the two ends of its bar in turn."""
+    case = solved.case
+    full_names = {name: solved.full_name(name) for name in results_named(text)}
+    used = {name: solved.estimate(name) for name in full_names.values()}
     if any(estimate.value is None for estimate in used.values()):
         raise Undefined("a result that it uses is not finite")
 
-    def evaluation_with(parameters: dict[str, Parameter], moved: str | None = None) -> Evaluation:
+    def evaluation_with(parameters: dict[str, Parameter], shifts: dict[str, float]) -> Evaluation:
         def result(name: str) -> Parameter:
-            shift = (used[name].error or 0.0) if name == moved else 0.0
-            return _as_parameter(case, solved.full_name(name), float(used[name]) + shift)
+            name = full_names[name]
+            return solved.as_parameter(name, float(used[name]) + shifts.get(name, 0.0))
 
         return Evaluation(case, parameters, result)
 
-    evaluation = evaluation_with(case._parameters)
-    value = evaluation.value(own.value, kind)
-    error = sum(abs(evaluation_with(case._parameters, name).value(own.value, kind) - value) for name in used)
-    evaluation.doubts += _doubt_of_lengths(case, own.value, value, lambda p: evaluation_with(p).value(own.value, kind))
+    evaluation = evaluation_with(parameters, {})
+    value = evaluation.value(text, kind)
+    evaluation.doubts += _doubt_of_lengths(
+        case, text, value, lambda: evaluation_with(_with_lengths_converted(case, parameters), {}).value(text, kind)
+    )
+    error = 0.0
+    for name, estimate in used.items():
+        if estimate.error is None:
+            return Estimate(value, None), evaluation
+        ends = (evaluation_with(parameters, {name: side * estimate.error}).value(text, kind) for side in (-1, 1))
+        error += max(abs(end - value) for end in ends)
     return Estimate(value, error), evaluation
+
+
+class TwoSides(NamedTuple):
+    """A formula's value, and the solved one that it is held against."""
+
+    value: Estimate
+    solved: Estimate
+    gives: str  # the full name of the result; empty for an expression of results
+    evaluation: Evaluation  # of the value
+
+    def deviation(self, datum: float) -> Estimate:
+        return (self.value - datum) / (self.solved - datum) - 1
+
+
+def two_sides(name: str, parameters: dict[str, Parameter], solved: SolvedNumbers) -> TwoSides:
+    """Of the case's formula of that name. Raises `Undefined` if it has no value here."""
+    own = solved.case.formulas[name]
+    gives, doubts = "", []
+    with _placed(name, "gives"):
+        if _is_expression(own):
+            kind = kind_of_unit(own.unit) if own.unit else None
+            true, evaluation = _evaluated(own.gives, kind, parameters, solved)
+            doubts = evaluation.doubts
+        else:
+            gives = solved.full_name(own.gives)
+            kind = None if gives.startswith("comparisons.") else kind_of_result(gives)
+            true = solved.estimate(gives)
+    with _placed(name, "value"):
+        value, evaluation = _evaluated(own.value, kind, parameters, solved)
+    evaluation.doubts += doubts
+    return TwoSides(value, true, gives, evaluation)
 
 
 def _coldest_given(solution: Solution) -> float:
@@ -145,48 +225,59 @@ def _coldest_given(solution: Solution) -> float:
     return float(solution.in_case_unit(solution.problem.conditions.range[0]))  # type: ignore[arg-type]
 
 
-def _comparison(case: Case, name: str, solved: _Solved, solution: Solution) -> tuple[Comparison, list[str]]:
-    own = case.formulas[name]
-    with _placed(name, "gives"):
-        gives = solved.full_name(own.gives)
-    with _placed(name, "value"):
-        value, evaluation = _evaluated(case, own, gives, solved)
-    unit, notes, zero = solved.unit(gives), [own.note] if own.note else [], 0.0
-    if is_temperature(gives):
-        zero = _coldest_given(solution)
-        notes.append(f"The deviation is that of the rise above {zero:.6g} {unit}.")
-    if evaluation.is_per_metre:
-        notes.append("It is taken for one metre.")
+def _working(case: Case, own: OwnFormula, sides: TwoSides, unit: str) -> tuple[str, ...]:
+    lines = [f"{own.gives} = {own.value} = {sides.value:.5g} {unit}".rstrip()]
     words = set(re.findall(r"[^\W\d]\w*", own.value))
     given = ", ".join(f"{key} = {size:.5g}" for key, size in case.parameters.items() if key in words)
-    working = [f"{own.gives} = {own.value} = {value:.5g} {unit}".rstrip(), *evaluation.working]
     if given:
-        working.insert(1, f"with {given}, in the case's units")
-    comparison = compared(
-        own.gives, float(value) - zero, solved.estimate(gives) - zero, " ".join(notes), unit, value.error or 0.0
+        lines.append(f"with {given}, in the case's units")
+    return (*lines, *sides.evaluation.working)
+
+
+def _comparison(name: str, sides: TwoSides, solved: SolvedNumbers, solution: Solution) -> OwnComparison:
+    own = solved.case.formulas[name]
+    unit = solved.unit(sides.gives) if sides.gives else own.unit or ""
+    notes, datum = [own.note], 0.0
+    if is_temperature(sides.gives):
+        datum = _coldest_given(solution)
+        notes.append(f"The deviation is that of the rise above {datum:.6g} {unit}.")
+    if sides.evaluation.is_per_metre:
+        notes.append("It is taken for one metre.")
+    # Where a result that the formula uses has no bar, the deviation has none.
+    true = replace(sides.solved, error=None) if sides.value.error is None else sides.solved
+    value, error = float(sides.value), sides.value.error or 0.0
+    judged = compared(own.gives, value - datum, true - datum, " ".join(filter(None, notes)), unit, error)
+    return OwnComparison(
+        own.gives,
+        value,
+        unit,
+        judged.deviation,
+        judged.verdict.strip(),
+        _working(solved.case, own, sides, unit),
+        error=error,
+        gives=sides.gives,
+        solved=sides.solved,
+        datum=datum,
     )
-    own_parts = {
-        "value": float(value),
-        "verdict": comparison.verdict.strip(),
-        "working": tuple(working),
-        "gives": gives,
-    }
-    return replace(comparison, **own_parts), evaluation.doubts  # type: ignore[arg-type]
 
 
 def with_own_formulas(result: ResultData, solution: Solution) -> ResultData:
     """They stand before the comparisons that fdheat makes by itself, and may use those."""
-    if not result.case.formulas:
+    case = result.case
+    if not case.formulas:
         return result
-    solved, comparisons, warnings = _Solved(result), {}, list(result.warnings)
-    for name in result.case.formulas:
+    solved = SolvedNumbers(case, flattened(result), result.comparisons)
+    comparisons: dict[str, Comparison] = {}
+    warnings = list(result.warnings)
+    for name in case.formulas:
         try:
-            comparisons[name], doubts = _comparison(result.case, name, solved, solution)
+            sides = two_sides(name, case._parameters, solved)
         except Undefined as error:
             warnings.append(f"The formula {name!r} is left out: {error}.")
             continue
-        warnings += [f"In the formula {name!r}, {doubt}" for doubt in dict.fromkeys(doubts)]
+        comparisons[name] = _comparison(name, sides, solved, solution)
+        warnings += [f"In the formula {name!r}, {doubt}" for doubt in dict.fromkeys(sides.evaluation.doubts)]
         if name in result.comparisons:
             warnings.append(f"The formula {name!r} hides fdheat's own comparison of that name. Rename it to see both.")
-    others = {name: comparison for name, comparison in result.comparisons.items() if name not in result.case.formulas}
+    others = {name: comparison for name, comparison in result.comparisons.items() if name not in case.formulas}
     return replace(result, comparisons=comparisons | others, warnings=tuple(warnings))

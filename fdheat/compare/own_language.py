@@ -42,6 +42,13 @@ class Undefined(ValueError):
     """The formula is well written, but has no value for these inputs."""
 
 
+def kind_of_unit(unit: str) -> Kind:
+    """Of a value in an SI unit. One in K is a difference."""
+    dimension = any_unit(unit)[1]
+    known = {LENGTH.dimension: LENGTH, TEMPERATURE.dimension: _DIFFERENCE}
+    return known.get(dimension, Kind(f"a value in {unit}", dimension))
+
+
 @cache
 def _library() -> dict[str, Callable[..., Any]]:
     entries = {name: getattr(formulas, name) for name in formulas.__all__}
@@ -59,9 +66,7 @@ def _argument_kinds(name: str) -> dict[str, Kind]:
             if argument in _TEMPERATURES:
                 kinds[argument] = TEMPERATURE
             elif unit:
-                dimension = any_unit(unit[1])[1]
-                known = {LENGTH.dimension: LENGTH, TEMPERATURE.dimension: _DIFFERENCE}
-                kinds[argument] = known.get(dimension, Kind(f"a value in {unit[1]}", dimension))
+                kinds[argument] = kind_of_unit(unit[1])
     return kinds
 
 

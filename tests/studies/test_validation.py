@@ -5,16 +5,14 @@ import re
 
 import numpy as np
 import pytest
-from helpers import ROOT, example, run
+from helpers import example, run
 from pydantic import ValidationError
 
 import fdheat
 from fdheat import formulas
 from fdheat.solver.fields import conductivity
 from fdheat.studies.validation.checks import Runner
-from fdheat.studies.validation.data import Row, select, suite
-from fdheat.studies.validation.studies import ranges_within, run_study
-from fdheat.studies.validation.validity import range_rows
+from fdheat.studies.validation.data import Row, suite
 from fdheat.support.shipped import examples
 
 RUNNER = Runner()
@@ -103,29 +101,3 @@ def test_every_example_solves_and_balances(name):
     assert result.converged
     assert abs(result.balance) < 1e-6
     assert len(result.warnings) == (name in ("iso-10211-case-1", "series-parallel-wall"))
-
-
-def test_ranges_are_interpolated_in_logarithms():
-    x = np.array([1.0, 10, 100, 1000])
-    assert ranges_within(x, 1 / x, 0.05) == [(pytest.approx(20), 1000)]
-    assert ranges_within(x, np.array([1e-3, 0.1, 0.1, 1e-3]), 0.01) == [
-        (1, pytest.approx(10**0.5)),
-        (pytest.approx(10**2.5), 1000),
-    ]
-
-
-def test_a_map_finds_the_range_that_the_exact_form_gives_and_the_docs_state_it():
-    from scipy.optimize import brentq
-
-    (study,) = select(suite().studies, ["shape.cylinder-in-square"])
-    validity = run_study(study)
-    edge = brentq(
-        lambda w: (
-            formulas.cylinder_in_square(diameter=1, side=w) / formulas.cylinder_in_square_exact(diameter=1, side=w)
-            - 0.99
-        ),
-        1.1,
-        2,
-    )
-    assert validity.ranges("printed form", 0.01) == [(pytest.approx(edge, rel=5e-3), 10)]
-    assert " | ".join(range_rows(validity)[0][:3]) in (ROOT / "docs/validity.md").read_text(encoding="utf-8")

@@ -20,7 +20,7 @@ from fdheat.support.errors import CaseError
 from .boundaries import StatedBoundary
 from .locate import located
 from .materials import Material
-from .own import OwnFormula, Unread
+from .own import MapPlan, OwnFormula, Unread, with_paths_joined
 from .types import VALUE_SCHEMA, Part, as_list, checked, list_schema, quantity, read_point
 
 FORMAT = 1
@@ -55,13 +55,6 @@ def _parameter_values(raw: Any, scope: Scope) -> dict[str, float]:
     return {name: parameter.value for name, parameter in scope.parameters.items()}
 
 
-def _flat(table: dict[str, Any], start: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        flat |= _flat(value, f"{start}{key}.") if isinstance(value, dict) else {f"{start}{key}": value}
-    return flat
-
-
 _UNITS_SCHEMA = {
     "type": "object",
     "properties": {"length": {"type": "string"}, "temperature": {"type": "string"}},
@@ -94,6 +87,7 @@ class Case(Part):
     )
     probes: dict[str, _Probe] = Field(default_factory=dict, max_length=limits.PROBES)
     formulas: dict[str, OwnFormula] = Field(default_factory=dict, max_length=limits.PROBES)
+    map: MapPlan | None = None
     uncertainty: dict[str, Unread] = Field(default_factory=dict, max_length=limits.PROBES)  # half-widths, by input
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _document: Mapping[str, Any] = PrivateAttr(default_factory=dict)  # the origin's, with any keys that were set
@@ -107,8 +101,7 @@ class Case(Part):
     @field_validator("uncertainty", mode="before")
     @classmethod
     def _join_paths(cls, raw: Any) -> Any:
-        """TOML reads a path without quotes as nested tables."""
-        return _flat(raw) if isinstance(raw, dict) else raw
+        return with_paths_joined(raw)
 
     @model_validator(mode="after")
     def _check_anchored(self) -> Self:

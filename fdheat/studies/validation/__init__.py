@@ -1,1 +1,1 @@
-"""Running the checks and studies that the files of the validation folder describe."""
+"""Running the checks that the files of validation/checks describe."""

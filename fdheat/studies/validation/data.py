@@ -1,4 +1,4 @@
-"""The files of the validation folder. docs/validation.md describes their keys."""
+"""The files of validation/checks. docs/validation.md describes their keys."""
 
 import tomllib
 from functools import cache
@@ -48,35 +48,22 @@ class Row(_Strict):
         return self
 
 
-class _Subject(_Strict):
+class Check(_Strict):
     id: str
     title: str
     case: str
     set: dict[str, float] = Field(default_factory=dict)
     tol: float | None = None
     let: dict[str, str] = Field(default_factory=dict)
-
-
-class Check(_Subject):
     rows: list[Row] = Field(min_length=1)
     assumed: str = ""  # inputs that the source does not give
     note: str = ""
     order: tuple[float, float] | None = None  # the range in which the first row's observed order must lie
 
 
-class Study(_Subject):
-    """The deviation of approximations over one to three dimensionless groups. Ranges are stated in the first."""
-
-    claim: str
-    vary: dict[str, str | list[float]]
-    labels: dict[str, str]
-    deviations: dict[str, str]
-
-
 class Suite(_Strict):
     cases: dict[str, dict[str, Any]] = Field(default_factory=dict)
     checks: list[Check] = Field(default_factory=list)
-    studies: list[Study] = Field(default_factory=list)
 
     def case(self, name: str) -> Case:
         return from_dict(self.cases[name]) if name in self.cases else load(examples()[name])
@@ -84,11 +71,12 @@ class Suite(_Strict):
 
 @cache
 def suite() -> Suite:
-    files = [Suite(**tomllib.loads(path.read_text(encoding="utf-8"))) for path in sorted(VALIDATION.glob("*/*.toml"))]
+    files = [
+        Suite(**tomllib.loads(path.read_text(encoding="utf-8"))) for path in sorted(VALIDATION.glob("checks/*.toml"))
+    ]
     return Suite(
         cases={name: case for file in files for name, case in file.cases.items()},
         checks=[check for file in files for check in file.checks],
-        studies=[study for file in files for study in file.studies],
     )
 
 
