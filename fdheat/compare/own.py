@@ -27,6 +27,7 @@ from .verdicts import compared
 FIN_2D = "fin_2d"
 # The last words of the results that are plain numbers. Any other word with no unit is not known before the solve.
 _RATIOS = ("efficiency", "effectiveness", "f_rsi")
+_OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance", "degree")
 _NUMERAL = re.compile(r"(?<![\w.])\d*\.?\d+(?:[eE][-+]?\d+)?")
 _VALUE_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.value")
 
@@ -42,19 +43,21 @@ class OwnComparison(Comparison):
         return super().to_dict() | {"solved": self.solved.to_dict(), "datum": self.datum}
 
 
-def _is_expression(own: OwnFormula) -> bool:
-    """Whether the formula is held against an expression of results, and not against one result."""
-    return bool(results_named(own.gives))
+def _result_given(own: OwnFormula) -> str | None:
+    """The name of the result that a formula is held against. None if that is an expression of results."""
+    names = results_named(own.gives)
+    if not names:
+        return own.gives
+    return names[0] if re.fullmatch(r"\s*result\([^()]*\)\s*", own.gives) else None
 
 
-def _results_used(own: OwnFormula) -> list[str]:
-    return [*(results_named(own.gives) or [own.gives]), *results_named(own.value)]
+def _uses_fin_2d(own: OwnFormula) -> bool:
+    names = [own.gives, *results_named(own.gives), *results_named(own.value)]
+    return any(name.removeprefix("comparisons.").partition(".")[0] == FIN_2D for name in names)
 
 
 def needs_fin_2d(case: Case) -> bool:
-    """A probe or a boundary may have that word in its name."""
-    names = [name for own in case.formulas.values() for name in _results_used(own)]
-    return any(name.removeprefix("comparisons.").partition(".")[0] == FIN_2D for name in names)
+    return any(map(_uses_fin_2d, case.formulas.values()))
 
 
 @contextmanager
@@ -68,11 +71,13 @@ def _placed(name: str, key: str) -> Iterator[None]:
 
 
 def _kind_before_solving(case: Case, own: OwnFormula) -> Kind | None:
-    if _is_expression(own):
+    gives = _result_given(own)
+    if gives is None:
         return kind_of_unit(own.unit) if own.unit else None
-    gives = f"probes.{own.gives}" if own.gives in case.probes else own.gives
-    if isinstance(case, LineCase) and own.gives in case.isotherms:
-        gives = f"isotherms.{own.gives}"
+    if gives in case.probes:
+        gives = f"probes.{gives}"
+    elif isinstance(case, LineCase) and gives in case.isotherms:
+        gives = f"isotherms.{gives}"
     is_known = is_temperature(gives) or si_unit(gives) or gives.endswith(_RATIOS)
     return kind_of_result(gives) if is_known else None
 
@@ -80,7 +85,9 @@ def _kind_before_solving(case: Case, own: OwnFormula) -> Kind | None:
 def check_formulas(case: Case) -> None:
     """Refuse what can be seen to be wrong before the case is solved."""
     for name, own in case.formulas.items():
-        if own.unit and not _is_expression(own):
+        if _uses_fin_2d(own) and case.model != "fin":
+            raise CaseError(f"only a fin has the result {FIN_2D}", ("formulas", name))
+        if own.unit and _result_given(own) is not None:
             cause = f"is only for an expression of results in `gives`; {own.gives} has a unit of its own"
             raise CaseError(cause, ("formulas", name, "unit"))
         if results_named(own.value):
@@ -101,7 +108,8 @@ class SolvedNumbers:
     def full_name(self, name: str) -> str:
         if name == FIN_2D:
             name = f"comparisons.{FIN_2D}.value"
-        return full_name(name, self.numbers, "case")
+        results = [key for key in self.numbers if not key.endswith(".error") and key not in _OF_THE_SOLVE]
+        return full_name(name, results, "case")
 
     def estimate(self, name: str) -> Estimate:
         compared_as = _VALUE_OF_COMPARISON.fullmatch(name)
@@ -204,14 +212,17 @@ class TwoSides(NamedTuple):
 def two_sides(name: str, parameters: dict[str, Parameter], solved: SolvedNumbers) -> TwoSides:
     """Of the case's formula of that name. Raises `Undefined` if it has no value here."""
     own = solved.case.formulas[name]
+    result_name = _result_given(own)
     gives, doubts = "", []
     with _placed(name, "gives"):
-        if _is_expression(own):
+        if result_name is None:
             kind = kind_of_unit(own.unit) if own.unit else None
             true, evaluation = _evaluated(own.gives, kind, parameters, solved)
             doubts = evaluation.doubts
+            if evaluation.is_temperature and solved.case.units.temperature.scale != 1:
+                raise ValueError("is a temperature, whose deviation would depend on the scale; subtract another")
         else:
-            gives = solved.full_name(own.gives)
+            gives = solved.full_name(result_name)
             kind = None if gives.startswith("comparisons.") else kind_of_result(gives)
             true = solved.estimate(gives)
     with _placed(name, "value"):

@@ -25,7 +25,7 @@ from fdheat.case.quantities.dimensions import NUMBER, Dimension
 from fdheat.case.quantities.expressions import FUNCTIONS, syntax_tree, text_of
 from fdheat.case.quantities.numerals import plain_signs
 from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import KELVIN, LENGTH, METRE, RATIO, TEMPERATURE, Kind, any_unit
+from fdheat.case.quantities.units import KELVIN, LENGTH, METRE, RATIO, TEMPERATURE, Kind, Units, any_unit
 from fdheat.formulas._checks import unstated
 from fdheat.support.errors import shown, suggestion
 
@@ -70,6 +70,17 @@ def _argument_kinds(name: str) -> dict[str, Kind]:
     return kinds
 
 
+@cache
+def _answer_unit(name: str) -> str:
+    """From the equation that a library function's documentation starts with, as "R = L/(k A) [K/W]". Or empty."""
+    text = inspect.getdoc(_library()[name]) or ""
+    if text.startswith(("S = ", "S of ")):  # a shape factor
+        return "m"
+    equation = re.match(r"(?:[^\s/]+ =|The heat)((?:[^[:,.\n]|\.\d)*)\[([^]-]+)\]", text)
+    is_of_an_argument = equation and re.search(r"\b(at|for|of|with|and)\b", equation[1])
+    return equation[2] if equation and not is_of_an_argument else ""
+
+
 def _called(node: ast.AST) -> str | None:
     """The name of the function that a node calls, unless that is plain arithmetic such as sqrt."""
     call = node.value if isinstance(node, ast.Attribute) else node
@@ -97,16 +108,21 @@ class Evaluation:
     doubts: list[str] = field(default_factory=list)
     working: list[str] = field(default_factory=list)  # each call, with its arguments in SI
     is_per_metre: bool = False
+    is_temperature: bool = False  # whether a value of no stated kind has turned out to be one
+    # In a formula of bare numbers, the library's answers are bare too.
+    _has_units: bool = False
 
     def _scope(self) -> Scope:
         return Scope(self.case.units, dict(self.parameters), key="value", doubts=self.doubts)
 
     def value(self, text: str, kind: Kind | None) -> float:
         """In the unit of the results: SI, or the case's unit for a temperature."""
+        named = self.parameters.keys() & set(re.findall(r"[^\W\d]\w*(?!\w|\s*=)", text))
+        self._has_units = any(self.parameters[name].term.has_units for name in named)
         if not re.search(r"\w\s*\(", text) or not _has_call(syntax_tree(plain_signs(text))):
             value = self._without_calls(text, kind, self._scope(), is_whole_formula=True)
         else:
-            value = self._with_calls(syntax_tree(plain_signs(text)), kind)
+            value = self._with_calls(syntax_tree(plain_signs(text)), kind, is_whole_formula=True)
         if not math.isfinite(value):
             raise Undefined("it has no finite value")
         return float(self.case.units.temperature.from_si(value)) if kind == TEMPERATURE else value
@@ -140,7 +156,7 @@ class Evaluation:
             if self.is_per_metre and kind:
                 kind = Kind(kind.description, kind.dimension / LENGTH.dimension)
         if kind is None or kind == _DIFFERENCE:
-            return self._in_si(read_parameter(text, scope, rule=Rule(None, endless=True)), kind)
+            return self._in_si(read_parameter(text, scope, rule=Rule(None, endless=True)), kind, scope.units)
         if is_whole_formula and kind == LENGTH and not has_units:  # a result that is a length is in metres
             kind = RATIO
         try:
@@ -150,15 +166,16 @@ class Evaluation:
                 raise Undefined(f"it {error}") from None
             raise
 
-    def _in_si(self, parameter: Parameter, kind: Kind | None) -> float:
+    def _in_si(self, parameter: Parameter, kind: Kind | None, units: Units) -> float:
+        self.is_temperature = parameter.may_be_temperature
         if kind != _DIFFERENCE:
-            return parameter.value * scale_of(parameter.term.holds, self.case.units)
+            return parameter.value * scale_of(parameter.term.holds, units)
         if parameter.term.has_units and not (parameter.in_degrees or parameter.term.loose):
             raise ValueError(f"needs {kind.description}, not a value in {parameter.term.dimension}")
         degrees = parameter.value if parameter.as_difference is None else parameter.as_difference
-        return degrees * self.case.units.temperature.scale
+        return degrees * units.temperature.scale
 
-    def _with_calls(self, tree: ast.expr, kind: Kind | None) -> float:
+    def _with_calls(self, tree: ast.expr, kind: Kind | None, is_whole_formula: bool = False) -> float:
         """The library answers in SI. So its answers, and the parts beside them, are joined as parameters in metres."""
         joined = Scope(replace(self.case.units, length=METRE), key="value", doubts=self.doubts)
 
@@ -197,12 +214,14 @@ class Evaluation:
         text = text_of(replaced(tree))
         if kind != TEMPERATURE and text in joined.parameters and not joined.parameters[text].term.has_units:
             return joined.parameters[text].value
-        return self._without_calls(text, kind, joined)
+        # A number in SI, or one that may stand for a unit of length or area, can make up for any dimension.
+        is_checked = is_whole_formula and not any(p.term.loose for p in joined.parameters.values())
+        return self._without_calls(text, kind, joined, is_checked)
 
     def _argument(self, node: ast.expr, name: str, kind: Kind | None) -> Any:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             return self._without_calls(node.value, kind, self._scope()) if kind else node.value
-        if isinstance(node, ast.Name) and text_of(node) in _TRUTHS.keys() - self.parameters.keys():
+        if not kind and isinstance(node, ast.Name) and text_of(node) in _TRUTHS.keys() - self.parameters.keys():
             return _TRUTHS[text_of(node)]
         if isinstance(node, ast.List | ast.Tuple):
             return [self._argument(item, name, kind) for item in node.elts]
@@ -234,6 +253,8 @@ class Evaluation:
         kinds, signature = _argument_kinds(name), inspect.signature(_library()[name])
         listed = [self._argument(item, "of " + name, kinds.get("resistances")) for item in call.args]
         keys = [text_of(ast.Name(given.arg or "**", ast.Load())) for given in call.keywords]
+        if len(set(keys)) < len(keys):
+            raise ValueError(f"{name}: {max(keys, key=keys.count)} is given twice")
         named = {
             key: self._argument(given.value, key, kinds.get(key))
             for key, given in zip(keys, call.keywords, strict=True)
@@ -246,7 +267,7 @@ class Evaluation:
         try:
             with unstated():  # the deviation says more than a stated range does
                 answer = _library()[name](*listed, **named)
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, ArithmeticError) as error:
             raise Undefined(f"{name}: {error}") from None
         value = _chosen(answer, name, node.attr if isinstance(node, ast.Attribute) else None)
         given = [*map(_as_shown, listed), *(f"{key}={_as_shown(item)}" for key, item in named.items())]
@@ -254,7 +275,17 @@ class Evaluation:
         if name in _GIVING_TEMPERATURES:
             unit = self.case.units.temperature
             return Parameter.measured(unit.from_si(KELVIN.to_si(value)), unit, TEMPERATURE.dimension, self.case.units)
-        return Parameter(value)
+        unit_name = _answer_unit(name)
+        if not (self._has_units and unit_name and call is node):
+            return Parameter(value)
+        # An area or a length that is left at 1 makes the answer one for each unit of that.
+        left_at_one = [key for key, own in signature.parameters.items() if own.default == 1 and key not in named]
+        return self._with_unit(value, unit_name, is_loose=any(key in kinds for key in left_at_one))
+
+    def _with_unit(self, value: float, unit_name: str, is_loose: bool) -> Parameter:
+        unit, dimension = any_unit("delta_K" if unit_name == "K" else unit_name)
+        parameter = Parameter.measured(value, unit, dimension, replace(self.case.units, length=METRE))
+        return replace(parameter, term=replace(parameter.term, loose=is_loose))
 
 
 def _as_shown(argument: Any) -> str:

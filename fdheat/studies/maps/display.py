@@ -64,7 +64,7 @@ def range_tables(findings: MapFindings) -> list[Table]:
 
 def _undecided_notes(findings: MapFindings) -> list[str]:
     notes = [
-        f"The bars leave open whether {formula_name(key)} is within {limit} % for {findings.labels[name]} "
+        f"The bars leave open whether {formula_name(key)!r} is within {limit} % for {findings.labels[name]} "
         + " and ".join(f"from {low:.10g} to {high:.10g}" for low, high in stretches)
         + "."
         for key, formula in findings.formulas.items()
