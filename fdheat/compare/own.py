@@ -21,7 +21,7 @@ from fdheat.solver.adapt.solution import Solution
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .own_language import Evaluation, Undefined, kind_of_unit, results_named
+from .own_language import Evaluation, Undefined, kind_of_unit, parameters_named, results_named
 from .verdicts import compared
 
 FIN_2D = "fin_2d"
@@ -140,14 +140,21 @@ class SolvedNumbers:
         return Parameter.measured(value, *any_unit(unit), units) if unit else Parameter(value)
 
 
-def _with_lengths_converted(case: Case, parameters: dict[str, Parameter]) -> dict[str, Parameter]:
-    """The parameters, if the bare ones that the case uses as lengths had been given its unit."""
+def _with_lengths_converted(case: Case, text: str, parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+    """The parameters, with the bare ones that the case uses as lengths in metres.
+
+    In a formula that also has lengths with units, they are given the case's unit instead.
+    """
+    has_lengths = any(parameters[name].term.holds.length for name in parameters_named(text, parameters))
     scope = Scope(case.units, dict(parameters))
     for name, parameter in parameters.items():
-        if name in case._bare_lengths:
+        raw = case._origin.overrides.get(name, case._document["parameters"][name])
+        if name in case._bare_lengths and has_lengths:
             scope.parameters[name] = Parameter(parameter.value, Term.of(LENGTH.dimension))
-        elif parameter.is_derived and name not in case._origin.overrides:
-            scope.parameters[name] = read_parameter(case._document["parameters"][name], scope)
+        elif name in case._bare_lengths:
+            scope.parameters[name] = Parameter(parameter.value * case.units.length.scale)
+        elif parameter.is_derived or raw in parameters:
+            scope.parameters[name] = read_parameter(raw, scope)
     return scope.parameters
 
 
@@ -183,11 +190,14 @@ def _evaluated(
 
         return Evaluation(case, parameters, result)
 
+    def if_converted() -> float:
+        # The formula's other numbers are still bare, and may stand for any dimension.
+        converted = evaluation_with(_with_lengths_converted(case, text, parameters), {})
+        return replace(converted, checks_dimension=False, in_lengths=parameters).value(text, kind)
+
     evaluation = evaluation_with(parameters, {})
     value = evaluation.value(text, kind)
-    evaluation.doubts += _doubt_of_lengths(
-        case, text, value, lambda: evaluation_with(_with_lengths_converted(case, parameters), {}).value(text, kind)
-    )
+    evaluation.doubts += _doubt_of_lengths(case, text, value, if_converted)
     error = 0.0
     for name, estimate in used.items():
         if estimate.error is None:
@@ -238,8 +248,7 @@ def _coldest_given(solution: Solution) -> float:
 
 def _working(case: Case, own: OwnFormula, sides: TwoSides, unit: str) -> tuple[str, ...]:
     lines = [f"{own.gives} = {own.value} = {sides.value:.5g} {unit}".rstrip()]
-    words = set(re.findall(r"[^\W\d]\w*", own.value))
-    given = ", ".join(f"{key} = {size:.5g}" for key, size in case.parameters.items() if key in words)
+    given = ", ".join(f"{key} = {case.parameters[key]:.5g}" for key in parameters_named(own.value, case.parameters))
     if given:
         lines.append(f"with {given}, in the case's units")
     return (*lines, *sides.evaluation.working)
@@ -252,6 +261,8 @@ def _comparison(name: str, sides: TwoSides, solved: SolvedNumbers, solution: Sol
     if is_temperature(sides.gives):
         datum = _coldest_given(solution)
         notes.append(f"The deviation is that of the rise above {datum:.6g} {unit}.")
+    if not sides.gives:  # no table has this number
+        notes.append(f"The solved value is {sides.solved.labelled(unit)}.")
     if sides.evaluation.is_per_metre:
         notes.append("It is taken for one metre.")
     # Where a result that the formula uses has no bar, the deviation has none.

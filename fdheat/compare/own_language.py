@@ -7,7 +7,7 @@ import ast
 import inspect
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -98,6 +98,12 @@ def results_named(text: str) -> list[str]:
     return re.findall(r"""\bresult\(\s*['"]([^'"]*)['"]\s*\)""", text)
 
 
+def parameters_named(text: str, parameters: Iterable[str]) -> list[str]:
+    """Those that a formula uses. The k of k=2 names an argument, and not a parameter."""
+    words = set(re.findall(r"[^\W\d]\w*(?!\w|\s*=)", re.sub("[²³]", " ", text)))
+    return [name for name in parameters if name in words]
+
+
 @dataclass
 class Evaluation:
     """One formula at one set of parameters. `result` gives the solved value of a result, as a parameter."""
@@ -107,6 +113,8 @@ class Evaluation:
     result: Callable[[str], Parameter]
     doubts: list[str] = field(default_factory=list)
     working: list[str] = field(default_factory=list)  # each call, with its arguments in SI
+    checks_dimension: bool = True
+    in_lengths: dict[str, Parameter] | None = None  # other parameters, for the arguments that are lengths
     is_per_metre: bool = False
     is_temperature: bool = False  # whether a value of no stated kind has turned out to be one
     # In a formula of bare numbers, the library's answers are bare too.
@@ -117,8 +125,7 @@ class Evaluation:
 
     def value(self, text: str, kind: Kind | None) -> float:
         """In the unit of the results: SI, or the case's unit for a temperature."""
-        named = self.parameters.keys() & set(re.findall(r"[^\W\d]\w*(?!\w|\s*=)", text))
-        self._has_units = any(self.parameters[name].term.has_units for name in named)
+        self._has_units = any(self.parameters[name].term.has_units for name in parameters_named(text, self.parameters))
         if not re.search(r"\w\s*\(", text) or not _has_call(syntax_tree(plain_signs(text))):
             value = self._without_calls(text, kind, self._scope(), is_whole_formula=True)
         else:
@@ -150,7 +157,7 @@ class Evaluation:
             expression = expression_in(text, None, (), scope)
             used, has_units = scope.used_in(expression), scope.has_units(expression)
             terms = possible_terms(expression, used, scope.units) if has_units else []
-            if is_whole_formula and has_units and kind and not scope.bare_names & used.keys():
+            if is_whole_formula and self.checks_dimension and has_units and kind and not scope.bare_names & used.keys():
                 self._check_dimension(terms, kind, text)
             has_units = has_units and (kind != LENGTH or any(term.dimension != NUMBER for term in terms))
             if self.is_per_metre and kind:
@@ -228,6 +235,8 @@ class Evaluation:
         if _has_call(node):
             return self._with_calls(node, kind)
         scope = self._scope()
+        if kind == LENGTH and self.in_lengths:
+            scope.parameters = dict(self.in_lengths)
         expression, length = expression_in(text_of(node), None, (), scope), self.case.units.length
         converts = any(is_power_of(abs(factor), length.scale) for factor in expression.numbers)
         if kind == LENGTH and converts and expression.names & scope.bare_names:

@@ -65,7 +65,7 @@ def range_tables(findings: MapFindings) -> list[Table]:
 def _undecided_notes(findings: MapFindings) -> list[str]:
     notes = [
         f"The bars leave open whether {formula_name(key)!r} is within {limit} % for {findings.labels[name]} "
-        + " and ".join(f"from {low:.10g} to {high:.10g}" for low, high in stretches)
+        + " and ".join(f"from about {low:.10g} to {high:.10g}" for low, high in stretches)
         + "."
         for key, formula in findings.formulas.items()
         for limit, by_input in formula.undecided.items()
@@ -86,7 +86,10 @@ def _tuning_tables(findings: MapFindings) -> list[Table]:
             worst = [str(100 * own.worst) for own in (formula.deviations, formula.tuned.deviations)]
             rows.append([formula_name(key), "\n".join(constants), *worst])
     headings = ["formula", "best constants", "worst as given [%]", "worst when tuned [%]"]
-    notes = ["The ranges above are for the constants as given. Set the tuned ones to see theirs."]
+    notes = [
+        "The worst is that of the studied points.",
+        "The ranges above are for the constants as given. Set the tuned ones to see theirs.",
+    ]
     return [Table("Tuned", headings, rows, (2, 3), notes)] if rows else []
 
 

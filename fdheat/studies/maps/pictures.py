@@ -1,11 +1,12 @@
 """A map as a picture: curves over one input, and contours over two, or over two at each value of a third."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fdheat.compare.verdicts import formula_name
+from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
 from .deviations import Axes, Deviations
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _LEVELS = [-100, -50, -20, -10, -5, -1, 1, 5, 10, 20, 50, 100]
 # More would make a picture too large to read.
 _MOST_LAYERS, _MOST_FORMULAS = 6, 12
+# Along each axis of a contour map, at least. With fewer, `draw_map` would mark them all as solved.
+_DRAWN_POINTS = 80
 
 
 def drawn_inputs(axes: Axes, formula_count: int) -> list[str]:
@@ -60,10 +63,36 @@ def _curves(findings: MapFindings, name: str) -> "Figure":
     return figure
 
 
-def _contours(findings: MapFindings, first: str, second: str, third: str | None = None) -> "Figure":
+def _subdivided(x: Array, values: Array) -> tuple[Array, Array]:
+    """More points along the first axis. Matplotlib would interpolate linearly, even where the axis is logarithmic."""
+    from fdheat.output.canvas.curves import is_logarithmic
+
+    steps = math.ceil(_DRAWN_POINTS / (len(x) - 1))
+    index = np.arange(steps * (len(x) - 1) + 1) / steps
+    below, above, part = np.floor(index).astype(int), np.ceil(index).astype(int), index % 1
+    positions = x[below] * (x[above] / x[below]) ** part if is_logarithmic(x) else np.interp(index, range(len(x)), x)
+    return positions, values[below] + part[:, None] * (values[above] - values[below])
+
+
+def _draw_contours(panel: Any, x: Array, y: Array, percent: Array) -> tuple[Any, list[tuple[Any, str]]]:
+    """Returns the filled bands, and the entries for a legend."""
     from matplotlib import colormaps
 
-    from fdheat.output.canvas.curves import draw_bands, draw_map, set_axis
+    from fdheat.output.canvas.curves import SOLVED_POINT, draw_bands, draw_map
+
+    if percent.size <= _DRAWN_POINTS**2 / 4:
+        across, up = np.nonzero(np.isfinite(percent))
+        panel.plot(x[across], y[up], clip_on=False, **SOLVED_POINT)
+    # Bands are drawn in arsinh, so that their edges are interpolated on a near-logarithmic scale.
+    x, scaled = _subdivided(x, np.arcsinh(percent))
+    y, scaled = _subdivided(y, scaled.T)
+    colours = colormaps["RdBu_r"](np.linspace(0, 1, len(_LEVELS) + 1))
+    bands = draw_map(panel, x, y, scaled.T, np.arcsinh(_LEVELS), colors=colours, extend="both")
+    return bands, draw_bands(panel, x, y, np.sinh(scaled.T))
+
+
+def _contours(findings: MapFindings, first: str, second: str, third: str | None = None) -> "Figure":
+    from fdheat.output.canvas.curves import set_axis
     from fdheat.output.canvas.figures import add_legend, new_figure, plain
 
     x, y = np.array(findings.axes[first]), np.array(findings.axes[second])
@@ -71,15 +100,11 @@ def _contours(findings: MapFindings, first: str, second: str, third: str | None 
     layers = [f"\n{plain(labels[third], 36)} = {value:g}" for value in findings.axes[third]] if third else [""]
     down, across = (len(layers), len(shown)) if third else (math.ceil(len(shown) / 3), min(len(shown), 3))
     figure = new_figure(max(3.3 * across + 1.3, 6.4), 2.7 * down + 1.1, findings.case.title)
-    colours = colormaps["RdBu_r"](np.linspace(0, 1, len(_LEVELS) + 1))
     for row, layer in enumerate(layers):
         for column, (title, own) in enumerate(shown):
             index = row * across + column
             panel = figure.add_subplot(down, across, index + 1, facecolor="#bbbbbb")  # grey shows where none is known
-            deviation = 100 * own.value.reshape(len(x), len(y), -1)[..., row]
-            # Bands are drawn in arsinh, so that their edges are interpolated on a near-logarithmic scale.
-            bands = draw_map(panel, x, y, np.arcsinh(deviation), np.arcsinh(_LEVELS), colors=colours, extend="both")
-            entries = draw_bands(panel, x, y, deviation)
+            bands, entries = _draw_contours(panel, x, y, 100 * own.value.reshape(len(x), len(y), -1)[..., row])
             panel.set_title(plain(title, 36) + layer, fontsize=9)
             set_axis(panel, "x", x, labels[first])
             set_axis(panel, "y", y, labels[second] if index % across == 0 else "")

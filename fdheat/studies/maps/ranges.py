@@ -19,6 +19,8 @@ from .rounding import RoundNumbers
 Stretch = tuple[float, float]
 # Where the deviations are interpolated between two solved values, as parts of the way from one to the other.
 _PARTS = (np.arange(256) + 0.5) / 256
+# Below this part of the limit, deviations are interpolated as they are. Above it, they are taken to follow a power law.
+_LINEAR_PART = 0.1
 # Interpolation finds a smooth crossing in this many rounds. It crawls toward a jump, so later rounds also bisect.
 _ROUNDS_OF_INTERPOLATION = 4
 
@@ -50,8 +52,9 @@ class Course:
     def _interpolated(self, low: float, high: float) -> tuple[Array, Array]:
         """Sizes and errors, as (parts, points). Arsinh is linear where a sign changes, and logarithmic far out."""
         first, last, part = self.solved[low], self.solved[high], _PARTS[:, None]
-        scaled = (1 - part) * np.arcsinh(first.value / self.limit) + part * np.arcsinh(last.value / self.limit)
-        return self.limit * np.abs(np.sinh(scaled)), (1 - part) * first.error + part * last.error
+        scale = _LINEAR_PART * self.limit
+        scaled = (1 - part) * np.arcsinh(first.value / scale) + part * np.arcsinh(last.value / scale)
+        return scale * np.abs(np.sinh(scaled)), (1 - part) * first.error + part * last.error
 
     def _part_to_try(self, low: float, high: float, bisect: bool) -> float | None:
         """Between two neighbours: where an end lies, or a stretch that both miss. None if neither seems to."""
@@ -81,7 +84,7 @@ class Course:
         low, middle, high = values
         part = np.log(middle / low) / np.log(high / low) if low * high > 0 else (middle - low) / (high - low)
         first, second, third = (self.solved[value].most for value in values)
-        if (second - first) * (third - second) >= 0:
+        if (second - first) * (third - second) > 0 or first == second == third:
             return None
         # most(t) = first + slope t + bend t (t - part), for t from 0 to 1
         slope = (second - first) / part

@@ -103,5 +103,5 @@ class MapSolves:
         said = [f"At {place_text(point.parameters)}: {message}" for message, point in first_with.items()]
         warnings += said[:_MOST_MESSAGES]
         if len(said) > _MOST_MESSAGES:
-            warnings.append(f"{len(said) - _MOST_MESSAGES} more points have messages, which `sweep` would show.")
+            warnings.append(f"These are the first {_MOST_MESSAGES} of {len(said)} different messages.")
         return warnings

@@ -1,6 +1,5 @@
 """The constants that make a formula's worst deviation over a map least."""
 
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +13,7 @@ from fdheat.case.meaning.scope import Scope
 from fdheat.case.quantities.measures import read_measure
 from fdheat.case.reader import read_parameters
 from fdheat.compare.own import SolvedNumbers, two_sides
+from fdheat.compare.own_language import parameters_named
 from fdheat.studies.sweeps.points import Point
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault, shown, suggestion
@@ -45,37 +45,37 @@ class Tuning:
     warnings: list[str]
 
 
-def _words_in(item: Any, case: Case) -> set[str]:
-    """Those in the texts of a document. The C of "20 °C" is a unit, and no word."""
+def _parameters_in(item: Any, case: Case) -> set[str]:
+    """Those that the texts of a document name. The C of "20 °C" is a unit."""
     if isinstance(item, str):
         try:
             is_measure = read_measure(item, set(case.parameters)) is not None
         except ValueError:
             is_measure = False
-        return set() if is_measure else set(re.findall(r"[^\W\d]\w*", re.sub("[²³]", " ", item)))
+        return set() if is_measure else set(parameters_named(item, case.parameters))
     items = item.values() if isinstance(item, Mapping) else as_list(item) or []
-    return set().union(*(_words_in(inner, case) for inner in items))
+    return set().union(*(_parameters_in(inner, case) for inner in items))
 
 
 def _with_dependents(case: Case, names: Collection[str]) -> set[str]:
     """These inputs, and the parameters that are worked out from them."""
     reached = set(names)
     for name, raw in case._document.get("parameters", {}).items():
-        if _words_in(case._origin.overrides.get(name, raw), case) & reached:
+        if _parameters_in(case._origin.overrides.get(name, raw), case) & reached:
             reached.add(name)
     return reached
 
 
 def _touches_body(case: Case, name: str) -> bool:
     body = [item for key, item in case._document.items() if key not in _BESIDE_THE_BODY]
-    return bool(_words_in(body, case) & _with_dependents(case, [name]))
+    return bool(_parameters_in(body, case) & _with_dependents(case, [name]))
 
 
 def _constants_of(case: Case, formula: str, names: Sequence[str]) -> list[str]:
     """Those that can change its deviation."""
     own = case.formulas[formula]
-    words = _words_in([own.value, own.gives], case)
-    return [name for name in names if words & _with_dependents(case, [name]) or _touches_body(case, name)]
+    named = _parameters_in([own.value, own.gives], case)
+    return [name for name in names if named & _with_dependents(case, [name]) or _touches_body(case, name)]
 
 
 def check_constants(case: Case, names: Sequence[str], varied: Collection[str]) -> None:
@@ -133,7 +133,7 @@ def _by_solving(solves: MapSolves, formula: str) -> Callable[[Constants], Deviat
 def _warnings(formula: str, names: list[str], best: Minimax, left_out: int) -> list[str]:
     warnings = []
     if left_out:
-        warnings.append(f"The tuning of {formula!r} leaves out {left_out} points at which it had no deviation.")
+        warnings.append(f"The tuning of {formula!r} leaves out the points with no deviation: {left_out}.")
     if not best.converged:
         warnings.append(f"The tuning of {formula!r} did not settle. Start it again from the values that it found.")
     lengths = np.linalg.norm(best.slopes, axis=0)
