@@ -178,7 +178,7 @@ def test_the_command_takes_several_names_after_tune(capsys):
     ("words", "message"),
     [
         ("wall.toml", "needs an input to vary"),
-        ("brick-wall --vary k=1,2", "needs a formula"),
+        ("pin-fin --vary k=1,2", "needs a formula"),
         ("wall.toml --vary tt=1,2", "did you mean 't'"),
         ("wall.toml --vary t=-2,-1", "every point failed"),
         ("wall.toml --vary t=1,2 --tune AA", "no parameter 'AA' to tune"),
@@ -216,7 +216,7 @@ def test_a_fault_in_the_file_has_its_line(text, message):
 
 @pytest.mark.slow
 def test_a_contour_lies_where_the_formula_is_five_percent_off():
-    panel = mapped({"t": "1:30:3:log", "h": "1:30:3:log"}).plot("map.png").axes[0]
+    panel = mapped({"t": "1:30:4:log", "h": "1:30:4:log"}).plot("map.png").axes[0]
     dashed = panel.collections[-1].get_paths()[0].vertices
     assert dashed.prod(axis=1) == pytest.approx(20, rel=0.05)
     assert Path("map.png").stat().st_size

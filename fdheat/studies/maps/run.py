@@ -78,9 +78,6 @@ def read_axes(case: Case, vary: Mapping[str, Any] | None) -> dict[str, list[floa
     """The values of each input of a map, in rising order."""
     if not isinstance(case, Case):
         raise TypeError(f"needs a case, such as fdheat.load(path) returns, not {shown(case)}")
-    if not case.formulas:
-        example = 'formulas.mine = { gives = "conductance", value = "k*A/t" }'
-        raise case._origin.locate(CaseError(f"a map needs a formula, such as {example}", ("formulas",)))
     for name in case.map.labels if case.map else ():
         try:
             input_of(case, name)
@@ -182,6 +179,9 @@ def maps(
     axes = read_axes(case, vary)
     names = [tune] if isinstance(tune, str) else list(tune)
     check_constants(case, names, axes)
+    if not case.formulas:
+        example = 'formulas.mine = { gives = "conductance", value = "k*A/t" }'
+        raise case._origin.locate(CaseError(f"a map needs a formula, such as {example}", ("formulas",)))
     if tol is None and case.map:
         tol = case.map.tol
     with progress_bar(False if callable(progress) else progress) as bar:

@@ -82,6 +82,7 @@ def check_constants(case: Case, names: Sequence[str], varied: Collection[str]) -
     for name in names:
         if name not in case.parameters:
             raise CaseError(f"there is no parameter {shown(name)} to tune{suggestion(name, case.parameters)}")
+    for name in names:
         if names.count(name) > 1:
             raise CaseError(f"{name} is to be tuned twice; give each name once")
         if name in _with_dependents(case, varied):
