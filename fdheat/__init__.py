@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 __all__ = [
     "Axisymmetric", "Case", "CaseError", "Cylinder", "Estimate", "Film", "Fin", "Fixed", "Layer", "Planar", "Region",
     "Result", "Solid", "Sphere", "Wall", "find", "formulas", "from_dict", "load", "solve", "solve_fins",
-    "sweep",
+    "sweep", "verify",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .case.keys.base import Case
     from .studies.sweeps.find import find
     from .studies.sweeps.run import sweep
+    from .studies.verify.run import verify
     from .support.errors import CaseError
     from .support.estimate import Estimate
 
@@ -32,6 +33,7 @@ _HOMES = {
     "solve_fins": "api.fin_batch",
     "sweep": "studies.sweeps.run",
     "find": "studies.sweeps.find",
+    "verify": "studies.verify.run",
     "load": "api.reading",
     "from_dict": "api.reading",
     "Case": "case.keys.base",
