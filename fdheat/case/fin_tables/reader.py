@@ -1,28 +1,24 @@
 """A fin's CSV table, as spreadsheets save it."""
 
-import csv
-import io
 import re
 from itertools import pairwise
 from pathlib import Path
 
+from fdheat.case import csv_rows
+from fdheat.case.csv_rows import STARTS_AS_NUMBER, Row, is_note, why_unreadable
 from fdheat.case.quantities.measures import WITH_UNIT, read_measure
-from fdheat.case.quantities.numerals import could_be_thousands, read_number
+from fdheat.case.quantities.numerals import read_number
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import AREA, LENGTH, Kind, Unit, Units, read_unit
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, Fault, shown
-from fdheat.support.files import UNREADABLE, read_text_with_notes
+from fdheat.support.files import read_text_with_notes
 
 from .headings import KINDS, Heading, chosen_columns, headings_in, is_header, unread_remark, what_is_missing
 from .shapes import FinTable
 
-# A spreadsheet's #N/A or #DIV/0! is no comment, and must not be passed over.
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
-_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
 # Narrow sides that are over this part of the wide ones would change the heat by a per cent or so.
 _NARROW_SIDES = 0.02
-_Row = tuple[int, list[str]]
 
 
 class _Rows:
@@ -31,10 +27,10 @@ class _Rows:
     def __init__(self, path: Path) -> None:
         self.file = str(path)
         text = read_text_with_notes(path)
-        candidates: list[_Row] = []
-        for self.delimiter in ";\t,| ":
-            rows = self._split(text)
-            for index, (line, cells) in enumerate(rows[:200]):
+        candidates: list[Row] = []
+        for self.delimiter in csv_rows.DELIMITERS:
+            rows = csv_rows.split_rows(text, self.delimiter, self.file)
+            for index, (line, cells) in enumerate(rows[: csv_rows.HEAD_ROWS]):
                 if is_header(cells):
                     self.header, self.rows = rows[index], rows[index + 1 :]
                     return
@@ -42,22 +38,8 @@ class _Rows:
         line, cells = max(candidates, key=lambda row: len(headings_in(row[1])), default=(1, []))
         raise self.refusal(what_is_missing(cells), line)
 
-    def _split(self, text: str) -> list[_Row]:
-        reader = csv.reader(io.StringIO(text), delimiter=self.delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error as error:
-            raise self.refusal(f"is not a CSV table: {error}", reader.line_num) from None
-        return [(line, cells) for line, cells in rows if any(cells)]
-
     def refusal(self, cause: str, line: int | None = None) -> CaseError:
         return CaseError([Fault(cause, file=self.file, line=line)])
-
-
-def _cause(error: ValueError, text: str) -> str:
-    if UNREADABLE in text:
-        return f"{shown(text)} has letters in an unknown encoding; write units as mm or mm2, or save the file as UTF-8"
-    return str(error) if text else "is empty"
 
 
 def _bare(units: Units, kind: Kind) -> Unit:
@@ -68,8 +50,7 @@ def _bare(units: Units, kind: Kind) -> Unit:
 def _columns(sheet: _Rows, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
     """Where each column is, and its unit: from the heading, a row of units under it, or the case."""
     line, under = sheet.rows[0] if sheet.rows else (0, [])
-    own = [cell for heading in headings.values() for cell in under[heading.position : heading.position + 1]]
-    if any(own) and not any(cell[:1] == "#" or _STARTS_AS_NUMBER.match(cell) for cell in [under[0], *own]):
+    if csv_rows.is_row_of_units(under, {heading.position for heading in headings.values()}):
         del sheet.rows[0]
     else:
         under = []
@@ -80,19 +61,9 @@ def _columns(sheet: _Rows, headings: dict[str, Heading], units: Units) -> dict[s
             columns[name] = heading.position, read_unit(text, KINDS[name]) if text else _bare(units, KINDS[name])
         except ValueError as error:
             raise sheet.refusal(
-                f"column {name}: {_cause(error, text)}", sheet.header[0] if heading.unit else line
+                f"column {name}: {why_unreadable(error, text)}", sheet.header[0] if heading.unit else line
             ) from None
     return columns
-
-
-def _decimal_mark(cells: list[str]) -> str | None:
-    """The mark that the table's unambiguous numbers use, if they agree."""
-    marks = set()
-    for cell in cells:
-        own = re.findall("[.,]", cell)
-        if own and own.count(own[-1]) == 1 and not could_be_thousands(cell, own[-1]):
-            marks.add(own[-1])
-    return marks.pop() if len(marks) == 1 else None
 
 
 def _cell(text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
@@ -119,34 +90,8 @@ def _partly_bare(seen: dict[Kind, set[Unit]], units: Units, file: str) -> list[s
     return []
 
 
-def _is_note(cells: list[str], used: set[int]) -> bool:
-    """A comment, or a row that has only words, and those in other columns."""
-    filled = [(index, cell) for index, cell in enumerate(cells) if cell]
-    only_words = not any(index in used or "\n" in cell or _STARTS_AS_NUMBER.match(cell) for index, cell in filled)
-    return bool(_COMMENT.match(cells[0])) or only_words
-
-
-def _misalignment(sheet: _Rows, cells: list[str], used: set[int]) -> str | None:
-    """Why a row's cells may not stand under their headings."""
-    header, delimiter = sheet.header[1], re.escape(sheet.delimiter)
-    if any(re.search(rf"\n.*\d *{delimiter} *[.,]?\d", cell) for cell in cells):
-        return "a note opens a quotation mark that takes in the rows of numbers up to here; close it or remove it"
-    # The second byte of a Chinese or Japanese letter can be that of the bar.
-    if sheet.delimiter == "|" and len(cells) > len(header) and any(cell and not cell.isascii() for cell in cells):
-        return "has more fields than the header; save the file as UTF-8"
-    width = max(index for index, cell in enumerate(header) if cell) + 1
-    # Words beyond the last column are a note. A number there, or pushed into a last column of notes, is not.
-    beyond = cells[width if width - 1 in used else width - 1 :]
-    if any(cells[width:]) and _STARTS_AS_NUMBER.match(next(filter(None, beyond))):
-        return "has more fields than the header; with decimal commas, separate the columns by semicolons"
-    return None
-
-
 def _size(sheet: _Rows, text: str, decimal: str | None, kind: Kind, unit: Unit) -> tuple[float, Unit]:
-    if decimal is None and sheet.delimiter == ";" and could_be_thousands(text, "."):
-        raise ValueError(
-            f"{shown(text)} is ambiguous: the point may mark decimals or thousands; add a digit or drop the point"
-        )
+    csv_rows.refuse_unclear_point(text, sheet.delimiter, decimal)
     value, unit = _cell(text, decimal, kind, unit)
     fault = Rule(kind, "not negative").fault(value, value)
     if fault:
@@ -160,14 +105,14 @@ def _numbers(
     """Each row's line and its values in SI; and the units that they were written in."""
     padding = [""] * len(sheet.header[1])
     used = {index for index, _ in columns.values()}
-    rows = [(line, cells) for line, cells in sheet.rows if not _is_note(cells, used)]
+    rows = [(line, cells) for line, cells in sheet.rows if not is_note(cells, used)]
     if len(rows) > limits.TABLE_ROWS:
         raise sheet.refusal(f"has {len(rows)} rows; the limit is {limits.TABLE_ROWS}")
-    decimal = _decimal_mark([(cells + padding)[index] for _, cells in rows for index in used])
+    decimal = csv_rows.decimal_mark([(cells + padding)[index] for _, cells in rows for index in used])
     faults, values = [], []
     seen: dict[Kind, set[Unit]] = {LENGTH: set(), AREA: set()}
     for line, cells in rows:
-        cause = _misalignment(sheet, cells, used)
+        cause = csv_rows.misalignment(sheet.header[1], cells, sheet.delimiter, used)
         if cause:
             faults.append(Fault(cause, file=sheet.file, line=line))
             continue
@@ -178,7 +123,7 @@ def _numbers(
                 row[name], unit = _size(sheet, text, decimal, KINDS[name], unit)
                 seen[KINDS[name]].add(unit)
             except ValueError as error:
-                faults.append(Fault(f"column {name}: {_cause(error, text)}", file=sheet.file, line=line))
+                faults.append(Fault(f"column {name}: {why_unreadable(error, text)}", file=sheet.file, line=line))
         values.append((line, row))
     if faults:
         raise CaseError(faults)
@@ -208,8 +153,8 @@ def _from_base_to_tip(sheet: _Rows, rows: list[tuple[int, dict[str, float]]]) ->
 
 def _other_headings(sheet: _Rows, used: set[int]) -> list[str]:
     """Of the columns that are not used. One without a heading counts if it has numbers."""
-    rows = [cells for _, cells in sheet.rows if not _is_note(cells, used)]
-    numeric = {index for cells in rows for index, cell in enumerate(cells) if _STARTS_AS_NUMBER.match(cell)}
+    rows = [cells for _, cells in sheet.rows if not is_note(cells, used)]
+    numeric = {index for cells in rows for index, cell in enumerate(cells) if STARTS_AS_NUMBER.match(cell)}
     return [
         cell or f"column {index + 1}"
         for index, cell in enumerate(sheet.header[1])

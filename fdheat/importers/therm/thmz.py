@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
@@ -44,12 +44,12 @@ _BODY = ("", "None", "Material", "Glass", "GlassIn", "GlassOut", "Gap", "ShadeGa
 _ENCLOSURES = ("AutomaticEnclosure", "ManualEnclosure")
 
 
-def _members(data: bytes) -> dict[str, Element]:
-    """Only those that are needed are unpacked, in memory, and never past the limit whatever size they claim."""
+def members_of(data: bytes, wanted: Iterable[str]) -> dict[str, Element]:
+    """Those of the wanted that are there. They are unpacked in memory, and never past the limit whatever size they claim."""
     members = {}
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            for name in set(archive.namelist()) & {*_NEEDED, _RESULTS}:
+            for name in set(archive.namelist()).intersection(wanted):
                 with archive.open(name) as member:
                     content = member.read(limits.DRAWING_BYTES + 1)
                 if len(content) > limits.DRAWING_BYTES:
@@ -59,8 +59,6 @@ def _members(data: bytes) -> dict[str, Element]:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise CaseError(f"is not a whole zip archive, as a .thmz file is: {error}") from None
-    if missing := [name for name in _NEEDED if name not in members]:
-        raise CaseError(f"is a zip archive, but lacks THERM's {' and '.join(missing)}")
     return members
 
 
@@ -194,7 +192,9 @@ def _results(root: Element) -> Iterator[str]:
 
 
 def read_thmz(data: bytes) -> ThermModel:
-    members, model = _members(data), ThermModel()
+    members, model = members_of(data, [*_NEEDED, _RESULTS]), ThermModel()
+    if missing := [name for name in _NEEDED if name not in members]:
+        raise CaseError(f"is a zip archive, but lacks THERM's {' and '.join(missing)}")
     root, library, given = (members[name] for name in _NEEDED)
     materials = {element.findtext("UUID"): element for element in library.iter("Material")}
     conditions = {element.findtext("Name", ""): element for element in given.iter("BoundaryCondition")}

@@ -1,0 +1,1 @@
+"""Temperatures at points, from other programs' files and from arrays."""
