@@ -49,7 +49,9 @@ def _by_axis(points: Array, count: int) -> Array | None:
     return None
 
 
-def field_of_points(points: Array, temperature: FieldColumn, axes: Sequence[str], unit: Unit | None = None) -> GivenField:
+def field_of_points(
+    points: Array, temperature: FieldColumn, axes: Sequence[str], unit: Unit | None = None
+) -> GivenField:
     by_axis = _by_axis(points, temperature.values.size)
     if by_axis is None:
         raise CaseError(
@@ -98,7 +100,9 @@ def field_of_named(arrays: Mapping[str, Any], axes: Sequence[str], wanted: str |
     temperature, notes = column(chosen, is_length=False), (f"The temperatures are those of {shown(chosen)}.",)
     coordinates = {axis: column(keys[position]) for axis, position in coordinates_among(keys).items()}
     if coordinates:
-        return replace(_field_of_axes(coordinates, temperature), notes=notes if len(keys) > len(coordinates) + 1 else ())
+        return replace(
+            _field_of_axes(coordinates, temperature), notes=notes if len(keys) > len(coordinates) + 1 else ()
+        )
     sets = [column(key) for key in keys if ColumnName.of(key).name.lower() in _POINTS]
     if not sets:
         raise CaseError(f"has no points: it needs the arrays {' and '.join(axes)}, or one called points")
@@ -116,7 +120,9 @@ def field_of_arrays(given: Any, axes: Sequence[str], wanted: str | None) -> Give
     if not isinstance(given, tuple):
         table = _numbers(given, "the table")
         if table.ndim != 2:
-            raise CaseError(f"needs a row for each point, or a tuple (points, temperatures), not the shape {table.shape}")
+            raise CaseError(
+                f"needs a row for each point, or a tuple (points, temperatures), not the shape {table.shape}"
+            )
         given = tuple(table.T)
     return field_of_named(dict(zip(names_by_position(len(given), axes), given, strict=True)), axes, None)
 

@@ -1,0 +1,1 @@
+"""`verify`: another program's temperatures or results, held against the solved case."""

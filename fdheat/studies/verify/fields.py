@@ -1,0 +1,200 @@
+"""The errors of other programs' fields, against a reference that is refined until it can measure them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdheat.api.result import Result
+from fdheat.api.solving import solve_for_field
+from fdheat.results.parts import Extreme
+from fdheat.support.arrays import Array
+from fdheat.support.estimate import Estimate
+
+from .orders import LEAST_RATIO, observed_order
+from .placing import PlacedField
+from .solid import SolvedBody
+from .spacing import grid_steps, spacing_of
+
+# The reference's doubt is to be at most this part of the error that it measures.
+DOUBT_SHARE = 1 / 20
+# No doubt under this part of the answer is asked for. An exact field would otherwise be refined against for ever.
+FINEST_DOUBT = 1e-7
+# A sharper reference measures a slightly different error. With this margin, one more solve is seldom needed for that.
+MARGIN = 0.7
+# An error that is hidden in the doubt lets each solve ask for a thirtieth of the last, so these reach the finest doubt.
+MOST_SOLVES = 6
+# A solve that leaves more than this part of the doubt has met the limit of its cells.
+STALLED = 0.8
+# Two axes are refined alike if their ratios differ by less than this factor.
+_ALIKE = 1.25
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+@dataclass(frozen=True)
+class FieldErrors:
+    """One field's errors. They are its temperatures less the true ones, in K, and lengths are in metres."""
+
+    name: str
+    points: Array  # (points, dimensions)
+    errors: Array  # at each point
+    doubts: Array  # the reference's bar at each point
+    spacing: float | None  # None for a single point
+    length_unit: str  # those that it was read in
+    temperature_unit: str
+    notes: tuple[str, ...]
+
+    @property
+    def max_error(self) -> Extreme:
+        """The largest in size. The true one is no larger than the largest |e| + doubt, whichever point that is at."""
+        sizes = np.abs(self.errors)
+        worst = int(sizes.argmax())
+        bar = float((sizes + self.doubts).max() - sizes[worst])
+        return Extreme(float(sizes[worst]), bar, "K", at=tuple(self.points[worst].tolist()))
+
+    @property
+    def rms_error(self) -> Estimate:
+        """Over the points, which count alike. By the triangle inequality, its bar is the same mean of the doubts."""
+        return Estimate(_rms(self.errors), _rms(self.doubts), "K")
+
+    def excess(self, finest: float) -> float:
+        """The larger of the two bars, over what is allowed it."""
+        both = (self.max_error, self.rms_error)
+        return max((own.error or 0.0) / max(DOUBT_SHARE * float(own), finest) for own in both)
+
+    def allowed(self, finest: float) -> Array:
+        """Doubts within these meet both aims, since the mean square of hypot(e, rms)/√2 is rms².
+
+        A point with a large error may so have a large doubt, which spares the refinement of singular corners.
+        """
+        sizes = np.hypot(self.errors, _rms(self.errors)) / np.sqrt(2)
+        return MARGIN * np.maximum(DOUBT_SHARE * sizes, finest)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "file": self.name,
+            "points": len(self.points),
+            "spacing": self.spacing,
+            "length_unit": self.length_unit,
+            "temperature_unit": self.temperature_unit,
+            "max_error": self.max_error.to_dict(),
+            "rms_error": self.rms_error.to_dict(),
+            "notes": list(self.notes),
+        }
+
+
+@dataclass(frozen=True)
+class FieldOrder:
+    """The observed orders from a coarser field to a finer one. Each is None if an error is hidden in its bar."""
+
+    files: tuple[str, str]
+    ratio: float  # of their spacings
+    max_error: Estimate | None
+    rms_error: Estimate | None
+
+    def to_dict(self) -> dict[str, Any]:
+        orders = {"max_error": self.max_error, "rms_error": self.rms_error}
+        values = {key: order and order.value for key, order in orders.items()}
+        doubts = {key: order and order.error for key, order in orders.items()}
+        return {"files": list(self.files), "ratio": self.ratio, **values, "doubt": doubts}
+
+
+class MeasuredFields(NamedTuple):
+    files: list[FieldErrors]
+    reference: Result
+    excess: float  # of the worst bar over what is allowed it
+
+
+def _measured(
+    fields: Sequence[PlacedField], spacings: Sequence[float | None], reference: Result, finest: float
+) -> MeasuredFields:
+    points, degree = np.concatenate([own.read_at for own in fields]), reference.case.units.temperature
+    starts = np.cumsum([len(own.points) for own in fields])[:-1]
+    kelvins = np.split(degree.to_si(reference.field.temperature_at(points).reshape(-1)), starts)
+    doubts = np.split(degree.scale * reference.field.error_at(points).reshape(-1), starts)
+    files = [
+        FieldErrors(
+            own.name, own.points, own.kelvin - true, doubt, spacing, own.length.name, own.degree.name,
+            tuple(own.remarks.notes),
+        )
+        for own, true, doubt, spacing in zip(fields, kelvins, doubts, spacings, strict=True)
+    ]  # fmt: skip
+    return MeasuredFields(files, reference, float(np.max([file.excess(finest) for file in files])))
+
+
+def measure_fields(
+    fields: Sequence[PlacedField], body: SolvedBody, max_cells: int | None, solving: Callable[[], None]
+) -> MeasuredFields:
+    """Solve and measure by turns, since the doubt that is allowed depends on the error. `solving` reports each turn."""
+    case, finest = body.result.case, FINEST_DOUBT * body.span
+    spacings = [spacing_of(own.points, body.holds) for own in fields]
+    points = np.concatenate([own.read_at for own in fields])
+    best = _measured(fields, spacings, body.result, finest)
+    for _ in range(MOST_SOLVES):
+        if best.excess <= 1:
+            break
+        solving()
+        allowed = np.concatenate([file.allowed(finest) for file in best.files])
+        reference = solve_for_field(case, points, allowed / case.units.temperature.scale, max_cells)
+        if not reference._solution.settled:
+            break
+        latest = _measured(fields, spacings, reference, finest)
+        before, after = (np.concatenate([file.doubts for file in own.files]) / allowed for own in (best, latest))
+        if latest.excess <= 1 or after.max() < before.max():
+            best = latest
+        # It fell short of what was asked, so asking for more is in vain.
+        if not after.max() <= 1 / MARGIN:
+            break
+    return best
+
+
+def doubt_warnings(file: FieldErrors, body: SolvedBody) -> list[str]:
+    """If the reference's doubt is more than its share of the error."""
+    finest = FINEST_DOUBT * body.span
+    if file.excess(finest) > 1:
+        where = body.units.position(file.points[file.doubts.argmax()])
+        return [
+            "The reference's doubt could not be brought down to a twentieth of the error. The bars hold all the same."
+            f" The doubt is largest at {where}."
+        ]
+    if any((own.error or 0.0) > DOUBT_SHARE * float(own) for own in (file.max_error, file.rms_error)):
+        return [
+            "It is so nearly exact that the reference's doubt is more than a twentieth of the error. That doubt is under"
+            f" {FINEST_DOUBT:g} of the span of the temperatures, and was not refined further."
+        ]
+    return []
+
+
+def _uneven_refinement(coarse: FieldErrors, fine: FieldErrors, axes: Sequence[str]) -> list[str]:
+    before, after = grid_steps(coarse.points), grid_steps(fine.points)
+    if before is None or after is None:
+        return []
+    ratios = {axis: ratio for axis, ratio in zip(axes, before / after, strict=True) if np.isfinite(ratio)}
+    if not ratios or max(ratios.values()) < _ALIKE * min(ratios.values()):
+        return []
+    each = ", ".join(f"{ratio:.3g} along {axis}" for axis, ratio in ratios.items())
+    return [
+        f"From {coarse.name} to {fine.name} the spacing falls by {each}. The order takes their geometric mean, and"
+        " means little unless all axes are refined alike."
+    ]
+
+
+def field_orders(files: Sequence[FieldErrors], axes: Sequence[str]) -> tuple[list[FieldOrder], list[str]]:
+    """From each field to the next finer one; and warnings."""
+    spaced = sorted(((file.spacing, file) for file in files if file.spacing), key=lambda pair: -pair[0])
+    orders, warnings = [], []
+    for (wide, coarse), (narrow, fine) in pairwise(spaced):
+        ratio = wide / narrow
+        if ratio < LEAST_RATIO:
+            warnings.append(f"{coarse.name} and {fine.name} have about the same spacing, so they give no order.")
+            continue
+        of_max = observed_order(coarse.max_error, fine.max_error, ratio)
+        of_rms = observed_order(coarse.rms_error, fine.rms_error, ratio)
+        orders.append(FieldOrder((coarse.name, fine.name), ratio, of_max, of_rms))
+        warnings += _uneven_refinement(coarse, fine, axes)
+    return orders, warnings
