@@ -89,15 +89,23 @@ def _with_header(heads: dict[str, list[Row]]) -> _TableLayout | None:
     return best
 
 
+def _is_full(cells: list[str], count: int) -> bool:
+    """Whether a row that is no comment has just so many cells."""
+    return len(list(filter(None, cells))) == count and not csv_rows.is_note(cells, {0}) and cells[0][:1] != "%"
+
+
 def _without_header(heads: dict[str, list[Row]], axes: Sequence[str]) -> _TableLayout:
     for delimiter, rows in heads.items():
         first = next((i for i, (_, cells) in enumerate(rows) if len(cells) > 1 and _is_numbers(cells, delimiter)), None)
         if first is None:
             continue
         count = max(index for index, cell in enumerate(rows[first][1]) if cell) + 1
+        # A row above that is partly numbers is no title, but data with a fault.
+        while first and _is_full(rows[first - 1][1], count) and any(map(STARTS_AS_NUMBER.match, rows[first - 1][1])):
+            first -= 1
         if first:
             line, cells = rows[first - 1]
-            if len(cells) >= count and not _COMMENT_MARK.match(cells[0]):
+            if _is_full(cells, count) and delimiter != " ":  # the words of a title may be as many as the columns
                 cause = f"the header names no coordinates; it needs {', '.join(axes)} and T, but has {shown(cells)}"
                 raise CaseError([Fault(cause, line=line)])
         return _TableLayout(delimiter, first, names_by_position(count, axes), None)
@@ -144,9 +152,8 @@ def _data_rows(rows: list[Row], layout: _TableLayout, used: set[int]) -> list[Ro
     """Without comments and repeats of the header. Each has a cell under every heading."""
     kept, width = [], len(layout.headings)
     for line, cells in rows:
-        if not cells[0][-1:].isdigit() or not STARTS_AS_NUMBER.match(cells[0]):
-            if csv_rows.is_note(cells, used) or cells[0].startswith(("%", "//")) or cells == layout.headings:
-                continue
+        if csv_rows.is_note(cells, used) or cells[0].startswith(("%", "//", "```")) or cells == layout.headings:
+            continue
         cause = csv_rows.misalignment(layout.headings, cells, layout.delimiter, used)
         if cause is None and len(cells) <= max(used):
             cause = f"has {len(cells)} of the {width} columns"

@@ -33,8 +33,9 @@ def read_therm_field(data: bytes) -> tuple[Array, Array]:
     places = {number(node, "index"): point(node) for node in mesh.iterfind("Nodes/Node")}
     temperatures = {number(node, "Index"): number(node, "Temperature") for node in results.iterfind("Nodes/Node")}
     # Nodes that no element uses belong to the far walls of a radiation enclosure.
+    # An element counts its nodes from 0, though their own indices run from 1.
     corners = ("node1", "node2", "node3", "node4")
-    used = sorted({number(element, corner) for element in mesh.iterfind("Elements/Element") for corner in corners})
+    used = sorted({number(cell, corner) + 1 for cell in mesh.iterfind("Elements/Element") for corner in corners})
     if not used or not (places.keys() & temperatures.keys()).issuperset(used):
         raise CaseError("its mesh and its results do not belong together; calculate it again in THERM")
     points = np.array([places[index] for index in used]) + _MILLIMETRE * np.array(point(origin))

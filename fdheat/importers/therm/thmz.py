@@ -45,7 +45,7 @@ _ENCLOSURES = ("AutomaticEnclosure", "ManualEnclosure")
 
 
 def members_of(data: bytes, wanted: Iterable[str]) -> dict[str, Element]:
-    """Those of the wanted that are there. They are unpacked in memory, and never past the limit whatever size they claim."""
+    """Only the wanted are unpacked, in memory, and never past the limit whatever size they claim."""
     members = {}
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -9,7 +9,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.tri import Triangulation
 
 from fdheat.output.canvas.figures import add_legend, new_figure, plain
@@ -54,7 +53,7 @@ class ErrorCurve(NamedTuple):
 
 
 def _error_label(drawing: Drawing) -> str:
-    return f"given less true temperature [{drawing.model.units.shown('K').name}]"
+    return f"given − true temperature [{drawing.model.units.shown('K').name}]"
 
 
 def _as_drawn(field: ErrorMap, drawing: Drawing) -> ErrorMap:
@@ -147,9 +146,8 @@ def _draw_convergence(panel: Any, chart: ErrorCurve) -> None:
             # They start a little under the last curve, so as not to hide it.
             slope = 0.7 * sizes[0] * (ends / ends[0]) ** order
             entries.append((panel.plot(ends, slope, dash, color="#666666", linewidth=1)[0], f"order {order}"))
-    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if spacings[0] > 3 * spacings[-1] else range(1, 10)))
-    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    panel.xaxis.set_minor_formatter(NullFormatter())
+    panel.set_xticks(spacings, [f"{spacing:.3g}" for spacing in spacings])
+    panel.set_xticks([], minor=True)
     panel.grid(alpha=0.3)
     add_legend(panel, entries, fontsize=8)
 

@@ -26,8 +26,6 @@ FINEST_DOUBT = 1e-7
 MARGIN = 0.7
 # An error that is hidden in the doubt lets each solve ask for a thirtieth of the last, so these reach the finest doubt.
 MOST_SOLVES = 6
-# A solve that leaves more than this part of the doubt has met the limit of its cells.
-STALLED = 0.8
 # Two axes are refined alike if their ratios differ by less than this factor.
 _ALIKE = 1.25
 
@@ -107,13 +105,16 @@ class FieldOrder:
 class MeasuredFields(NamedTuple):
     files: list[FieldErrors]
     reference: Result
+    read_at: Array  # the points of all fields, on the reference's solid
     excess: float  # of the worst bar over what is allowed it
 
 
 def _measured(
     fields: Sequence[PlacedField], spacings: Sequence[float | None], reference: Result, finest: float
 ) -> MeasuredFields:
-    points, degree = np.concatenate([own.read_at for own in fields]), reference.case.units.temperature
+    # A point that is a hair outside may count as inside on one mesh, and not on the next.
+    points = SolvedBody(reference).pulled_in(np.concatenate([own.read_at for own in fields]))
+    degree = reference.case.units.temperature
     starts = np.cumsum([len(own.points) for own in fields])[:-1]
     kelvins = np.split(degree.to_si(reference.field.temperature_at(points).reshape(-1)), starts)
     doubts = np.split(degree.scale * reference.field.error_at(points).reshape(-1), starts)
@@ -124,7 +125,7 @@ def _measured(
         )
         for own, true, doubt, spacing in zip(fields, kelvins, doubts, spacings, strict=True)
     ]  # fmt: skip
-    return MeasuredFields(files, reference, float(np.max([file.excess(finest) for file in files])))
+    return MeasuredFields(files, reference, points, float(np.max([file.excess(finest) for file in files])))
 
 
 def measure_fields(
@@ -133,8 +134,8 @@ def measure_fields(
     """Solve and measure by turns, since the doubt that is allowed depends on the error. `solving` reports each turn."""
     case, finest = body.result.case, FINEST_DOUBT * body.span
     spacings = [spacing_of(own.points, body.holds) for own in fields]
-    points = np.concatenate([own.read_at for own in fields])
     best = _measured(fields, spacings, body.result, finest)
+    points = best.read_at
     for _ in range(MOST_SOLVES):
         if best.excess <= 1:
             break
@@ -147,9 +148,10 @@ def measure_fields(
         before, after = (np.concatenate([file.doubts for file in own.files]) / allowed for own in (best, latest))
         if latest.excess <= 1 or after.max() < before.max():
             best = latest
-        # It fell short of what was asked, so asking for more is in vain.
-        if not after.max() <= 1 / MARGIN:
+        # If it fell short at the very points that it was given, asking for more is in vain.
+        if after.max() > 1 / MARGIN and np.array_equal(points, latest.read_at):
             break
+        points = latest.read_at
     return best
 
 
@@ -164,8 +166,8 @@ def doubt_warnings(file: FieldErrors, body: SolvedBody) -> list[str]:
         ]
     if any((own.error or 0.0) > DOUBT_SHARE * float(own) for own in (file.max_error, file.rms_error)):
         return [
-            "It is so nearly exact that the reference's doubt is more than a twentieth of the error. That doubt is under"
-            f" {FINEST_DOUBT:g} of the span of the temperatures, and was not refined further."
+            "It is so nearly exact that the reference's doubt is more than a twentieth of the error. That doubt is"
+            f" under {FINEST_DOUBT:g} of the span of the temperatures, and was not refined further."
         ]
     return []
 

@@ -12,6 +12,7 @@ from fdheat.output.tables.document import Document, Part, Table
 from fdheat.output.tables.numbers import in_units, with_unit
 from fdheat.results.data import RESULT_FORMAT
 from fdheat.results.paths import is_temperature, shown_unit
+from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
 from .fields import FieldErrors, FieldOrder
@@ -41,24 +42,30 @@ def _order_text(order: Estimate | None) -> str:
     return f"{order:.2f}" if bar < 0.005 else f"{order:.2f} ± {math.ceil(100 * bar) / 100:.2f}"
 
 
+def _labels(files: tuple[FieldErrors, ...]) -> dict[str, str]:
+    """Each file's name without its folders, unless only those tell two apart."""
+    short = {file.name: os.path.basename(file.name) for file in files}
+    return short if len(set(short.values())) == len(short) else {name: name for name in short}
+
+
 def _files_table(files: tuple[FieldErrors, ...], units: Units) -> Table:
     degree, length = units.shown("K").name, units.length
     headings = ["file", "points", f"spacing [{length.name}]", f"max error [{degree}]", f"rms error [{degree}]"]
-    rows, notes = [], []
+    rows, notes, labels = [], [], _labels(files)
     for file in files:
         spacing = "" if file.spacing is None else f"{length.from_si(file.spacing):.4g}"
         errors = (_error_text(in_units(error, units)) for error in (file.max_error, file.rms_error))
-        rows.append([file.name, f"{len(file.points):,}", spacing, *errors])
+        rows.append([labels[file.name], f"{len(file.points):,}", spacing, *errors])
         side = "too warm" if file.errors.max() > -file.errors.min() else "too cold"
         worst = f"It is most in error at {units.position(file.max_error.at)}, where it is {side}."
         is_measured = float(file.max_error) > (file.max_error.error or 0.0)
-        read = f"{file.name} was read in {file.length_unit} and {file.temperature_unit}."
+        read = f"{labels[file.name]} was read in {file.length_unit} and {file.temperature_unit}."
         notes.append(" ".join([read, *file.notes, worst] if is_measured else [read, *file.notes]))
     return Table("Errors", headings, rows, (1, 2, 3, 4), notes)
 
 
-def _orders_table(orders: tuple[FieldOrder, ...]) -> Table:
-    rows = [[*own.files, f"{own.ratio:.4g}", _order_text(own.max_error), _order_text(own.rms_error)] for own in orders]
+def _orders_table(orders: tuple[FieldOrder, ...], labels: dict[str, str]) -> Table:
+    rows = [[*(labels[name] for name in own.files), f"{own.ratio:.4g}", _order_text(own.max_error), _order_text(own.rms_error)] for own in orders]
     is_hidden = any(_HIDDEN in row[3:] for row in rows)
     notes = ["An order is unknown where an error is no larger than its bar."] if is_hidden else []
     return Table("Observed order", ["from", "to", "ratio", "of max", "of rms"], rows, (2, 3, 4), notes)
@@ -139,7 +146,7 @@ class Verification:
         if self.files:
             parts.append(_files_table(self.files, shown))
         if self.orders:
-            parts.append(_orders_table(self.orders))
+            parts.append(_orders_table(self.orders, _labels(self.files)))
         parts += [_values_table(result, shown, len(reference._model.coordinates)) for result in self.got.values()]
         lead = f"Held against a reference of {reference.cells:,} cells. The bars are its own doubt."
         return Document(reference.case.title or "Untitled case", lead, parts, list(self.warnings))
@@ -158,7 +165,8 @@ class Verification:
         shown = self._units(units)
         degree, across = shown.shown("K"), f"spacing [{shown.length.name}]"
         files = sorted(self.files, key=lambda file: -(file.spacing or 0.0))
-        maps = [ErrorMap(file.name, file.points, file.errors, file.doubts) for file in files]
+        labels = _labels(self.files)
+        maps = [ErrorMap(labels[file.name], file.points, file.errors, file.doubts) for file in files]
         charts = []
         if self.orders:
             spaced = [file for file in files if file.spacing]
@@ -169,10 +177,14 @@ class Verification:
             }
             charts.append(ErrorCurve("Convergence", across, f"error [{degree.name}]", spacings, errors))
         for name, result in self.got.items():
+            if len(result.values) < 2:
+                continue
             unit, roache = shown_unit(name, shown), result.roache
             errors = {"true error": [abs(error) / unit.scale for error in result.errors]}
-            labels = "spacing, as a part of the coarsest", with_unit("error", unit.name)
-            charts.append(ErrorCurve(name, *labels, result.spacings, errors, roache and roache.band / unit.scale))
+            axes = "spacing, as a part of the coarsest", with_unit("error", unit.name)
+            charts.append(ErrorCurve(name, *axes, result.spacings, errors, roache and roache.band / unit.scale))
+        if not (maps or charts):
+            raise CaseError("one value gives nothing to draw; give a file of temperatures, or values from two grids")
         return saved(error_figure(self.reference, check_system(units), maps, charts), path)
 
     def __repr__(self) -> str:

@@ -179,9 +179,8 @@ def placed(name: str, given: GivenField, body: SolvedBody, options: FieldOptions
     points, read_at, kelvin = points[kept], read_at[kept], kelvin[kept]
     moves = np.linalg.norm(read_at - points, axis=1)
     if (far := moves > ON_A_FEATURE * body.size).any():
-        remarks.notes.append(
-            f"Moved onto the body: {_points(far.sum())} just outside it, by up to {body.units.distance(moves.max(), 2)}."
-        )
+        longest = body.units.distance(moves.max(), 2)
+        remarks.notes.append(f"Moved onto the body: {_points(far.sum())} just outside it, by up to {longest}.")
     sided = body.off_contacts(read_at, kelvin)
     if count := np.count_nonzero((sided != read_at).any(axis=1)):
         remarks.notes.append(

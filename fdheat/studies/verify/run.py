@@ -156,7 +156,7 @@ def verify(
         results, reference = measure_values(results, first, max_cells, solving)
         excesses += [result.excess(finest_doubt(result, first)) for result in results]
     if fields:
-        measured, reference, excess = measure_fields(fields, body, max_cells, solving)
+        measured, reference, _, excess = measure_fields(fields, body, max_cells, solving)
         excesses.append(excess)
     for own, file in zip(fields, measured, strict=True):
         warnings += [f"{own.name}: {warning}" for warning in (*own.remarks.warnings, *doubt_warnings(file, body))]

@@ -20,7 +20,7 @@ from fdheat.support import limits
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
-from .fields import DOUBT_SHARE, FINEST_DOUBT, MARGIN, MOST_SOLVES, STALLED
+from .fields import DOUBT_SHARE, FINEST_DOUBT, MARGIN, MOST_SOLVES
 from .orders import LEAST_RATIO, ConvergenceIndex, convergence_index, observed_order
 from .slips import in_words
 
@@ -162,7 +162,7 @@ def measure_values(
         solving()
         # A solve often does better than its tolerance, and a tighter one that it already meets would change nothing.
         reached = tol * min(max(reference._solution.excess, 1 / _LARGEST_STEP), 1.0)
-        tol = max(reached * min(MARGIN / min(excess, _LARGEST_STEP), STALLED), limits.TIGHTEST_TOL)
+        tol = max(reached * MARGIN / min(excess, _LARGEST_STEP), limits.TIGHTEST_TOL)
         reference = solve(reference.case, tol, max_cells=max_cells, progress=False)
         results = [_narrowed(result, reference) for result in results]
     return results, reference
