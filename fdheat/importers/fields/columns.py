@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from fdheat.case.csv_rows import why_unreadable
-from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, Unit, read_unit
+from fdheat.case.quantities.unit_names import LENGTHS
+from fdheat.case.quantities.units import TEMPERATURE, Kind, Unit, read_unit
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, shown, suggestion
 
@@ -45,6 +45,17 @@ class GivenField:
     notes: tuple[str, ...] = ()  # how it was read
 
 
+def _is_unit(word: str, of_length: bool) -> bool:
+    """Only the usual lengths count. Most words are no unit, and the whole registry takes a second to load."""
+    if of_length:
+        return re.sub("[µμ]", "u", word.lower()) in LENGTHS
+    try:
+        read_unit(word, TEMPERATURE)
+    except ValueError:
+        return False
+    return True
+
+
 class ColumnName(NamedTuple):
     """A heading, split into its name and the text of its unit."""
 
@@ -61,10 +72,8 @@ class ColumnName(NamedTuple):
         if bracketed:
             return cls(bracketed["name"], "")
         last = _LAST_WORD.fullmatch(heading)
-        if last:
-            with suppress(ValueError):
-                read_unit(last["unit"], LENGTH if cls(last["name"], "").axis else TEMPERATURE)
-                return cls(last["name"], last["unit"])
+        if last and _is_unit(last["unit"], of_length=bool(cls(last["name"], "").axis)):
+            return cls(last["name"], last["unit"])
         return cls(heading, "")
 
     @property

@@ -17,6 +17,7 @@ from .text import read_text_field
 _ADVICE = {
     **dict.fromkeys([".xlsx", ".xls", ".ods"], "is a workbook; save its sheet as CSV"),
     **dict.fromkeys([".thm", ".thmx"], "has no temperatures that can be read; save it from THERM as .thmz"),
+    ".toml": "is a case file, and has no temperatures; give one case, and then the files to verify",
     ".mat": "is MATLAB's own format; save the points and temperatures as CSV, with writematrix",
 }
 

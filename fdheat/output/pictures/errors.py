@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.tri import Triangulation
 
 from fdheat.output.canvas.figures import add_legend, new_figure, plain
@@ -20,10 +22,12 @@ from fdheat.support.estimate import Estimate
 
 from .drawing import Drawing, shape_of
 from .sheets import Sheet, bare_sheet
-from .slices import Cut, layer_at, slice_at
+from .slices import Cut, slice_at, solid_window
 
 # A section is drawn for this many fields, the finest ones. More panels would be too small to read.
 _MOST_MAPS = 3
+# A solid is outlined at no more than this many depths. More would hide its points.
+_MOST_OUTLINES = 12
 _COLUMNS = 2
 # In inches.
 _PANEL_WIDTH, _CHART_HEIGHT = 5.2, 3.8
@@ -31,7 +35,8 @@ _PANEL_WIDTH, _CHART_HEIGHT = 5.2, 3.8
 _FEWEST_TO_SHADE = 40
 # More points than this on a line would merge into a band.
 _MOST_MARKED = 80
-_WORST: dict[str, Any] = {"marker": "o", "color": "black", "fillstyle": "none", "markersize": 11, "linestyle": ""}
+_WORST: dict[str, Any] = {"marker": "D", "color": "black", "fillstyle": "none", "markersize": 9, "linestyle": ""}
+_WORST["path_effects"] = [withStroke(linewidth=2.5, foreground="white")]  # it lies on the darkest colour
 
 
 class ErrorMap(NamedTuple):
@@ -50,6 +55,13 @@ class ErrorCurve(NamedTuple):
     spacings: Sequence[float]  # the coarsest first
     errors: dict[str, list[Estimate]]
     band: float | None = None  # Roache's, on the finest grid
+
+
+class _ErrorView(NamedTuple):
+    field: ErrorMap
+    title: str
+    sheet: Sheet  # gives the axes and the window
+    outlined: list[Sheet]
 
 
 def _error_label(drawing: Drawing) -> str:
@@ -91,42 +103,52 @@ def _triangles_in_body(field: ErrorMap, drawing: Drawing) -> Triangulation | Non
     return None
 
 
-def _draw_on_sheet(panel: Any, drawing: Drawing, sheet: Sheet, field: ErrorMap, title: str) -> None:
+def _draw_view(panel: Any, drawing: Drawing, view: _ErrorView) -> None:
     """A solid's points are seen through it, with the largest errors in front."""
+    field, sheet = view.field, view.sheet
     largest = float(np.abs(field.errors).max()) or 1.0
     colours = ScalarMappable(Normalize(-largest, largest), "RdBu_r")
     style: dict[str, Any] = {"norm": colours.norm, "cmap": colours.cmap, "rasterized": True}
     seen, order = field.points[:, sheet.axes] * drawing.scale, np.argsort(np.abs(field.errors))
-    triangles = None if sheet.cut else _triangles_in_body(field, drawing)
+    triangles = _triangles_in_body(field, drawing) if field.points.shape[1] == 2 else None
     if triangles:
         panel.tripcolor(triangles, field.errors, shading="gouraud", **style)
     else:
         # In square points. The dots share about half of the panel.
         area = np.clip(25_000 / len(np.unique(seen @ [1, 1j])), 2, 70)
-        dots = {"s": area, "edgecolors": "#999999", "linewidths": 0.2, "clip_on": False}
+        dots = {"s": area, "edgecolors": "#999999", "linewidths": 0.2, "clip_on": drawing.model.body.endless}
         panel.scatter(*seen[order].T, c=field.errors[order], **dots, **style)
-    drawing.edges(panel, sheet, "#333333")
-    drawing.frame(panel, sheet, title)
+    for outlined in view.outlined:
+        drawing.edges(panel, outlined, "#333333")
+    # An endless body is shown near its features, but the other program's error may lie where it has cut it off.
+    with_worst = np.column_stack([sheet.window, field.points[order[-1], sheet.axes]])
+    window = np.column_stack([with_worst.min(axis=1), with_worst.max(axis=1)])
+    drawing.frame(panel, replace(sheet, window=window), view.title)
     panel.plot(*seen[order[-1]], clip_on=False, zorder=6, **_WORST)
     drawing.note(Line2D([], [], **_WORST), "largest error")
     panel.figure.colorbar(colours, ax=panel, label=_error_label(drawing), shrink=0.85)
 
 
-def _sheets(drawing: Drawing, fields: Sequence[ErrorMap]) -> list[tuple[Sheet, ErrorMap, str]]:
-    """What each map shows, and its title. A solid has three views of its finest field."""
+def _seen_through(mesh: TensorMesh, axis: int) -> list[Sheet]:
+    """A slice through each block of like layers. Together their outlines show the solid as if it were glass."""
+    regions, lines = np.moveaxis(mesh.region.reshape(mesh.shape), axis, 0), mesh.grid[axis].lines
+    is_new = np.append(True, (regions[1:] != regions[:-1]).any(axis=(1, 2))) & (regions.max(axis=(1, 2)) >= 0)
+    middles = ((lines[:-1] + lines[1:]) / 2)[is_new][:_MOST_OUTLINES]
+    return [slice_at(mesh, np.zeros(mesh.node_count), Cut(axis, middle)) for middle in middles]
+
+
+def _views(drawing: Drawing, fields: Sequence[ErrorMap]) -> list[_ErrorView]:
+    """A section has one of each field, and a solid has three of its finest."""
     mesh = drawing.mesh
     if not (isinstance(mesh, TensorMesh) and mesh.kind == "boxes"):
         sheet = bare_sheet(mesh)
-        return [(sheet, field, plain(field.name, 44)) for field in fields[-_MOST_MAPS:]]
+        return [_ErrorView(field, plain(field.name, 44), sheet, [sheet]) for field in fields[-_MOST_MAPS:]]
     field, views = fields[-1], []
-    worst = field.points[np.abs(field.errors).argmax()]
     for axis in (2, 1, 0):
-        cut = Cut(axis, float(worst[axis]))
-        if layer_at(mesh, cut) is None:  # the point lies just outside
-            lines = mesh.grid[axis].lines
-            cut = Cut(axis, float(lines[np.abs(lines - cut.at).argmin()]))
-        title = f"{plain(field.name, 44)}\nseen along {drawing.model.coordinates[axis]}, with the outlines"
-        views.append((slice_at(mesh, np.zeros(mesh.node_count), cut), field, title))
+        slices = _seen_through(mesh, axis)
+        whole = replace(slices[0], cut=None, window=np.delete(solid_window(mesh), axis, axis=0))
+        title = f"{plain(field.name, 44)}\nseen along {drawing.model.coordinates[axis]}"
+        views.append(_ErrorView(field, title, whole, slices))
     return views
 
 
@@ -138,7 +160,7 @@ def _draw_convergence(panel: Any, chart: ErrorCurve) -> None:
         sizes, bars = np.array([(float(error), error.error or 0.0) for error in errors]).T
         entries.append((panel.errorbar(spacings, sizes, bars, fmt="o-", markersize=4, capsize=3), name))
     if chart.band:
-        entries.append((panel.plot(spacings[-1], chart.band, "D", fillstyle="none")[0], "Roache's index"))
+        entries.append((panel.plot(spacings[-1], chart.band, "s", fillstyle="none")[0], "Roache's index"))
     if all(float(error) > 0 for errors in chart.errors.values() for error in errors):
         panel.set_yscale("log")
         ends = spacings[[0, -1]]
@@ -159,18 +181,18 @@ def error_figure(
     drawing = Drawing(model_in_system(reference._model, system), reference.field._solution.problem.mesh)
     fields = [_as_drawn(field, drawing) for field in fields]
     is_line = bool(fields) and drawing.mesh.kind == "line"
-    sheets = _sheets(drawing, fields) if fields and not is_line else []
-    count = is_line + len(sheets) + len(charts)
+    views = _views(drawing, fields) if fields and not is_line else []
+    count = is_line + len(views) + len(charts)
     columns = min(count, _COLUMNS)
     rows = -(-count // columns)
-    tallest = max((shape_of(sheet) for sheet, _, _ in sheets), default=1.0)
-    height = np.clip(0.7 * _PANEL_WIDTH * tallest + 0.9, 0.7 * _CHART_HEIGHT, 1.2 * _CHART_HEIGHT)
+    tallest = max((shape_of(view.sheet) for view in views), default=1.0)
+    height = np.clip(0.7 * _PANEL_WIDTH * tallest + 0.9, 0.9 * _CHART_HEIGHT, 1.2 * _CHART_HEIGHT)
     figure = new_figure(max(columns * _PANEL_WIDTH, 6.5), rows * height + 0.5, reference.case.title)
     panels = (figure.add_subplot(rows, columns, number + 1) for number in range(count))
     if is_line:
         _draw_along_line(next(panels), drawing, fields)
-    for sheet, field, title in sheets:
-        _draw_on_sheet(next(panels), drawing, sheet, field, title)
+    for view in views:
+        _draw_view(next(panels), drawing, view)
     for chart in charts:
         _draw_convergence(next(panels), chart)
     return drawing.finish(figure, boundaries=False, materials=is_line)

@@ -26,6 +26,8 @@ FINEST_DOUBT = 1e-7
 MARGIN = 0.7
 # An error that is hidden in the doubt lets each solve ask for a thirtieth of the last, so these reach the finest doubt.
 MOST_SOLVES = 6
+# Rounding spoils an error that is less than this many times its own. At three times, it adds 6 %.
+_BESIDE_ROUNDING = 3.0
 # Two axes are refined alike if their ratios differ by less than this factor.
 _ALIKE = 1.25
 
@@ -170,6 +172,17 @@ def doubt_warnings(file: FieldErrors, body: SolvedBody) -> list[str]:
             f" under {FINEST_DOUBT:g} of the span of the temperatures, and was not refined further."
         ]
     return []
+
+
+def rounding_warnings(given: PlacedField, file: FieldErrors) -> list[str]:
+    """If much of the error may come from the digits that were saved. Rounding to a step q has an rms of q/√12."""
+    error = file.rms_error
+    if not (error.error or 0.0) < float(error) < _BESIDE_ROUNDING * given.rounding / np.sqrt(12):
+        return []
+    return [
+        f"Its temperatures are rounded to {given.rounding / given.degree.scale:g} {given.degree.name}, which alone"
+        " makes an error of about this size. Save more digits."
+    ]
 
 
 def _uneven_refinement(coarse: FieldErrors, fine: FieldErrors, axes: Sequence[str]) -> list[str]:

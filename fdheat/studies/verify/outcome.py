@@ -31,7 +31,7 @@ _VERDICTS = {
 def _error_text(error: Estimate) -> str:
     """To four digits. A bar that is far below them is left out, since its own digits would fill the line."""
     is_sharp = (error.error or 0.0) < _UNSEEN_BAR * abs(float(error))
-    return f"{float(error):#.4g}" if is_sharp else str(error.labelled(""))
+    return f"{float(error):#.4g}".removesuffix(".") if is_sharp else str(error.labelled(""))
 
 
 def _order_text(order: Estimate | None) -> str:

@@ -1,6 +1,7 @@
 """From a field as it was given, to temperatures at points of the body. Whatever is assumed on the way is said."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,11 @@ from fdheat.support.errors import CaseError, Fault
 
 from .slips import FieldReading, fit_of, in_words, likely_degree, likely_length, likely_slip, mirrored
 from .solid import ON_A_FEATURE, SolvedBody
+
+# Fewer temperatures than this could all be round by chance, or by design.
+_FEWEST_TO_SEE_ROUNDING = 10
+# Up to so many decimals, a number that is within the second figure of a whole one is whole but for round-off.
+_MOST_DECIMALS, _WHOLE = 6, 1e-4
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,17 @@ class PlacedField:
     length: Unit  # the units that it was read in
     degree: Unit
     remarks: FieldRemarks
+
+    @cached_property
+    def rounding(self) -> float:
+        """The step to which its temperatures seem to have been rounded, in K. It is zero if none can be seen."""
+        if len(np.unique(self.kelvin)) < _FEWEST_TO_SEE_ROUNDING:
+            return 0.0
+        for decimals in range(_MOST_DECIMALS + 1):
+            steps = self.degree.from_si(self.kelvin) * 10.0**decimals
+            if np.abs(steps - steps.round()).max() < _WHOLE:
+                return self.degree.scale / 10.0**decimals
+        return 0.0
 
 
 def _points(count: int) -> str:

@@ -15,19 +15,30 @@ from fdheat.importers.fields.reading import is_path, read_field
 from fdheat.solver.making.whole import model_of
 from fdheat.support.errors import CaseError, shown
 
-from .fields import FieldErrors, doubt_warnings, field_orders, measure_fields
+from .fields import FieldErrors, doubt_warnings, field_orders, measure_fields, rounding_warnings
 from .outcome import Verification
 from .placing import FieldOptions, placed
 from .solid import SolvedBody
 from .values import finest_doubt, given_values, measure_values, read_cells, value_warnings
 
 
+def _is_whole_field(item: Any) -> bool:
+    """A bare array is not, since it could as well hold only points or only temperatures."""
+    if isinstance(item, tuple):
+        return all(hasattr(part, "__len__") and not isinstance(part, tuple) for part in item)
+    return is_path(item) or hasattr(item, "keys")
+
+
 def _named(files: Sequence[Any]) -> list[tuple[str, Any]]:
-    """Each field with its name. A list holds several fields, and so does a tuple of paths."""
+    """Each field with its name. A sequence holds several fields, or else the arrays of one."""
     sources: list[Any] = []
     for item in files:
-        is_several = isinstance(item, list) or (isinstance(item, tuple) and all(map(is_path, item)))
-        sources += item if is_several else [item]
+        if not isinstance(item, list | tuple):
+            sources.append(item)
+        elif all(map(_is_whole_field, item)):
+            sources += item
+        else:
+            sources.append(tuple(item))
     return [(os.fspath(own) if is_path(own) else f"field {number}", own) for number, own in enumerate(sources, 1)]
 
 
@@ -159,7 +170,8 @@ def verify(
         measured, reference, _, excess = measure_fields(fields, body, max_cells, solving)
         excesses.append(excess)
     for own, file in zip(fields, measured, strict=True):
-        warnings += [f"{own.name}: {warning}" for warning in (*own.remarks.warnings, *doubt_warnings(file, body))]
+        of_file = [*own.remarks.warnings, *rounding_warnings(own, file), *doubt_warnings(file, body)]
+        warnings += [f"{own.name}: {warning}" for warning in of_file]
     orders, of_orders = field_orders(measured, axes)
     warnings += [*of_orders, *(warning for result in results for warning in value_warnings(result, first))]
     by_name = {result.name: result for result in results}

@@ -116,7 +116,9 @@ def _true_value(reference: Result, name: str) -> Estimate:
 
 def given_values(got: Mapping[str, Any], cells: Sequence[int] | None, reference: Result) -> list[ValueErrors]:
     """Without `cells`, each grid is taken to have half the spacing of the one before."""
-    names, dimensions = list(flattened(reference)), len(reference._model.coordinates)
+    numbers, dimensions = flattened(reference), len(reference._model.coordinates)
+    # Bars, and figures of our own solve such as its cells, are no answers to the case.
+    names = [name for name in numbers if ("." in name or f"{name}.error" in numbers) and not name.endswith(".error")]
     results: dict[str, ValueErrors] = {}
     for typed, raw in got.items():
         name = full_name(str(typed), names, "case")
