@@ -182,7 +182,10 @@ def test_ghost_cells_can_be_left_out_and_rounded_points_are_moved_in(slab):
 
 def test_a_square_array_is_read_the_way_that_fits(slab):
     x, y = np.linspace(0, 0.2, 4), np.linspace(0, 0.1, 4)
-    for temperatures, index in ((np.tile(30.5 - 100 * x, (4, 1)), "last"), (np.tile(30.5 - 100 * x, (4, 1)).T, "first")):
+    for temperatures, index in (
+        (np.tile(30.5 - 100 * x, (4, 1)), "last"),
+        (np.tile(30.5 - 100 * x, (4, 1)).T, "first"),
+    ):
         outcome = fdheat.verify(slab, (x, y, temperatures))
         assert outcome.files[0].max_error.value == pytest.approx(0.5) and f"The {index} was" in outcome.warnings[0]
 

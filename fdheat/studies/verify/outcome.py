@@ -65,7 +65,15 @@ def _files_table(files: tuple[FieldErrors, ...], units: Units) -> Table:
 
 
 def _orders_table(orders: tuple[FieldOrder, ...], labels: dict[str, str]) -> Table:
-    rows = [[*(labels[name] for name in own.files), f"{own.ratio:.4g}", _order_text(own.max_error), _order_text(own.rms_error)] for own in orders]
+    rows = [
+        [
+            *(labels[name] for name in own.files),
+            f"{own.ratio:.4g}",
+            _order_text(own.max_error),
+            _order_text(own.rms_error),
+        ]
+        for own in orders
+    ]
     is_hidden = any(_HIDDEN in row[3:] for row in rows)
     notes = ["An order is unknown where an error is no larger than its bar."] if is_hidden else []
     return Table("Observed order", ["from", "to", "ratio", "of max", "of rms"], rows, (2, 3, 4), notes)
@@ -181,8 +189,9 @@ class Verification:
                 continue
             unit, roache = shown_unit(name, shown), result.roache
             errors = {"true error": [abs(error) / unit.scale for error in result.errors]}
+            band = roache.band / unit.scale if roache else None
             axes = "spacing, as a part of the coarsest", with_unit("error", unit.name)
-            charts.append(ErrorCurve(name, *axes, result.spacings, errors, roache and roache.band / unit.scale))
+            charts.append(ErrorCurve(name, *axes, result.spacings, errors, band))
         if not (maps or charts):
             raise CaseError("one value gives nothing to draw; give a file of temperatures, or values from two grids")
         return saved(error_figure(self.reference, check_system(units), maps, charts), path)

@@ -178,7 +178,7 @@ def placed(name: str, given: GivenField, body: SolvedBody, options: FieldOptions
     if slip := likely_slip(reading, body):
         remarks.warnings.append(slip)
     if not inside.all():
-        remarks.notes.append(f"Left out: {_points(np.count_nonzero(~inside))} outside the body.")
+        remarks.notes.append(f"Left out: {_points((~inside).sum())} outside the body.")
     if (blank := inside & ~known).any():
         where = body.units.position(points[blank.argmax()])
         remarks.warnings.append(
@@ -199,7 +199,7 @@ def placed(name: str, given: GivenField, body: SolvedBody, options: FieldOptions
         longest = body.units.distance(moves.max(), 2)
         remarks.notes.append(f"Moved onto the body: {_points(far.sum())} just outside it, by up to {longest}.")
     sided = body.off_contacts(read_at, kelvin)
-    if count := np.count_nonzero((sided != read_at).any(axis=1)):
+    if count := int(np.count_nonzero((sided != read_at).any(axis=1))):
         remarks.notes.append(
             f"On contacts: {_points(count)}, each held against the side that is nearer in temperature."
         )

@@ -68,7 +68,7 @@ class SolvedBody:
         """Which points reach the solid by a move this long, and where those then lie."""
         moved = points[:, None] + distance * self.size * self._directions((0, -1, 1))
         inside = self.holds(moved.reshape(-1, len(self.axes))).reshape(moved.shape[:2])
-        reached = inside.any(axis=1)
+        reached = np.asarray(inside.any(axis=1))
         return reached, moved[reached, inside.argmax(axis=1)[reached]]
 
     def pulled_in(self, points: Array) -> Array:

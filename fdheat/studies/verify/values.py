@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 from fdheat.api.result import Result
@@ -87,7 +86,7 @@ def read_cells(raw: Any) -> list[int]:
     """The number of cells of each grid. One may be given by its axes, as in 20x30."""
     counts = []
     for item in _items(raw):
-        text = str(int(item)) if isinstance(item, Real) and float(item).is_integer() else str(item)
+        text = f"{item:.0f}" if isinstance(item, float) and item.is_integer() else str(item)
         if not re.fullmatch(r"[1-9]\d{0,14}(\s*[x×*]\s*[1-9]\d{0,14}){0,2}", text):
             raise CaseError(f"--cells needs whole numbers from 1, such as 400,1600 or 20x20,40x40, not {shown(item)}")
         counts.append(math.prod(map(int, re.findall(r"\d+", text))))
