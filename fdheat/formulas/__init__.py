@@ -10,10 +10,15 @@ from .buildings import (
     ashrae_zone_width,
     bre_465_weight,
     dew_point,
+    iso_6946_fasteners,
     iso_6946_resistance,
+    iso_13370_edge,
+    iso_13370_slab,
     mould_limit,
     saturation_pressure,
 )
+from .cables import flat_cables_resistance, spaced_cables_resistance, trefoil_cables_resistance
+from .composites import maxwell_cylinders, maxwell_spheres, rayleigh_cylinders
 from .exact_shapes import (
     buried_cylinder_exact,
     buried_disk_exact,
@@ -50,6 +55,7 @@ from .fins import (
     hemisphere_heat_rate,
 )
 from .networks import adiabatic_planes, isothermal_planes, node_temperatures, overall_u, parallel, series
+from .pipe_pairs import borehole_resistances, twin_pipes_one_casing, twin_pipes_two_casings
 from .profiles import (
     annular_fin,
     pin_parabolic_blunt_fin,
@@ -97,6 +103,7 @@ from .shapes import (
     wall_corner,
     wall_edge,
 )
+from .spreading import lee_spreading_resistance, spreading_45_resistance
 
 __all__ = [
     "CONTACT_CONDUCTANCES",
@@ -110,6 +117,7 @@ __all__ = [
     "array_resistance",
     "ashrae_zone_resistance",
     "ashrae_zone_width",
+    "borehole_resistances",
     "bre_465_weight",
     "buried_cylinder",
     "buried_cylinder_exact",
@@ -143,13 +151,20 @@ __all__ = [
     "fin_parameter",
     "fin_resistance",
     "fin_temperature",
+    "flat_cables_resistance",
     "frost_length",
     "grey_gap_heat_rate",
     "half_spheroid",
     "heated_pane_power",
     "hemisphere_heat_rate",
+    "iso_6946_fasteners",
     "iso_6946_resistance",
+    "iso_13370_edge",
+    "iso_13370_slab",
     "isothermal_planes",
+    "lee_spreading_resistance",
+    "maxwell_cylinders",
+    "maxwell_spheres",
     "mould_limit",
     "node_temperatures",
     "nusselt",
@@ -166,18 +181,24 @@ __all__ = [
     "plane_wall",
     "radiation_coefficient",
     "radiation_resistance",
+    "rayleigh_cylinders",
     "saturation_pressure",
     "select_heat_sinks",
     "series",
+    "spaced_cables_resistance",
     "sphere_resistance",
     "sphere_temperature",
     "spherical_layer",
+    "spreading_45_resistance",
     "square_passage",
     "square_passage_exact",
     "straight_parabolic_fin",
     "straight_rectangular_fin",
     "straight_triangular_fin",
     "surface_disk",
+    "trefoil_cables_resistance",
+    "twin_pipes_one_casing",
+    "twin_pipes_two_casings",
     "two_cylinders",
     "vertical_cylinder",
     "wall_corner",

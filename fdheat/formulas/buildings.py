@@ -1,4 +1,4 @@
-"""The hand methods of building standards: moisture on surfaces, and walls with metal studs. SI throughout."""
+"""The hand methods of building standards: moisture, metal studs, fasteners and floors on the ground. SI throughout."""
 
 import numpy as np
 
@@ -180,3 +180,131 @@ def ashrae_zone_resistance(
     part = metal_width / np.expand_dims(zone, -1)
     in_zone = np.where(part > 0, 1 / (part / metal + (1 - part) / plain), plain).sum(axis=-1)
     return 1 / (zone / spacing / in_zone + (1 - zone / spacing) / plain.sum(axis=-1))
+
+
+@formula
+def iso_6946_fasteners(
+    *,
+    k: Positive,
+    area: Positive,
+    density: NotNegative,
+    thickness: Positive,
+    insulation_resistance: Positive,
+    total_resistance: Positive,
+    length: Positive = None,
+) -> Values:
+    """ΔU = α (kf Af n/d1) (R1/Rtot)² [W/(m² K)], which ties or screws through insulation add to U (ISO 6946, annex F).
+
+    α is 0.8 d1/d0, so 0.8 unless they are recessed. The standard makes no correction for kf < 1, where this gives 0,
+    nor across an empty cavity. Its rule is void if both ends touch metal sheets.
+    The rule is that of public implementations, and the standard was not read.
+
+    Parameters
+    ----------
+    k
+        kf of a fastener [W/(m K)].
+    area
+        Af, the cross-section of one [m²].
+    density
+        n, how many there are in a unit of the wall's area [1/m²].
+    thickness
+        d0 of the insulation [m].
+    insulation_resistance
+        R1 of as much of the insulation as they pierce [m² K/W].
+    total_resistance
+        Rtot of the wall without them, with its films [m² K/W].
+    length
+        d1, the length of a recessed fastener within the insulation [m]. Without it, they pierce all of d0.
+
+    Examples
+    --------
+    >>> wall = dict(thickness=0.1, insulation_resistance=2.857, total_resistance=3.287)
+    >>> round(iso_6946_fasteners(k=17, area=12.5e-6, density=2.5, **wall), 6)
+    0.003211
+    """
+    length = thickness if length is None else length
+    require(length <= thickness, "length <= thickness")
+    require(insulation_resistance <= total_resistance, "insulation_resistance <= total_resistance")
+    require(density * area < 1, "density * area < 1")
+    alpha = 0.8 * length / thickness
+    correction = alpha * k * area * density / length * (insulation_resistance / total_resistance) ** 2
+    return np.where(k < 1, 0.0, correction)
+
+
+@formula
+def iso_13370_slab(
+    *, area: Positive, perimeter: Positive, wall_thickness: NotNegative, k: Positive, resistance: Positive
+) -> Values:
+    """U [W/(m² K)] of a floor on uniform ground, from the air inside to the air outside (ISO 13370).
+
+    With B = 2A/P and dt = w + k R, U = 2k ln(πB/dt + 1)/(πB + dt) if dt < B, and otherwise U = k/(0.457 B + dt).
+    The equations are those of public implementations, and the standard was not read. That the junction with the wall
+    is counted separately is recalled, and not checked against a source.
+
+    Parameters
+    ----------
+    area
+        A of the floor [m²].
+    perimeter
+        P, the length of its outside walls [m]. A metre of a long building has 2 m.
+    wall_thickness
+        w of those walls [m].
+    k
+        The soil's conductivity [W/(m K)].
+    resistance
+        R = Rsi + Rf + Rse, of the floor and of both films [m² K/W].
+
+    Examples
+    --------
+    >>> round(iso_13370_slab(area=8, perimeter=2, wall_thickness=0.3, k=2, resistance=0.17 + 1 + 0.04), 5)
+    0.33409
+    """
+    width = 2 * area / perimeter
+    equivalent = wall_thickness + k * resistance
+    little_insulated = 2 * k * np.log1p(np.pi * width / equivalent) / (np.pi * width + equivalent)
+    well_insulated = k / (0.457 * width + equivalent)
+    return np.where(equivalent < width, little_insulated, well_insulated)
+
+
+@formula
+def iso_13370_edge(
+    *,
+    wall_thickness: NotNegative,
+    k: Positive,
+    resistance: Positive,
+    edge_width: NotNegative,
+    edge_thickness: Positive,
+    k_edge: Positive,
+    vertical: bool = False,
+) -> Values:
+    """ψ = -(k/π) (ln(D/dt + 1) - ln(D/(dt + d′) + 1)) [W/(m K)] of insulation along a floor's edge (ISO 13370).
+
+    dt = w + k R, and d′ = dn (k/kn - 1). Vertical insulation counts with 2D. Add ψ P/A to the U of `iso_13370_slab`.
+    The equation is that of two public implementations, and the standard was not read.
+
+    Parameters
+    ----------
+    wall_thickness
+        w of the outside walls [m].
+    k, k_edge
+        k of the soil and kn of the edge's insulation [W/(m K)].
+    resistance
+        R = Rsi + Rf + Rse, of the floor and of both films [m² K/W].
+    edge_width
+        D, how far the insulation reaches under the floor, or down into the ground [m].
+    edge_thickness
+        dn of the insulation [m].
+    vertical
+        Whether it stands in the ground, and does not lie under the floor.
+
+    Examples
+    --------
+    >>> edge = dict(edge_width=1, edge_thickness=0.05, k_edge=0.035)
+    >>> round(iso_13370_edge(wall_thickness=0.3, k=2, resistance=0.21, **edge), 4)
+    -0.3955
+    """
+    require(k_edge <= k, "k_edge <= k")
+    equivalent = wall_thickness + k * resistance
+    added = edge_thickness * (k / k_edge - 1)
+    reach = 2 * edge_width if vertical else edge_width
+    return -k / np.pi * (np.log1p(reach / equivalent) - np.log1p(reach / (equivalent + added)))
