@@ -21,12 +21,13 @@ from fdheat.solver.adapt.solution import Solution
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .own_language import Evaluation, Undefined, kind_of_unit, results_named
+from .own_language import Evaluation, Undefined, kind_of_unit, parameters_named, results_named
 from .verdicts import compared
 
 FIN_2D = "fin_2d"
 # The last words of the results that are plain numbers. Any other word with no unit is not known before the solve.
 _RATIOS = ("efficiency", "effectiveness", "f_rsi")
+_OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance", "degree")
 _NUMERAL = re.compile(r"(?<![\w.])\d*\.?\d+(?:[eE][-+]?\d+)?")
 _VALUE_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.value")
 
@@ -42,19 +43,21 @@ class OwnComparison(Comparison):
         return super().to_dict() | {"solved": self.solved.to_dict(), "datum": self.datum}
 
 
-def _is_expression(own: OwnFormula) -> bool:
-    """Whether the formula is held against an expression of results, and not against one result."""
-    return bool(results_named(own.gives))
+def _result_given(own: OwnFormula) -> str | None:
+    """The name of the result that a formula is held against. None if that is an expression of results."""
+    names = results_named(own.gives)
+    if not names:
+        return own.gives
+    return names[0] if re.fullmatch(r"\s*result\([^()]*\)\s*", own.gives) else None
 
 
-def _results_used(own: OwnFormula) -> list[str]:
-    return [*(results_named(own.gives) or [own.gives]), *results_named(own.value)]
+def _uses_fin_2d(own: OwnFormula) -> bool:
+    names = [own.gives, *results_named(own.gives), *results_named(own.value)]
+    return any(name.removeprefix("comparisons.").partition(".")[0] == FIN_2D for name in names)
 
 
 def needs_fin_2d(case: Case) -> bool:
-    """A probe or a boundary may have that word in its name."""
-    names = [name for own in case.formulas.values() for name in _results_used(own)]
-    return any(name.removeprefix("comparisons.").partition(".")[0] == FIN_2D for name in names)
+    return any(map(_uses_fin_2d, case.formulas.values()))
 
 
 @contextmanager
@@ -68,11 +71,13 @@ def _placed(name: str, key: str) -> Iterator[None]:
 
 
 def _kind_before_solving(case: Case, own: OwnFormula) -> Kind | None:
-    if _is_expression(own):
+    gives = _result_given(own)
+    if gives is None:
         return kind_of_unit(own.unit) if own.unit else None
-    gives = f"probes.{own.gives}" if own.gives in case.probes else own.gives
-    if isinstance(case, LineCase) and own.gives in case.isotherms:
-        gives = f"isotherms.{own.gives}"
+    if gives in case.probes:
+        gives = f"probes.{gives}"
+    elif isinstance(case, LineCase) and gives in case.isotherms:
+        gives = f"isotherms.{gives}"
     is_known = is_temperature(gives) or si_unit(gives) or gives.endswith(_RATIOS)
     return kind_of_result(gives) if is_known else None
 
@@ -80,7 +85,9 @@ def _kind_before_solving(case: Case, own: OwnFormula) -> Kind | None:
 def check_formulas(case: Case) -> None:
     """Refuse what can be seen to be wrong before the case is solved."""
     for name, own in case.formulas.items():
-        if own.unit and not _is_expression(own):
+        if _uses_fin_2d(own) and case.model != "fin":
+            raise CaseError(f"only a fin has the result {FIN_2D}", ("formulas", name))
+        if own.unit and _result_given(own) is not None:
             cause = f"is only for an expression of results in `gives`; {own.gives} has a unit of its own"
             raise CaseError(cause, ("formulas", name, "unit"))
         if results_named(own.value):
@@ -101,7 +108,8 @@ class SolvedNumbers:
     def full_name(self, name: str) -> str:
         if name == FIN_2D:
             name = f"comparisons.{FIN_2D}.value"
-        return full_name(name, self.numbers, "case")
+        results = [key for key in self.numbers if not key.endswith(".error") and key not in _OF_THE_SOLVE]
+        return full_name(name, results, "case")
 
     def estimate(self, name: str) -> Estimate:
         compared_as = _VALUE_OF_COMPARISON.fullmatch(name)
@@ -132,14 +140,21 @@ class SolvedNumbers:
         return Parameter.measured(value, *any_unit(unit), units) if unit else Parameter(value)
 
 
-def _with_lengths_converted(case: Case, parameters: dict[str, Parameter]) -> dict[str, Parameter]:
-    """The parameters, if the bare ones that the case uses as lengths had been given its unit."""
+def _with_lengths_converted(case: Case, text: str, parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+    """The parameters, with the bare ones that the case uses as lengths in metres.
+
+    In a formula that also has lengths with units, they are given the case's unit instead.
+    """
+    has_lengths = any(parameters[name].term.holds.length for name in parameters_named(text, parameters))
     scope = Scope(case.units, dict(parameters))
     for name, parameter in parameters.items():
-        if name in case._bare_lengths:
+        raw = case._origin.overrides.get(name, case._document["parameters"][name])
+        if name in case._bare_lengths and has_lengths:
             scope.parameters[name] = Parameter(parameter.value, Term.of(LENGTH.dimension))
-        elif parameter.is_derived and name not in case._origin.overrides:
-            scope.parameters[name] = read_parameter(case._document["parameters"][name], scope)
+        elif name in case._bare_lengths:
+            scope.parameters[name] = Parameter(parameter.value * case.units.length.scale)
+        elif parameter.is_derived or raw in parameters:
+            scope.parameters[name] = read_parameter(raw, scope)
     return scope.parameters
 
 
@@ -175,11 +190,14 @@ def _evaluated(
 
         return Evaluation(case, parameters, result)
 
+    def if_converted() -> float:
+        # The formula's other numbers are still bare, and may stand for any dimension.
+        converted = evaluation_with(_with_lengths_converted(case, text, parameters), {})
+        return replace(converted, checks_dimension=False, in_lengths=parameters).value(text, kind)
+
     evaluation = evaluation_with(parameters, {})
     value = evaluation.value(text, kind)
-    evaluation.doubts += _doubt_of_lengths(
-        case, text, value, lambda: evaluation_with(_with_lengths_converted(case, parameters), {}).value(text, kind)
-    )
+    evaluation.doubts += _doubt_of_lengths(case, text, value, if_converted)
     error = 0.0
     for name, estimate in used.items():
         if estimate.error is None:
@@ -204,14 +222,17 @@ class TwoSides(NamedTuple):
 def two_sides(name: str, parameters: dict[str, Parameter], solved: SolvedNumbers) -> TwoSides:
     """Of the case's formula of that name. Raises `Undefined` if it has no value here."""
     own = solved.case.formulas[name]
+    result_name = _result_given(own)
     gives, doubts = "", []
     with _placed(name, "gives"):
-        if _is_expression(own):
+        if result_name is None:
             kind = kind_of_unit(own.unit) if own.unit else None
             true, evaluation = _evaluated(own.gives, kind, parameters, solved)
             doubts = evaluation.doubts
+            if evaluation.is_temperature and solved.case.units.temperature.scale != 1:
+                raise ValueError("is a temperature, whose deviation would depend on the scale; subtract another")
         else:
-            gives = solved.full_name(own.gives)
+            gives = solved.full_name(result_name)
             kind = None if gives.startswith("comparisons.") else kind_of_result(gives)
             true = solved.estimate(gives)
     with _placed(name, "value"):
@@ -227,8 +248,7 @@ def _coldest_given(solution: Solution) -> float:
 
 def _working(case: Case, own: OwnFormula, sides: TwoSides, unit: str) -> tuple[str, ...]:
     lines = [f"{own.gives} = {own.value} = {sides.value:.5g} {unit}".rstrip()]
-    words = set(re.findall(r"[^\W\d]\w*", own.value))
-    given = ", ".join(f"{key} = {size:.5g}" for key, size in case.parameters.items() if key in words)
+    given = ", ".join(f"{key} = {case.parameters[key]:.5g}" for key in parameters_named(own.value, case.parameters))
     if given:
         lines.append(f"with {given}, in the case's units")
     return (*lines, *sides.evaluation.working)
@@ -241,6 +261,8 @@ def _comparison(name: str, sides: TwoSides, solved: SolvedNumbers, solution: Sol
     if is_temperature(sides.gives):
         datum = _coldest_given(solution)
         notes.append(f"The deviation is that of the rise above {datum:.6g} {unit}.")
+    if not sides.gives:  # no table has this number
+        notes.append(f"The solved value is {sides.solved.labelled(unit)}.")
     if sides.evaluation.is_per_metre:
         notes.append("It is taken for one metre.")
     # Where a result that the formula uses has no bar, the deviation has none.
