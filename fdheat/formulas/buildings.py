@@ -235,9 +235,9 @@ def iso_6946_fasteners(
 def iso_13370_slab(
     *, area: Positive, perimeter: Positive, wall_thickness: NotNegative, k: Positive, resistance: Positive
 ) -> Values:
-    """U [W/(m² K)] of a floor on uniform ground, from the air inside to the air outside (ISO 13370).
+    """U = 2k ln(πB/dt + 1)/(πB + dt) [W/(m² K)] of a floor on uniform ground, from air to air (ISO 13370).
 
-    With B = 2A/P and dt = w + k R, U = 2k ln(πB/dt + 1)/(πB + dt) if dt < B, and otherwise U = k/(0.457 B + dt).
+    B = 2A/P, and dt = w + k R. A well-insulated floor, with dt >= B, has U = k/(0.457 B + dt) instead.
     The equations are those of public implementations, and the standard was not read. That the junction with the wall
     is counted separately is recalled, and not checked against a source.
 

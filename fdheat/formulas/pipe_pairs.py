@@ -35,10 +35,10 @@ def twin_pipes_two_casings(
     k_soil: Positive,
     h: UpToInfinite = np.inf,
 ) -> TwinConductances:
-    """2π kg/G = ln(2H/ro) + (kg/ki) ln(ro/r) ± ln(1 + H²/D²)/2 for two buried pipes, each in its own insulation.
+    """G = 2π kg/(ln(2H/ro) + (kg/ki) ln(ro/r) ± ln(1 + H²/D²)/2) [W/(m K)] of two pipes, each in its own insulation.
 
-    By Wallentén (1991). The plus gives the `symmetric` Gs and the minus the `antisymmetric` Ga, in W/(m K). Under
-    ground at T0, the pipes lose Gs ((T1 + T2)/2 - T0) ± Ga (T1 - T2)/2. No range is stated.
+    By Wallentén (1991). The plus gives the `symmetric` Gs and the minus the `antisymmetric` Ga. Under ground at T0,
+    the pipes lose Gs ((T1 + T2)/2 - T0) ± Ga (T1 - T2)/2. No range is stated.
     That EN 13941 uses this form is recalled, and not checked against a source.
 
     Parameters
@@ -79,7 +79,7 @@ def twin_pipes_one_casing(
     k_insulation: Positive,
     k_soil: Positive,
 ) -> TwinConductances:
-    """Gs and Ga [W/(m K)] of two pipes in one round casing of insulation, by Wallentén's first-order multipoles (1991).
+    """G = Gs or Ga [W/(m K)] of two pipes in one round casing of insulation, by Wallentén's multipoles (1991).
 
     Under an isothermal surface at T0, the pipes lose Gs ((T1 + T2)/2 - T0) ± Ga (T1 - T2)/2.
     With s = (ki - kg)/(ki + kg), x = r/(2D) and m = c⁴ - D⁴, the `symmetric` Gs and the `antisymmetric` Ga follow from
@@ -137,7 +137,7 @@ def borehole_resistances(
     pipe_resistance: NotNegative,
     multipole: bool = True,
 ) -> BoreholeResistances:
-    """Rb and Ra [K m/W] of a grouted borehole with one U-tube, after Javed and Spitler (2017).
+    """R = Rb or Ra [K m/W] of a grouted borehole with one U-tube, after Javed and Spitler (2017).
 
     Rb, `to_wall`, leads from the fluid to the mean temperature of the borehole's wall, and Ra is `between_legs`.
     With θ = xc/rb, x = rp/(2 xc), s = (kb - ks)/(kb + ks) and β = 2π kb Rp, two line sources give

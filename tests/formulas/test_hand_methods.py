@@ -1,9 +1,12 @@
 """The limits, ranges and refusals of the hand methods. Their values are held against references by the `hand` checks."""
 
+import inspect
+
 import numpy as np
 import pytest
 
 from fdheat import formulas as f
+from fdheat.compare.own_language import _answer_unit, _argument_kinds
 
 PLATE = {"source_area": 1e-4, "plate_area": 25e-4, "thickness": 0.005, "k": 200, "h": 1000}
 TIES = {"k": 17, "area": 1e-5, "density": 2.5, "thickness": 0.1, "insulation_resistance": 2.9, "total_resistance": 3.3}
@@ -46,6 +49,13 @@ def test_any_argument_may_be_an_array(function):
         values = [value, 1.02 * value, 1.05 * value]
         one_by_one = [function(**usual | {name: each}) for each in values]
         assert np.transpose(function(**usual | {name: values})) == pytest.approx(np.array(one_by_one), rel=1e-13), name
+
+
+@pytest.mark.parametrize("function", USUAL)
+def test_a_case_file_knows_the_units_of_the_answer_and_the_arguments(function):
+    plain = {"fraction", "vertical", "metal_sheaths", "multipole", "extended"}
+    assert _answer_unit(function.__name__)
+    assert _argument_kinds(function.__name__).keys() == inspect.signature(function).parameters.keys() - plain
 
 
 def test_a_source_that_covers_its_plate_does_not_spread():
