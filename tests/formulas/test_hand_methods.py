@@ -1,4 +1,4 @@
-"""The limits, ranges and refusals of the hand methods. Their values are held against references by the `hand` checks."""
+"""The limits, ranges and refusals of the hand methods. The `hand` checks hold their values against references."""
 
 import inspect
 
