@@ -7,8 +7,8 @@ TYPE_CHECKING = False
 
 __all__ = [
     "Axisymmetric", "Case", "CaseError", "Cylinder", "Estimate", "Film", "Fin", "Fixed", "Layer", "Planar", "Region",
-    "Result", "Solid", "Sphere", "Wall", "find", "formulas", "from_dict", "load", "sensitivity", "solve",
-    "solve_fins", "sweep",
+    "Result", "Solid", "Sphere", "Wall", "find", "fit", "formulas", "from_dict", "load", "maps", "sensitivity", "solve",
+    "solve_fins", "sweep", "verify",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -21,9 +21,12 @@ if TYPE_CHECKING:
     from .api.result import Result
     from .api.solving import solve
     from .case.keys.base import Case
+    from .studies.maps.run import maps
+    from .studies.searches.find import find
+    from .studies.searches.fit import fit
     from .studies.sensitivity.run import sensitivity
-    from .studies.sweeps.find import find
     from .studies.sweeps.run import sweep
+    from .studies.verify.run import verify
     from .support.errors import CaseError
     from .support.estimate import Estimate
 
@@ -32,7 +35,10 @@ _HOMES = {
     "solve": "api.solving",
     "solve_fins": "api.fin_batch",
     "sweep": "studies.sweeps.run",
-    "find": "studies.sweeps.find",
+    "find": "studies.searches.find",
+    "fit": "studies.searches.fit",
+    "maps": "studies.maps.run",
+    "verify": "studies.verify.run",
     "sensitivity": "studies.sensitivity.run",
     "load": "api.reading",
     "from_dict": "api.reading",

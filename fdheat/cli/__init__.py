@@ -12,7 +12,7 @@ import typer
 from fdheat.support.errors import CaseError
 from fdheat.version import __version__
 
-from . import cases, inputs, maps, searches, sensitivity, sweeps, validation
+from . import cases, inputs, maps, searches, sensitivity, sweeps, validation, verify
 from .console import BAD_INPUT, drop_output, emit, reader_has_left, say
 from .repeats import CommandWithoutRepeats
 
@@ -29,7 +29,9 @@ for command in (
     cases.explore,
     sweeps.sweep,
     searches.find,
+    searches.fit,
     sensitivity.sensitivity,
+    verify.verify,
     validation.validate,
     maps.maps,
     inputs.import_,

@@ -14,8 +14,8 @@ from . import console
 from .console import AsJson, CaseFile, Degree, MaxCells, Only, PlotFile, Settings, Tol, Units
 
 if TYPE_CHECKING:
+    from fdheat.studies.searches.find import Found
     from fdheat.studies.searches.fitted import Fitted
-    from fdheat.studies.sweeps.find import Found
 
 
 def _print(answer: "Found | Fitted", as_json: bool, units: str) -> None:
@@ -53,7 +53,7 @@ def find(
         raise CaseError("find needs one of --until, --max and --min")
     loaded = console.open_case(case, settings)
     from fdheat.output.systems import check_system
-    from fdheat.studies.sweeps import find as search
+    from fdheat.studies.searches import find as search
 
     check_system(units)
     check_destination(plot, PLOT_SUFFIXES)

@@ -28,12 +28,14 @@ _OF_A_SURFACE = {
     "mean_temperature": "mean on",
     "hottest": "hottest on",
 }
+_OF_AN_ARRAY = ("heat_rate", "efficiency", "effectiveness", "resistance")
 
 
 def _labels(result: ResultData) -> dict[str, str]:
     """By the dotted path of each number that is worth comparing."""
     labels = _LEADING | {f"boundaries.{name}.heat_rate": f"heat in at {name}" for name in result.boundaries}
     labels |= {f"fin.{name}": f"fin {name}" for name in ("efficiency", "effectiveness", "resistance")}
+    labels |= {f"array.{name}": f"array {name.replace('_', ' ')}" for name in _OF_AN_ARRAY}
     labels |= {f"probes.{name}": f"probe {name}" for name in result.probes}
     labels |= {f"isotherms.{name}": f"isotherm {name}" for name in result.isotherms}
     labels |= {"hottest": "hottest", "coldest": "coldest"}

@@ -79,12 +79,14 @@ OPTIONS = [
     if option.param_type_name == "option" and not option.is_flag
 ]
 NEEDED = {"sweep": ["--vary", "k=100,200"], "find": ["--vary", "k=1:2", "--until", "conductance=1"]}
+NEEDED |= {"maps": NEEDED["sweep"]}
 # Wherever the wrong value stands, a refusal that names it shows that it was read.
 REPEATABLE = {
     "--set": ["wrong=1", "h=1"],
     "--vary": ["wrong=1,2", "h=1,2"],
     "--slice": ["wrong=1", "x=1"],
     "--show": ["wrong", "conductance"],
+    "--tune": ["wrong", "h"],
 }
 
 

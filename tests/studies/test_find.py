@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 import fdheat
 from fdheat import CaseError, Estimate, Film, Fixed, Layer
-from fdheat.studies.sweeps.roots import RootSearch
+from fdheat.studies.searches.roots import RootSearch
 
 WALL = fdheat.Wall(
     [Layer("t", k=0.04)], left=Film(8, 20), right=Film(25, 0), units={"length": "mm"}, parameters={"t": 50}

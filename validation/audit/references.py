@@ -15,6 +15,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from scipy.special import iv, kv
 
+from . import hand_methods
 from .body import Body, Document
 from .elements import SIGMA, ZERO_CELSIUS, Answers, solve
 from .meshes import box_mesh, shaped_mesh
@@ -179,6 +180,7 @@ REMAKES: dict[str, Callable[[], list[float]]] = {
     "shape.corner": _corner,
     "iso-10211.case-2": lambda: [_example("iso-10211-case-2")["boundaries.inside.heat_rate"]],
     "nafems.t4": _nafems_t4,
+    **hand_methods.REMAKES,
 }
 
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from fdheat.case.quantities.units import LENGTH, METRE, TEMPERATURE, Unit
+from fdheat.support import limits
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, shown
 
 from .columns import (
-    FIELD_BYTES,
     ColumnName,
     FieldColumn,
     GivenField,
@@ -131,8 +131,8 @@ def read_numpy_field(data: bytes, axes: Sequence[str], wanted: str | None) -> Gi
     try:
         loaded = np.load(io.BytesIO(data), allow_pickle=False)  # a pickle could run code
         if not isinstance(loaded, np.ndarray):
-            if sum(member.file_size for member in loaded.zip.infolist()) > 10 * FIELD_BYTES:
-                raise CaseError(f"unpacks to more than the limit of {10 * FIELD_BYTES // 10**6} MB")
+            if sum(member.file_size for member in loaded.zip.infolist()) > 10 * limits.FIELD_BYTES:
+                raise CaseError(f"unpacks to more than the limit of {10 * limits.FIELD_BYTES // 10**6} MB")
             loaded = dict(loaded)
     except CaseError:
         raise

@@ -12,7 +12,6 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, shown, suggestion
 
 # A table of this size has two or three million rows, and takes about a gigabyte to read.
-FIELD_BYTES = 100_000_000
 
 # A unit stands in brackets, or last after one of these marks: x [mm], T/K, x_mm, T in degC.
 _UNIT_IN_BRACKETS = re.compile(r"(?P<name>.+?)[\s_]*[(\[](?P<unit>[^()\[\]]*)[)\]]", re.DOTALL)

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from fdheat.case.quantities.units import CELSIUS, METRE
+from fdheat.support import limits
 from fdheat.support.errors import CaseError
 from fdheat.support.files import read_bytes
 
 from .arrays import field_of_arrays, field_of_points, read_numpy_field
-from .columns import FIELD_BYTES, FieldColumn, GivenField
+from .columns import FieldColumn, GivenField
 from .meshes import is_mesh_file, read_mesh_field
 from .text import read_text_field
 
@@ -34,7 +35,7 @@ def read_field(source: Any, axes: Sequence[str], wanted: str | None) -> GivenFie
     if not is_path(source):
         return field_of_arrays(source, axes, wanted)
     path = Path(source)
-    data, suffix = read_bytes(path, FIELD_BYTES), path.suffix.lower()
+    data, suffix = read_bytes(path, limits.FIELD_BYTES), path.suffix.lower()
     if suffix in _ADVICE:
         raise CaseError(_ADVICE[suffix])
     if not data.strip():

@@ -18,7 +18,6 @@ from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.files import decoded, read_bytes, read_text_with_notes
 
 from .columns import (
-    FIELD_BYTES,
     ColumnName,
     FieldColumn,
     GivenField,
@@ -46,7 +45,7 @@ class _TableLayout(NamedTuple):
 
 
 def _text_of(path: Path) -> str:
-    data = read_bytes(path, FIELD_BYTES)
+    data = read_bytes(path, limits.FIELD_BYTES)
     # A larger file was written by a program, so it has no notes in a stray encoding.
     text = read_text_with_notes(path) if len(data) <= limits.FILE_BYTES else decoded(data, path)
     return text.replace("\u00a0", " ")

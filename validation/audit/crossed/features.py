@@ -446,6 +446,9 @@ NOT_DRAWN = {
     "table": "it needs a file, and is solved as the shape that it gives",
     "snap": "it changes the body on purpose, which no reference can follow",
     "frame panel along": "they subtract from a conductance, as psi does",
+    "count base_area": "they add the bare base to one fin's result, by arithmetic",
+    "formulas gives value unit note map vary labels tol": "they are held against the answer, and do not change it",
+    "uncertainty": "only `sensitivity` reads it, whose derivatives have a family of their own",
 }
 
 

@@ -11,13 +11,13 @@ from fdheat.case.keys.base import Case
 from fdheat.case.quantities.measures import read_measure
 from fdheat.output.tables.document import Document, Table
 from fdheat.results.paths import full_name, shown_unit
-from fdheat.studies.searches.measurements import result_value
-from fdheat.studies.searches.peaks import Peak, PeakSearch
-from fdheat.studies.searches.trials import Numbers, Trials, causes_of, read_ends, with_bar
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
+from .measurements import result_value
+from .peaks import Peak, PeakSearch
 from .roots import Crossing, RootSearch
+from .trials import Numbers, Trials, causes_of, read_ends, with_bar
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.studies.searches.scan import Scan, Stop
+from .scan import Scan, Stop
 
 # A crossing is found to this part of its position, unless the function's bar allows less. A turn needs fewer digits.
 _PRECISION, _TURN_PRECISION = 1e-12, 1e-6
