@@ -12,7 +12,8 @@ EXPRESSION_CHARACTERS = 1_000
 SWEEP_POINTS = 1_000_000
 DRAWING_BYTES = 20_000_000  # also of each part of an archive, unpacked
 DRAWING_ENTITIES = 50_000  # with each block counted as often as it is inserted
-FIELD_BYTES = 100_000_000  # of another program's temperatures
+# Of another program's temperatures. A table of this size has two or three million rows, and takes a gigabyte to read.
+FIELD_BYTES = 100_000_000
 
 # Magnitudes in SI: products of several must stay far inside the range of a float.
 LARGEST = 1e20

@@ -79,7 +79,8 @@ OPTIONS = [
     if option.param_type_name == "option" and not option.is_flag
 ]
 NEEDED = {"sweep": ["--vary", "k=100,200"], "find": ["--vary", "k=1:2", "--until", "conductance=1"]}
-NEEDED |= {"maps": NEEDED["sweep"]}
+NEEDED |= {"maps": NEEDED["sweep"], "fit": ["--vary", "k=100:300", "--measured", "base.heat_rate=4+-0.1"]}
+NEEDED |= {"verify": ["--got", "base.heat_rate=4"]}
 # Wherever the wrong value stands, a refusal that names it shows that it was read.
 REPEATABLE = {
     "--set": ["wrong=1", "h=1"],
@@ -87,6 +88,9 @@ REPEATABLE = {
     "--slice": ["wrong=1", "x=1"],
     "--show": ["wrong", "conductance"],
     "--tune": ["wrong", "h"],
+    "--measured": ["wrong=1+-1", "efficiency=0.7+-0.1"],
+    "--got": ["wrong=1", "efficiency=0.7"],
+    "--mirror": ["wrong", "x"],
 }
 
 
@@ -98,7 +102,8 @@ def test_no_command_drops_a_repeated_option(command, option, tmp_path, monkeypat
         with pytest.raises(CaseError, match=f"{flag} is given 2 times"):
             app([command, *[flag, *["1"] * option.nargs] * 2], standalone_mode=False)
         return
-    for first, second in (REPEATABLE[flag], REPEATABLE[flag][::-1]):
+    values = [value.replace(",", ":") if command == "fit" else value for value in REPEATABLE[flag]]  # it takes ranges
+    for first, second in (values, values[::-1]):
         plot = ["--plot", "p.png"] if flag == "--slice" else []
         with pytest.raises(CaseError, match="wrong"):
             app([command, "pin-fin", *NEEDED.get(command, []), *plot, flag, first, flag, second], standalone_mode=False)

@@ -66,8 +66,10 @@ def troughs_flattened(monkeypatch):
 
 
 def weights_elsewhere(monkeypatch):
-    place_of = couplings._place_of
-    monkeypatch.setattr(couplings, "_place_of", lambda *given: replace(place_of(*given), position=(0.0, 1.0), region=4))
+    place_of = couplings.place_of_extreme
+    monkeypatch.setattr(
+        couplings, "place_of_extreme", lambda *given: replace(place_of(*given), position=(0.0, 1.0), region=4)
+    )
 
 
 def couplings_too_large(monkeypatch):

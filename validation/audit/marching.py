@@ -31,6 +31,8 @@ def _value(given: Any, position: float, temperature: float) -> float:
     if isinstance(given, dict):
         return float(np.interp(temperature, given["T"], given["k"]))
     return _compiled(given)(position, position, temperature) if isinstance(given, str) else given
+
+
 # The field is read at these parts of each layer, where no mesh has a node.
 _FIELD_PARTS = (0.0013, 0.271, 0.617, 0.9931)
 

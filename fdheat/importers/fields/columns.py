@@ -11,8 +11,6 @@ from fdheat.case.quantities.units import TEMPERATURE, Kind, Unit, read_unit
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, shown, suggestion
 
-# A table of this size has two or three million rows, and takes about a gigabyte to read.
-
 # A unit stands in brackets, or last after one of these marks: x [mm], T/K, x_mm, T in degC.
 _UNIT_IN_BRACKETS = re.compile(r"(?P<name>.+?)[\s_]*[(\[](?P<unit>[^()\[\]]*)[)\]]", re.DOTALL)
 _LAST_WORD = re.compile(r"(?P<name>.+?)(?:\s+in\s+|\s*[/,_\s]\s*|(?=°))(?P<unit>(?:deg[ _]?|° ?)?[^/,_\s]+)", re.DOTALL)

@@ -38,7 +38,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 _RIVAL_BARS, _MOST_RIVALS = 2.0, 3
 
 
-class Slopes(NamedTuple):
+class GoalSlopes(NamedTuple):
     """Of one goal, by the logarithm of each conductor's conductance."""
 
     value: Array
@@ -133,21 +133,21 @@ class _Differentiator:
             region = int(mesh.region[candidates.cells[index]])
             yield RegionPoint(tuple(candidates.peaks.position(index).tolist()), region)
 
-    def slopes(self, goal: Goal, solution: Solution) -> Slopes:
+    def slopes(self, goal: Goal, solution: Solution) -> GoalSlopes:
         level, count = self._level, len(self._conductors)
         if not isinstance(goal, HeatRate) and known_answer(goal, level.problem, level.bounds.known):
-            return Slopes(np.zeros(count), np.zeros(count))
+            return GoalSlopes(np.zeros(count), np.zeros(count))
         if not isinstance(goal, SurfaceExtreme | RegionExtreme):
-            return Slopes(self._values(goal), self._error(goal))
+            return GoalSlopes(self._values(goal), self._error(goal))
         # An extreme changes as the temperature at its place does, since moving that place changes it no further.
         answer = solution.answers[goal]
         place = place_of_extreme(level, answer)
         values, rivals = self._values(place), self._rivals(goal, np.array(place.position), worst_error([answer]))
         spread = np.max([np.abs(self._values(rival) - values) for rival in rivals], axis=0)
-        return Slopes(values, self._error(place) + spread)
+        return GoalSlopes(values, self._error(place) + spread)
 
 
-def goal_slopes(solution: Solution, goals: Sequence[Goal], conductors: Sequence[Conductor]) -> dict[Goal, Slopes]:
+def goal_slopes(solution: Solution, goals: Sequence[Goal], conductors: Sequence[Conductor]) -> dict[Goal, GoalSlopes]:
     """For a linear model with no isothermal boundary.
 
     The extremes among the goals compete for one result, so each one's bar covers the slopes of the others.
@@ -159,15 +159,15 @@ def goal_slopes(solution: Solution, goals: Sequence[Goal], conductors: Sequence[
     extremes = {goal: own for goal, own in slopes.items() if isinstance(goal, SurfaceExtreme | RegionExtreme)}
     for goal, own in extremes.items():
         reach = [np.abs(other.value - own.value) + other.error for other in extremes.values()]
-        slopes[goal] = Slopes(own.value, np.max(reach, axis=0))
+        slopes[goal] = GoalSlopes(own.value, np.max(reach, axis=0))
     return slopes
 
 
-def coupling_slopes(solution: Solution, rooms: tuple[str, str], conductors: Sequence[Conductor]) -> Slopes:
+def coupling_slopes(solution: Solution, rooms: tuple[str, str], conductors: Sequence[Conductor]) -> GoalSlopes:
     """Of the heat that leaves by the second room, while the first alone is a kelvin warmer."""
     assert solution.last_level is not None
     model, (space, targets, _) = solution.problem.model, solution.last_level
     warm, other = (reported_rates(model)[name] for name in rooms)
     level = Level(base_case(model, warm), space, replace(targets, only_heat=True))
     entering = _Differentiator(level, conductors).slopes(other, solution)
-    return Slopes(-entering.value, entering.error)
+    return GoalSlopes(-entering.value, entering.error)

@@ -13,7 +13,7 @@ from fdheat.case.keys.base import Case
 from fdheat.compare.moisture import with_moisture
 from fdheat.results.assembly import assemble
 from fdheat.results.paths import estimate_in, flattened
-from fdheat.solver.adapt.slopes import Slopes, coupling_slopes, goal_slopes
+from fdheat.solver.adapt.slopes import GoalSlopes, coupling_slopes, goal_slopes
 from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.bounds.budget import Budget
 from fdheat.solver.fields.problem import Problem
@@ -91,7 +91,9 @@ def _by_logarithms(case: Case, solution: Solution, name: str, conductors: Sequen
     sources, unchanged = assembler.sources(), assembler.result({})
     if not sources:
         return [None] * len(conductors)
-    slopes: dict[_Source, Slopes] = {**goal_slopes(solution, [s for s in sources if s in solution.answers], conductors)}
+    slopes: dict[_Source, GoalSlopes] = {
+        **goal_slopes(solution, [s for s in sources if s in solution.answers], conductors)
+    }
     slopes |= {rooms: coupling_slopes(solution, rooms, conductors) for rooms in sources if rooms not in slopes}
     floors = {source: _STEP_ERROR * assembler.scale_of(source) for source in sources}
     derivatives: list[Estimate | None] = []

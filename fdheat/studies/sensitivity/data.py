@@ -1,11 +1,9 @@
-"""What `sensitivity` returns."""
+"""The figures that `sensitivity` finds."""
 
-import os
 from dataclasses import dataclass, field
 from typing import Any
 
 from fdheat.api.result import Result
-from fdheat.output.tables.document import Document
 from fdheat.support.estimate import Estimate
 
 
@@ -44,7 +42,7 @@ class FormulaInDoubt:
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity:
+class SensitivityData:
     """Of the result called `name`. `inputs` are ranked, and `result` is the solve at their own values.
 
     `standard_deviation`, `range` and `formulas` need the case's `uncertainty`.
@@ -68,26 +66,3 @@ class Sensitivity:
             found |= {"guaranteed": self.guaranteed}
             found |= {"formulas": {name: formula.to_dict() for name, formula in self.formulas.items()}}
         return found | {"converged": self.result.converged, "warnings": list(self.warnings)}
-
-    def plot(self, path: str | os.PathLike[str] | None = None, *, units: str = "si") -> Any:
-        """The tornado plot, as a Matplotlib figure. It is saved to `path` if one is given."""
-        from fdheat.output.canvas.figures import saved
-
-        from .display import tornado
-
-        return saved(tornado(self, units), path)
-
-    def _document(self, units: str = "si") -> Document:
-        from .display import summarise_sensitivity
-
-        return summarise_sensitivity(self, units)
-
-    def __repr__(self) -> str:
-        from fdheat.output.tables.terminal import as_text
-
-        return as_text(self._document())
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(self._document())

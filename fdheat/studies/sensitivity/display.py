@@ -13,7 +13,7 @@ from fdheat.output.tables.numbers import left_out_notes, with_unit
 from fdheat.results.paths import shown_unit
 from fdheat.support.estimate import Estimate
 
-from .data import InputEffect, Sensitivity
+from .data import InputEffect, SensitivityData
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,11 +23,11 @@ _LOWER, _HIGHER = "#3f6fa8", "#b5532d"
 _VERDICTS = {True: "larger", False: "smaller", None: "about the same"}
 
 
-def _result_unit(found: Sensitivity, system: str) -> Unit:
+def _result_unit(found: SensitivityData, system: str) -> Unit:
     return shown_unit(found.name, case_in_system(found.result.case, system).units)
 
 
-def _listed(found: Sensitivity) -> dict[str, InputEffect]:
+def _listed(found: SensitivityData) -> dict[str, InputEffect]:
     """Without the keys that only repeat a parameter."""
     case = found.result.case
 
@@ -75,7 +75,7 @@ def _ranking(title: str, effects: dict[str, InputEffect], unit: Unit, are_uncert
     return Table(title, headings, rows, (1, 2, 3), [*left_out_notes(len(effects), _MOST_ROWS), note])
 
 
-def _formulas(found: Sensitivity) -> Table:
+def _formulas(found: SensitivityData) -> Table:
     rows = [
         [
             formula_name(name),
@@ -90,7 +90,7 @@ def _formulas(found: Sensitivity) -> Table:
     return Table("Hand formulas", headings, rows, (1, 2), [note])
 
 
-def _lead(found: Sensitivity, unit: Unit) -> str:
+def _lead(found: SensitivityData, unit: Unit) -> str:
     lead = f"{found.name} is {((found.value - unit.offset) / unit.scale).labelled(unit.name)}."
     if found.range is None or found.standard_deviation is None:
         return lead
@@ -110,7 +110,7 @@ def _outward(interval: Estimate, side: int) -> str:
     return f"{side * math.ceil(side * end / 10.0**place) * 10.0**place:.{max(-place, 0)}f}"
 
 
-def summarise_sensitivity(found: Sensitivity, system: str) -> Document:
+def summarise_sensitivity(found: SensitivityData, system: str) -> Document:
     unit, listed = _result_unit(found, system), _listed(found)
     uncertain = {name: own for name, own in listed.items() if own.half_width is not None}
     others = {name: own for name, own in listed.items() if name not in uncertain}
@@ -120,7 +120,7 @@ def summarise_sensitivity(found: Sensitivity, system: str) -> Document:
     return Document(found.result.case.title, _lead(found, unit), parts, list(found.warnings))
 
 
-def tornado(found: Sensitivity, system: str) -> "Figure":
+def tornado(found: SensitivityData, system: str) -> "Figure":
     """Each input's bar reaches from the result at its lower value to that at its higher one, to first order."""
     from fdheat.output.canvas.figures import add_legend, new_figure, plain
 

@@ -12,8 +12,9 @@ from fdheat.results.paths import is_temperature, si_unit
 from fdheat.support.errors import CaseError, Fault
 from fdheat.support.estimate import Estimate
 
-from .data import FormulaInDoubt, InputEffect, Sensitivity
+from .data import FormulaInDoubt, InputEffect
 from .derivatives import Derivatives, derivatives_of, size_of
+from .outcome import Sensitivity
 from .subject import Subject
 from .widths import Uncertain, uncertain_inputs
 from .worst_case import WorstCase, worst_case
