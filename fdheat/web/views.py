@@ -18,6 +18,7 @@ from fdheat.output.pictures.sheets import Sheet, bare_sheet, outlines, sheet_of
 from fdheat.output.pictures.slices import Cut, chosen_cuts, layer_at, slice_at, solid_window
 from fdheat.results.derived.walls import opposite_faces
 from fdheat.solver.fields.base import Sampler
+from fdheat.solver.fields.lobatto.temperature import BoxSampler
 from fdheat.solver.fields.volumes.vertex import NodalTemperature
 from fdheat.solver.mesh.grid.tensor import TensorMesh
 from fdheat.solver.mesh.line import LineMesh
@@ -95,7 +96,8 @@ def unsolved_view(seen: Preview) -> View:
 
 class Viewer:
     def __init__(self, result: Result, sampler: Sampler, cell_count: int) -> None:
-        self.result, self._sampler, self._cell_count = result, sampler, cell_count
+        self.result, self._cell_count = result, cell_count
+        self._sampler = sampler.on_boxes(cell_count) if isinstance(sampler, BoxSampler) else sampler
         self._solution = result._solution
         self._drawing = Drawing(self._solution.model, self._solution.problem.mesh)
         self.is_solid = self._solution.problem.mesh.kind == "boxes"

@@ -57,7 +57,7 @@ BLOCKS_TIMES_TOL, FEWEST_BLOCKS, MOST_BLOCKS = 0.3, 300, 10_000
 # Above this size, the matrices of higher degrees would take gigabytes.
 MOST_POLYNOMIAL_CELLS = 1_000_000
 # A cell at a corner is cut at this part of its length. Smaller ratios need fewer layers, but higher degrees in each.
-GRADING = {"grid": 0.17, "triangles": 0.22}
+GRADING = {"grid": 0.17, "triangles": 0.22, "boxes": 0.2}
 # A corner's error falls as its cell's size to about this power. A lower one makes more layers than most corners need.
 CORNER_POWER = 1.8
 # The most layers that one level adds at a corner. The true power may be higher, and the rest would be wasted.

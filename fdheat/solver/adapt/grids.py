@@ -1,6 +1,6 @@
 """Higher degrees on a 2D grid. Each row and column has its own degree, and those beside an edge are cut toward it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from math import log, log10
 from typing import Any
@@ -121,19 +121,18 @@ class GridSpace(PolynomialSpace):
         """`parts` has what becomes of each interval of each axis."""
         degrees = [np.array([degree for _, own in axis for degree in own]) for axis in parts]
         if tuple(map(len, degrees)) == self.mesh.shape:
-            return replace(self, degrees=degrees)
+            return GridSpace(self.mesh, degrees, self.highest)
         divisions = [
             division.with_lines([lines for lines, _ in axis])
             for division, axis in zip(self.mesh.divisions, parts, strict=True)
         ]
-        return replace(self, mesh=self.mesh.with_divisions(divisions), degrees=degrees)
+        return GridSpace(self.mesh.with_divisions(divisions), degrees, self.highest)
 
     def refined(self, marks: Marks, most_cells: int) -> Space | None:
         shape = self.mesh.shape
-        across = [tuple(other for other in range(len(shape)) if other != axis) for axis in range(len(shape))]
-        errors = [own.reshape(shape).sum(axis=others) for own, others in zip(marks.indicator, across, strict=True)]
-        local = [own.reshape(shape).max(axis=others) for own, others in zip(marks.local, across, strict=True)]
-        wanted = np.split(shrinkages(np.concatenate(errors), np.concatenate(local)), np.cumsum(shape)[:-1])
+        errors = [marks.indicator[axis].reshape(shape).sum(axis=1 - axis) for axis in (0, 1)]
+        local = [marks.local[axis].reshape(shape).max(axis=1 - axis) for axis in (0, 1)]
+        wanted = np.split(shrinkages(np.concatenate(errors), np.concatenate(local)), shape[:1])
         parts = [
             [
                 self._refined_interval(axis, index, degree, shrinkage) if shrinkage > 1 else ([], [degree])

@@ -72,7 +72,7 @@ def first_space(model: Model, mesh: Mesh, targets: Targets) -> Space:
         highest = min(highest, 1 if is_steep else _HIGHEST_WITH_TABLE)
     most_blocks = min(max(constants.BLOCKS_TIMES_TOL / targets.tol, constants.FEWEST_BLOCKS), constants.MOST_BLOCKS)
     if highest > 1 and isinstance(mesh, TensorMesh) and mesh.kind == "boxes":
-        space = BoxSpace.first(mesh, targets.tol, int(highest))
+        space = BoxSpace.first(mesh, int(highest))
     elif highest > 1 and isinstance(mesh, TensorMesh) and mesh.region.size <= most_blocks:
         space = GridSpace.first(mesh, targets.tol, int(highest))
     elif highest > 1 and mesh.kind == "triangles":

@@ -80,19 +80,19 @@ class Marks:
     indicator: Array  # errors that add up, as multiples of their allowances
     local: Array  # how many times each cell's own uncertainty must shrink, where that is more than once
     excess: float = 0.0  # the most times that any goal's error must shrink
+    summed: float = 0.0  # the same for the parts of those errors that `indicator` adds up
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> "Marks":
         return cls(np.zeros(shape), np.zeros(shape))
 
     def __or__(self, other: "Marks") -> "Marks":
-        return Marks(
-            self.indicator + other.indicator, np.maximum(self.local, other.local), max(self.excess, other.excess)
-        )
+        indicator, local = self.indicator + other.indicator, np.maximum(self.local, other.local)
+        return Marks(indicator, local, max(self.excess, other.excess), max(self.summed, other.summed))
 
     def milder(self, factor: float) -> "Marks":
         """As if the errors had to shrink only `factor` times as much."""
-        return Marks(self.indicator * factor, self.local * factor**0.5, self.excess * factor)
+        return Marks(self.indicator * factor, self.local * factor**0.5, self.excess * factor, self.summed * factor)
 
     def add(self, answers: Iterable[Answer], allowed: float, by_axis: Array | None = None) -> None:
         """Mark for each answer whose error is over `allowed`, and can still shrink.
@@ -115,7 +115,7 @@ class Marks:
                 room_for_sum -= min(budget.terms["within_cell"], constants.LOCAL_SHARE * room)
             if budget.indicator is not None and (total := budget.indicator.sum()) > constants.MARGIN * room_for_sum:
                 weight = min(total / room_for_sum, _LARGEST_EXCESS) / total
-                self.indicator = self.indicator + weight * budget.indicator
+                self.indicator, self.summed = self.indicator + weight * budget.indicator, max(self.summed, weight * total)
 
     def _mark_cells(self, spreads: Spreads, allowed: float, by_axis: Array) -> None:
         shrink = spreads.uncertainty / (spreads.slack.clip(0) + allowed)

@@ -84,7 +84,10 @@ class Uncertainty:
         if self._mesh.kind == "line":
             return Spreads(cells, own, np.zeros(len(cells)))
         neighbours = self._worst_round(self._mesh.cell_nodes(cells))
-        leaking = _NEIGHBOUR_SHARE * self.in_cells[neighbours]
+        # A neighbour that conducts less well has that much less say in the temperature that they share.
+        k = self._fields.problem.conductivities.usual
+        say = np.minimum(k[:, neighbours].max(axis=0) / k[:, cells].min(axis=0), 1.0)
+        leaking = _NEIGHBOUR_SHARE * say * self.in_cells[neighbours]
         return Spreads(np.where(leaking > own, neighbours, cells), np.maximum(leaking, own), np.zeros(len(cells)))
 
     def at(self, reading: PointTemperature) -> Spreads:

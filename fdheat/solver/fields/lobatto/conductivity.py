@@ -44,8 +44,9 @@ class BoxConductivity:
 
     @cached_property
     def roots(self) -> list[Array]:
-        """√k at the samples, for each axis."""
-        roots = [np.sqrt(row) if self.varies else self._subgrid.on_samples(np.sqrt(row)) for row in self.rows]
+        """At the samples, for each axis: the root of k times the mesh's depth."""
+        rows = np.sqrt(self.rows * self._subgrid.mesh.depth)
+        roots = [row if self.varies else self._subgrid.on_samples(row) for row in rows]
         return roots if len(roots) > 1 else roots * 3
 
     def moments(self, axis: int, on_nodes: Sequence[int], power: int = 1) -> Array:

@@ -13,7 +13,7 @@ from fdheat.solver.fields.remainders import add_in_cells, add_on_flat_faces, cel
 from fdheat.solver.fields.surfaces import Surfaces
 from fdheat.solver.linear.threads import side_by_side
 from fdheat.solver.mesh.base import corner_offsets
-from fdheat.solver.mesh.grid.axis import outer_product
+from fdheat.solver.mesh.grid.axis import on_axis, outer_product
 from fdheat.solver.mesh.grid.tensor import TensorMesh
 from fdheat.support.arrays import Array, ratio, scatter
 
@@ -22,6 +22,7 @@ from .conductivity import BoxConductivity
 from .faces import CORNERS, BoxFaces
 from .flux_system import BoxFlux, SubcellSystem
 from .kernels import compare_along
+from .oscillation import beside_conductors
 from .sources import BoxReactingSources, BoxSources, even_sources
 from .subgrid import AXES, Subgrid, applied
 from .systems import BoxLoads, inner
@@ -333,8 +334,11 @@ class BoxFields(Fields):
 
     @cached_property
     def oscillation(self) -> Array:
-        mesh = self.problem.mesh
-        return np.sqrt(self._compared.gap_by_flow * cell_resistances(mesh, self._k.means, np.arange(mesh.region.size)))
+        subgrid, shape = self._subgrid, (3, *self._subgrid.mesh.shape)
+        lengths = [on_axis(widths, axis, 3) ** 2 for axis, widths in enumerate(subgrid.each("widths"))]
+        squares = ratio(self._compared.gap_by_flow, self._k.means * self.volumes).reshape(shape)
+        plain = np.sqrt([own * length for own, length in zip(squares, lengths, strict=True)])
+        return beside_conductors(plain, self._k.means.reshape(shape)).reshape(3, -1)
 
     @cached_property
     def disagreement(self) -> Array:

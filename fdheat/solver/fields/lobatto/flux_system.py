@@ -54,7 +54,7 @@ class SubcellSystem:
         resistance = np.zeros(self._parts[-1].stop)
         for axis, own in enumerate(self.by_axis(resistance)):
             areas = outer_product([np.ones(1) if i == axis else a.subcell_lengths for i, a in enumerate(subgrid.axes)])
-            own[:] = ratio(k.moments(axis, [axis], power=-1), areas**2)
+            own[:] = ratio(k.moments(axis, [axis], power=-1), (areas * mesh.depth) ** 2)
         if mesh.seams:
             self._join(resistance)
         self._conductance = ratio(1.0, resistance)

@@ -238,6 +238,8 @@ class SubAxis:
 
 
 class Subgrid:
+    """The mesh's `depth` is how many such bodies there are side by side. It multiplies all areas and volumes."""
+
     def __init__(self, mesh: TensorMesh, degrees: list[Array], extra: int = 0) -> None:
         self.mesh, self.extra = mesh, extra
         self.axes = [SubAxis(axis.lines, own, extra) for axis, own in zip(mesh.grid, degrees, strict=True)]
@@ -278,11 +280,11 @@ class Subgrid:
 
     @cached_property
     def sample_volumes(self) -> Array:
-        return outer_product(self.each("sample_lengths"))
+        return outer_product(self.each("sample_lengths")) * self.mesh.depth
 
     @cached_property
     def subcell_volumes(self) -> Array:
-        return outer_product(self.each("subcell_lengths"))
+        return outer_product(self.each("subcell_lengths")) * self.mesh.depth
 
     @cached_property
     def solid_subcells(self) -> Array:
