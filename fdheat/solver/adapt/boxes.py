@@ -6,7 +6,7 @@ whose error is then expected to be the largest.
 
 import heapq
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from math import prod
 from typing import NamedTuple
@@ -36,6 +36,8 @@ _EDGE_POWER = 1.4
 _LEFT_OUTSIDE = 0.03
 # One more degree divides a smooth interval's error by about this.
 _GAIN_PER_DEGREE = 6.0
+# After a step that fell short, the next aims this much farther, down to the second figure.
+_WARINESS, _LEAST_MARGIN = 0.6, 0.25
 # In sizes of the body. Beyond this, little of an endless body's energy is left.
 _FAR = 2.0
 # One level aims no farther than this, since a coarse mesh says little about a much finer one; and it aims this far
@@ -96,6 +98,7 @@ class BoxSpace(Space):
     mesh: TensorMesh
     degrees: list[Array]
     highest: int
+    margin: float = _MARGIN  # how far under what is allowed the next step aims
 
     @classmethod
     def first(cls, mesh: TensorMesh, highest: int) -> "BoxSpace":
@@ -143,8 +146,8 @@ class BoxSpace(Space):
     def _planned(self, marks: Marks) -> list[_Interval]:
         intervals, final = list(self._intervals(marks)), []
         total = sum(interval.error for interval in intervals)
-        wanted = total * max(_MARGIN / (marks.summed or _MARGIN), 1 / _BOLDEST_STEP)
-        wanted_local = max(_MARGIN**0.5, max(interval.local for interval in intervals) / _BOLDEST_LOCAL_STEP)
+        wanted = total * max(self.margin / (marks.summed or self.margin), 1 / _BOLDEST_STEP)
+        wanted_local = max(self.margin**0.5, max(interval.local for interval in intervals) / _BOLDEST_LOCAL_STEP)
 
         def moved(interval: _Interval, sooner: int = 0) -> list[_Interval]:
             parts = interval.moved(self.highest, 4 * NARROWEST * (self.mesh.size + abs(interval.stop)), sooner)
@@ -178,4 +181,7 @@ class BoxSpace(Space):
         if all(map(np.array_equal, degrees, self.degrees)):
             return None
         is_cut = tuple(map(len, divisions)) != self.mesh.shape
-        return replace(self, mesh=self.mesh.with_divisions(divisions) if is_cut else self.mesh, degrees=degrees)
+        mesh = self.mesh.with_divisions(divisions) if is_cut else self.mesh
+        # If this step should be the last and is not, the plans are too hopeful.
+        should_be_last = marks.excess < _BOLDEST_LOCAL_STEP
+        return BoxSpace(mesh, degrees, self.highest, max(self.margin * _WARINESS**should_be_last, _LEAST_MARGIN))
