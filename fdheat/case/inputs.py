@@ -12,10 +12,10 @@ from .materials.library import library
 from .meaning.scope import Scope
 from .meaning.totals import read_total_or_density
 from .meaning.values import read_parameter, read_value
-from .quantities.dimensions import NUMBER
+from .quantities.dimensions import NUMBER, Dimension
 from .quantities.functions import Total
 from .quantities.rules import Rule
-from .quantities.units import LENGTH, TEMPERATURE, Kind
+from .quantities.units import CONDUCTIVITY, LENGTH, RESISTIVITY, TEMPERATURE, Kind, any_unit
 
 _FILMS_AND_CONTACTS = ("h", "resistance", "contact_resistance")
 
@@ -82,6 +82,14 @@ def input_of(case: Case, name: str) -> Input:
     )
 
 
+def _dimension_by_use(case: Case, name: str) -> Dimension | None:
+    """Of a bare parameter: that of the key which it fills. None if it is only a part of a product or the like."""
+    unit = case._parameter_units.get(name)
+    if unit is None:
+        return None
+    return NUMBER if unit == "1" else any_unit(unit)[1]
+
+
 def bare_value(raw: Any, case: Case, name: str) -> float:
     """A value for an input, as a bare number in the case's units. Raises ValueError if it does not fit."""
     scope = Scope(case.units, case._parameters)
@@ -90,8 +98,19 @@ def bare_value(raw: Any, case: Case, name: str) -> float:
         return float(case.units.of(kind).from_si(read_value(raw, Rule(kind), scope)))
     declared = case._parameters[name]
     parameter = read_parameter(raw, scope, declared, Rule(None))
-    if parameter.term.dimension != declared.term.dimension and parameter.term.dimension == declared.term.dimension**-1:
+    given = parameter.term.dimension
+    if given != declared.term.dimension and given == declared.term.dimension**-1:
         return 1 / parameter.value  # a resistivity for a conductivity
+    # The number that is returned has lost its unit, so the key that it fills could no longer refuse it.
+    if parameter.term.has_units and not (declared.term.has_units or parameter.term.loose):
+        wanted = _dimension_by_use(case, name)
+        if wanted == CONDUCTIVITY.dimension and given == RESISTIVITY:
+            return 1 / parameter.value
+        if wanted not in (None, given):
+            unit = _parameter_unit(case, name)
+            raise ValueError(
+                f"stands for {f'a value in {unit}' if unit else 'a plain number'}, which {shown(raw)} is not"
+            )
     if declared.only_difference and parameter.as_difference is not None:
         return parameter.as_difference
     return parameter.value

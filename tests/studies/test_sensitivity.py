@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import fdheat
 from fdheat.api.options import targets_for
-from fdheat.case.inputs import conductance_inputs
+from fdheat.case.inputs import bare_value, conductance_inputs
 from fdheat.cli import app
 from fdheat.studies.sensitivity import derivatives
 from fdheat.studies.sensitivity.differences import by_differences
@@ -205,3 +205,32 @@ def test_the_command_prints_json_and_draws(tmp_path):
     found = json.loads(CliRunner().invoke(app, arguments).stdout)
     assert found["inputs"]["k"]["derivative"]["value"] == pytest.approx(700)
     assert found["inputs"]["L"]["value"] == 0.3 and (tmp_path / "tornado.png").stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "cause"),
+    [
+        ("t", "2 kg", "stands for a value in m, which '2 kg' is not"),
+        ("k_wool", "0.01 W/m2K", "stands for a value in W/.m K."),
+        ("in_mm", "2 mm", "has no unit"),
+        ("warmer", "10 %", "give degrees"),
+        ("heat", "10 %", "its value is 0"),
+    ],
+)
+def test_a_half_width_must_fit_what_a_bare_parameter_stands_for(name, width, cause):
+    parameters = {"t": 0.2, "k_wool": 0.04, "in_mm": 12, "warmer": 2, "heat": 0}
+    layers = [*LAYERS, {"thickness": "in_mm/1000", "k": 1, "source": "heat"}]
+    films = FILMS | {"inside": FILMS["inside"] | {"ambient": "20 + warmer"}}
+    with pytest.raises(fdheat.CaseError, match=cause):
+        fdheat.sensitivity(wall(parameters=parameters, layers=layers, boundaries=films, uncertainty={name: width}))
+
+
+def test_a_bare_parameter_takes_values_in_any_unit_of_its_key():
+    assert fdheat.sensitivity(wall(uncertainty={"t": "± 1 in"})).inputs["t"].half_width == pytest.approx(0.0254)
+    assert bare_value("25 K m/W", wall(), "k_wool") == pytest.approx(0.04)
+
+
+def test_a_half_width_for_a_list_of_k_points_to_its_entries():
+    case = section([{"k": [1, 2], "x": [0, 1], "y": [0, 1]}], uncertainty={"regions[1].k": "10 %"})
+    with pytest.raises(fdheat.CaseError, match=r"as in regions\[1\].k\[1\]"):
+        fdheat.sensitivity(case)

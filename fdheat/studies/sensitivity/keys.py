@@ -52,7 +52,7 @@ def is_temperature_input(case: Case, given: Input) -> bool:
     """Its zero is then no natural one, so that a part of its value means nothing."""
     if given.place:
         return given.kind == TEMPERATURE
-    if case._parameters[given.name].in_degrees:
+    if case._parameters[given.name].in_degrees or given.unit == case.units.temperature.name:
         return True
     plain = [place for place, text in _texts(case._document) if text.strip() == given.name]
     return any(place[0] not in _APART_FROM_BODY and kind_of(place) == TEMPERATURE for place in plain)

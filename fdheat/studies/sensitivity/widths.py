@@ -1,15 +1,20 @@
 """Reading a case's `uncertainty`: the inputs that are in doubt, and the half-width of each."""
 
 import math
+import re
 from itertools import permutations
 from typing import NamedTuple
 
 from fdheat.case.inputs import Input, bare_value, input_of
 from fdheat.case.keys.base import Case
+from fdheat.case.keys.paths import written_at
+from fdheat.case.keys.types import as_list
 from fdheat.case.quantities.measures import read_measure
 from fdheat.support.errors import CaseError, shown
 
 from .keys import is_temperature_input, places_moved, with_followers
+
+_PLUS_OR_MINUS = re.compile(r"^\s*(?:±|\+/?-)\s*")
 
 
 class Uncertain(NamedTuple):
@@ -25,23 +30,37 @@ class Uncertain(NamedTuple):
 
 def _half_width(case: Case, given: Input, text: str) -> float:
     assert given.value is not None
+    text = _PLUS_OR_MINUS.sub("", text)
     measure = read_measure(text, set(case.parameters))
     if measure is None or not measure.unit:
         return bare_value(text, case, given.name) if measure is None else measure.number
     if measure.unit != "%":
+        if not given.unit and not given.place:
+            raise ValueError(
+                f"this parameter has no unit, so {shown(text)} cannot be converted. Give a bare number, or write the"
+                " parameter with its unit"
+            )
         # A width is a difference, whatever the zero of its unit.
-        once, twice = (bare_value(f"{n * measure.number!r} {measure.unit}", case, given.name) for n in (1, 2))
+        once = bare_value(text, case, given.name)
+        twice = bare_value(f"{2 * measure.number!r} {measure.unit}", case, given.name)
         return twice - once
     if is_temperature_input(case, given):
         raise ValueError("a part of a temperature depends on its scale; give degrees, as in '2 K'")
     if given.unit == "%" or given.place[-1:] == ("humidity",):
         raise ValueError(f"{shown(text)} could be a part of the value or percentage points; give a bare number")
+    if not given.value:
+        raise ValueError(f"its value is 0, so {shown(text)} of it is nothing; give the half-width itself")
     return abs(given.value) * measure.number / 100
 
 
 def _read(case: Case, name: str, text: str) -> Uncertain:
     try:
         given = input_of(case, name)
+        if given.place and as_list(written_at(case._document, given.place)):
+            raise ValueError(
+                f"this key holds a list. Name one entry, as in {name}[1], or write all with one parameter and give"
+                " that a half-width"
+            )
         if given.value is None or not math.isfinite(given.value):
             raise ValueError("this key holds no single number. Write it with a parameter, and give that a half-width")
         half_width = _half_width(case, given, text)
