@@ -234,3 +234,31 @@ def test_a_half_width_for_a_list_of_k_points_to_its_entries():
     case = section([{"k": [1, 2], "x": [0, 1], "y": [0, 1]}], uncertainty={"regions[1].k": "10 %"})
     with pytest.raises(fdheat.CaseError, match=r"as in regions\[1\].k\[1\]"):
         fdheat.sensitivity(case)
+
+
+def test_a_flank_whose_u_does_not_follow_the_inputs_is_warned_of():
+    def warnings(**flank):
+        case = section([{"k": 2, "x": [0, 1], "y": [0, 1]}], psi={"flanks": [{"length": 1, **flank}]})
+        return " ".join(fdheat.sensitivity(case).warnings)
+
+    assert "psi.flanks[1].u follows only" in warnings(u=2)
+    assert not warnings(along=[[0, 0.5], [1, 0.5]])
+
+
+def test_a_heat_rate_that_is_given_is_not_the_default_result():
+    assert fdheat.sensitivity(example("rear-window")).name == "hottest"
+
+
+def test_derivatives_that_are_noise_give_no_standard_deviation():
+    found = fdheat.sensitivity(wall(uncertainty={"boundaries.inside.ambient": 2}))
+    assert found.standard_deviation is None and found.inputs["boundaries.inside.ambient"].share is None
+    assert found.range == pytest.approx((u_of(), u_of())) and "lies between" in repr(found)
+
+
+def test_the_change_at_a_kink_is_shown_with_its_bar():
+    # Two like heaters are equally hot. The hottest point rises with either, and hardly falls with it.
+    heater = {"thickness": 0.1, "k": 1, "source": 1000}
+    layers = [heater | {"source": "q"}, {"thickness": 0.1, "k": 0.01}, heater]
+    films = {side: {"on": side, "h": 10, "ambient": 0} for side in ("left", "right")}
+    found = fdheat.sensitivity(wall(parameters={"q": 1000}, layers=layers, boundaries=films, uncertainty={"q": 100}))
+    assert "+0.75 ± 0.7" in repr(found) and "wide bars" in found.warnings[-1]

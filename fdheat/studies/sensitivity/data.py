@@ -24,6 +24,11 @@ class InputEffect:
         """Of the result, over `step`, to first order."""
         return self.derivative * self.step
 
+    @property
+    def is_resolved(self) -> bool:
+        """Whether the change is larger than its bar."""
+        return abs(float(self.change)) > (self.change.error or 0.0)
+
     def to_dict(self) -> dict[str, Any]:
         own = {"value": self.value, "unit": self.unit, "derivative": self.derivative.to_dict(), "method": self.method}
         return own | ({} if self.half_width is None else {"half_width": self.half_width, "share": self.share})

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROWS, _MOST_BARS = 40, 15
+# A change is shown with its bar if that is over this part of it, and no derivative beside it shows the bar.
+_WIDE_BAR = 0.05
 _LOWER, _HIGHER = "#3f6fa8", "#b5532d"
 _VERDICTS = {True: "larger", False: "smaller", None: "about the same"}
 
@@ -56,13 +58,17 @@ def _change(effect: InputEffect, unit: Unit) -> str:
     change = effect.change / unit.scale
     if not effect.step:  # a tenth of zero
         return ""
-    return f"{float(change):+.3g}" if abs(float(change)) > (change.error or 0.0) else "unresolved"
+    if not effect.is_resolved:
+        return "unresolved"
+    if effect.half_width is not None and (change.error or 0.0) > _WIDE_BAR * abs(float(change)):
+        return f"+{change}" if float(change) > 0 else str(change)
+    return f"{float(change):+.3g}"
 
 
 def _ranking(title: str, effects: dict[str, InputEffect], unit: Unit, are_uncertain: bool) -> Table:
     headings = ["input", "value", "change", "share" if are_uncertain else "derivative"]
     rows = [
-        [name, _spread(own), _change(own, unit), f"{100 * (own.share or 0):.1f} %"]
+        [name, _spread(own), _change(own, unit), "" if own.share is None else f"{100 * own.share:.1f} %"]
         if are_uncertain
         else [name, _number(own.value, own.unit), _change(own, unit), _short(own.derivative / unit.scale)]
         for name, own in list(effects.items())[:_MOST_ROWS]
@@ -92,15 +98,17 @@ def _formulas(found: SensitivityData) -> Table:
 
 def _lead(found: SensitivityData, unit: Unit) -> str:
     lead = f"{found.name} is {((found.value - unit.offset) / unit.scale).labelled(unit.name)}."
-    if found.range is None or found.standard_deviation is None:
+    if found.range is None:
         return lead
     low, high = (unit.from_si(end) for end in found.range)
     middle = Estimate((low + high) / 2, (high - low) / 2)
-    return (
+    lead = (
         f"{lead} With the uncertain inputs it lies {'provably ' * found.guaranteed}between {_outward(middle, -1)} and"
         f" {_outward(middle, 1)} {unit.name}".rstrip()
-        + f", and its standard deviation is {found.standard_deviation / unit.scale:.2g}."
     )
+    if found.standard_deviation is None:
+        return f"{lead}."
+    return f"{lead}, and its standard deviation is {found.standard_deviation / unit.scale:.2g}."
 
 
 def _outward(interval: Estimate, side: int) -> str:
@@ -131,15 +139,18 @@ def tornado(found: SensitivityData, system: str) -> "Figure":
     figure = new_figure(7.5, 1.9 + 0.34 * len(effects), found.result.case.title)
     panel, middle, rows = figure.subplots(), unit.from_si(float(found.value)), range(len(effects))
     changes = [float(own.change) / unit.scale for own in effects.values()]
+    by = "" if found.range else " by 10 %"
     entries = [
         (panel.barh(rows, [side * change for change in changes], 0.65, middle, color=colour), label)
-        for side, colour, label in ((-1, _LOWER, "input lower"), (1, _HIGHER, "input higher"))
+        for side, colour, label in ((-1, _LOWER, f"input lower{by}"), (1, _HIGHER, f"input higher{by}"))
     ]
     panel.axvline(middle, color="black", linewidth=0.8)
     if found.range:
         ends = [panel.axvline(unit.from_si(end), color="grey", linestyle="--", linewidth=1) for end in found.range]
         entries.append((ends[0], "worst case of all together"))  # type: ignore[arg-type]
-    labels = [f"{name} = {_spread(own)}" for name, own in effects.items()]
+    labels = [
+        f"{name} = {_spread(own) if found.range else _number(own.value, own.unit)}" for name, own in effects.items()
+    ]
     panel.set_yticks(rows, [plain(label, 70) for label in labels])
     panel.invert_yaxis()
     panel.use_sticky_edges = False

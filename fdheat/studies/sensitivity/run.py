@@ -8,8 +8,9 @@ from fdheat.api.options import targets_for
 from fdheat.api.result import Result
 from fdheat.case.inputs import Input, conductance_inputs, input_of
 from fdheat.case.keys.base import Case
+from fdheat.case.keys.section import PlanarCase, SolidCase
 from fdheat.results.paths import is_temperature, si_unit
-from fdheat.support.errors import CaseError, Fault
+from fdheat.support.errors import CaseError, Fault, place_name
 from fdheat.support.estimate import Estimate
 
 from .data import FormulaInDoubt, InputEffect
@@ -23,6 +24,8 @@ from .worst_case import WorstCase, worst_case
 RANKING_STEP = 0.1
 # If the range is not what the derivatives give, within this part, the standard deviation is a rough one.
 _NEARLY_LINEAR = 0.2
+# It is rough too if the bars of the changes leave it open by this part.
+_ROUGH = 0.2
 # Two results are proportional if their ratio stays the same to this part, beyond their bars.
 _SAME_RATIO = 1e-9
 
@@ -45,8 +48,9 @@ def _ranked(
         method = "adjoint" if given.name in derivatives.of_adjoints else "differences"
         effects[given.name] = InputEffect(given.value or 0.0, given.unit, found[given.name], method, step, half_width)
     squares = {name: float(effects[name].change) ** 2 for name in uncertain}
-    for name, square in squares.items():
-        effects[name] = replace(effects[name], share=square / (sum(squares.values()) or 1.0))
+    if any(effects[name].is_resolved for name in uncertain):  # otherwise the shares would be those of noise
+        for name, square in squares.items():
+            effects[name] = replace(effects[name], share=square / sum(squares.values()))
     return dict(sorted(effects.items(), key=lambda item: (item[0] not in uncertain, -abs(float(item[1].change)))))
 
 
@@ -92,20 +96,33 @@ def _formulas(subject: Subject, worst: WorstCase) -> Iterator[tuple[str, Formula
 
 
 def _with_range(found: Sensitivity, subject: Subject, uncertain: Mapping[str, Uncertain]) -> Sensitivity:
-    changes = [abs(float(found.inputs[name].change)) for name in uncertain]
+    effects = [found.inputs[name] for name in uncertain]
+    changes = [abs(float(effect.change)) for effect in effects]
+    doubts = [effect.change.error or 0.0 for effect in effects]
     worst = worst_case(subject, uncertain, {name: found.inputs[name].derivative for name in uncertain})
     low, high = subject.of(worst.lowest), subject.of(worst.highest)
     warnings = list(found.warnings)
-    bars = (low.error or 0.0) + (high.error or 0.0) + 2 * sum(found.inputs[n].change.error or 0.0 for n in uncertain)
-    if abs(float(high) - float(low) - 2 * sum(changes)) > _NEARLY_LINEAR * 2 * sum(changes) + bars:
+    bars = (low.error or 0.0) + (high.error or 0.0) + 2 * sum(doubts)
+    is_resolved = any(effect.is_resolved for effect in effects)
+    if not is_resolved:
+        warnings.append(
+            f"No derivative of {found.name} by an uncertain input is larger than its bar, so there are no shares and no"
+            " standard deviation. The range does not come from the derivatives."
+        )
+    elif abs(float(high) - float(low) - 2 * sum(changes)) > _NEARLY_LINEAR * 2 * sum(changes) + bars:
         warnings.append(
             f"Over these half-widths {found.name} is far from linear. The shares and the standard deviation come from"
             " the derivatives, and so are rough. The range does not."
         )
+    elif math.hypot(*doubts) > _ROUGH * math.hypot(*changes):
+        warnings.append(
+            "The derivatives have wide bars, so the shares and the standard deviation are rough. A tighter tolerance"
+            " narrows them, unless the result has a kink, as where two places are equally hot."
+        )
     return replace(
         found,
         # An input that is spread evenly over ±w has the variance w²/3.
-        standard_deviation=math.sqrt(sum(change**2 for change in changes) / 3),
+        standard_deviation=math.hypot(*changes) / math.sqrt(3) if is_resolved else None,
         range=(float(low) - (low.error or 0.0), float(high) + (high.error or 0.0)),
         guaranteed=worst.guaranteed,
         formulas=dict(_formulas(subject, worst)),
@@ -117,8 +134,27 @@ def _cause(error: CaseError) -> str:
     return str(Fault(error.faults[0].cause, error.faults[0].place)).rstrip(".")
 
 
-def _warnings(result: Result, not_numbers: list[str], derivatives: Derivatives) -> Iterator[str]:
+def _flank_warnings(case: Case, name: str) -> Iterator[str]:
+    """A bridge's figure is a small difference. It moves far too much if an input moves the body and not the flanks."""
+    if name == "chi" and isinstance(case, SolidCase) and case.chi:
+        keys = [f"chi.flanks[{n}].{'u' if flank.area else 'psi'}" for n, flank in enumerate(case.chi.flanks, 1)]
+    elif name in ("psi", "u_frame") and isinstance(case, PlanarCase):
+        keys = [place_name((*place, "u")) for place, flank in case.flanks.items() if not flank.along]
+    else:
+        return
+    if keys:
+        cut = "" if name == "chi" else ", or give `along` in its place"
+        yield (
+            f"What is written for {', '.join(keys)} follows only the parameters that it names. For any other input that"
+            f" belongs to a flank too, the change is that of the whole body, and not of {name}. Write the flank's value"
+            f" in terms of such inputs{cut}."
+        )
+
+
+def _warnings(subject: Subject, not_numbers: list[str], derivatives: Derivatives) -> Iterator[str]:
+    result = subject.solved
     yield from result.warnings
+    yield from _flank_warnings(subject.case, subject.name)
     if not_numbers:
         yield (
             f"No single number stands for {', '.join(not_numbers)}, so there is no derivative. To get one, multiply by"
@@ -184,7 +220,7 @@ def sensitivity(
             subject.value.labelled(unit),
             _ranked(result, numbers, derivatives, uncertain),
             result,
-            warnings=tuple(_warnings(result, not_numbers, derivatives)),
+            warnings=tuple(_warnings(subject, not_numbers, derivatives)),
         )
         return _with_range(found, subject, uncertain) if uncertain else found
     except CaseError as error:

@@ -31,7 +31,10 @@ def main_result(result: ResultData) -> str:
         return "hottest"
     if "array.heat_rate" in rates:
         return "array.heat_rate"
-    return max(rates, key=lambda name: numbers[name] or 0.0)
+    largest = max(rates, key=lambda name: numbers[name] or 0.0)
+    parts = model.groups.get(largest.removeprefix("boundaries.").removesuffix(".heat_rate"), ())
+    is_given = set(parts).isdisjoint(model.anchors)
+    return "hottest" if is_given else largest
 
 
 class Subject:
