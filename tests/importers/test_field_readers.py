@@ -170,3 +170,10 @@ def test_therm_s_nodes_are_measured_from_the_model_s_origin():
     write_thmz(solved=False)
     with pytest.raises(CaseError, match="has no temperatures; calculate it in THERM"):
         read("t.thmz")
+
+
+@pytest.mark.parametrize(("mark", "delimiter"), [(": ", " "), (",", ",")])
+def test_a_length_unit_above_the_header_is_read(mark, delimiter):
+    header = delimiter.join(["x", "y", "T (K)"])
+    field = from_text(f"% Nodes{mark}3\n% Length unit{mark}cm\n% {header}\n" + rows(delimiter))
+    assert numbers(field) == [X, Y, T] and units(field) == ("cm", "K")

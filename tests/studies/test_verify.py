@@ -347,3 +347,39 @@ def test_lines_sections_and_solids_are_drawn(dimensions, panels):
     with np.errstate(all="warn"):  # Matplotlib relies on the defaults
         figure = outcome.plot("errors.png", units="us")
     assert len(figure.axes) == panels and Path("errors.png").stat().st_size
+
+
+def test_exact_temperatures_on_a_contact_have_no_error():
+    # 100 K over 1 + 2 + 1 m² K/W leave 75 °C and 25 °C on the contact's sides.
+    wall = Wall([Layer(1, k=1), {"resistance": 2}, Layer(1, k=1)], left=Fixed(100), right=Fixed(0))
+    found = fdheat.verify(wall, ([0.5, 1, 1, 1.5], [87.5, 75, 25, 12.5]))
+    assert float(found.files[0].max_error) < 1e-9
+    assert "more than one" not in " ".join(found.warnings)
+
+
+def test_several_times_in_one_file_are_warned_of(slab):
+    def warnings(first):
+        return " ".join(fdheat.verify(slab, saved([*X, *X], [*Y, *Y], [*first, *T])).warnings)
+
+    assert "more than one temperature at 54 points, up to 1 K apart" in warnings(T + 1)
+    assert "more than one" not in warnings(T)
+
+
+def test_rounded_points_are_warned_of_but_round_ones_are_not(slab):
+    def warnings(count):
+        x = np.linspace(0, 200, count)
+        error = 1e-3 * np.sin(x)
+        return " ".join(fdheat.verify(slab, saved(x.round(), 0 * x + 50, 30 - 0.1 * x + error)).warnings)
+
+    assert "points seem rounded to 1 mm" in warnings(17)
+    assert "rounded" not in warnings(21)
+
+
+def test_a_finer_reference_that_fails_leaves_the_coarser_one(monkeypatch):
+    def failing(*_):
+        raise CaseError("cannot be solved")
+
+    monkeypatch.setattr("fdheat.studies.verify.fields.solve_for_field", failing)
+    found = fdheat.verify(fdheat.from_dict(SINE), ([[0.5, 0.5]], [sinh(pi / 2) / sinh(pi) + 1e-6]))
+    assert not found.converged and "A finer reference failed: cannot be solved." in found.warnings
+    assert_holds(found.files[0].max_error, 1e-6, limit=1)

@@ -33,6 +33,8 @@ _COMMENT_MARK = re.compile(r"^(?:#|%|//)+\s*")
 _NO_VALUE = re.compile(r"(?i)|[-+]?nan|#?n/?a|--?")
 # Fortran writes 1.5D+01.
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d+$)")
+# COMSOL states the unit of its coordinates above the header.
+_LENGTH_UNIT = re.compile(r'(?im)^"?[%#]\s*length unit\s*[:,;]\s*"?([^\s,;"]+)')
 # So many rows settle the decimal mark. Looking at a million would only cost time.
 _ROWS_FOR_THE_MARK = 5000
 
@@ -176,10 +178,14 @@ def read_text_field(path: Path, axes: Sequence[str], wanted: str | None) -> Give
     rows = _data_rows(rows, layout, used)
     decimal = csv_rows.decimal_mark(cells[position] for _, cells in rows[:_ROWS_FOR_THE_MARK] for position in used)
 
+    above = "\n".join(text.split("\n", rows[0][0])[: rows[0][0] - 1])
+    of_lengths = stated[1] if (stated := _LENGTH_UNIT.search(above)) else ""
+
     columns = {}
     for name, position in positions.items():
         kind, heading = TEMPERATURE if name == "T" else LENGTH, headings[position]
-        unit = stated_unit(ColumnName.of(heading).unit or under.get(position, ""), kind, heading)
+        written = ColumnName.of(heading).unit or under.get(position, "")
+        unit = stated_unit(written or (of_lengths if kind == LENGTH else ""), kind, heading)
         columns[name] = _column(rows, position, kind, unit, layout, decimal)
     temperature = columns.pop("T")
     notes = []

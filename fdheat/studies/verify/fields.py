@@ -11,6 +11,7 @@ from fdheat.api.result import Result
 from fdheat.api.solving import solve_for_field
 from fdheat.results.parts import Extreme
 from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
 from .orders import LEAST_RATIO, observed_order
@@ -109,6 +110,17 @@ class MeasuredFields(NamedTuple):
     reference: Result
     read_at: Array  # the points of all fields, on the reference's solid
     excess: float  # of the worst bar over what is allowed it
+    warnings: tuple[str, ...] = ()
+
+
+def _true_kelvin(reference: Result, points: Array, off_contact: Array) -> Array:
+    """A point that was moved off a contact by d is followed back along the slope: T(p - d) = 2 T(p) - T(p + d)."""
+    temperatures = reference.field.temperature_at(points).reshape(-1)
+    moved = np.flatnonzero(off_contact.any(axis=1))
+    if moved.size:
+        beyond = reference.field.temperature_at(points[moved] + off_contact[moved]).reshape(-1)
+        temperatures[moved] += np.nan_to_num(temperatures[moved] - beyond)
+    return reference.case.units.temperature.to_si(temperatures)
 
 
 def _measured(
@@ -118,7 +130,8 @@ def _measured(
     points = SolvedBody(reference).pulled_in(np.concatenate([own.read_at for own in fields]))
     degree = reference.case.units.temperature
     starts = np.cumsum([len(own.points) for own in fields])[:-1]
-    kelvins = np.split(degree.to_si(reference.field.temperature_at(points).reshape(-1)), starts)
+    off_contact = np.concatenate([own.off_contact for own in fields])
+    kelvins = np.split(_true_kelvin(reference, points, off_contact), starts)
     doubts = np.split(degree.scale * reference.field.error_at(points).reshape(-1), starts)
     files = [
         FieldErrors(
@@ -143,7 +156,10 @@ def measure_fields(
             break
         solving()
         allowed = np.concatenate([file.allowed(finest) for file in best.files])
-        reference = solve_for_field(case, points, allowed / case.units.temperature.scale, max_cells)
+        try:
+            reference = solve_for_field(case, points, allowed / case.units.temperature.scale, max_cells)
+        except CaseError as error:  # the coarser reference still has its bars
+            return best._replace(warnings=(f"A finer reference failed: {error.faults[0].cause}.",))
         if not reference._solution.settled:
             break
         latest = _measured(fields, spacings, reference, finest)
@@ -174,14 +190,32 @@ def doubt_warnings(file: FieldErrors, body: SolvedBody) -> list[str]:
     return []
 
 
-def rounding_warnings(given: PlacedField, file: FieldErrors) -> list[str]:
+def _change_over(steps: Array, points: Array, body: SolvedBody) -> float:
+    """The rms change of the temperature over a step along each axis, in K."""
+    squares = np.zeros(len(points))
+    for step in np.diag(steps)[steps > 0]:
+        here = body.kelvin_at(points)
+        # The smaller side is the one that crosses no contact. One that leaves the body is passed over.
+        change = np.fmin(*(np.abs(body.kelvin_at(points + side * step) - here) for side in (-1, 1)))
+        squares += np.nan_to_num(change) ** 2
+    return float(np.sqrt(squares.mean()))
+
+
+def rounding_warnings(given: PlacedField, file: FieldErrors, body: SolvedBody) -> list[str]:
     """If much of the error may come from the digits that were saved. Rounding to a step q has an rms of q/√12."""
     error = file.rms_error
-    if not (error.error or 0.0) < float(error) < _BESIDE_ROUNDING * given.rounding / np.sqrt(12):
-        return []
+    steps = given.rounding_of_points
+    length, degree = given.length, given.degree
+    causes = {
+        f"Its temperatures are rounded to {given.rounding / degree.scale:g} {degree.name}": given.rounding,
+        f"Its points seem rounded to {steps.max() / length.scale:g} {length.name}": _change_over(
+            steps, given.read_at, body
+        ),
+    }
     return [
-        f"Its temperatures are rounded to {given.rounding / given.degree.scale:g} {given.degree.name}, which alone"
-        " makes an error of about this size. Save more digits."
+        f"{cause}, which alone makes an error of about this size. Save more digits."
+        for cause, kelvin in causes.items()
+        if (error.error or 0.0) < float(error) < _BESIDE_ROUNDING * kelvin / np.sqrt(12)
     ]
 
 

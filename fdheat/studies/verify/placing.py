@@ -13,11 +13,25 @@ from fdheat.support.errors import CaseError, Fault
 
 from .slips import FieldReading, fit_of, in_words, likely_degree, likely_length, likely_slip, mirrored
 from .solid import ON_A_FEATURE, SolvedBody
+from .spacing import grid_steps
 
-# Fewer temperatures than this could all be round by chance, or by design.
+# Fewer numbers than this could all be round by chance, or by design.
 _FEWEST_TO_SEE_ROUNDING = 10
 # Up to so many decimals, a number that is within the second figure of a whole one is whole but for round-off.
 _MOST_DECIMALS, _WHOLE = 6, 1e-4
+# Two temperatures at one point are the same if they differ by less than this part of the span.
+_SAME_TEMPERATURE = 1e-5
+
+
+def _last_decimal(numbers: Array) -> float:
+    """The step to which they seem to have been rounded, such as 0.01. It is zero if none can be seen."""
+    if len(np.unique(numbers)) < _FEWEST_TO_SEE_ROUNDING:
+        return 0.0
+    for decimals in range(_MOST_DECIMALS + 1):
+        steps = numbers * 10.0**decimals
+        if np.abs(steps - steps.round()).max() < _WHOLE:
+            return 10.0**-decimals
+    return 0.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +55,7 @@ class PlacedField:
     name: str
     points: Array  # (points, dimensions), in metres, as they were given
     read_at: Array  # the same, but moved onto the solid and off its contacts
+    off_contact: Array  # the part of that move which takes a point off a contact
     kelvin: Array
     length: Unit  # the units that it was read in
     degree: Unit
@@ -49,13 +64,20 @@ class PlacedField:
     @cached_property
     def rounding(self) -> float:
         """The step to which its temperatures seem to have been rounded, in K. It is zero if none can be seen."""
-        if len(np.unique(self.kelvin)) < _FEWEST_TO_SEE_ROUNDING:
-            return 0.0
-        for decimals in range(_MOST_DECIMALS + 1):
-            steps = self.degree.from_si(self.kelvin) * 10.0**decimals
-            if np.abs(steps - steps.round()).max() < _WHOLE:
-                return self.degree.scale / 10.0**decimals
-        return 0.0
+        return self.degree.scale * _last_decimal(self.degree.from_si(self.kelvin))
+
+    @cached_property
+    def rounding_of_points(self) -> Array:
+        """The same for each of its coordinates, in metres.
+
+        A grid's lines are often round by design. They count as rounded only if they are nearly even, but not quite.
+        """
+        is_grid, steps = grid_steps(self.points) is not None, []
+        for coordinates in self.length.from_si(self.points).T:
+            step, lines = _last_decimal(coordinates), np.unique(coordinates)
+            unevenness = np.abs(lines - np.linspace(lines[0], lines[-1], len(lines))).max()
+            steps.append(step if not is_grid or _WHOLE * step < unevenness <= step else 0.0)
+        return self.length.scale * np.array(steps)
 
 
 def _points(count: int) -> str:
@@ -165,6 +187,23 @@ def _stray_points(reading: FieldReading, stray: Array, given: GivenField, body: 
     return _fault(f"{cause} {advice or ''}".rstrip(), given, first)
 
 
+def _repeat_warnings(points: Array, kelvin: Array, body: SolvedBody) -> list[str]:
+    """If points have several temperatures. The two sides of a contact must have been moved apart."""
+    distinct, which = np.unique(points, axis=0, return_inverse=True)
+    lowest, highest = np.full(len(distinct), np.inf), np.full(len(distinct), -np.inf)
+    np.minimum.at(lowest, which.ravel(), kelvin)
+    np.maximum.at(highest, which.ravel(), kelvin)
+    spreads = highest - lowest
+    count = int(np.count_nonzero(spreads > _SAME_TEMPERATURE * body.span))
+    if not count:
+        return []
+    return [
+        f"It has more than one temperature at {_points(count)}, up to {spreads.max():.3g} K apart at"
+        f" {body.units.position(distinct[spreads.argmax()])}. All were counted. If it holds several times or"
+        " iterations, keep only the last."
+    ]
+
+
 def placed(name: str, given: GivenField, body: SolvedBody, options: FieldOptions, is_file: bool) -> PlacedField:
     _refuse_wild_numbers(given)
     remarks = FieldRemarks(list(given.notes))
@@ -203,4 +242,5 @@ def placed(name: str, given: GivenField, body: SolvedBody, options: FieldOptions
         remarks.notes.append(
             f"On contacts: {_points(count)}, each held against the side that is nearer in temperature."
         )
-    return PlacedField(name, points, sided, kelvin, reading.length, reading.degree, remarks)
+    remarks.warnings += _repeat_warnings(sided, kelvin, body)
+    return PlacedField(name, points, sided, sided - read_at, kelvin, reading.length, reading.degree, remarks)

@@ -162,15 +162,17 @@ def verify(
             fields.append(placed(name, given, body, options, is_path(source)))
 
     measured: list[FieldErrors] = []
-    reference, excesses, warnings = first, [], []
+    warnings: list[str] = []
+    reference, excesses = first, []
     if results:
         results, reference = measure_values(results, first, max_cells, solving)
         excesses += [result.excess(finest_doubt(result, first)) for result in results]
     if fields:
-        measured, reference, _, excess = measure_fields(fields, body, max_cells, solving)
+        measured, reference, _, excess, of_reference = measure_fields(fields, body, max_cells, solving)
+        warnings += of_reference
         excesses.append(excess)
     for own, file in zip(fields, measured, strict=True):
-        of_file = [*own.remarks.warnings, *rounding_warnings(own, file), *doubt_warnings(file, body)]
+        of_file = [*own.remarks.warnings, *rounding_warnings(own, file, body), *doubt_warnings(file, body)]
         warnings += [f"{own.name}: {warning}" for warning in of_file]
     orders, of_orders = field_orders(measured, axes)
     warnings += [*of_orders, *(warning for result in results for warning in value_warnings(result, first))]
