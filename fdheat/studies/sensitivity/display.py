@@ -128,6 +128,13 @@ def summarise_sensitivity(found: SensitivityData, system: str) -> Document:
     return Document(found.result.case.title, _lead(found, unit), parts, list(found.warnings))
 
 
+def _bar_label(effect: InputEffect) -> str:
+    """A step that is only there for the ranking must not pass for a half-width."""
+    if effect.half_width is not None:
+        return _spread(effect)
+    return f"{_number(effect.value, effect.unit)}, step {effect.step:.3g}"
+
+
 def tornado(found: SensitivityData, system: str) -> "Figure":
     """Each input's bar reaches from the result at its lower value to that at its higher one, to first order."""
     from fdheat.output.canvas.figures import add_legend, new_figure, plain
@@ -139,7 +146,7 @@ def tornado(found: SensitivityData, system: str) -> "Figure":
     figure = new_figure(7.5, 1.9 + 0.34 * len(effects), found.result.case.title)
     panel, middle, rows = figure.subplots(), unit.from_si(float(found.value)), range(len(effects))
     changes = [float(own.change) / unit.scale for own in effects.values()]
-    by = "" if found.range else " by 10 %"
+    by = "" if found.range else " by its step"
     entries = [
         (panel.barh(rows, [side * change for change in changes], 0.65, middle, color=colour), label)
         for side, colour, label in ((-1, _LOWER, f"input lower{by}"), (1, _HIGHER, f"input higher{by}"))
@@ -148,9 +155,7 @@ def tornado(found: SensitivityData, system: str) -> "Figure":
     if found.range:
         ends = [panel.axvline(unit.from_si(end), color="grey", linestyle="--", linewidth=1) for end in found.range]
         entries.append((ends[0], "worst case of all together"))  # type: ignore[arg-type]
-    labels = [
-        f"{name} = {_spread(own) if found.range else _number(own.value, own.unit)}" for name, own in effects.items()
-    ]
+    labels = [f"{name} = {_bar_label(own)}" for name, own in effects.items()]
     panel.set_yticks(rows, [plain(label, 70) for label in labels])
     panel.invert_yaxis()
     panel.use_sticky_edges = False
