@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import fdheat
 from fdheat.api.options import targets_for
-from fdheat.case.inputs import conductance_inputs
+from fdheat.case.inputs import bare_value, conductance_inputs
 from fdheat.cli import app
 from fdheat.studies.sensitivity import derivatives
 from fdheat.studies.sensitivity.differences import by_differences
@@ -205,3 +205,60 @@ def test_the_command_prints_json_and_draws(tmp_path):
     found = json.loads(CliRunner().invoke(app, arguments).stdout)
     assert found["inputs"]["k"]["derivative"]["value"] == pytest.approx(700)
     assert found["inputs"]["L"]["value"] == 0.3 and (tmp_path / "tornado.png").stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "cause"),
+    [
+        ("t", "2 kg", "stands for a value in m, which '2 kg' is not"),
+        ("k_wool", "0.01 W/m2K", "stands for a value in W/.m K."),
+        ("in_mm", "2 mm", "has no unit"),
+        ("warmer", "10 %", "give degrees"),
+        ("heat", "10 %", "its value is 0"),
+    ],
+)
+def test_a_half_width_must_fit_what_a_bare_parameter_stands_for(name, width, cause):
+    parameters = {"t": 0.2, "k_wool": 0.04, "in_mm": 12, "warmer": 2, "heat": 0}
+    layers = [*LAYERS, {"thickness": "in_mm/1000", "k": 1, "source": "heat"}]
+    films = FILMS | {"inside": FILMS["inside"] | {"ambient": "20 + warmer"}}
+    with pytest.raises(fdheat.CaseError, match=cause):
+        fdheat.sensitivity(wall(parameters=parameters, layers=layers, boundaries=films, uncertainty={name: width}))
+
+
+def test_a_bare_parameter_takes_values_in_any_unit_of_its_key():
+    assert fdheat.sensitivity(wall(uncertainty={"t": "± 1 in"})).inputs["t"].half_width == pytest.approx(0.0254)
+    assert bare_value("25 K m/W", wall(), "k_wool") == pytest.approx(0.04)
+
+
+def test_a_half_width_for_a_list_of_k_points_to_its_entries():
+    case = section([{"k": [1, 2], "x": [0, 1], "y": [0, 1]}], uncertainty={"regions[1].k": "10 %"})
+    with pytest.raises(fdheat.CaseError, match=r"as in regions\[1\].k\[1\]"):
+        fdheat.sensitivity(case)
+
+
+def test_a_flank_whose_u_does_not_follow_the_inputs_is_warned_of():
+    def warnings(**flank):
+        case = section([{"k": 2, "x": [0, 1], "y": [0, 1]}], psi={"flanks": [{"length": 1, **flank}]})
+        return " ".join(fdheat.sensitivity(case).warnings)
+
+    assert "psi.flanks[1].u follows only" in warnings(u=2)
+    assert not warnings(along=[[0, 0.5], [1, 0.5]])
+
+
+def test_a_heat_rate_that_is_given_is_not_the_default_result():
+    assert fdheat.sensitivity(example("rear-window")).name == "hottest"
+
+
+def test_derivatives_that_are_noise_give_no_standard_deviation():
+    found = fdheat.sensitivity(wall(uncertainty={"boundaries.inside.ambient": 2}))
+    assert found.standard_deviation is None and found.inputs["boundaries.inside.ambient"].share is None
+    assert found.range == pytest.approx((u_of(), u_of())) and "lies between" in repr(found)
+
+
+def test_the_change_at_a_kink_is_shown_with_its_bar():
+    # Two like heaters are equally hot. The hottest point rises with either, and hardly falls with it.
+    heater = {"thickness": 0.1, "k": 1, "source": 1000}
+    layers = [heater | {"source": "q"}, {"thickness": 0.1, "k": 0.01}, heater]
+    films = {side: {"on": side, "h": 10, "ambient": 0} for side in ("left", "right")}
+    found = fdheat.sensitivity(wall(parameters={"q": 1000}, layers=layers, boundaries=films, uncertainty={"q": 100}))
+    assert "+0.75 ± 0.7" in repr(found) and "wide bars" in found.warnings[-1]
