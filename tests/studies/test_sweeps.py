@@ -251,3 +251,27 @@ def test_keys_are_swept_by_their_paths_with_fins_that_are_solved_together():
     assert len({point.values["seconds"] for point in swept.points}) == 1
     mL = np.sqrt(4 * 50 / 0.004 / np.array(swept.axes["fin.k"]))[:, None] * swept.axes["fin.length"] / 1000
     assert (abs(swept["efficiency"] - np.tanh(mL) / mL) <= swept["efficiency.error"]).all()
+
+
+def test_a_contour_lies_where_it_should_on_a_logarithmic_axis():
+    """The deviation is 0.1 log10(t) in all, which is linear on such an axis."""
+    wall = fdheat.Wall(
+        [fdheat.Layer("t", k="k")], left=Fixed(1), right=Fixed(0), parameters={"t": 1, "k": 1},
+        formulas={"mine": {"gives": "u_value", "value": "k/t*(1 + 0.1*log10(t))"}},
+    )  # fmt: skip
+    swept = fdheat.sweep(wall, {"t": [100, 1, 10], "k": [1, 2]}, workers=1)
+    with np.errstate(all="ignore"):
+        colours, lines, *_ = swept.plot("mine.deviation").axes[0].collections
+    for level, band in zip(colours.levels[1:-1], colours.get_paths(), strict=False):
+        assert band.vertices[:, 0].max() == pytest.approx(10 ** (level / 10), rel=0.01)
+    assert lines.get_paths()[0].vertices[:, 0] == pytest.approx(10 ** (np.arcsinh(1) / np.arcsinh(10)), rel=0.01)
+
+
+def test_points_beside_those_with_no_value_are_still_drawn():
+    """With the base as warm as the air, the efficiency is 0/0."""
+    fin = fdheat.Fin(profile="pin-rectangular", diameter=0.01, length=0.1, k=50, base=Fixed(40), side=Film(10, 20))
+    swept = fdheat.sweep(fin, {"boundaries.base.temperature": [0, 20, 40], "fin.k": [20, 200]}, workers=1)
+    with np.errstate(all="ignore"):
+        (colours,) = swept.plot("fin.efficiency").axes[0].collections
+    reached = np.concatenate([band.vertices[:, 0] for band in colours.get_paths()])
+    assert (reached.min(), np.abs(reached - 20).min(), reached.max()) == pytest.approx((0, 15, 40))

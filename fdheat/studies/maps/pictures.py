@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 _LEVELS = [-100, -50, -20, -10, -5, -1, 1, 5, 10, 20, 50, 100]
 # More would make a picture too large to read.
 _MOST_LAYERS, _MOST_FORMULAS = 6, 12
-# Along each axis of a contour map, at least. With fewer, `draw_map` would mark them all as solved.
-_DRAWN_POINTS = 80
 
 
 def drawn_inputs(axes: Axes, formula_count: int) -> list[str]:
@@ -63,32 +61,16 @@ def _curves(findings: MapFindings, name: str) -> "Figure":
     return figure
 
 
-def _subdivided(x: Array, values: Array) -> tuple[Array, Array]:
-    """More points along the first axis. Matplotlib would interpolate linearly, even where the axis is logarithmic."""
-    from fdheat.output.canvas.curves import is_logarithmic
-
-    steps = math.ceil(_DRAWN_POINTS / (len(x) - 1))
-    index = np.arange(steps * (len(x) - 1) + 1) / steps
-    below, above, part = np.floor(index).astype(int), np.ceil(index).astype(int), index % 1
-    positions = x[below] * (x[above] / x[below]) ** part if is_logarithmic(x) else np.interp(index, range(len(x)), x)
-    return positions, values[below] + part[:, None] * (values[above] - values[below])
-
-
 def _draw_contours(panel: Any, x: Array, y: Array, percent: Array) -> tuple[Any, list[tuple[Any, str]]]:
     """Returns the filled bands, and the entries for a legend."""
     from matplotlib import colormaps
 
-    from fdheat.output.canvas.curves import SOLVED_POINT, draw_bands, draw_map
+    from fdheat.output.canvas.curves import draw_bands, draw_map
 
-    if percent.size <= _DRAWN_POINTS**2 / 4:
-        across, up = np.nonzero(np.isfinite(percent))
-        panel.plot(x[across], y[up], clip_on=False, **SOLVED_POINT)
-    # Bands are drawn in arsinh, so that their edges are interpolated on a near-logarithmic scale.
-    x, scaled = _subdivided(x, np.arcsinh(percent))
-    y, scaled = _subdivided(y, scaled.T)
     colours = colormaps["RdBu_r"](np.linspace(0, 1, len(_LEVELS) + 1))
-    bands = draw_map(panel, x, y, scaled.T, np.arcsinh(_LEVELS), colors=colours, extend="both")
-    return bands, draw_bands(panel, x, y, np.sinh(scaled.T))
+    # Bands are drawn in arsinh, so that their edges are interpolated on a near-logarithmic scale.
+    bands = draw_map(panel, x, y, np.arcsinh(percent), np.arcsinh(_LEVELS), colors=colours, extend="both")
+    return bands, draw_bands(panel, x, y, percent)
 
 
 def _contours(findings: MapFindings, first: str, second: str, third: str | None = None) -> "Figure":
@@ -103,7 +85,7 @@ def _contours(findings: MapFindings, first: str, second: str, third: str | None 
     for row, layer in enumerate(layers):
         for column, (title, own) in enumerate(shown):
             index = row * across + column
-            panel = figure.add_subplot(down, across, index + 1, facecolor="#bbbbbb")  # grey shows where none is known
+            panel = figure.add_subplot(down, across, index + 1)
             bands, entries = _draw_contours(panel, x, y, 100 * own.value.reshape(len(x), len(y), -1)[..., row])
             panel.set_title(plain(title, 36) + layer, fontsize=9)
             set_axis(panel, "x", x, labels[first])
