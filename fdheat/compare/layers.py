@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import inf
+from math import inf, isclose
 
 from fdheat import formulas
 from fdheat.case.quantities.functions import constant
+from fdheat.case.quantities.units import Units
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Comparison
 from fdheat.solver.mesh.line import LineMesh
@@ -16,10 +17,12 @@ from fdheat.solver.model.stack import Stack
 from fdheat.support.estimate import Estimate
 
 from .network import Resistor, branch, conduction, gap, h_rad, radiation_of
-from .verdicts import compared, compared_inverse
+from .verdicts import QuotingComparison, compared, compared_inverse
 from .working import MOST_TERMS, added, number, step
 
 _IN_SERIES = "It puts layers with constant k in series."
+# Radii that differ by less than this part are printed alike.
+_SAME_RADIUS = 1e-6
 _CRITICAL_RADII = {
     "cylinder": (formulas.critical_radius_cylinder, "{k}/{h}"),
     "sphere": (formulas.critical_radius_sphere, "2 × {k}/{h}"),
@@ -145,14 +148,26 @@ def _critical_radius(model: Model, stack: Stack, outside: Boundary, surface: flo
     rule, equation = _CRITICAL_RADII[model.kind]
     k = constant(medium.law(0))
     critical = rule(k=k, h=h)
-    layer = f"a thicker outer layer of k = {k:.3g} W/(m K)"
-    is_below = stack.interfaces[-1] < critical
-    effect = f"below it: {layer} passes heat more easily" if is_below else f"beyond it: {layer} insulates"
-    if is_below and any(other.vacuum or (other.linear and constant(other.law(0)) < k) for other in model.solids):
-        effect += ". That says nothing of the insulation under it"
-    verdict = f"The outer radius, {model.units.position(stack.interfaces[-1:])}, is {effect}. {assumption}"
-    working = step("r", equation, critical, "m", {"k": k, "h": h})
-    return {"critical_radius": Comparison("critical radius", critical, "m", None, verdict, (working,))}
+    radius = stack.interfaces[-1]
+
+    def verdict(units: Units) -> str:
+        of_k = units.shown("W/(m K)")
+        layer = f"a thicker outer layer of k = {of_k.from_si(k):.3g} {of_k.name}"
+        if isclose(radius, critical, rel_tol=_SAME_RADIUS):
+            effect = f"at it: {layer} insulates, and a thinner one passes less heat too"
+        elif radius > critical:
+            effect = f"beyond it: {layer} insulates"
+        else:
+            effect = f"below it: {layer} passes heat more easily"
+            if any(other.vacuum or (other.linear and constant(other.law(0)) < k) for other in model.solids):
+                effect += ". That says nothing of the insulation under it"
+        return f"The outer radius, {units.position([radius])}, is {effect}. {assumption}"
+
+    working = (step("r", equation, critical, "m", {"k": k, "h": h}),)
+    in_si, in_us = verdict(model.units), verdict(model.units.in_system("us"))
+    return {
+        "critical_radius": QuotingComparison("critical radius", critical, "m", None, in_si, working, us_verdict=in_us)
+    }
 
 
 def compare_layers(result: ResultData, model: Model, mesh: LineMesh) -> dict[str, Comparison]:

@@ -13,27 +13,39 @@ from fdheat.case.meaning.conversions import is_power_of
 from fdheat.case.meaning.parameters import Parameter, Term
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.values import read_parameter
-from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, any_unit
+from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, Units, any_unit
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Comparison
-from fdheat.results.paths import estimate_in, flattened, full_name, is_temperature, kind_of_result, si_unit
+from fdheat.results.paths import (
+    Measures,
+    estimate_in,
+    flattened,
+    full_name,
+    is_of_the_body,
+    is_temperature,
+    kind_of_result,
+    measures_of,
+    shown_unit,
+    si_unit,
+)
 from fdheat.solver.adapt.solution import Solution
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
 from .own_language import Evaluation, Undefined, kind_of_unit, parameters_named, results_named
-from .verdicts import compared
+from .verdicts import QuotingComparison, compared
 
 FIN_2D = "fin_2d"
 # The last words of the results that are plain numbers. Any other word with no unit is not known before the solve.
 _RATIOS = ("efficiency", "effectiveness", "f_rsi")
-_OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance", "degree")
+# Further ones are the round-off of going through kelvins.
+_DATUM_DECIMALS = 9
 _NUMERAL = re.compile(r"(?<![\w.])\d*\.?\d+(?:[eE][-+]?\d+)?")
 _VALUE_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.value")
 
 
 @dataclass(frozen=True)
-class OwnComparison(Comparison):
+class OwnComparison(QuotingComparison):
     """That of a user's formula. Its deviation is (value - datum)/(solved - datum) - 1."""
 
     solved: Estimate = field(default=Estimate(None, None))
@@ -41,6 +53,11 @@ class OwnComparison(Comparison):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"solved": self.solved.to_dict(), "datum": self.datum}
+
+
+def is_expression(comparison: Comparison) -> bool:
+    """Whether it is held against an expression of results."""
+    return isinstance(comparison, OwnComparison) and not comparison.gives
 
 
 def _result_given(own: OwnFormula) -> str | None:
@@ -108,8 +125,7 @@ class SolvedNumbers:
     def full_name(self, name: str) -> str:
         if name == FIN_2D:
             name = f"comparisons.{FIN_2D}.value"
-        results = [key for key in self.numbers if not key.endswith(".error") and key not in _OF_THE_SOLVE]
-        return full_name(name, results, "case")
+        return full_name(name, list(filter(is_of_the_body, self.numbers)), "case")
 
     def estimate(self, name: str) -> Estimate:
         compared_as = _VALUE_OF_COMPARISON.fullmatch(name)
@@ -257,12 +273,7 @@ def _working(case: Case, own: OwnFormula, sides: TwoSides, unit: str) -> tuple[s
 def _comparison(name: str, sides: TwoSides, solved: SolvedNumbers, solution: Solution) -> OwnComparison:
     own = solved.case.formulas[name]
     unit = solved.unit(sides.gives) if sides.gives else own.unit or ""
-    notes, datum = [own.note], 0.0
-    if is_temperature(sides.gives):
-        datum = _coldest_given(solution)
-        notes.append(f"The deviation is that of the rise above {datum:.6g} {unit}.")
-    if not sides.gives:  # no table has this number
-        notes.append(f"The solved value is {sides.solved.labelled(unit)}.")
+    notes, datum = [own.note], _coldest_given(solution) if is_temperature(sides.gives) else 0.0
     if sides.evaluation.is_per_metre:
         notes.append("It is taken for one metre.")
     # Where a result that the formula uses has no bar, the deviation has none.
@@ -283,13 +294,28 @@ def _comparison(name: str, sides: TwoSides, solved: SolvedNumbers, solution: Sol
     )
 
 
+def _with_values_quoted(name: str, own: OwnComparison, units: Units, measures: Measures) -> OwnComparison:
+    """Its verdict ends with the values that no table has."""
+
+    def verdict(units: Units) -> str:
+        unit = shown_unit(f"comparisons.{name}.value", units, measures)
+        if is_temperature(own.gives):
+            datum = f"{round(unit.from_si(own.datum), _DATUM_DECIMALS):z.6g} {units.temperature.name}"
+            return f"{own.verdict} The deviation is that of the rise above {datum}."
+        if not own.gives:
+            return f"{own.verdict} The solved value is {(own.solved / unit.scale).labelled(unit.name)}."
+        return own.verdict
+
+    return replace(own, verdict=verdict(units), us_verdict=verdict(units.in_system("us")))
+
+
 def with_own_formulas(result: ResultData, solution: Solution) -> ResultData:
     """They stand before the comparisons that fdheat makes by itself, and may use those."""
     case = result.case
     if not case.formulas:
         return result
     solved = SolvedNumbers(case, flattened(result), result.comparisons)
-    comparisons: dict[str, Comparison] = {}
+    comparisons: dict[str, OwnComparison] = {}
     warnings = list(result.warnings)
     for name in case.formulas:
         try:
@@ -302,4 +328,6 @@ def with_own_formulas(result: ResultData, solution: Solution) -> ResultData:
         if name in result.comparisons:
             warnings.append(f"The formula {name!r} hides fdheat's own comparison of that name. Rename it to see both.")
     others = {name: comparison for name, comparison in result.comparisons.items() if name not in case.formulas}
-    return replace(result, comparisons=comparisons | others, warnings=tuple(warnings))
+    measures = measures_of(replace(result, comparisons=comparisons | others))
+    quoting = {name: _with_values_quoted(name, own, case.units, measures) for name, own in comparisons.items()}
+    return replace(result, comparisons=quoting | others, warnings=tuple(warnings))

@@ -1,9 +1,10 @@
 """Putting a deviation into plain words."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from math import inf
 
+from fdheat.case.quantities.units import Units
 from fdheat.results.parts import Comparison
 from fdheat.support.estimate import Estimate
 
@@ -13,6 +14,18 @@ from .working import step
 _ROUND_OFF = 1e-13
 # A relative error below this is not worth quoting.
 _NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class QuotingComparison(Comparison):
+    """One whose verdict quotes values, and so has other words in a table in US units."""
+
+    us_verdict: str = field(default="", repr=False)
+
+
+def verdict_in(comparison: Comparison, units: Units) -> str:
+    is_in_us = units.written is not None
+    return comparison.us_verdict if is_in_us and isinstance(comparison, QuotingComparison) else comparison.verdict
 
 
 def formula_name(key: str) -> str:

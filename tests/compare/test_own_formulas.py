@@ -3,6 +3,7 @@
 import json
 import math
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
@@ -15,6 +16,8 @@ from fdheat.api.reading import from_text
 from fdheat.case.schema import case_schema
 from fdheat.compare.own_language import _answer_unit
 from fdheat.output.reports.page import as_page
+from fdheat.output.systems import case_in_system
+from fdheat.studies.sweeps.display import summarise_sweep
 from fdheat.web import jobs
 
 # R = 0.2 + 0.1 K/W, so 200/3 W flow, and the middle is at 40/3 °C.
@@ -206,3 +209,44 @@ def test_a_fin_is_solved_in_2d_for_a_formula_that_asks():
 def test_the_unit_of_an_answer_is_not_taken_from_an_argument_or_an_inverse():
     names = ["plane_resistance", "fin_heat_rate", "plane_wall", "adiabatic_planes", "annular_fin", "fin_biot"]
     assert list(map(_answer_unit, names)) == ["K/W", "W", "m", "", "", ""]
+
+
+def words_of(table):
+    """Of the verdicts' column."""
+    lines = table[table.index("hand formula") :].splitlines()
+    return " ".join(line[lines[0].index("verdict") :] for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("keys", "heading", "value", "quoted"),
+    [
+        (("mid", "(Ti + To)/2"), "°F", 50, "above 32 degF"),
+        (("ten", "t/2"), "in", 50 / 25.4, "Poor"),
+        (("result('hottest') - result('coldest')", "Ti - To", "K"), "°F", 36, "is 24 °F"),
+        (("1/result('u_value')", "t/k", "m2K/W"), "hr ft² °F/Btu", 0.2 * 5.678263, "is 1.703479 hr"),
+        (("t/result('conductance')", "t*t/k/A", "K m/W"), "hr ft °F/Btu", 0.02 * 1.730735, "is 0.05192204 hr"),
+        (("network.value", "k*A/t"), "Btu/(hr °F)", 5 * 1.895634, "Poor"),
+    ],
+)
+def test_sweeps_and_verdicts_show_it_in_us_units(keys, heading, value, quoted):
+    swept = fdheat.sweep(from_text(text_with(*keys)), {"t": [100]})
+    (table,) = summarise_sweep(replace(swept, case=case_in_system(swept.case, "us")), ["mine.value"]).parts
+    assert table.headings[1] == f"mine value [{heading}]"
+    assert float(table.rows[0][1]) == pytest.approx(value, rel=1e-5)
+    assert quoted in words_of(solved(*keys).table(units="us"))
+
+
+def test_a_search_takes_its_value_with_a_unit():
+    case = from_text(text_with("mid", "Ti - (Ti - To)*h*t/k/4"))
+    assert fdheat.find(case, {"t": (10, 150)}, {"mine.value": "50 degF"}).value == pytest.approx(100)
+
+
+def test_the_table_breaks_no_name_of_a_result():
+    gives = "(result('inside.mean_temperature')-result('outside.mean_temperature'))/(Ti-To)"
+    assert gives in solved(gives, "1").table()
+    assert "mean_temperature" in solved("outside.mean_temperature", "To + (Ti - To)/4").table(units="us")
+
+
+def test_a_sweep_does_not_call_a_deviation_from_zero_infinite():
+    swept = fdheat.sweep(from_text(text_with("inside.heat_rate", "1")), {"Ti": [0]})
+    assert summarise_sweep(swept, ["mine.deviation"]).parts[0].rows == [["0", "no value"]]

@@ -77,3 +77,17 @@ def test_air_and_surroundings_act_as_one_fluid_behind_the_film(h):
 def test_a_source_has_no_critical_radius():
     wire = fdheat.Cylinder([{"thickness": 0.01, "k": 0.15, "source": 1e4}], outer=Film(5, 20))
     assert "critical_radius" not in fdheat.solve(wire).comparisons
+
+
+def test_the_critical_radius_is_in_inches_as_other_lengths_are():
+    """k/h = 12.5 mm, with k = 0.15 W/(m K)."""
+    tables = fdheat.solve(example("insulated-wire").with_parameters(radius=12.5))._document(units="us").parts
+    _, value, _, verdict = tables[-1].rows[-1]
+    assert value == f"{12.5 / 25.4:.6g} in"
+    assert f"{value}, is at it: a thicker outer layer of k = 0.0867 Btu/(hr ft °F)" in verdict
+
+
+def test_a_sweep_gives_the_units_of_hand_formulas():
+    swept = fdheat.sweep(example("insulated-wire"), {"radius": [3, 4]}, workers=1)
+    labels = [panel.get_ylabel() for panel in swept.plot("network.value", "critical_radius.value").axes]
+    assert labels == ["network value [K]", "critical_radius value [m]"]

@@ -108,3 +108,9 @@ def test_the_picture_marks_the_answer_on_the_curve_in_us_units(tmp_path):
         curve, mark = found.plot(tmp_path / "best.png", units="us").axes[0].lines
     assert mark.get_xdata()[0] == found.value
     assert curve.get_ydata().min() == pytest.approx(found.result.probe("wire").value * 1.8 + 32)
+
+
+@pytest.mark.parametrize("name", ["cells", "base.heat_rate.error"])
+def test_what_describes_the_solve_has_no_best_value(name):
+    with pytest.raises(CaseError, match="describes the solve"):
+        fdheat.find(FIN, {"t": (0.001, 0.005)}, max=name)

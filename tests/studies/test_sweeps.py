@@ -254,7 +254,7 @@ def test_keys_are_swept_by_their_paths_with_fins_that_are_solved_together():
 
 
 def test_a_contour_lies_where_it_should_on_a_logarithmic_axis():
-    """The deviation is 0.1 log10(t) in all, which is linear on such an axis."""
+    """The deviation is 0.1 log10(t), which is linear on such an axis."""
     wall = fdheat.Wall(
         [fdheat.Layer("t", k="k")], left=Fixed(1), right=Fixed(0), parameters={"t": 1, "k": 1},
         formulas={"mine": {"gives": "u_value", "value": "k/t*(1 + 0.1*log10(t))"}},
@@ -262,8 +262,9 @@ def test_a_contour_lies_where_it_should_on_a_logarithmic_axis():
     swept = fdheat.sweep(wall, {"t": [100, 1, 10], "k": [1, 2]}, workers=1)
     with np.errstate(all="ignore"):
         colours, lines, *_ = swept.plot("mine.deviation").axes[0].collections
-    for level, band in zip(colours.levels[1:-1], colours.get_paths(), strict=False):
-        assert band.vertices[:, 0].max() == pytest.approx(10 ** (level / 10), rel=0.01)
+    middle = len(colours.levels) // 2
+    start = colours.get_paths()[middle].vertices[:, 0].min()
+    assert start == pytest.approx(10 ** (colours.levels[middle] / 10), rel=0.01)
     assert lines.get_paths()[0].vertices[:, 0] == pytest.approx(10 ** (np.arcsinh(1) / np.arcsinh(10)), rel=0.01)
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from fdheat.case.keys.fin import FinCase
 from fdheat.case.keys.section import SectionCase
 from fdheat.case.quantities.units import Units
-from fdheat.compare.verdicts import formula_name, percent
+from fdheat.compare.own import is_expression
+from fdheat.compare.verdicts import formula_name, percent, verdict_in
 from fdheat.results.data import ResultData
 from fdheat.results.derived.walls import is_building_part
 from fdheat.results.parts import Comparison
-from fdheat.results.paths import is_temperature, shown_unit
+from fdheat.results.paths import Measures, is_temperature, measures_of, shown_unit
 from fdheat.solver.model.section import Section
 from fdheat.support.estimate import Estimate
 
@@ -152,19 +153,39 @@ def _array_notes(result: ResultData) -> list[str]:
     return [f"The array is {result.case.fin.count:g} of these fins and the bare base. All else is for one fin."]
 
 
-def _comparison(name: str, comparison: Comparison, units: Units) -> list[str]:
-    deviation, unit = comparison.deviation, units.shown(comparison.unit)
+def _quantity(comparison: Comparison) -> str:
+    """In words that a narrow column need not break."""
+    if is_expression(comparison):
+        return "see below"
+    if not comparison.gives:
+        return comparison.quantity
+    return comparison.gives.removeprefix("boundaries.").removeprefix("comparisons.").replace(".", " ")
+
+
+def _comparison(name: str, comparison: Comparison, units: Units, measures: Measures) -> list[str]:
+    deviation, unit = comparison.deviation, shown_unit(f"comparisons.{name}.value", units, measures)
     if is_temperature(comparison.gives):
-        unit = shown_unit(comparison.gives, units)._replace(name=units.temperature.name)
+        unit = unit._replace(name=units.temperature.name)
     off = "" if deviation is None or deviation.value is None else percent(deviation.value)
     if off and deviation and deviation.error is not None and not comparison.resolved:
         off = "none" if comparison.verdict.startswith(("Exact", "Equal")) else "unresolved"
     return [
-        f"{formula_name(name)}\n({comparison.quantity})",
+        f"{formula_name(name)}\n({_quantity(comparison)})",
         f"{unit.from_si(comparison.value):.6g} {unit.name}".rstrip(),
         off,
-        comparison.verdict,
+        verdict_in(comparison, units),
     ]
+
+
+def _comparison_table(result: ResultData) -> Table:
+    measures = measures_of(result)
+    rows = [_comparison(name, own, result.case.units, measures) for name, own in result.comparisons.items()]
+    notes = [
+        f"{formula_name(name)!r} is held against {' '.join(own.quantity.split())}."
+        for name, own in result.comparisons.items()
+        if is_expression(own)
+    ]
+    return Table("", ["hand formula", "gives", "deviation", "verdict"], rows, (1, 2), notes, topics.HAND_FORMULAS)
 
 
 def summarise(result: ResultData) -> Document:
@@ -177,7 +198,6 @@ def summarise(result: ResultData) -> Document:
         f"{result.case.model}: {state};\n{result.cells:,} cells, {method}, residual {result.residual:.0e},"
         f" {result.seconds:.2g} s"
     )
-    comparisons = [_comparison(*item, result.case.units) for item in result.comparisons.items()]
     tables = [
         _heat_rate_table(result),
         *_temperature_tables(result),
@@ -186,7 +206,7 @@ def summarise(result: ResultData) -> Document:
         *moisture_tables(result),
         *air_tables(result),
         *library_tables(result.materials.values(), result.case.units),
-        Table("", ["hand formula", "gives", "deviation", "verdict"], comparisons, (1, 2), topic=topics.HAND_FORMULAS),
+        _comparison_table(result),
     ]
     return Document(
         title=result.case.title or "Untitled case",

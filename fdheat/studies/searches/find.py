@@ -10,11 +10,18 @@ from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.quantities.measures import read_measure
 from fdheat.output.tables.document import Document, Table
-from fdheat.results.paths import full_name, shown_unit
+from fdheat.results.paths import (
+    Measures,
+    full_name,
+    given_value,
+    is_of_the_body,
+    kind_of_result,
+    measures_of,
+    shown_unit,
+)
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
-from .measurements import result_value
 from .peaks import Peak, PeakSearch
 from .roots import Crossing, RootSearch
 from .trials import Numbers, Trials, causes_of, read_ends, with_bar
@@ -95,16 +102,21 @@ class _ResultCurve:
         self.reached: dict[float, Estimate] = {}
         self.failures: dict[float, str] = {}
         self._target: str | float = 0.0
+        self._measures: Measures = {}
         self._is_resolved = False
 
-    def _resolve(self, numbers: Numbers) -> None:
+    def _resolve(self, numbers: Numbers, value: float) -> None:
         self.name, wanted = full_name(self.name, numbers, "case"), self._wanted
         self._is_resolved = True
+        if wanted is None and not is_of_the_body(self.name):
+            raise CaseError(f"{self.name} describes the solve and jumps with its mesh, so it has no best value")
+        if self.name.startswith("comparisons."):
+            self._measures = measures_of(self.trials.result({self.parameter: value}))
         try:
             if isinstance(wanted, str) and not read_measure(wanted, set()) and wanted[:1].isalpha():
                 self._target = full_name(wanted, numbers, "case")
             elif wanted is not None:
-                self._target = result_value(self.trials.case, self.name, wanted)
+                self._target = given_value(self.trials.case, kind_of_result(self.name, self._measures), wanted)
         except ValueError as error:
             raise CaseError(f"the value for {self.name}: {error}") from None
 
@@ -116,7 +128,7 @@ class _ResultCurve:
             self.failures[value] = causes_of(error)
             return None
         if not self._is_resolved:
-            self._resolve(numbers)
+            self._resolve(numbers, value)
         try:
             estimate = with_bar(numbers, self.name)
             target = with_bar(numbers, self._target) if isinstance(self._target, str) else self._target
@@ -127,7 +139,7 @@ class _ResultCurve:
         return estimate - target
 
     def with_unit(self, value: float) -> str:
-        unit = shown_unit(self.name, self.trials.case.units)
+        unit = shown_unit(self.name, self.trials.case.units, self._measures)
         return f"{unit.from_si(value):.6g} {unit.name}".rstrip()
 
     def result_at(self, value: float) -> str:

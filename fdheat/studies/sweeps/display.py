@@ -20,15 +20,18 @@ from .table import SweepTable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Any other result that is null is a ratio such as 0/0, or a place that there is not.
+_MAY_BE_INFINITE = ("heat_rate", "area", "conductance", "shape_factor", "u_value")
+
 
 def _heading(sweep: SweepTable, column: str) -> str:
-    unit = shown_unit(column, sweep.case.units).name
+    unit = shown_unit(column, sweep.case.units, sweep._measures).name
     name = column.removeprefix("boundaries.").removeprefix("comparisons.").replace(".", " ")
     return f"{name} [{unit}]" if unit else name
 
 
 def _shown(sweep: SweepTable, column: str) -> Array:
-    return shown_unit(column, sweep.case.units).from_si(sweep[column].squeeze())
+    return shown_unit(column, sweep.case.units, sweep._measures).from_si(sweep[column].squeeze())
 
 
 def chosen_columns(sweep: SweepTable, names: Sequence[str]) -> list[str]:
@@ -52,7 +55,11 @@ def chosen_columns(sweep: SweepTable, names: Sequence[str]) -> list[str]:
 
 
 def _cell(sweep: SweepTable, point: Point, column: str) -> str:
-    return str(shown_estimate(point.values, column, sweep.case.units)) if column in point.values else ""
+    if column not in point.values:
+        return ""
+    if point.values[column] is None and not column.endswith(_MAY_BE_INFINITE):
+        return "no value"
+    return str(shown_estimate(point.values, column, sweep.case.units, sweep._measures))
 
 
 def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 200) -> Document:

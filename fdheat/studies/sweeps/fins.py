@@ -23,7 +23,7 @@ from fdheat.compare.fins import plain_fin_answers
 from fdheat.compare.own_language import results_named
 from fdheat.results.derived.fin import is_base_in_doubt, is_whole
 from fdheat.results.parts import ArrayFigures, Extreme, FinFigures
-from fdheat.results.paths import estimate_in, flattened, is_temperature, kind_of_result
+from fdheat.results.paths import estimate_in, flattened, is_temperature, kind_of_result, measures_of
 from fdheat.solver.batch.fins import Bracketed, PlainFins
 from fdheat.support.arrays import EPSILON, Array
 from fdheat.support.errors import CaseError
@@ -274,8 +274,9 @@ def solve_plain_fins(
     if wrong:
         warnings.warn(_DISAGREEMENT.format(", ".join(wrong)), RuntimeWarning, stacklevel=1)
         return []
+    measures = measures_of(like)
     listed = (np.broadcast_to(cast(Any, values), len(usable))[reached].tolist() for values in columns.values())
     return [
-        Point(points[index], OK, "", dict(zip(columns, row, strict=True)))
+        Point(points[index], OK, "", dict(zip(columns, row, strict=True)), measures)
         for index, *row in zip(usable[reached], *listed, strict=True)
     ]

@@ -1,11 +1,11 @@
 """One point of a sweep, solved and flattened to a row."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from fdheat.api.solving import solve
 from fdheat.case.keys.base import Case
-from fdheat.results.paths import flattened
+from fdheat.results.paths import flattened, measures_of
 from fdheat.support.errors import CaseError, Fault
 
 OK, NOT_CONVERGED, FAILED = "ok", "not converged", "failed"
@@ -17,10 +17,15 @@ class Point:
     status: str
     message: str = ""
     values: dict[str, float | None] = field(default_factory=dict)
+    measures: dict[str, str] = field(default_factory=dict, repr=False)  # how its comparisons are shown
 
     @property
     def key(self) -> tuple[float, ...]:
         return tuple(self.parameters.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a sweep's JSON has it."""
+        return {key: item for key, item in asdict(self).items() if key != "measures"}
 
 
 def solve_point(case: Case, parameters: dict[str, float], options: dict[str, Any]) -> Point:
@@ -30,7 +35,8 @@ def solve_point(case: Case, parameters: dict[str, float], options: dict[str, Any
         return Point(parameters, FAILED, "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults))
     except Exception as error:  # one point, with a user's own function in it, must not cost the others
         return Point(parameters, FAILED, f"{type(error).__name__}: {error}")
-    return Point(parameters, OK if result.converged else NOT_CONVERGED, " ".join(result.warnings), flattened(result))
+    status = OK if result.converged else NOT_CONVERGED
+    return Point(parameters, status, " ".join(result.warnings), flattened(result), measures_of(result))
 
 
 def solve_points(case: Case, points: list[dict[str, float]], options: dict[str, Any]) -> list[Point]:

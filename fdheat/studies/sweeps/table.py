@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,10 @@ class SweepTable:
     def columns(self) -> list[str]:
         """The names of the results, such as boundaries.inside.heat_rate."""
         return list(dict.fromkeys(name for point in self.points for name in point.values))
+
+    @cached_property
+    def _measures(self) -> dict[str, str]:
+        return {name: measure for point in self.points for name, measure in point.measures.items()}
 
     @property
     def statuses(self) -> Counter[str]:
@@ -79,7 +83,7 @@ class SweepTable:
             "title": self.case.title,
             "units": units,
             "axes": self.axes,
-            "points": list(map(asdict, self.points)),
+            "points": [point.to_dict() for point in self.points],
         }
 
     def _rows(self) -> list[list[Any]]:
