@@ -256,3 +256,10 @@ def test_the_page_is_written_as_it_is_published():
     assert page.startswith(head)
     assert section in page
     assert Path("pages/maps/wall.linearised-radiation.png").exists()
+
+
+def test_a_constant_that_is_best_at_infinity_is_warned_of():
+    """The deviation is 1/(h t) + 1/C."""
+    text = WALL.replace("A/(t + shift)", "1/t + 1/C/(t + 1/h)")
+    (warning,) = mapped({"t": [1, 2]}, text, tune=["C"]).warnings
+    assert "does not fix C in 'mine': values still further out" in warning

@@ -101,5 +101,5 @@ def map_tables(findings: MapFindings) -> list[Table]:
 
 
 def summarise_map(findings: MapFindings) -> Document:
-    lead = f"{findings.solves} solves. {MEANING_OF_RANGES}"
+    lead = f"{findings.solves} solve{'' if findings.solves == 1 else 's'}. {MEANING_OF_RANGES}"
     return Document(findings.case.title or "Untitled case", lead, [*map_tables(findings)], findings.warnings)

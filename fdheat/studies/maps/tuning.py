@@ -31,6 +31,8 @@ _SHIFT, _SHIFT_OF_SOLVES = 1e-5, 1e-2
 _NEGLIGIBLE_PART, _ROUND_OFF = 0.01, 1e-9
 # Constants cannot be told apart if some joint change of them does less than this part of what the strongest does.
 _ALIKE = 1e-5
+# So many times the negligible gain. After a smaller one, going as far again would lose little even at a true minimum.
+_CLEAR_GAIN = 100
 _DIGITS = 6
 
 Constants = dict[str, float]
@@ -131,17 +133,26 @@ def _by_solving(solves: MapSolves, formula: str) -> Callable[[Constants], Deviat
     return deviations
 
 
-def _warnings(formula: str, names: list[str], best: Minimax, left_out: int) -> list[str]:
+def _warnings(formula: str, names: list[str], best: Minimax, left_out: int, runs_on: bool) -> list[str]:
     warnings = []
     if left_out:
         warnings.append(f"The tuning of {formula!r} leaves out the points with no deviation: {left_out}.")
     if not best.converged:
         warnings.append(f"The tuning of {formula!r} did not settle. Start it again from the values that it found.")
+    if runs_on:
+        unfixed = " and ".join(names)
+        return [*warnings, f"The map does not fix {unfixed} in {formula!r}: values still further out do as well."]
     lengths = np.linalg.norm(best.slopes, axis=0)
     directions = best.slopes / np.where(lengths > 0, lengths, 1.0)
     if np.linalg.matrix_rank(directions, tol=_ALIKE) < len(names):
         warnings.append(f"The map does not fix {' and '.join(names)} in {formula!r}: other values do as well.")
     return warnings
+
+
+def _runs_on(values: Callable[[Array], Array], start: Array, best: Array, negligible: float) -> bool:
+    """Whether the constants gained much, and would lose nothing by going as far again. They may be best at infinity."""
+    at_start, at_best, beyond = (np.abs(values(at)).max() for at in (start, best, 2 * best - start))
+    return bool(at_start - at_best > _CLEAR_GAIN * negligible and beyond <= at_best + negligible)
 
 
 def tuned(solves: MapSolves, formula: str, names: Sequence[str]) -> Tuning | None:
@@ -161,4 +172,7 @@ def tuned(solves: MapSolves, formula: str, names: Sequence[str]) -> Tuning | Non
     negligible = max(widest_bar if needs_solves else _NEGLIGIBLE_PART * widest_bar, _ROUND_OFF)
     best = minimax(known_values, start, _SHIFT_OF_SOLVES if needs_solves else _SHIFT, negligible)
     constants = {name: float(f"{value:.{_DIGITS}g}") for name, value in zip(names, best.constants, strict=True)}
-    return Tuning(constants, deviations(constants), _warnings(formula, names, best, int((~first.is_known).sum())))
+    runs_on = _runs_on(known_values, start, best.constants, negligible)
+    return Tuning(
+        constants, deviations(constants), _warnings(formula, names, best, int((~first.is_known).sum()), runs_on)
+    )
