@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from fdheat.case.keys.base import Case, LineCase
@@ -13,7 +14,7 @@ from fdheat.case.meaning.conversions import is_power_of
 from fdheat.case.meaning.parameters import Parameter, Term
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.values import read_parameter
-from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, Units, any_unit
+from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, Unit, Units, any_unit
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Comparison
 from fdheat.results.paths import (
@@ -32,7 +33,7 @@ from fdheat.solver.adapt.solution import Solution
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .own_language import Evaluation, Undefined, kind_of_unit, parameters_named, results_named
+from .own_language import Evaluation, Outcome, Undefined, kind_of_unit, parameters_named, results_named
 from .verdicts import QuotingComparison, compared
 
 FIN_2D = "fin_2d"
@@ -42,6 +43,8 @@ _RATIOS = ("efficiency", "effectiveness", "f_rsi")
 _DATUM_DECIMALS = 9
 _NUMERAL = re.compile(r"(?<![\w.])\d*\.?\d+(?:[eE][-+]?\d+)?")
 _VALUE_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.value")
+
+Parameters = dict[str, Parameter]
 
 
 @dataclass(frozen=True)
@@ -156,41 +159,56 @@ class SolvedNumbers:
         return Parameter.measured(value, *any_unit(unit), units) if unit else Parameter(value)
 
 
-def _with_lengths_converted(case: Case, text: str, parameters: dict[str, Parameter]) -> dict[str, Parameter]:
-    """The parameters, with the bare ones that the case uses as lengths in metres.
-
-    In a formula that also has lengths with units, they are given the case's unit instead.
-    """
-    has_lengths = any(parameters[name].term.holds.length for name in parameters_named(text, parameters))
+def _with_replaced(case: Case, parameters: Parameters, replaced: Parameters) -> Parameters:
+    """The parameters with some of them replaced, and those that follow from others read again."""
     scope = Scope(case.units, dict(parameters))
     for name, parameter in parameters.items():
         raw = case._origin.overrides.get(name, case._document["parameters"][name])
-        if name in case._bare_lengths and has_lengths:
-            scope.parameters[name] = Parameter(parameter.value, Term.of(LENGTH.dimension))
-        elif name in case._bare_lengths:
-            scope.parameters[name] = Parameter(parameter.value * case.units.length.scale)
+        if name in replaced:
+            scope.parameters[name] = replaced[name]
         elif parameter.is_derived or raw in parameters:
             scope.parameters[name] = read_parameter(raw, scope)
     return scope.parameters
 
 
-def _doubt_of_lengths(case: Case, text: str, taken: float, if_converted: Callable[[], float]) -> list[str]:
-    """A bare formula is in SI, though the case's bare lengths may not be."""
-    length = case.units.length
-    if not case._bare_lengths or any(is_power_of(float(n), length.scale) for n in _NUMERAL.findall(text)):
+def _with_lengths_converted(case: Case, text: str, parameters: Parameters) -> Parameters:
+    """The parameters, with the bare ones that the case uses as lengths in metres.
+
+    In a formula that also has lengths with units, they are given the case's unit instead.
+    """
+    has_lengths = any(parameters[name].term.holds.length for name in parameters_named(text, parameters))
+    term, scale = (Term.of(LENGTH.dimension), 1.0) if has_lengths else (Term(), case.units.length.scale)
+    lengths = {name: Parameter(parameters[name].value * scale, term) for name in case._bare_lengths}
+    return _with_replaced(case, parameters, lengths)
+
+
+def _bare_temperatures(case: Case, parameters: Parameters) -> Parameters:
+    """The bare parameters that the case uses as temperatures, given its unit. None if its degree is a kelvin's size."""
+    degree = case.units.temperature
+    names = [name for name, unit in case._parameter_units.items() if unit == degree.name and degree.scale != 1]
+    bare = [name for name in names if not parameters[name].term.has_units]
+    return {name: Parameter(parameters[name].value, Term.of(TEMPERATURE.dimension)) for name in bare}
+
+
+def _doubt_of_bare(taken: float, converted: float, what: str, example: str) -> list[str]:
+    """A bare formula is in SI, though the case's bare lengths and temperatures may not be."""
+    if math.isclose(converted, taken, rel_tol=1e-9):
         return []
-    with suppress(ValueError):
-        converted = if_converted()
-        if not math.isclose(converted, taken, rel_tol=1e-9):
-            return [
-                f"it is read as {taken:.6g}, with its bare lengths not converted from {length.name} to m. Converted, it"
-                f" would be {converted:.6g}. To choose, give those parameters their unit, as in t = '5 {length.name}'."
-            ]
-    return []
+    return [
+        f"it is read as {taken:.6g}, with its bare {what}. Converted, it would be {converted:.6g}."
+        f" To choose, give those parameters their unit, as in {example}."
+    ]
+
+
+def _converts(text: str, unit: Unit) -> bool:
+    """Whether the formula seems to do so by itself, as t/1000 and (Ti - To)*5/9 do."""
+    numbers = [float(numeral) for numeral in _NUMERAL.findall(text)]
+    ratios = [top / bottom for top, bottom in pairwise(numbers) if bottom and f"{top:g}/{bottom:g}" in text]
+    return any(is_power_of(number, unit.scale) for number in (*numbers, *ratios))
 
 
 def _evaluated(
-    text: str, kind: Kind | None, parameters: dict[str, Parameter], solved: SolvedNumbers
+    text: str, kind: Kind | None, parameters: Parameters, solved: SolvedNumbers
 ) -> tuple[Estimate, Evaluation]:
     """An expression has an error only if it uses results. Each is then moved to the two ends of its bar in turn."""
     case = solved.case
@@ -199,21 +217,38 @@ def _evaluated(
     if any(estimate.value is None for estimate in used.values()):
         raise Undefined("a result that it uses is not finite")
 
-    def evaluation_with(parameters: dict[str, Parameter], shifts: dict[str, float]) -> Evaluation:
+    # Beside a solved temperature, a bare one can only be in the same unit.
+    temperatures = _bare_temperatures(case, parameters)
+    has_bare_units = bool(parameters_named(text, temperatures)) and any(map(is_temperature, used))
+    if has_bare_units:
+        parameters, temperatures = _with_replaced(case, parameters, temperatures), {}
+
+    def evaluation_with(parameters: Parameters, shifts: dict[str, float]) -> Evaluation:
         def result(name: str) -> Parameter:
             name = full_names[name]
             return solved.as_parameter(name, float(used[name]) + shifts.get(name, 0.0))
 
-        return Evaluation(case, parameters, result)
+        return Evaluation(case, parameters, result, checks_dimension=not has_bare_units)
 
-    def if_converted() -> float:
+    def converting(converted: Parameters) -> Evaluation:
         # The formula's other numbers are still bare, and may stand for any dimension.
-        converted = evaluation_with(_with_lengths_converted(case, text, parameters), {})
-        return replace(converted, checks_dimension=False, in_lengths=parameters).value(text, kind)
+        return replace(evaluation_with(converted, {}), checks_dimension=False, in_lengths=parameters)
 
     evaluation = evaluation_with(parameters, {})
     value = evaluation.value(text, kind)
-    evaluation.doubts += _doubt_of_lengths(case, text, value, if_converted)
+    length, degree = case.units.length, case.units.temperature
+    if case._bare_lengths and not _converts(text, length):
+        with suppress(ValueError):
+            other = converting(_with_lengths_converted(case, text, parameters))
+            what = f"lengths not converted from {length.name} to m"
+            evaluation.doubts += _doubt_of_bare(value, other.value(text, kind), what, f"t = '5 {length.name}'")
+    if temperatures and not _converts(text, degree):
+        with suppress(ValueError):
+            other = converting(_with_replaced(case, parameters, temperatures))
+            what, name = f"temperatures not converted from {degree.name} to K", min(temperatures)
+            example = f"{name} = '{parameters[name].value:g} {degree.name}'"
+            # Times bare numbers alone, they make an empirical rule. That is not converted, and has its own doubt.
+            evaluation.doubts += _doubt_of_bare(value, other.value(text, kind), what, example) or other.doubts
     error = 0.0
     for name, estimate in used.items():
         if estimate.error is None:
@@ -230,23 +265,30 @@ class TwoSides(NamedTuple):
     solved: Estimate
     gives: str  # the full name of the result; empty for an expression of results
     evaluation: Evaluation  # of the value
+    expression: Outcome  # of an expression in `gives`
 
     def deviation(self, datum: float) -> Estimate:
         return (self.value - datum) / (self.solved - datum) - 1
 
 
-def two_sides(name: str, parameters: dict[str, Parameter], solved: SolvedNumbers) -> TwoSides:
+def two_sides(name: str, parameters: Parameters, solved: SolvedNumbers) -> TwoSides:
     """Of the case's formula of that name. Raises `Undefined` if it has no value here."""
     own = solved.case.formulas[name]
     result_name = _result_given(own)
-    gives, doubts = "", []
+    gives, doubts, expression = "", [], Outcome()
     with _placed(name, "gives"):
         if result_name is None:
             kind = kind_of_unit(own.unit) if own.unit else None
             true, evaluation = _evaluated(own.gives, kind, parameters, solved)
-            doubts = evaluation.doubts
-            if evaluation.is_temperature and solved.case.units.temperature.scale != 1:
-                raise ValueError("is a temperature, whose deviation would depend on the scale; subtract another")
+            doubts, expression = evaluation.doubts, evaluation.outcome()
+            is_in_degrees = kind is None or kind.dimension == TEMPERATURE.dimension
+            if is_in_degrees and expression.may_be_temperature and solved.case.units.temperature.scale != 1:
+                raise ValueError(
+                    "may be a temperature, whose deviation would depend on the scale; subtract another, as a result"
+                    " or as a parameter with its unit"
+                )
+            if expression.unit and not own.unit:
+                kind = kind_of_unit(expression.unit)
         else:
             gives = solved.full_name(result_name)
             kind = None if gives.startswith("comparisons.") else kind_of_result(gives)
@@ -254,12 +296,28 @@ def two_sides(name: str, parameters: dict[str, Parameter], solved: SolvedNumbers
     with _placed(name, "value"):
         value, evaluation = _evaluated(own.value, kind, parameters, solved)
     evaluation.doubts += doubts
-    return TwoSides(value, true, gives, evaluation)
+    return TwoSides(value, true, gives, evaluation, expression)
 
 
 def _coldest_given(solution: Solution) -> float:
     """In the case's unit."""
     return float(solution.in_case_unit(solution.problem.conditions.range[0]))  # type: ignore[arg-type]
+
+
+def _doubts_of_degrees(sides: TwoSides, units: Units, solution: Solution) -> list[str]:
+    """A temperature and a difference have one dimension. They are the same only if the coldest given is 0."""
+    value, expression = sides.evaluation.outcome(), sides.expression
+    if is_temperature(sides.gives) and value.is_difference:
+        doubt = (
+            "the value is a difference of temperatures, but the result is a temperature. Add the one it rises above."
+        )
+    elif expression.is_difference and value.is_temperature:
+        doubt = "the value is a temperature, but `gives` is a difference of temperatures."
+    elif expression.is_temperature:
+        doubt = f"`gives` is a temperature, so its deviation counts from 0 {units.temperature.name}. Subtract another."
+    else:
+        return []
+    return [doubt] if round(_coldest_given(solution), _DATUM_DECIMALS) else []
 
 
 def _working(case: Case, own: OwnFormula, sides: TwoSides, unit: str) -> tuple[str, ...]:
@@ -272,7 +330,7 @@ def _working(case: Case, own: OwnFormula, sides: TwoSides, unit: str) -> tuple[s
 
 def _comparison(name: str, sides: TwoSides, solved: SolvedNumbers, solution: Solution) -> OwnComparison:
     own = solved.case.formulas[name]
-    unit = solved.unit(sides.gives) if sides.gives else own.unit or ""
+    unit = solved.unit(sides.gives) if sides.gives else own.unit or sides.expression.unit
     notes, datum = [own.note], _coldest_given(solution) if is_temperature(sides.gives) else 0.0
     if sides.evaluation.is_per_metre:
         notes.append("It is taken for one metre.")
@@ -324,7 +382,8 @@ def with_own_formulas(result: ResultData, solution: Solution) -> ResultData:
             warnings.append(f"The formula {name!r} is left out: {error}.")
             continue
         comparisons[name] = _comparison(name, sides, solved, solution)
-        warnings += [f"In the formula {name!r}, {doubt}" for doubt in dict.fromkeys(sides.evaluation.doubts)]
+        doubts = [*sides.evaluation.doubts, *_doubts_of_degrees(sides, case.units, solution)]
+        warnings += [f"In the formula {name!r}, {doubt}" for doubt in dict.fromkeys(doubts)]
         if name in result.comparisons:
             warnings.append(f"The formula {name!r} hides fdheat's own comparison of that name. Rename it to see both.")
     others = {name: comparison for name, comparison in result.comparisons.items() if name not in case.formulas}

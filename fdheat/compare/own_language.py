@@ -10,13 +10,14 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fdheat import formulas
 from fdheat.case.keys.base import Case
 from fdheat.case.meaning.conversions import is_power_of
+from fdheat.case.meaning.differences import has_bare_addend
 from fdheat.case.meaning.dimensional_analysis import possible_terms
 from fdheat.case.meaning.parameters import Parameter, Term, scale_of
 from fdheat.case.meaning.scope import Scope
@@ -104,6 +105,15 @@ def parameters_named(text: str, parameters: Iterable[str]) -> list[str]:
     return [name for name in parameters if name in words]
 
 
+class Outcome(NamedTuple):
+    """What a formula's own units tell of its value."""
+
+    unit: str = ""  # in SI; empty if it has none, if a bare number may stand for one, or for a temperature
+    may_be_temperature: bool = False
+    is_temperature: bool = False  # beyond doubt, which it is not if a bare number is added to it
+    is_difference: bool = False  # of temperatures
+
+
 @dataclass
 class Evaluation:
     """One formula at one set of parameters. `result` gives the solved value of a result, as a parameter."""
@@ -116,7 +126,8 @@ class Evaluation:
     checks_dimension: bool = True
     in_lengths: dict[str, Parameter] | None = None  # other parameters, for the arguments that are lengths
     is_per_metre: bool = False
-    is_temperature: bool = False  # whether a value of no stated kind has turned out to be one
+    # The last text that was read, which is the whole formula with its calls answered. None if that is one bare answer.
+    _last_read: tuple[str, Scope] | None = None
     # In a formula of bare numbers, the library's answers are bare too.
     _has_units: bool = False
 
@@ -133,6 +144,30 @@ class Evaluation:
         if not math.isfinite(value):
             raise Undefined("it has no finite value")
         return float(self.case.units.temperature.from_si(value)) if kind == TEMPERATURE else value
+
+    def outcome(self) -> Outcome:
+        """Of the last `value`."""
+        if self._last_read is None:
+            return Outcome()
+        text, scope = self._last_read
+        scope = Scope(scope.units, scope.parameters)
+        try:
+            parameter = read_parameter(text, scope, rule=Rule(None, endless=True))
+        except ValueError:  # only the kind of its result gives it a meaning
+            return Outcome()
+        is_measure = measure_in(text, (), scope) is not None
+        expression = None if is_measure else expression_in(text, None, (), scope)
+        is_open = expression is None or has_bare_addend(expression, expression.tree, scope.parameters)
+        term = parameter.term
+        # A 1 is the only bare factor that cannot stand for a value with a unit.
+        is_plain = all(factor.value == 1 and not factor.names for factor in term.factors)
+        is_known = term.has_units and term.dimension.is_whole and (not term.loose or (is_plain and bool(term.factors)))
+        return Outcome(
+            unit=str(term.dimension) if is_known and not parameter.may_be_temperature else "",
+            may_be_temperature=parameter.may_be_temperature,
+            is_temperature=parameter.may_be_temperature and not is_open,
+            is_difference=parameter.in_degrees and parameter.only_difference and not parameter.is_absolute,
+        )
 
     def _check_dimension(self, terms: list[Term], kind: Kind, text: str) -> None:
         """A bare number is taken to have no unit, unless it is added to a value that has one."""
@@ -151,6 +186,7 @@ class Evaluation:
 
     def _without_calls(self, text: str, kind: Kind | None, scope: Scope, is_whole_formula: bool = False) -> float:
         """In SI."""
+        self._last_read = text, scope
         measure = measure_in(text, (), scope)
         has_units = bool(measure and measure.unit)
         if not measure:
@@ -174,7 +210,6 @@ class Evaluation:
             raise
 
     def _in_si(self, parameter: Parameter, kind: Kind | None, units: Units) -> float:
-        self.is_temperature = parameter.may_be_temperature
         if kind != _DIFFERENCE:
             return parameter.value * scale_of(parameter.term.holds, units)
         if parameter.term.has_units and not (parameter.in_degrees or parameter.term.loose):
@@ -220,6 +255,7 @@ class Evaluation:
 
         text = text_of(replaced(tree))
         if kind != TEMPERATURE and text in joined.parameters and not joined.parameters[text].term.has_units:
+            self._last_read = None
             return joined.parameters[text].value
         # A number in SI, or one that may stand for a unit of length or area, can make up for any dimension.
         is_checked = is_whole_formula and not any(p.term.loose for p in joined.parameters.values())

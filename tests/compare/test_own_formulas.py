@@ -250,3 +250,43 @@ def test_the_table_breaks_no_name_of_a_result():
 def test_a_sweep_does_not_call_a_deviation_from_zero_infinite():
     swept = fdheat.sweep(from_text(text_with("inside.heat_rate", "1")), {"Ti": [0]})
     assert summarise_sweep(swept, ["mine.deviation"]).parts[0].rows == [["0", "no value"]]
+
+
+@pytest.mark.parametrize(
+    ("gives", "value", "deviation", "warning"),
+    [
+        ("inside.heat_rate", "k*A/t*(Ti - To)", 1.7, "Converted, it would be 100."),
+        ("inside.heat_rate", "5*(Ti - To)", 1.7, "could mean 100 W"),
+        ("inside.heat_rate", "5*(Ti - To)*5/9", 0.5, None),
+        ("mid", "(Ti + To)/2", -0.25, None),
+        ("(result('mid') - To)/(Ti - To)", "0.5", -0.25, None),
+        ("result('mid') - To", "18", -0.25, None),
+    ],
+)
+def test_bare_temperatures_in_fahrenheit_are_not_read_in_silence(gives, value, deviation, warning):
+    text = text_with(gives, value, scale="degF").replace('"20 degC"', "68").replace('"0 degC"', "32")
+    result = fdheat.solve(from_text(text))
+    assert_holds(result.comparisons["mine"].deviation, deviation, limit=2e-4)
+    assert [warning in said for said in result.warnings] == ([True] if warning else [])
+
+
+def test_an_expression_has_the_unit_that_its_parts_give_it():
+    assert solved("1/result('u_value')", "t/k").comparisons["mine"].unit == "m² K/W"
+    assert solved("result('conductance')/0.4", "k/t").comparisons["mine"].unit == ""
+    with pytest.raises(CaseError, match="the result is a value in m² K/W"):
+        solved("1/result('u_value')", "t*k")
+
+
+@pytest.mark.parametrize(
+    ("gives", "value", "words"),
+    [
+        ("mid", "(Ti - To)/2", "the value is a difference"),
+        ("result('mid') - To", "Ti", "the value is a temperature"),
+        ("(result('mid') + Ti)/2", "Ti", "counts from 0 degC"),
+    ],
+)
+def test_a_temperature_is_not_mixed_up_with_a_difference_unless_the_coldest_is_zero(gives, value, words):
+    case = from_text(text_with(gives, value))
+    assert fdheat.solve(case).warnings == ()
+    (warning,) = fdheat.solve(case.with_parameters(To=5)).warnings
+    assert words in warning
