@@ -254,17 +254,19 @@ def test_keys_are_swept_by_their_paths_with_fins_that_are_solved_together():
 
 
 def test_a_contour_lies_where_it_should_on_a_logarithmic_axis():
-    """The deviation is 0.1 log10(t), which is linear on such an axis."""
+    """The deviation is 0 at t = 1 and 10 % at t = 10."""
     wall = fdheat.Wall(
         [fdheat.Layer("t", k="k")], left=Fixed(1), right=Fixed(0), parameters={"t": 1, "k": 1},
         formulas={"mine": {"gives": "u_value", "value": "k/t*(1 + 0.1*log10(t))"}},
     )  # fmt: skip
     swept = fdheat.sweep(wall, {"t": [100, 1, 10], "k": [1, 2]}, workers=1)
     with np.errstate(all="ignore"):
-        colours, lines, *_ = swept.plot("mine.deviation").axes[0].collections
-    middle = len(colours.levels) // 2
-    start = colours.get_paths()[middle].vertices[:, 0].min()
-    assert start == pytest.approx(10 ** (colours.levels[middle] / 10), rel=0.01)
+        of_value, _, of_deviation, _ = swept.plot("mine.value", "mine.deviation").axes
+    (colours,), (_, lines, _) = of_value.collections, of_deviation.collections
+    # Along k = 1, the value falls from 1 to 0.11 as t goes from 1 to 10.
+    index = int(np.searchsorted(colours.levels, 0.5))
+    t, k = colours.get_paths()[index].vertices.T
+    assert t[k == 1].max() == pytest.approx(10 ** ((1 - colours.levels[index]) / 0.89), rel=0.01)
     assert lines.get_paths()[0].vertices[:, 0] == pytest.approx(10 ** (np.arcsinh(1) / np.arcsinh(10)), rel=0.01)
 
 

@@ -75,19 +75,23 @@ def _subdivided(x: Array, values: Array) -> tuple[Array, Array]:
     return positions, between
 
 
-def _drawn_grid(x: Array, y: Array, values: Array) -> tuple[Array, Array, Any]:
+def _drawn_grid(x: Array, y: Array, values: Array, is_deviation: bool) -> tuple[Array, Array, Any]:
     """As Matplotlib's contours take them. It would interpolate linearly, even where an axis is logarithmic."""
+    if is_deviation:  # in arsinh of its per cent, it is interpolated on a near-logarithmic scale
+        values = np.arcsinh(values)
     x, values = _subdivided(x, np.where(np.isfinite(values), values, np.nan))
     y, values = _subdivided(y, values.T)
-    return x, y, np.ma.masked_invalid(values)
+    return x, y, np.ma.masked_invalid(np.sinh(values) if is_deviation else values)
 
 
-def draw_map(panel: Any, x: Array, y: Array, values: Array, levels: Any = None, **style: Any) -> Any:
+def draw_map(
+    panel: Any, x: Array, y: Array, values: Array, levels: Any = None, is_deviation: bool = False, **style: Any
+) -> Any:
     """`values` is (x, y), and is grey where it is NaN. One that changes sign gets colours that diverge from zero."""
     if values.size <= _MOST_MARKED:
         across, up = np.nonzero(np.isfinite(values))
         panel.plot(x[across], y[up], clip_on=False, **_SOLVED_POINT)
-    x, y, grid = _drawn_grid(x, y, values)
+    x, y, grid = _drawn_grid(x, y, values, is_deviation)
     if levels is None:
         low, high = float(grid.min()), float(grid.max())
         signed = low < 0 < high
@@ -101,10 +105,9 @@ def draw_map(panel: Any, x: Array, y: Array, values: Array, levels: Any = None, 
 
 def draw_bands(panel: Any, x: Array, y: Array, percent: Array) -> list[tuple[Any, str]]:
     """The lines on a map at which a deviation is 1 % and 5 % either way. Returns the entries for a legend."""
-    # In arsinh, the lines are interpolated on a near-logarithmic scale.
-    x, y, grid = _drawn_grid(x, y, np.arcsinh(percent))
+    x, y, grid = _drawn_grid(x, y, percent, is_deviation=True)
     for size, dash in _BANDS.items():
-        levels = [level for level in np.arcsinh([-size, size]) if grid.min() < level < grid.max()]
+        levels = [level for level in (-size, size) if grid.min() < level < grid.max()]
         if levels:
             panel.contour(x, y, grid, levels, colors="black", linewidths=1.1, linestyles=dash)
     return [

@@ -68,8 +68,7 @@ def _draw_contours(panel: Any, x: Array, y: Array, percent: Array) -> tuple[Any,
     from fdheat.output.canvas.curves import draw_bands, draw_map
 
     colours = colormaps["RdBu_r"](np.linspace(0, 1, len(_LEVELS) + 1))
-    # Bands are drawn in arsinh, so that their edges are interpolated on a near-logarithmic scale.
-    bands = draw_map(panel, x, y, np.arcsinh(percent), np.arcsinh(_LEVELS), colors=colours, extend="both")
+    bands = draw_map(panel, x, y, percent, _LEVELS, is_deviation=True, colors=colours, extend="both")
     return bands, draw_bands(panel, x, y, percent)
 
 
@@ -90,9 +89,7 @@ def _contours(findings: MapFindings, first: str, second: str, third: str | None 
             panel.set_title(plain(title, 36) + layer, fontsize=9)
             set_axis(panel, "x", x, labels[first])
             set_axis(panel, "y", y, labels[second] if index % across == 0 else "")
-    bar = figure.colorbar(
-        bands, ax=figure.axes, label="deviation [%]", ticks=np.arcsinh(_LEVELS), shrink=min(2.0 / down, 1.0)
-    )
+    bar = figure.colorbar(bands, ax=figure.axes, label="deviation [%]", ticks=_LEVELS, shrink=min(2.0 / down, 1.0))
     add_legend(figure, entries, loc="outside lower center", ncols=3, fontsize=9)
     bar.set_ticklabels([f"{level:+d}" for level in _LEVELS])
     return figure

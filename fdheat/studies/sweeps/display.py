@@ -107,14 +107,14 @@ def sweep_figure(sweep: SweepTable, names: Sequence[str]) -> "Figure":
     entries = []
     for number, column in enumerate(columns, start=1):
         panel, label = figure.add_subplot(down, across, number), plain(_heading(sweep, column), 40)
-        values = _shown(sweep, column)
+        values, is_deviation = _shown(sweep, column), column.endswith(".deviation")
         if len(axes) == 1:
             errors = _shown(sweep, column + ".error") if column + ".error" in sweep.columns else 0 * values
             draw_curve(panel, x, values, errors)
             panel.set_ylabel(label)
         else:
-            figure.colorbar(draw_map(panel, x, y[0], values), label=label)
-        if column.endswith(".deviation"):
+            figure.colorbar(draw_map(panel, x, y[0], values, is_deviation=is_deviation), label=label)
+        if is_deviation:
             entries = draw_bands(panel, x, y[0], values) if y else shade_bands(panel)
         for which, (name, positions) in zip("xy", axes.items(), strict=False):
             set_axis(panel, which, positions, name)
