@@ -33,7 +33,7 @@ from fdheat.solver.adapt.solution import Solution
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .own_language import Evaluation, Outcome, Undefined, kind_of_unit, parameters_named, results_named
+from .own_language import Evaluation, Undefined, ValueSense, kind_of_unit, parameters_named, results_named
 from .verdicts import QuotingComparison, compared
 
 FIN_2D = "fin_2d"
@@ -265,7 +265,7 @@ class TwoSides(NamedTuple):
     solved: Estimate
     gives: str  # the full name of the result; empty for an expression of results
     evaluation: Evaluation  # of the value
-    expression: Outcome  # of an expression in `gives`
+    expression: ValueSense  # of an expression in `gives`
 
     def deviation(self, datum: float) -> Estimate:
         return (self.value - datum) / (self.solved - datum) - 1
@@ -275,12 +275,12 @@ def two_sides(name: str, parameters: Parameters, solved: SolvedNumbers) -> TwoSi
     """Of the case's formula of that name. Raises `Undefined` if it has no value here."""
     own = solved.case.formulas[name]
     result_name = _result_given(own)
-    gives, doubts, expression = "", [], Outcome()
+    gives, doubts, expression = "", [], ValueSense()
     with _placed(name, "gives"):
         if result_name is None:
             kind = kind_of_unit(own.unit) if own.unit else None
             true, evaluation = _evaluated(own.gives, kind, parameters, solved)
-            doubts, expression = evaluation.doubts, evaluation.outcome()
+            doubts, expression = evaluation.doubts, evaluation.sense()
             is_in_degrees = kind is None or kind.dimension == TEMPERATURE.dimension
             if is_in_degrees and expression.may_be_temperature and solved.case.units.temperature.scale != 1:
                 raise ValueError(
@@ -306,7 +306,7 @@ def _coldest_given(solution: Solution) -> float:
 
 def _doubts_of_degrees(sides: TwoSides, units: Units, solution: Solution) -> list[str]:
     """A temperature and a difference have one dimension. They are the same only if the coldest given is 0."""
-    value, expression = sides.evaluation.outcome(), sides.expression
+    value, expression = sides.evaluation.sense(), sides.expression
     if is_temperature(sides.gives) and value.is_difference:
         doubt = (
             "the value is a difference of temperatures, but the result is a temperature. Add the one it rises above."

@@ -105,7 +105,7 @@ def parameters_named(text: str, parameters: Iterable[str]) -> list[str]:
     return [name for name in parameters if name in words]
 
 
-class Outcome(NamedTuple):
+class ValueSense(NamedTuple):
     """What a formula's own units tell of its value."""
 
     unit: str = ""  # in SI; empty if it has none, if a bare number may stand for one, or for a temperature
@@ -145,16 +145,16 @@ class Evaluation:
             raise Undefined("it has no finite value")
         return float(self.case.units.temperature.from_si(value)) if kind == TEMPERATURE else value
 
-    def outcome(self) -> Outcome:
+    def sense(self) -> ValueSense:
         """Of the last `value`."""
         if self._last_read is None:
-            return Outcome()
+            return ValueSense()
         text, scope = self._last_read
         scope = Scope(scope.units, scope.parameters)
         try:
             parameter = read_parameter(text, scope, rule=Rule(None, endless=True))
         except ValueError:  # only the kind of its result gives it a meaning
-            return Outcome()
+            return ValueSense()
         is_measure = measure_in(text, (), scope) is not None
         expression = None if is_measure else expression_in(text, None, (), scope)
         is_open = expression is None or has_bare_addend(expression, expression.tree, scope.parameters)
@@ -162,7 +162,7 @@ class Evaluation:
         # A 1 is the only bare factor that cannot stand for a value with a unit.
         is_plain = all(factor.value == 1 and not factor.names for factor in term.factors)
         is_known = term.has_units and term.dimension.is_whole and (not term.loose or (is_plain and bool(term.factors)))
-        return Outcome(
+        return ValueSense(
             unit=str(term.dimension) if is_known and not parameter.may_be_temperature else "",
             may_be_temperature=parameter.may_be_temperature,
             is_temperature=parameter.may_be_temperature and not is_open,
