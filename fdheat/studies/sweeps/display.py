@@ -20,15 +20,18 @@ from .table import SweepTable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Any other result that is null is a ratio such as 0/0, or a place that there is not.
+_MAY_BE_INFINITE = ("heat_rate", "area", "conductance", "shape_factor", "u_value")
+
 
 def _heading(sweep: SweepTable, column: str) -> str:
-    unit = shown_unit(column, sweep.case.units).name
+    unit = shown_unit(column, sweep.case.units, sweep._measures).name
     name = column.removeprefix("boundaries.").removeprefix("comparisons.").replace(".", " ")
     return f"{name} [{unit}]" if unit else name
 
 
 def _shown(sweep: SweepTable, column: str) -> Array:
-    return shown_unit(column, sweep.case.units).from_si(sweep[column].squeeze())
+    return shown_unit(column, sweep.case.units, sweep._measures).from_si(sweep[column].squeeze())
 
 
 def chosen_columns(sweep: SweepTable, names: Sequence[str]) -> list[str]:
@@ -52,7 +55,11 @@ def chosen_columns(sweep: SweepTable, names: Sequence[str]) -> list[str]:
 
 
 def _cell(sweep: SweepTable, point: Point, column: str) -> str:
-    return str(shown_estimate(point.values, column, sweep.case.units)) if column in point.values else ""
+    if column not in point.values:
+        return ""
+    if point.values[column] is None and not column.endswith(_MAY_BE_INFINITE):
+        return "no value"
+    return str(shown_estimate(point.values, column, sweep.case.units, sweep._measures))
 
 
 def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 200) -> Document:
@@ -100,14 +107,14 @@ def sweep_figure(sweep: SweepTable, names: Sequence[str]) -> "Figure":
     entries = []
     for number, column in enumerate(columns, start=1):
         panel, label = figure.add_subplot(down, across, number), plain(_heading(sweep, column), 40)
-        values = _shown(sweep, column)
+        values, is_deviation = _shown(sweep, column), column.endswith(".deviation")
         if len(axes) == 1:
             errors = _shown(sweep, column + ".error") if column + ".error" in sweep.columns else 0 * values
             draw_curve(panel, x, values, errors)
             panel.set_ylabel(label)
         else:
-            figure.colorbar(draw_map(panel, x, y[0], values), label=label)
-        if column.endswith(".deviation"):
+            figure.colorbar(draw_map(panel, x, y[0], values, is_deviation=is_deviation), label=label)
+        if is_deviation:
             entries = draw_bands(panel, x, y[0], values) if y else shade_bands(panel)
         for which, (name, positions) in zip("xy", axes.items(), strict=False):
             set_axis(panel, which, positions, name)
