@@ -43,7 +43,7 @@ def _parameter_unit(case: Case, name: str) -> str:
     return held.get(dimension, str(dimension) if is_in_si else "")
 
 
-def _number_at(case: Case, place: Place) -> Any:
+def number_at(case: Case, place: Place) -> Any:
     """In SI. It is read from the document again, since a case sorts its ranges and merges its alike values."""
     raw, kind = written_at(case._document, place), kind_of(place)
     if raw is None and place[0] == "materials" and place[1] not in case.materials:
@@ -71,7 +71,7 @@ def input_of(case: Case, name: str) -> Input:
         )
     try:
         place = place_of(case._document, name)
-        number = _number_at(case, place)
+        number = number_at(case, place)
     except ValueError as error:
         raise CaseError(f"cannot vary {name}: {error}") from None
     kind = kind_of(place, number)

@@ -45,6 +45,9 @@ def sweep(
         list[str] | None,
         typer.Option(metavar="RESULT", help="A result to tabulate and plot, such as conductance. May be repeated."),
     ] = None,
+    results: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Find only these results, which can be far quicker.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write all results as .csv or .json.")] = None,
     as_json: AsJson = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
@@ -76,7 +79,9 @@ def sweep(
     console.refuse_to_overwrite_input(out, loaded)
     if plot:
         varied_axes(axes)
-    journal = _journal_path(out, fingerprint(loaded, list(axes), {"tol": tol, "axes": axes}))
+    journal = _journal_path(
+        out, fingerprint(loaded, list(axes), {"tol": tol, "axes": axes} | ({"results": results} if results else {}))
+    )
     advice = "Run the same command again to resume." if journal else ""
     with console.working_until_stopped(advice) as progress, warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: console.say(str(message))
@@ -88,12 +93,13 @@ def sweep(
             fin_2d=fin_2d,
             only=only,
             degree=degree,
+            results=results,
             workers=workers,
             scheduler=scheduler,
             journal=journal,
             progress=lambda done, total: progress(f"{done} of {total} points"),
         )
-    names = show or []
+    names = show or [name for name in result.columns if results and not name.endswith(".error")]
     shown = replace(result, case=shown_case)
     failed = result.statuses[FAILED]
     if result.resumed:

@@ -23,6 +23,18 @@ _UNITS = {
     "couplings": "W/K", "k": "W/(m K)", "depth": "m", "width": "m", "adiabatic_area": "m²",
 }  # fmt: skip
 _TEMPERATURES = ("hottest", "coldest", "mean_temperature", "before", "after", "dew_point", "mould_limit")
+# The ends of the names of the results that follow from heat rates alone.
+OF_HEAT = (
+    "psi",
+    "chi",
+    "u_frame",
+    "u_value",
+    "conductance",
+    "shape_factor",
+    "heat_rate",
+    "efficiency",
+    "effectiveness",
+)
 _NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials")
 # The plain temperatures of a boundary have their bars under these names.
 _WITH_BARS = {"temperature.min": "coldest", "temperature.mean": "mean_temperature", "temperature.max": "hottest"}

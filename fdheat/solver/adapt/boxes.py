@@ -176,7 +176,9 @@ class BoxSpace(Space):
         for axis, division in enumerate(self.mesh.divisions):
             own = [interval for interval in planned if interval.axis == axis]
             starts = np.array([interval.start for interval in own])
-            divisions.append(division.with_lines([starts[(a < starts) & (starts < b)] for a, b in pairwise(division.lines)]))
+            divisions.append(
+                division.with_lines([starts[(a < starts) & (starts < b)] for a, b in pairwise(division.lines)])
+            )
             degrees.append(np.array([interval.degree for interval in own]))
         if all(map(np.array_equal, degrees, self.degrees)):
             return None

@@ -115,7 +115,10 @@ class Marks:
                 room_for_sum -= min(budget.terms["within_cell"], constants.LOCAL_SHARE * room)
             if budget.indicator is not None and (total := budget.indicator.sum()) > constants.MARGIN * room_for_sum:
                 weight = min(total / room_for_sum, _LARGEST_EXCESS) / total
-                self.indicator, self.summed = self.indicator + weight * budget.indicator, max(self.summed, weight * total)
+                self.indicator, self.summed = (
+                    self.indicator + weight * budget.indicator,
+                    max(self.summed, weight * total),
+                )
 
     def _mark_cells(self, spreads: Spreads, allowed: float, by_axis: Array) -> None:
         shrink = spreads.uncertainty / (spreads.slack.clip(0) + allowed)

@@ -277,6 +277,23 @@ class Fields(ABC):
     def sampler(self) -> "Sampler": ...
 
 
+class Coordinates(NamedTuple):
+    """A pair's two fields in energy coordinates: first those of the cells, axis by axis, and then those of surfaces."""
+
+    of_temperature: Array
+    of_flux: Array
+    inflow: Array  # (faces): the flux's heat into each
+    cells: Array  # the cell of each coordinate along one axis
+    samples_on_surfaces: int  # for each face, and then each contact
+
+
+class HigherFields(Fields):
+    """Those of higher degree. Their fluxes balance to round-off, and they sample both fields at the same points."""
+
+    @abstractmethod
+    def coordinates(self, loads: list[Load]) -> list[Coordinates]: ...
+
+
 class Sampler(ABC):
     """A solved temperature and flux without the solvers that found them. It can be pickled."""
 

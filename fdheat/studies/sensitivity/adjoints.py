@@ -20,10 +20,9 @@ from fdheat.solver.fields.problem import Problem
 from fdheat.solver.goals.heat import HeatRate
 from fdheat.solver.model.conductors import Conductor
 from fdheat.solver.model.model import Model
+from fdheat.studies.keys import conductor_at, places_moved
 from fdheat.support.errors import CaseError, Place, place_name
 from fdheat.support.estimate import Estimate
-
-from .keys import conductor_at, places_moved
 
 # Relative. Its square is lost in round-off, and so a difference over it is right to about this part of its terms.
 _STEP = 1e-7

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from fdheat.api.result import Result
 from fdheat.case.inputs import Input
+from fdheat.studies.keys import is_temperature_input
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
 from .adjoints import by_adjoints
 from .differences import by_differences
-from .keys import is_temperature_input
 from .subject import Subject
 
 # A difference divides the solves' bars by its step. So they are solved this many times tighter than the case, by the

@@ -7,7 +7,7 @@ from fdheat.api.result import Result
 from fdheat.api.solving import solve_to
 from fdheat.case.keys.base import Case
 from fdheat.results.data import ResultData
-from fdheat.results.paths import estimate_in, flattened, full_name
+from fdheat.results.paths import OF_HEAT, estimate_in, flattened, full_name
 from fdheat.solver.adapt.targets import Targets
 from fdheat.support import limits
 from fdheat.support.errors import CaseError
@@ -15,7 +15,6 @@ from fdheat.support.estimate import Estimate
 
 # Without `show`, the first of these that a case has. They follow from heat rates alone.
 _MAIN_RESULTS = ("psi", "chi", "u_frame", "u_value", "conductance")
-_OF_HEAT = (*_MAIN_RESULTS, "shape_factor", "heat_rate", "efficiency", "effectiveness")
 
 
 def main_result(result: ResultData) -> str:
@@ -42,7 +41,7 @@ class Subject:
 
     def __init__(self, case: Case, show: str | None, targets: Targets, progress: Callable[[int], None] | None) -> None:
         self.case, self._progress, self._solves = case, progress, 0
-        self.targets = replace(targets, only_heat=show is None or show.endswith(_OF_HEAT))
+        self.targets = replace(targets, only_heat=show is None or show.endswith(OF_HEAT))
         self.solved = self.solve(case)
         self.name = main_result(self.solved) if show is None else full_name(show, flattened(self.solved), "case")
         if self.targets.only_heat and estimate_in(flattened(self.solved), self.name).error is None:

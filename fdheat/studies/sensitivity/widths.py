@@ -10,9 +10,8 @@ from fdheat.case.keys.base import Case
 from fdheat.case.keys.paths import written_at
 from fdheat.case.keys.types import as_list
 from fdheat.case.quantities.measures import read_measure
+from fdheat.studies.keys import is_temperature_input, places_moved, with_followers
 from fdheat.support.errors import CaseError, shown
-
-from .keys import is_temperature_input, places_moved, with_followers
 
 _PLUS_OR_MINUS = re.compile(r"^\s*(?:±|\+/?-)\s*")
 

@@ -7,11 +7,11 @@ from fdheat.api.result import Result
 from fdheat.case.inputs import input_of
 from fdheat.case.keys.paths import written_at
 from fdheat.solver.goals.heat import anchored_rates
+from fdheat.studies.keys import conductor_at, places_moved
 from fdheat.support.errors import CaseError, Fault
 from fdheat.support.estimate import Estimate
 
 from .derivatives import derivatives_of
-from .keys import conductor_at, places_moved
 from .subject import Subject
 from .widths import Uncertain
 

@@ -20,6 +20,9 @@ from fdheat.compare.own_language import Evaluation
 from fdheat.support.arrays import Array
 from fdheat.support.errors import Fault
 
+# The relative round-off of a result.
+ROUND_OFF = 1e-12
+
 
 def as_written(case: Case, *place: str) -> Any:
     """The value at a place in the case's document, or None."""
@@ -73,3 +76,14 @@ def formula_column(case: Case, text: str, kind: Kind, points: Sequence[Mapping[s
         return np.nan
 
     return _at_points(case, text, points, value)
+
+
+def formula_numbers(name: str, value: Array, solved: Any, datum: Array | float) -> dict[str, Any]:
+    """Those of a user's formula, by their paths. `solved` has arrays for its value and its error."""
+    # deviation = (value - datum)/(solved - datum) - 1
+    rise = np.where(np.abs(solved.value - datum) > solved.error, solved.value - datum, np.nan)
+    ratio = (value - datum) / rise
+    error = np.abs(ratio) * (solved.error / (np.abs(rise) - solved.error) + ROUND_OFF)
+    numbers = {"value": value, "deviation": ratio - 1, "deviation.error": error}
+    numbers |= {"solved": solved.value, "solved.error": solved.error, "datum": datum}
+    return {f"comparisons.{name}.{key}": number for key, number in numbers.items()}

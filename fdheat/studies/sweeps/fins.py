@@ -29,13 +29,11 @@ from fdheat.support.arrays import EPSILON, Array
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
-from .columns import as_written, column, formula_column
+from .columns import ROUND_OFF, as_written, column, formula_column, formula_numbers
 from .points import OK, Point
 
 # With fewer points, the few that are checked against `solve` would take as long as the rest.
 FEWEST_POINTS = 200
-# The relative round-off of a result.
-_ROUND_OFF = 1e-12
 # Areas and formulas have no bar. The two ways differ by less than this part, which is the quadrature of a fin's side.
 _WITHOUT_BAR = 1e-3
 # These describe the solve and not the fin, so the two ways of solving need not agree on them.
@@ -131,7 +129,7 @@ def _array_figures(fins: PlainFins, inputs: _Inputs, conductance: Array, relativ
 def _with_temperatures(like: Result, inputs: _Inputs, solved: Bracketed, efficiency: Estimate) -> Result:
     base, side = inputs.base_name, inputs.side_name
     unit, excess = like.case.units.temperature, inputs.base - inputs.ambient
-    round_off = _ROUND_OFF * np.abs(excess) + 8 * EPSILON * inputs.base
+    round_off = ROUND_OFF * np.abs(excess) + 8 * EPSILON * inputs.base
 
     def temperature(part: Any, error: Any) -> Extreme:
         """From a part of the base's excess over the fluid."""
@@ -172,7 +170,7 @@ def _result(like: Result, fins: PlainFins, inputs: _Inputs, solved: Bracketed) -
     comparisons = like.comparisons | {"biot_number": replace(like.comparisons["biot_number"], value=cast(Any, biot))}
     for name, formula in by_hand.items():
         ratio: Any = formula / conductance
-        deviation = Estimate(ratio - 1, ratio * (relative + _ROUND_OFF))
+        deviation = Estimate(ratio - 1, ratio * (relative + ROUND_OFF))
         comparisons[name] = replace(comparisons[name], value=cast(Any, formula * excess), deviation=deviation)
     areas: dict[str, Any] = {base: fins.base_area, side: fins.side_area}
     surfaces = {
@@ -201,13 +199,7 @@ def _own_formula(
     value = formula_column(case, case.formulas[name].value, kind_of_result(gives), points)
     solved: Any = estimate_in(arrays, gives)
     datum = case.units.temperature.from_si(np.minimum(inputs.base, inputs.ambient)) if is_temperature(gives) else 0.0
-    # deviation = (value - datum)/(solved - datum) - 1
-    rise = np.where(np.abs(solved.value - datum) > solved.error, solved.value - datum, np.nan)
-    ratio = (value - datum) / rise
-    error = np.abs(ratio) * (solved.error / (np.abs(rise) - solved.error) + _ROUND_OFF)
-    numbers = {"value": value, "deviation": ratio - 1, "deviation.error": error}
-    numbers |= {"solved": solved.value, "solved.error": solved.error, "datum": datum}
-    return {f"comparisons.{name}.{key}": number for key, number in numbers.items()}
+    return formula_numbers(name, value, solved, datum)
 
 
 def _disagreements(columns: dict[str, Any], index: int, alone: Result) -> list[str]:
@@ -223,7 +215,7 @@ def _disagreements(columns: dict[str, Any], index: int, alone: Result) -> list[s
                 names.append(name)
         elif expected.get(f"{name}.error") is not None:
             bars = columns[f"{name}.error"][index] + expected[f"{name}.error"]
-            if not abs(columns[name][index] - expected[name]) <= bars + _ROUND_OFF:
+            if not abs(columns[name][index] - expected[name]) <= bars + ROUND_OFF:
                 names.append(name)
     return names
 

@@ -1,6 +1,7 @@
 """One point of a sweep, solved and flattened to a row."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from fdheat.api.solving import solve
@@ -22,6 +23,13 @@ class Point:
     @property
     def key(self) -> tuple[float, ...]:
         return tuple(self.parameters.values())
+
+    def with_only(self, names: Sequence[str]) -> "Point":
+        """With these results and their errors, and no others."""
+        paths = [path for name in names for path in (name, f"{name}.error") if path in self.values]
+        if len(paths) == len(self.values):
+            return self
+        return replace(self, values={path: self.values[path] for path in paths})
 
     def to_dict(self) -> dict[str, Any]:
         """As a sweep's JSON has it."""

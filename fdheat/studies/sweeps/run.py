@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -11,16 +11,18 @@ from typing import Any
 from fdheat.api.options import check_count, targets_for
 from fdheat.case.keys.base import Case
 from fdheat.output.progress import progress_bar
+from fdheat.results.paths import OF_HEAT, full_name
 from fdheat.solver.adapt.targets import Targets
 from fdheat.solver.linear.threads import core_count
 from fdheat.support import limits
-from fdheat.support.errors import CaseError
+from fdheat.support.errors import CaseError, shown
 
 from .fins import solve_plain_fins
 from .journal import Journal, fingerprint
 from .points import Point, solve_point
 from .ranges import read_values
 from .sweep import Sweep
+from .variants import solve_variants
 from .workers import Batch, on_cluster, on_this_machine
 
 # Starting workers takes about a second, so a sweep that will end sooner than this stays in one process.
@@ -57,6 +59,36 @@ def _solved(
         yield [point]
 
 
+def _names_asked(results: Sequence[str] | str | None) -> list[str]:
+    names = results.split(",") if isinstance(results, str) else list(results or ())
+    if results is not None and not (names and all(isinstance(name, str) and name.strip() for name in names)):
+        raise CaseError(f"results needs the names of results, such as u_value, not {shown(results)}")
+    return [name.strip().removesuffix(".error") for name in names]
+
+
+def _with_results(
+    case: Case, points: Batch, asked: list[str], options: dict[str, Any], targets: Targets, workers: int | None,
+    scheduler: str | None,
+) -> Iterator[list[Point]]:  # fmt: skip
+    """The first point that can be solved tells the full names of the results."""
+    if all(name.endswith(OF_HEAT) for name in asked):
+        options = options | {"only": "heat"}
+    names: list[str] = []
+    for count, parameters in enumerate(points, start=1):  # noqa: B007
+        point = solve_point(case, parameters, options)
+        names = [full_name(name, point.values, "case") for name in asked] if point.values else []
+        yield [point.with_only(names)]
+        if names:
+            break
+    points, done = points[count:], set()
+    for together in () if scheduler else solve_variants(case, points, names, options, targets):
+        done |= {id(point.parameters) for point in together}
+        yield together
+    if points := [parameters for parameters in points if id(parameters) not in done]:
+        for some in _solved(case, points, options, targets, workers, scheduler):
+            yield [point.with_only(names) for point in some]
+
+
 def sweep(
     case: Case,
     vary: Mapping[str, Any],
@@ -70,6 +102,7 @@ def sweep(
     progress: Callable[[int, int], None] | bool | None = None,
     only: str | None = None,
     degree: int | None = None,
+    results: Sequence[str] | str | None = None,
 ) -> Sweep:
     """Solve a case for every combination of some parameters' values. A point that fails is marked, not raised.
 
@@ -89,6 +122,8 @@ def sweep(
         A file to which points are added as they finish, and from which they are taken when the sweep is run again.
     progress
         A function to call with (done, total), or True or False for a bar.
+    results
+        The names of the only results to find. If they all follow from heat rates, a few full solves may do for all.
 
     Examples
     --------
@@ -106,13 +141,16 @@ def sweep(
         raise CaseError("a sweep needs a parameter to vary")
     if (count := prod(map(len, axes.values()))) > limits.SWEEP_POINTS:
         raise CaseError(f"the sweep has {count} points; the limit is {limits.SWEEP_POINTS}")
-    record = Journal(Path(journal), fingerprint(case, list(axes), options)) if journal else None
+    asked = _names_asked(results)
+    naming = options | ({"results": asked} if asked else {})
+    record = Journal(Path(journal), fingerprint(case, list(axes), naming)) if journal else None
     wanted = dict.fromkeys(product(*axes.values()))
     done = {point.key: point for point in (record.read() if record else ()) if point.key in wanted}
     resumed = len(done)
     waiting = [dict(zip(axes, key, strict=True)) for key in wanted if key not in done]
     # A solid's temperatures have a default tolerance of their own.
-    solved = _solved(case, waiting, options | {"tol": tol}, targets, workers, scheduler) if waiting else ()
+    how = options | {"tol": tol}, targets, workers, scheduler
+    solved = () if not waiting else _with_results(case, waiting, asked, *how) if asked else _solved(case, waiting, *how)
     with progress_bar(False if callable(progress) else progress) as report:
         for points in solved:
             if record:

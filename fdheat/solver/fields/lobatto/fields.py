@@ -6,7 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.solver.fields.base import Defects, Feedback, Fields, Load, Pair, PointLoad, Products, Sampler, shared_out
+from fdheat.solver.fields.base import (
+    Coordinates,
+    Defects,
+    Feedback,
+    HigherFields,
+    Load,
+    Pair,
+    PointLoad,
+    Products,
+    Sampler,
+    shared_out,
+)
 from fdheat.solver.fields.nonlinear import Settled, first_guess, settle
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.remainders import add_in_cells, add_on_flat_faces, cell_resistances
@@ -61,7 +72,7 @@ class _Compared(NamedTuple):
     energy: Array  # (cells): likewise without the surfaces
 
 
-class BoxFields(Fields):
+class BoxFields(HigherFields):
     """The pair of any degrees on a grid of boxes (docs/method.md, "Solids").
 
     The linear solves leave an error of `accuracy` times the energy. `start` gives the temperatures of an earlier solve
@@ -203,7 +214,9 @@ class BoxFields(Fields):
 
         def of(flows: Array, along: str) -> list[Array]:
             by_axis = enumerate(self._fluxes.by_axis(flows))
-            return [applied(self._subgrid.one_and_others(axis, along, "rooted_densities"), own) for axis, own in by_axis]
+            return [
+                applied(self._subgrid.one_and_others(axis, along, "rooted_densities"), own) for axis, own in by_axis
+            ]
 
         densities = of(flux.flows, "rooted_values")
         return densities if flux.jumps is None else [*map(np.add, densities, of(flux.jumps, "rooted_last_values"))]
@@ -284,11 +297,23 @@ class BoxFields(Fields):
         sources = even_sources(self._subgrid, density) if density.any() else None
         return BoxLoads(reference * np.ones(areas.shape), reference * self._faces.even, flux * areas, sources)
 
-    def _adjoint(self, load: Load) -> tuple[_BothFields, Pair]:
+    def _both_fields(self, load: Load) -> _BothFields:
         loads, accuracy = self._data(load), _ROUGH_ACCURACY if load.rough else self._accuracy
         nodal, _ = self._temperatures.solve(loads, accuracy)
-        solved = _BothFields(loads, nodal, self._flux(loads, nodal, accuracy))
+        return _BothFields(loads, nodal, self._flux(loads, nodal, accuracy))
+
+    def _adjoint(self, load: Load) -> tuple[_BothFields, Pair]:
+        solved = self._both_fields(load)
         return solved, self._pair(solved)
+
+    def coordinates(self, loads: list[Load]) -> list[Coordinates]:
+        solid, found = self._solid_samples, []
+        owners = self._subgrid.on_samples(np.arange(self.volumes.size))[solid]
+        for compared in (self._compare(self._both_fields(load)) for load in loads):
+            mean, mismatch = (np.append([own[solid] for own in parts[:3]], parts[3]) for parts in compared[:2])
+            both = mean - mismatch / 2, mean + mismatch / 2
+            found.append(Coordinates(*both, compared.inflow[:, 0], owners, len(self._faces.weights)))
+        return found
 
     def _in_twos(self, loads: list[Load]) -> Iterator[tuple[_BothFields, Pair]]:
         for first, second in zip(loads[::2], loads[1::2], strict=False):

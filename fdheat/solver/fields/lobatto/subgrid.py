@@ -136,7 +136,9 @@ class SubAxis:
         weights, starts, widths = self._matrix(_subcell_parts, self.starts).values.T * self.widths[self.of_subcell]
         self.subcell_lengths, self.subcell_widths = weights, widths  # by Gauss's weights, and from node to node
         self.node_lines = np.append(lines[self.of_subcell] + starts, lines[-1])
-        places, self.sample_lengths = self._matrix(_sample_rule, self.starts, extra).values.T * self.widths[self.of_sample]
+        places, self.sample_lengths = (
+            self._matrix(_sample_rule, self.starts, extra).values.T * self.widths[self.of_sample]
+        )
         self.sample_lines = lines[self.of_sample] + places
 
     def _matrix(self, matrix: Callable[..., Array], starts: Array, *more: int) -> Banded:
@@ -204,8 +206,12 @@ class SubAxis:
     def values_at(self, intervals: Array, t: Array) -> Banded:
         """At a part of the way through each of some intervals, from nodes."""
         highest, degrees = int(self.degrees.max()), self.degrees[intervals]
-        values = np.einsum("mp,pmn->pn", legendre(highest, t), interval.tabulated(interval.node_modes, highest)[0][degrees])
-        return Banded(self.starts[intervals].astype(np.uint64), (degrees + 1).astype(np.uint64), values, self.node_count)
+        values = np.einsum(
+            "mp,pmn->pn", legendre(highest, t), interval.tabulated(interval.node_modes, highest)[0][degrees]
+        )
+        return Banded(
+            self.starts[intervals].astype(np.uint64), (degrees + 1).astype(np.uint64), values, self.node_count
+        )
 
     # The next five come with the root of each sample's length, so that squares add up to integrals.
 

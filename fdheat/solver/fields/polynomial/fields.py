@@ -6,7 +6,18 @@ from functools import cached_property, partial
 import numpy as np
 
 from fdheat.case.quantities.functions import Function
-from fdheat.solver.fields.base import Defects, Feedback, Fields, Load, Pair, PointLoad, Products, Sampler, shared_out
+from fdheat.solver.fields.base import (
+    Coordinates,
+    Defects,
+    Feedback,
+    HigherFields,
+    Load,
+    Pair,
+    PointLoad,
+    Products,
+    Sampler,
+    shared_out,
+)
 from fdheat.solver.fields.nonlinear import Settled, first_guess, settle
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.surfaces import Surfaces
@@ -52,7 +63,7 @@ def _element_for(problem: Problem, degree: int, mapping: Mapping) -> Element:
     return element(corners, degree, degree + 1 + extra, most if uneven else min(most, radial + 2 * curved))
 
 
-class PolynomialFields(Fields):
+class PolynomialFields(HigherFields):
     """The pair of any degree above 1, on a 2D mesh (docs/method.md, "Higher degrees").
 
     `start` gives the temperatures of an earlier solve at (samples, 2) points, for the nonlinear loop.
@@ -268,6 +279,27 @@ class PolynomialFields(Fields):
                 partial(self._temperatures.solve, data), partial(self._fluxes.solve, data), self._concurrent
             )
             yield from self._pairs(data, *solved)
+
+    def coordinates(self, loads: list[Load]) -> list[Coordinates]:
+        cells, data = self._cells, self._data(loads)
+        coefficients, flux = self._temperatures.solve(data), self._fluxes.solve(data)
+        inflow = self._fluxes.inflow(flux)
+        balanced = (self._flux_metric * self._fluxes.in_cells(flux)[:, :, None]).sum(axis=3)
+        in_cells, on_surfaces = (
+            (self._implied_fluxes(coefficients), balanced),
+            self._on_surfaces(data, coefficients, flux, inflow),
+        )
+        owners = np.repeat(cells.mesh.cells, len(cells.element.weights))
+        return [
+            Coordinates(
+                np.append(in_cells[0][row].swapaxes(0, 1), on_surfaces[0][row]),
+                np.append(in_cells[1][row].swapaxes(0, 1), on_surfaces[1][row]),
+                inflow[row, :, 0],
+                owners,
+                len(cells.element.t),
+            )
+            for row in range(len(loads))
+        ]
 
     def _point_data(self, load: PointLoad) -> Loads:
         cells, element = self._cells, self._cells.element

@@ -61,7 +61,9 @@ class PolynomialTemperature(Temperature):
         return Readings(point, self.mesh.cells[cell], values, np.zeros(len(cell), bool), miss)
 
     def face_peaks(self, faces: slice, sign: int) -> Peaks:
-        value, t, _ = square_peaks((sign * self.face_coefficients[faces] @ self.cells.element.side_to_powers)[..., None])
+        value, t, _ = square_peaks(
+            (sign * self.face_coefficients[faces] @ self.cells.element.side_to_powers)[..., None]
+        )
 
         def position(face: int) -> Array:
             return self.cells.mapping.along_sides(self.cells.sides.of_faces[faces][[face]], t[[face]])[0][0, 0]

@@ -16,14 +16,14 @@ from fdheat.solver.model.stack import Stack
 from fdheat.support.errors import Place
 
 # Whatever stands under these keys does not change the body.
-_APART_FROM_BODY = ("parameters", "formulas", "uncertainty", "map", "title", "warnings")
+APART_FROM_BODY = ("parameters", "formulas", "uncertainty", "map", "title", "warnings")
 
 
-def _texts(item: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
+def texts_in(item: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
     if isinstance(item, str):
         yield place, item
     for step, inner in item.items() if isinstance(item, Mapping) else enumerate(as_list(item) or ()):
-        yield from _texts(inner, (*place, step))
+        yield from texts_in(inner, (*place, step))
 
 
 def _uses_any(text: object, names: set[str]) -> bool:
@@ -43,8 +43,8 @@ def places_moved(case: Case, given: Input) -> list[Place]:
     """The keys of the body that change with an input. A name that only looks like the parameter counts too."""
     if given.place:
         return [given.place]
-    names, texts = with_followers(case, given.name), _texts(case._document)
-    using = [place for place, text in texts if place[0] not in _APART_FROM_BODY and _uses_any(text, names)]
+    names, texts = with_followers(case, given.name), texts_in(case._document)
+    using = [place for place, text in texts if place[0] not in APART_FROM_BODY and _uses_any(text, names)]
     return [place for place in using if place[-1] not in ("name", "material", "boundary", "part_of")]
 
 
@@ -54,8 +54,8 @@ def is_temperature_input(case: Case, given: Input) -> bool:
         return given.kind == TEMPERATURE
     if case._parameters[given.name].in_degrees or given.unit == case.units.temperature.name:
         return True
-    plain = [place for place, text in _texts(case._document) if text.strip() == given.name]
-    return any(place[0] not in _APART_FROM_BODY and kind_of(place) == TEMPERATURE for place in plain)
+    plain = [place for place, text in texts_in(case._document) if text.strip() == given.name]
+    return any(place[0] not in APART_FROM_BODY and kind_of(place) == TEMPERATURE for place in plain)
 
 
 def _conductivity(case: Case, model: Model, place: Place) -> Conductivity | None:
