@@ -29,6 +29,12 @@ def counting(counts: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
+def distinct_rows(rows: Array) -> tuple[Array, Array]:
+    """The index of one row of each kind, and each row's kind. Rows are compared as bytes, which is quick."""
+    as_bytes = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    return np.unique(as_bytes, return_index=True, return_inverse=True)[1:]
+
+
 @cache
 def gauss(points: int, panels: int = 1) -> tuple[Array, Array]:
     """Nodes and weights of a composite Gauss rule on [0, 1]."""

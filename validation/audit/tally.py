@@ -1,5 +1,6 @@
 """Holding error bars against the truth."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from zlib import crc32
@@ -8,17 +9,18 @@ import numpy as np
 
 import fdheat
 from fdheat.api.options import targets_for
-from fdheat.case.inputs import conductance_inputs
-from fdheat.results.paths import flattened, is_temperature
+from fdheat.case.inputs import conductance_inputs, input_of
+from fdheat.results.paths import estimate_in, flattened, is_temperature
 from fdheat.studies.sensitivity.derivatives import derivatives_of
 from fdheat.studies.sensitivity.subject import Subject
+from fdheat.studies.variants.solving import VariantsOnDemand
 
 from . import everyday, ground, jumps, lines, sections
 from .crossed.cases import PAIRS, crossed, truth_of
 from .trial import FIELD_AT, NoReference, Posing, Trial, Truth, point_of
 
 CROSSED, POSED_AGAIN, FIELD = "crossed", "crossed, and posed again", "the whole field, in all families"
-DERIVATIVES = "crossed, and differentiated"
+DERIVATIVES, AS_VARIANTS = "crossed, and differentiated", "as a variant of its neighbours, in all families"
 
 # Each family, and its cases in a full audit.
 FAMILIES = {
@@ -49,6 +51,8 @@ _RESTATED = 1e-11
 # A reference is differenced over this part of an input, and its iteration leaves about the second figure of noise.
 _RELATIVE_STEP, _REFERENCE_NOISE = 1e-2, 1e-9
 _RESULTS_DIFFERENTIATED = 4
+# A case is a variant of so many others, whose conductances and sizes differ from its own by up to these factors.
+_NEIGHBOURS, _NEIGHBOURS_CONDUCTANCES, _NEIGHBOURS_SIZES = 5, 2.0, 1.02
 # Half of the cases leave the degree to the solver.
 _DEGREES = (1, 1, 2, 3, 4, 5, 6, 7, *[None] * 8)
 
@@ -177,6 +181,31 @@ def _of_derivatives(trial: Trial, result: fdheat.Result, degree: int | None, abo
     return bars
 
 
+def _as_variant(result: fdheat.Result, degree: int | None, about: dict[str, Any]) -> list[Bar]:
+    """The case's heat rates from the solves of its neighbours, as a sweep finds them. The two bars must overlap."""
+    case, rng = result.case, np.random.default_rng(about["case"][1])
+    inputs = [given for given in conductance_inputs(case) if given.value]
+    with suppress(fdheat.CaseError):
+        inputs.append(input_of(case, "layers[1].thickness" if case.model == "wall" else "regions[2].y[1]"))
+    own, names = {given.name: given.value for given in inputs if given.value}, list(result.boundaries)
+    spreads = [_NEIGHBOURS_SIZES if name.endswith(("thickness", "]")) else _NEIGHBOURS_CONDUCTANCES for name in own]
+    neighbours = [
+        {name: own[name] * spread ** rng.uniform(-1, 1) for name, spread in zip(own, spreads, strict=True)}
+        for _ in range(_NEIGHBOURS)
+    ]
+    paths = [f"boundaries.{name}.heat_rate" for name in names if result._model.kelvins_of(name)]
+    if not own:
+        return []
+    variants = VariantsOnDemand(case, neighbours, paths, targets_for(case, result.tol, None, degree, MOST_CELLS))
+    numbers, bars = [variants.numbers(point) for point in (*neighbours, own)][-1], []
+    for path in paths if numbers else ():
+        alone = estimate_in(flattened(result), path)
+        error, miss = alone.error + numbers[f"{path}.error"], abs(alone.value - numbers[path])
+        mine = about | {"family": AS_VARIANTS, "path": path, "size": abs(alone.value)}
+        bars.append(Bar(proven=False, error=error, miss=miss, doubt=0.0, **mine))
+    return bars
+
+
 def judge(family: str, seed: int) -> list[Bar]:
     trial, tol, degree = drawn(family, seed)
     result = solved(trial.document, tol, degree)
@@ -201,6 +230,7 @@ def judge(family: str, seed: int) -> list[Bar]:
         ]
 
     overlaps = [bar for posing in trial.posings for bar in _overlaps(result, posing, tol, about)]
+    overlaps += _as_variant(result, degree, about) if trial.document["model"] != "fin" else []
     try:
         bars = against(trial.truth(result.tol))
         # A bar can be far inside its tolerance, so a miss is judged again by the finest reference.
@@ -238,7 +268,10 @@ def table(bars: list[Bar]) -> str:
     referenced = [bar for bar in bars if bar.family in FAMILIES and bar.family != DERIVATIVES]
     groups = {family: [bar for bar in bars if bar.family == family] for family in FAMILIES if family != DERIVATIVES}
     groups["all"] = referenced
-    groups |= {family: [bar for bar in bars if bar.family == family] for family in (POSED_AGAIN, FIELD, DERIVATIVES)}
+    groups |= {
+        family: [bar for bar in bars if bar.family == family]
+        for family in (POSED_AGAIN, FIELD, DERIVATIVES, AS_VARIANTS)
+    }
     for family, group in groups.items():
         if not group:
             continue

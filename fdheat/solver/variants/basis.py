@@ -48,7 +48,7 @@ class Bracket(NamedTuple):
     further: float  # the error from all else, as a part of the conductances
 
     def of(self, rooms: Array, kelvins: Array) -> tuple[Array, Array]:
-        """The heat into the rooms that the first array weighs, and its error (equation 4). Both are (variants, rooms)."""
+        """The heat into the rooms that `rooms` weighs, and its error (equation 17). Both are (variants, rooms)."""
 
         def form(matrix: Array, first: Array, second: Array) -> Array:
             return np.einsum("vi,vij,vj->v", first, matrix, second)

@@ -10,7 +10,7 @@ from fdheat.solver.mesh.grid.tensor import TensorMesh
 from fdheat.solver.model.conductors import Conductivity, Conductor, ContactOf, FilmOf
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
-from fdheat.support.arrays import Array
+from fdheat.support.arrays import Array, distinct_rows
 
 
 class Stretch(NamedTuple):
@@ -76,8 +76,7 @@ def parts_of(model: Model, mesh: Mesh, conductors: Sequence[Conductor], stretche
     in_cells = _in_cells(model, mesh, conductors, stretches)
     pieces = np.vstack([in_cells, _on_surfaces(model, mesh, conductors, stretches)])
     pieces = np.hstack([pieces, np.ones((len(pieces), 1), np.int8)])
-    # Each row is compared as one string of bytes, which is far quicker than comparing its columns.
-    _, first, part = np.unique(pieces.view(f"V{pieces.shape[1]}").ravel(), return_index=True, return_inverse=True)
+    first, part = distinct_rows(pieces)
     return Parts(
         pieces[first].astype(float), part[: len(in_cells)].reshape(-1, mesh.region.size), part[len(in_cells) :]
     )

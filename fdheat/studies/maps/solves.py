@@ -1,12 +1,15 @@
 """The solves of one map. Each point is kept, so that none is solved twice to the same tolerance."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 
 from fdheat.api.options import targets_for
 from fdheat.case.keys.base import Case
+from fdheat.compare.own_language import results_named
 from fdheat.studies.sweeps.points import FAILED, OK, Point
 from fdheat.studies.sweeps.run import sweep
+from fdheat.support.errors import CaseError
 
 from .deviations import PERCENTS, Axes, Deviations
 
@@ -14,6 +17,7 @@ from .deviations import PERCENTS, Axes, Deviations
 # A solid stops at the first, since a further digit would take millions of cells.
 _TIGHTENINGS = (10, 100)
 _MOST_MESSAGES = 5
+_OF_A_FORMULA = ("value", "deviation", "solved", "datum")
 
 # The deviations at one value of an input, for all values of the other inputs, by the formula's name.
 CrossSection = dict[str, Deviations]
@@ -26,6 +30,14 @@ def _tolerances(case: Case, tol: float | None) -> list[float | None]:
         return [tol]
     factors = _TIGHTENINGS[:1] if case.model == "solid" else _TIGHTENINGS
     return [None, *(targets.tol / factor for factor in factors)]
+
+
+def _needed_results(case: Case) -> list[str] | None:
+    """Those of the formulas, and what each gives. None if any formula needs further results."""
+    if any(results_named(f"{own.gives} {own.value}") for own in case.formulas.values()):
+        return None
+    of_formulas = [f"comparisons.{name}.{key}" for name in case.formulas for key in _OF_A_FORMULA]
+    return [*of_formulas, *(own.gives for own in case.formulas.values())]
 
 
 def _is_undecided(section: CrossSection) -> bool:
@@ -55,7 +67,11 @@ class MapSolves:
         def report(done: int, total: int) -> None:
             self._progress(before + done, before + total)
 
-        points = sweep(case, axes, self._tolerances[attempt], workers=self._workers, progress=report).points
+        swept = partial(sweep, case, axes, self._tolerances[attempt], workers=self._workers, progress=report)
+        try:
+            points = swept(results=_needed_results(case)).points
+        except CaseError:  # a formula has no value at the first point, which tells the results' names
+            points = swept().points
         self.count += len(points)
         return points
 

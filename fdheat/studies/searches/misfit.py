@@ -12,7 +12,7 @@ import numpy as np
 
 from fdheat.api.options import targets_for
 from fdheat.case.quantities.measures import Measure
-from fdheat.results.paths import full_name
+from fdheat.results.paths import OF_HEAT, full_name
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
@@ -25,8 +25,6 @@ _WANTED_BAR = 0.01
 _TIGHTEST_TOL = {1: 1e-9, 2: 1e-7, 3: 1e-3}
 # A result is rounded to about this part, whatever its bar.
 _ROUND_OFF = 1e-13
-# These results keep their bars with only="heat", as do the probes.
-_OF_HEAT = ("heat_rate", "conductance", "u_value", "shape_factor", "psi", "chi")
 
 
 class Unknown(NamedTuple):
@@ -81,8 +79,9 @@ class Misfit:
             if written_as.setdefault(name, written) != written:
                 raise CaseError(f"{written_as[name]} and {written} are the same result; give their mean, once")
             self.measurements.append(read_measurement(self._trials.case, name, *parts))
-        if all(name.startswith("probes.") or name.endswith(_OF_HEAT) for name in written_as):
+        if all(name.startswith("probes.") or name.endswith(OF_HEAT) for name in written_as):
             self._only = "heat"
+        self._trials.expect({unknown.name: (unknown.low, unknown.high) for unknown in self.unknowns}, list(written_as))
 
     def _failed(self, inputs: dict[str, float], error: CaseError) -> None:
         where = ", ".join(f"{name} = {value:.6g}" for name, value in inputs.items())

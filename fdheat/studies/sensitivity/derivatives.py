@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from fdheat.api.result import Result
 from fdheat.case.inputs import Input
+from fdheat.results.paths import estimate_in
 from fdheat.studies.keys import is_temperature_input
+from fdheat.studies.variants.solving import VariantsOnDemand
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
@@ -47,18 +49,25 @@ def derivatives_of(subject: Subject, result: Result, inputs: Sequence[Input]) ->
     derivatives = Derivatives(by_adjoints(case, solution, subject.name, inputs), {}, {})
     tighter = _TIGHTER[len(solution.model.coordinates)]
     relative_step = min((subject.targets.tol / tighter) ** (1 / 3), _LONGEST_STEP)
+    others = [given for given in inputs if given.name not in derivatives.of_adjoints]
+    values = {given.name: given.value or 0.0 for given in others}
+    steps = {given.name: relative_step * (size_of(result, given) or 1.0) for given in others}
     unchanged = cache(lambda: subject.of(subject.solve(case, tighter)))
 
-    def result_at(given: Input, change: float) -> Estimate:
-        if not change:
-            return unchanged()
-        return subject.of(subject.solve(case.with_parameters(**{given.name: (given.value or 0.0) + change}), tighter))
+    @cache
+    def variants(name: str) -> VariantsOnDemand:
+        points = [{name: values[name] + count * steps[name]} for count in (0, -2, -1, 1, 2)]
+        return VariantsOnDemand(case, points, [subject.name], subject.tightened(tighter))
 
-    for given in inputs:
-        if given.name not in derivatives.of_adjoints:
-            step = relative_step * (size_of(result, given) or 1.0)
-            try:
-                derivatives.of_differences[given.name] = by_differences(partial(result_at, given), step)
-            except CaseError as error:
-                derivatives.refused[given.name] = error
+    def result_at(name: str, change: float) -> Estimate:
+        point = {name: values[name] + change}
+        if numbers := variants(name).numbers(point):
+            return estimate_in(numbers, subject.name)
+        return subject.of(subject.solve(case.with_parameters(**point), tighter)) if change else unchanged()
+
+    for name, step in steps.items():
+        try:
+            derivatives.of_differences[name] = by_differences(partial(result_at, name), step)
+        except CaseError as error:
+            derivatives.refused[name] = error
     return derivatives

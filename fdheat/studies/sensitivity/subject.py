@@ -49,14 +49,18 @@ class Subject:
             self.solved = self.solve(case)
         self.value = self.of(self.solved)
 
+    def tightened(self, times: float) -> Targets:
+        """With tolerances that are so many times tighter than the user's."""
+        factor = max(1 / times, limits.TIGHTEST_TOL / self.targets.tol)
+        return replace(
+            self.targets, tol=factor * self.targets.tol, temperature_tol=factor * self.targets.temperature_tol
+        )
+
     def solve(self, case: Case, tighter: float = 1.0) -> Result:
-        """To tolerances that are so many times tighter than the user's."""
         if self._progress:
             self._progress(self._solves)
         self._solves += 1
-        factor = max(1 / tighter, limits.TIGHTEST_TOL / self.targets.tol)
-        tol, temperature_tol = factor * self.targets.tol, factor * self.targets.temperature_tol
-        return solve_to(case, replace(self.targets, tol=tol, temperature_tol=temperature_tol))
+        return solve_to(case, self.tightened(tighter))
 
     def of(self, result: ResultData) -> Estimate:
         estimate = estimate_in(flattened(result), self.name)

@@ -12,11 +12,10 @@ from fdheat.compare.own_language import results_named
 from fdheat.results.paths import full_name, kind_of_result
 from fdheat.solver.adapt.targets import Targets
 from fdheat.solver.variants.basis import Unfit
-from fdheat.studies.variants.family import Family
-from fdheat.studies.variants.figures import Column, Figures, follows_from_heat
-from fdheat.studies.variants.greedy import proven_variants
-from fdheat.studies.variants.keys import coordinate_orders, moved_keys
-from fdheat.support.arrays import Array
+from fdheat.studies.variants.figures import Column, follows_from_heat
+from fdheat.studies.variants.keys import CoordinateOrder, moved_keys
+from fdheat.studies.variants.solving import Variants
+from fdheat.support.arrays import Array, distinct_rows
 from fdheat.support.errors import CaseError
 
 from .columns import formula_column, formula_numbers
@@ -43,8 +42,6 @@ def _sources(case: Case, names: Sequence[str], like: Point) -> dict[str, str]:
         if formula and results_named(f"{formula.gives} {formula.value}"):
             raise Unfit
         sources[name] = full_name(formula.gives, like.values, "case") if formula else name
-    if not all(map(follows_from_heat, sources.values())):
-        raise Unfit
     return sources
 
 
@@ -80,11 +77,8 @@ def _of_family(
     first, last = (solve_point(case, parameters, options) for parameters in (points[0], points[-1]))
     if not (first.status == last.status == OK and first.message == last.message and {*names} <= first.values.keys()):
         return
-    sources, at_first = _sources(case, names, first), case.with_parameters(**points[0])
-    inputs = {name: np.array([point[name] for point in points]) for name in points[0]}
-    family = Family(at_first, inputs, moved_keys(at_first, inputs))
-    figures = Figures(family, list(dict.fromkeys(sources.values())), first.values)
-    for indices, columns in proven_variants(family, figures, targets):
+    sources = _sources(case, names, first)
+    for indices, columns in Variants(case, points, list(dict.fromkeys(sources.values())), targets).solved(points):
         some = [points[index] for index in indices.tolist()]
         numbers = _numbers(case, sources, columns, some)
         rows = np.transpose(list(numbers.values()))
@@ -106,12 +100,13 @@ def solve_variants(
     """Those of the points that can be had so, with the results of these full names alone."""
     if len(points) < FEWEST_VARIANTS or not all(follows_from_heat(name) or _formula_of(case, name) for name in names):
         return
-    inputs = {name: np.array([point[name] for point in points]) for name in points[0]}
     try:
         at_first = case.with_parameters(**points[0])
-        orders = coordinate_orders(at_first, moved_keys(at_first, inputs), len(points))
+        keys = moved_keys(at_first, points)
+        signs = CoordinateOrder(at_first, keys).signs(keys, len(points))
     except (Unfit, CaseError):
         return
+    orders = distinct_rows(signs)[1]
     for order in np.flatnonzero(np.bincount(orders) >= FEWEST_VARIANTS):
         with suppress(Unfit, CaseError):
             yield from _of_family(

@@ -1,27 +1,22 @@
 """Variants of a case whose blocks lie in the same order, as arrays.
 
-A key that is a conductor scales it. All else that the figures need is linear in the other keys: the blocks' widths, the
-rooms' temperatures and the flanks. Those are fitted to a few cases that are read in full, and held against every
-further one.
+A key that is a conductor scales it. The variant's `Sizes` are linear in all other keys. That map is fitted to a few
+cases that are read in full, and is held against every further case that is read.
 """
 
 from collections.abc import Mapping
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from fdheat.case.keys.base import Case
-from fdheat.case.keys.layered import LayeredCase
 from fdheat.case.keys.paths import kind_of
 from fdheat.case.quantities.units import LENGTH
-from fdheat.results.derived.bridges import flanks_of
 from fdheat.solver.goals.heat import anchored_rates
 from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.mesh.first import first_mesh
 from fdheat.solver.mesh.grid.tensor import TensorMesh
-from fdheat.solver.model.conductors import Conductor
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
 from fdheat.solver.variants.basis import Unfit, Variant
@@ -31,36 +26,33 @@ from fdheat.support import limits
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Place
 
-from .keys import key_at
+from .keys import CoordinateOrder, Points, key_at, moved_keys
+from .sizes import Sizes, cell_area, sizes_of
 
 # What is predicted for a case and what is then read from it agree to this part, or else the family is given up.
 AGREEMENT = 1e-10
+# The keys count as moving in a further direction if they do so by this part of their ranges.
+_LEAST_MOVE = 1e-5
+# The map is held against the variants at these parts of the way through a family, which it was not fitted to.
+_CHECKED_AT = (0.29, 0.62)
 # A block may be no thinner than this many times the distance at which edges are joined.
 _THINNEST_BLOCK = 1e3
-# These lengths do not move the body.
+# The lengths under these keys do not move the body.
 _BESIDE_THE_BODY = ("psi", "chi", "frame", "probes")
 
+_Keys = Mapping[Place, Array]
 
-class Sizes(NamedTuple):
-    """In SI. The last axis of each is that of the variants, if there are several."""
 
-    widths: list[Array]  # of the blocks along each axis
-    spread: Array  # the depth; for a wall with strips, its area
-    kelvins: Array  # of each anchored boundary
-    # For each flank: its size; and the resistance through it that each conductor has at first, and then all the rest.
-    flank_sizes: Array
-    flank_resistances: Array
-    frame_width: Array
+class Members(NamedTuple):
+    """Some variants. Only those that are `fit` belong to the family."""
 
-    def flat(self) -> Array:
-        return np.concatenate([np.ravel(part) for part in (*self.widths, *self[1:])])
-
-    def like(self, numbers: Array) -> "Sizes":
-        """Those of many variants, from (numbers, variants)."""
-        shapes = [np.shape(part) for part in (*self.widths, *self[1:])]
-        parts = np.split(numbers, np.cumsum([prod(shape) for shape in shapes])[:-1])
-        parts = [part.reshape(*shape, numbers.shape[1]) for part, shape in zip(parts, shapes, strict=True)]
-        return Sizes(parts[: len(self.widths)], *parts[len(self.widths) :])
+    points: Points
+    keys: _Keys
+    sizes: Sizes
+    factors: Array  # (variants, factors), as the solver takes them
+    depth: Array
+    flank_heats: Array  # what all flanks together pass for each kelvin
+    is_fit: Array
 
 
 def _layout(mesh: Mesh) -> tuple[bytes, ...]:
@@ -79,129 +71,135 @@ def _conductances(model: Model) -> Array:
     return np.array([*in_media, *(boundary.film for boundary in model.boundaries), *resistances])
 
 
-class Family:
-    """`inputs` and `keys` have an entry for each variant. `case` is the first of them."""
+def _is_plain(model: Model) -> bool:
+    """Whether constant temperatures alone drive it, through constant conductances."""
+    rooms, has_cavities = anchored_rates(model), any(medium.cavity for medium in model.solids)
+    if not (isinstance(model.body, Section) and model.linear) or model.heated or model.floating or has_cavities:
+        return False
+    is_uniform = all(boundary.uniform for boundary in model.boundaries)
+    return is_uniform and len(rooms) > 1 and None not in map(model.temperature_of, rooms)
 
-    def __init__(self, case: Case, inputs: Mapping[str, Array], keys: Mapping[Place, Array]) -> None:
-        self._case, self._inputs, self._keys, self.count = case, inputs, keys, len(next(iter(inputs.values())))
+
+class Family:
+    """That of the first of some variants. It is fitted to those of them that belong to it."""
+
+    def __init__(self, case: Case, points: Points) -> None:
+        self._case = case = case.with_parameters(**points[0])
         self.model = model = model_of(case)
-        is_plain = model.linear and not model.heated and not model.floating
-        if not (isinstance(model.body, Section) and is_plain) or any(medium.cavity for medium in model.solids):
+        if not _is_plain(model):
             raise Unfit
-        self.mesh, self.rooms = first_mesh(model), anchored_rates(model)
-        if len(self.rooms) < 2 or None in map(model.temperature_of, self.rooms):
-            raise Unfit
-        found = {place: known for place in keys if (known := conductor_at(case, model, place))}
-        self.conductors: list[Conductor] = [conductor for conductor, _ in found.values()]
-        with np.errstate(all="ignore"):
-            self._scalings = np.array([(keys[place] / keys[place][0]) ** power for place, (_, power) in found.items()])
-        self._scalings = self._scalings.reshape(len(found), self.count)
-        others = {place: values for place, values in keys.items() if place not in found}
-        moves_body = any(kind_of(place) == LENGTH and place[0] not in _BESIDE_THE_BODY for place in others)
+        self.mesh, self.rooms, keys = first_mesh(model), anchored_rates(model), moved_keys(case, points)
+        self._first_keys = {place: values[:1] for place, values in keys.items()}
+        self._order = CoordinateOrder(case, keys)
+        self._conducting = {place: found for place in keys if (found := conductor_at(case, model, place))}
+        self.conductors = [conductor for conductor, _ in self._conducting.values()]
+        moves_body = any(kind_of(place) == LENGTH and place[0] not in _BESIDE_THE_BODY for place in keys)
         if moves_body and (not isinstance(self.mesh, TensorMesh) or self.mesh.radial or model.body.endless):
             raise Unfit
-        self._first = self._sizes(case, model, np.ones(len(found)))
-        self.is_fit = np.isfinite(list(keys.values())).all(axis=0) & (self._scalings > 0).all(axis=0)
-        self.is_fit &= np.all([np.abs(values) < limits.LARGEST for values in keys.values()], axis=0)
-        self._fit(np.array(list(others.values())).reshape(len(others), self.count))
+        self._first_sizes = sizes_of(case, model, self.mesh, self.conductors, np.ones(len(self.conductors)))
+        self._fit(points, keys)
+        members = self.members(points)
+        fit = np.flatnonzero(members.is_fit)
+        for part in _CHECKED_AT if fit.size else ():
+            self.variant(members, int(fit[int(part * fit.size)]))
 
-    def _sizes(self, case: Case, model: Model, scalings: Array) -> Sizes:
-        mesh = first_mesh(model)
-        if _layout(mesh) != _layout(self.mesh) or not model.linear or model.heated:
-            raise Unfit
-        widths = [np.diff(lines) for lines in mesh.blocks.lines] if isinstance(mesh, TensorMesh) else []
-        spread = mesh.depth * (prod(own.sum() for own in widths[1:]) if isinstance(case, LayeredCase) else 1.0)
-        kelvins = [model.temperature_of(name) or 0.0 for name in self.rooms]
-        flanks = flanks_of(case, model, mesh)
+    @np.errstate(all="ignore")
+    def _scalings(self, keys: _Keys, count: int) -> Array:
+        """(conductors, variants)."""
+        ratios = [(keys[place] / self._first_keys[place]) ** power for place, (_, power) in self._conducting.items()]
+        return np.reshape(ratios, (-1, count))
 
-        def resistances(of: Model) -> Array:
-            return np.array([1 / (flank.get("u") or flank.get("psi") or np.inf) for flank in flanks_of(case, of, mesh)])
+    @np.errstate(all="ignore")
+    def _moves(self, keys: _Keys, count: int) -> Array:
+        """(keys, variants): how far the other keys are from the first variant's. A flank's U counts by its inverse."""
+        powers = {place: -1.0 if place[-1] in ("u", "psi") else 1.0 for place in keys if place not in self._conducting}
+        moves = [keys[place] ** power - self._first_keys[place] ** power for place, power in powers.items()]
+        return np.reshape(moves, (-1, count))
 
-        whole = resistances(model)
-        # Halving a conductor doubles the resistance that it has.
-        halved = [resistances(own.scaled(model, 0.5)) - whole if flanks else whole for own in self.conductors]
-        shares = np.reshape(halved, (len(self.conductors), len(flanks)))
-        by_conductor = np.vstack([shares * scalings[:, None], whole - shares.sum(axis=0)])
-        sizes = [flank.get("length", flank.get("area", 0.0)) for flank in flanks]
-        frame = getattr(case, "frame", None)
-        return Sizes(widths, *map(np.array, (spread, kelvins, sizes, by_conductor, frame.width if frame else 1.0)))
+    def _may_belong(self, keys: _Keys, count: int) -> Array:
+        """As far as their keys alone tell."""
+        scalings = self._scalings(keys, count)
+        numbers = np.vstack([self._moves(keys, count), *keys.values()])
+        is_in_range = (np.abs(numbers) < limits.LARGEST).all(axis=0) & ((scalings > 0) & (scalings < np.inf)).all(
+            axis=0
+        )
+        return is_in_range & (self._order.signs(keys, count) == self._order.signs(self._first_keys, 1)).all(axis=1)
 
-    def _read(self, index: int) -> tuple[Model, Sizes]:
-        """One variant in full. Raises Unfit unless its keys and conductors are those that were predicted."""
+    def _fit(self, points: Points, keys: _Keys) -> None:
+        """Each direction in which the keys move is read at the variant that goes farthest along it."""
+        moves = np.where(self._may_belong(keys, len(points)), self._moves(keys, len(points)), 0.0)
+        self._ranges = np.maximum(np.abs(moves).max(axis=1, keepdims=True), limits.SMALLEST)
+        first, left, farthest, changes = self._first_sizes.flat(), moves / self._ranges, [], []
+        while (lengths := np.linalg.norm(left, axis=0)).max() > _LEAST_MOVE:
+            index = int(lengths.argmax())
+            farthest.append(index)
+            changes.append(self._read(points, keys, index)[1].flat() - first)
+            left -= np.outer(left[:, index], left[:, index] @ left) / lengths[index] ** 2
+        self._directions = (moves / self._ranges)[:, farthest]
+        self._changes = np.reshape(changes, (len(farthest), first.size)).T
+        self._scales = np.abs(first) + np.abs(self._changes).max(axis=1, initial=0.0)
+        changed = self._first_sizes.like(np.abs(self._changes) > AGREEMENT * self._scales[:, None])
+        self.stretches = [
+            Stretch(axis, block)
+            for axis, widths in enumerate(changed.widths)
+            for block in np.flatnonzero(widths.any(axis=1)).tolist()
+        ]
+
+    def _read(self, points: Points, keys: _Keys, index: int) -> tuple[Model, Sizes]:
+        """One variant in full. Raises Unfit unless its keys, blocks and conductors are those that were predicted."""
+        scalings = self._scalings(keys, len(points))[:, index]
         try:
-            case = self.case_at(index)
-            model, scalings = model_of(case), self._scalings[:, index]
-            sizes = self._sizes(case, model, scalings)
+            case = self._case.with_parameters(**points[index])
+            model = model_of(case)
+            mesh = first_mesh(model)
+            if not _is_plain(model) or _layout(mesh) != _layout(self.mesh):
+                raise Unfit
+            sizes = sizes_of(case, model, mesh, self.conductors, scalings)
         except CaseError:
             raise Unfit from None
         predicted = self.model
         for conductor, scaling in zip(self.conductors, scalings, strict=True):
             predicted = conductor.scaled(predicted, scaling)
-        read = np.append(_conductances(model), [key_at(case, place) for place in self._keys])
-        expected = np.append(_conductances(predicted), [values[index] for values in self._keys.values()])
+        read = np.append(_conductances(model), [key_at(case, place) for place in keys])
+        expected = np.append(_conductances(predicted), [values[index] for values in keys.values()])
         if read.shape != expected.shape or not np.allclose(read, expected, rtol=AGREEMENT, atol=0):
             raise Unfit
         return model, sizes
 
-    def case_at(self, index: int) -> Case:
-        return self._case.with_parameters(**{name: float(values[index]) for name, values in self._inputs.items()})
-
-    def _fit(self, keys: Array) -> None:
-        """Each direction in which the keys move is read at the variant that goes farthest along it."""
-        moves = np.where(self.is_fit, keys - keys[:, :1], 0.0)
-        moves = moves / np.maximum(np.abs(moves).max(axis=1, keepdims=True), limits.SMALLEST)
-        self.farthest, changes, left = [], [], moves.copy()
-        while (lengths := np.linalg.norm(left, axis=0)).max() > AGREEMENT**0.5:
-            index = int(lengths.argmax())
-            self.farthest.append(index)
-            changes.append(self._read(index)[1].flat() - self._first.flat())
-            left -= np.outer(left[:, index], left[:, index] @ left) / lengths[index] ** 2
-        changes_by_move = np.reshape(changes, (len(changes), self._first.flat().size)).T
-        amounts = np.linalg.pinv(moves[:, self.farthest]) @ moves
-        self._numbers = self._first.flat()[:, None] + changes_by_move @ amounts
-        self.sizes = sizes = self._first.like(self._numbers)
-        self.stretches = [
-            Stretch(axis, block)
-            for axis, widths in enumerate(sizes.widths)
-            for block in np.flatnonzero(np.ptp(widths, axis=1) > AGREEMENT * widths.max(axis=1)).tolist()
-        ]
-        widths = np.reshape([sizes.widths[axis][block] for axis, block in self.stretches], (-1, self.count))
-        self.is_fit &= (np.abs(left) <= AGREEMENT).all(axis=0) & (sizes.spread > 0) & (sizes.kelvins >= 0).all(axis=0)
-        self.is_fit &= (widths > self._thinnest()).all(axis=0) & (sizes.frame_width > 0)
-        self.is_fit &= (sizes.flank_sizes >= 0).all(axis=0) & (sizes.flank_resistances.sum(axis=0) > 0).all(axis=0)
-        with np.errstate(all="ignore"):
-            depth = sizes.spread / (self.spans[1:].prod(axis=0) if isinstance(self._case, LayeredCase) else 1.0)
-            self.factors = np.vstack([self._scalings, widths / widths[:, :1], depth / depth[0]]).T
-        self.depth = depth
-
-    @property
-    def spans(self) -> Array:
-        """(axes, variants): the extent of the grid."""
-        return np.array([widths.sum(axis=0) for widths in self.sizes.widths])
-
-    def _thinnest(self) -> Array:
-        """(stretches, variants). A thin block that is not all solid may be a hairline gap, which is closed or warned of."""
-        if not self.stretches:
-            return np.zeros((0, self.count))
+    def _thinnest(self, sizes: Sizes) -> Array:
+        """(stretches, variants). A thin block that is not all solid may be a hairline gap, which can be closed."""
         assert isinstance(self.mesh, TensorMesh)
         frame, region = self.mesh.frame, self.mesh.region.reshape(self.mesh.shape)
-        solid = max(_THINNEST_BLOCK * frame.resolution, frame.snap * frame.snaps_along_axes)
+        if_solid = max(_THINNEST_BLOCK * frame.resolution, frame.snap * frame.snaps_along_axes)
         has_gap = [(region.take(block, axis) < 0).any() for axis, block in self.stretches]
-        growth = np.maximum(self.spans.max(axis=0) / frame.size, 1.0)
-        return np.where(has_gap, frame.hairline, solid)[:, None] * growth
+        growth = np.max([widths.sum(axis=0) for widths in sizes.widths], axis=0) / frame.size
+        return np.where(has_gap, frame.hairline, if_solid)[:, None] * np.maximum(growth, 1.0)
 
-    def variant(self, index: int) -> Variant:
-        model, sizes = self._read(index)
-        scale = (
-            np.abs(self._numbers).max(axis=1, where=self.is_fit, initial=0.0) + np.abs(self._numbers[:, 0]).max() * 1e-4
-        )
-        if (np.abs(sizes.flat() - self._numbers[:, index]) > AGREEMENT * scale).any():
+    @np.errstate(all="ignore")
+    def members(self, points: Points) -> Members:
+        keys, count, first = moved_keys(self._case, points), len(points), self._first_sizes
+        is_fit, scalings = self._may_belong(keys, count), self._scalings(keys, count)
+        moves = np.where(is_fit, self._moves(keys, count), 0.0) / self._ranges
+        amounts = np.linalg.pinv(self._directions) @ moves
+        is_fit &= (np.abs(self._directions @ amounts - moves) <= AGREEMENT).all(axis=0)
+        sizes = first.like(first.flat()[:, None] + self._changes @ amounts)
+        widths = np.reshape([sizes.widths[axis][block] for axis, block in self.stretches], (-1, count))
+        first_widths = np.array([first.widths[axis][block] for axis, block in self.stretches])
+        resistances = (sizes.flank_resistances / np.vstack([scalings, np.ones(count)])[:, None]).sum(axis=0)
+        is_fit &= (sizes.breadth > 0) & (sizes.frame_width > 0) & (sizes.kelvins >= 0).all(axis=0)
+        is_fit &= ((sizes.flank_sizes >= 0) & (resistances > 0)).all(axis=0)
+        if self.stretches:
+            is_fit &= (widths > self._thinnest(sizes)).all(axis=0)
+        depth = sizes.breadth / cell_area(self._case, sizes.widths)
+        factors = np.vstack([scalings, widths / first_widths[:, None], depth / self.mesh.depth]).T
+        return Members(points, keys, sizes, factors, depth, (sizes.flank_sizes / resistances).sum(axis=0), is_fit)
+
+    def variant(self, members: Members, index: int) -> Variant:
+        """It is read in full. Raises Unfit unless it is as it was predicted."""
+        model, sizes = self._read(members.points, members.keys, index)
+        predicted = members.sizes.flat().reshape(-1, len(members.points))[:, index]
+        # A resistance that should be zero is the difference of two that are not.
+        noise = 1e-4 * self._scales.max()
+        if (np.abs(sizes.flat() - predicted) > AGREEMENT * (self._scales + noise)).any():
             raise Unfit
-        return Variant(model, self.factors[index])
-
-    @property
-    def flank_heats(self) -> Array:
-        """What all flanks together pass for each kelvin."""
-        scalings = np.vstack([self._scalings, np.ones(self.count)])
-        with np.errstate(all="ignore"):
-            return (self.sizes.flank_sizes / (self.sizes.flank_resistances / scalings[:, None]).sum(axis=0)).sum(axis=0)
+        return Variant(model, members.factors[index])

@@ -1,28 +1,37 @@
 """The results that follow from the conductances between a family's rooms."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fdheat.results.derived.walls import opposite_faces
-from fdheat.solver.goals.heat import HeatRate
+from fdheat.solver.goals.heat import HeatRate, warm_side
+from fdheat.solver.model.conductors import Conductivity
 from fdheat.solver.variants.basis import Bracket, Unfit
 from fdheat.support.arrays import Array
 
-from .family import AGREEMENT, Family
+from .family import AGREEMENT, Family, Members
 
 _OF_CONDUCTANCE = ("conductance", "u_value", "shape_factor")
 _OF_BRIDGE = ("psi", "chi", "u_frame")
 
 
 class Column(NamedTuple):
+    """One result of some variants."""
+
     value: Array
     error: Array
 
+    def over(self, divisor: Array | float) -> "Column":
+        return Column(self.value / divisor, self.error / divisor)
+
+    def among(self, chosen: Array) -> "Column":
+        return Column(self.value[chosen], self.error[chosen])
+
 
 def _room_of(name: str) -> str | None:
-    """For a heat rate."""
+    """Of a heat rate."""
     is_rate = name.startswith("boundaries.") and name.endswith(".heat_rate")
     return name.removeprefix("boundaries.").removesuffix(".heat_rate") if is_rate else None
 
@@ -31,77 +40,99 @@ def follows_from_heat(name: str) -> bool:
     return name in (*_OF_CONDUCTANCE, *_OF_BRIDGE) or _room_of(name) is not None
 
 
-class Figures:
-    """Some results of a family, by their full names. `first` has the numbers of its first variant."""
+def _orders(kelvins: Array) -> Array:
+    """(variants, rooms, rooms): the signs of their differences."""
+    differences = kelvins[:, :, None] - kelvins[:, None]
+    return np.sign(differences) * (np.abs(differences) > AGREEMENT * kelvins[:, None])
 
-    def __init__(self, family: Family, names: Sequence[str], first: dict[str, float | None]) -> None:
-        self._family, self._names, self._first, model = family, names, first, family.model
-        self._kelvins = family.sizes.kelvins.T
-        # Rooms keep their order of temperatures, and those that are alike stay so.
-        differences = self._kelvins[:, :, None] - self._kelvins[:, None]
-        orders = np.sign(differences) * (np.abs(differences) > AGREEMENT * self._kelvins.max(initial=0.0))
-        self.is_fit = family.is_fit & (orders == orders[0]).all(axis=(1, 2))
-        self._warm, self.rooms = (orders[0] > 0).any(axis=1), list(family.rooms.values())
-        if not self._warm.any() or any(_room_of(name) not in (None, *family.rooms) for name in names):
+
+class Figures:
+    """Some results of a family, by their full names. `rooms` are those between which conductances are needed."""
+
+    def __init__(self, family: Family, names: Sequence[str]) -> None:
+        self._family, self._names, model = family, names, family.model
+        self._first_orders = _orders(np.array([[model.temperature_of(name) for name in family.rooms]], float))
+        self._warm, self.rooms = (self._first_orders[0] > 0).any(axis=1), list(family.rooms.values())
+        if not (self._warm.any() and all(map(self._exists, names))):
             raise Unfit
-        if not model.between and not any(map(_room_of, names)):  # two sides are enough, however many rooms they have
-            sides = [
-                [room for room, warm in zip(self.rooms, self._warm, strict=True) if warm == is_warm]
-                for is_warm in (True, False)
+        # Unless rooms are asked for by name, a warm and a cold side are enough.
+        self._has_two_sides = not model.between and not any(map(_room_of, names))
+        if self._has_two_sides:
+            warm = warm_side(model)
+            cold = HeatRate(tuple(index for index in model.anchors if index not in warm.boundaries))
+            self._warm, self.rooms = np.array([True, False]), [warm, cold]
+
+    def _exists(self, name: str) -> bool:
+        family, model = self._family, self._family.model
+        if name in _OF_BRIDGE and model.between:
+            return True
+        if name not in (*_OF_CONDUCTANCE, *_OF_BRIDGE):
+            return _room_of(name) in family.rooms
+        if name == "shape_factor":  # it needs one material, which stays one
+            are_whole = [
+                isinstance(own, Conductivity) and len(own.regions) == len(model.solids) for own in family.conductors
             ]
-            self.rooms = [HeatRate(tuple(index for room in side for index in room.boundaries)) for side in sides]
-            self._kelvins = np.stack([self._kelvins.max(axis=1), self._kelvins.min(axis=1)], axis=1)
-            self._warm = np.array([True, False])
+            return all(are_whole) and len({medium.k for medium in model.solids}) == 1
+        return bool(model.driving_temperatures and (name != "u_value" or opposite_faces(model, family.mesh)))
+
+    def are_fit(self, members: Members) -> Array:
+        """Their rooms must keep their order of temperatures, and those that are alike must stay so."""
+        return members.is_fit & (_orders(members.sizes.kelvins.T) == self._first_orders).all(axis=(1, 2))
+
+    def _kelvins(self, members: Members, some: Array) -> Array:
+        kelvins = members.sizes.kelvins.T[some]
+        return np.stack([kelvins.max(axis=1), kelvins.min(axis=1)], axis=1) if self._has_two_sides else kelvins
 
     def _heat(self, bracket: Bracket, rooms: Array, kelvins: Array) -> Column:
         shape = len(bracket.middle), len(self.rooms)
         return Column(*bracket.of(np.broadcast_to(1.0 * rooms, shape), np.broadcast_to(1.0 * kelvins, shape)))
 
-    def _only(self, name: str) -> Array:
-        return np.array([room == name for room in self._family.rooms])
+    def _alone(self, room: str) -> Array:
+        return np.array([name == room for name in self._family.rooms])
 
-    def excess(self, bracket: Bracket, some: Array) -> Array:
-        """The worst error as a part of the largest heat rate, as `tol` counts it."""
-        cases = [self._kelvins[some], *map(self._only, self._family.model.between[:1])]
-        rates = np.array(
-            [[self._heat(bracket, room, kelvins) for room in np.eye(len(self.rooms))] for kelvins in cases]
-        )
-        return (rates[:, :, 1].max(axis=1) / np.abs(rates[:, :, 0]).max(axis=1)).max(axis=0)
+    def relative_errors(self, bracket: Bracket, members: Members, some: Array) -> Array:
+        """The worst bar as a part of the largest heat rate, as `tol` counts it. `bracket` is that of `some` members."""
+        errors = []
+        for kelvins in (self._kelvins(members, some), *map(self._alone, self._family.model.between[:1])):
+            values, bars = np.transpose(
+                [self._heat(bracket, room, kelvins) for room in np.eye(len(self.rooms))], (1, 0, 2)
+            )
+            errors.append(bars.max(axis=0) / np.abs(values).max(axis=0))
+        return np.max(errors, axis=0)
 
-    def _area(self, some: Array) -> Array:
-        """That of a U-value."""
+    def _area(self, members: Members, some: Array) -> Array:
+        """That of a U-value: the first variant's, times the stretch of the blocks under its faces."""
         family = self._family
-        wall = opposite_faces(family.model, family.mesh)
-        assert wall is not None
-        area = wall[1] * family.factors[some, -1]
-        for axis in {stretch.axis for stretch in family.stretches} - {wall[0]}:
-            corners = family.mesh.faces.corners[np.isin(family.mesh.faces.boundary, family.model.anchors), :, axis]
-            lines = family.mesh.blocks.lines[axis]  # type: ignore[attr-defined]
-            widths = family.sizes.widths[axis][(lines[:-1] >= corners.min()) & (lines[1:] <= corners.max())].sum(axis=0)
-            area = area * widths[some] / widths[0]
-        return area
+        mesh: Any = family.mesh
+        normal, area = opposite_faces(family.model, mesh) or (0, np.nan)
+        corners, areas = (
+            mesh.faces.corners[np.isin(mesh.faces.boundary, family.model.anchors)],
+            members.factors[some, -1],
+        )
+        for axis in {stretch.axis for stretch in family.stretches} - {normal}:
+            lines, ends = mesh.blocks.lines[axis], corners[..., axis]
+            under = (lines[:-1] >= ends.min()) & (lines[1:] <= ends.max())
+            areas = areas * members.sizes.widths[axis][under].sum(axis=0)[some] / np.ptp(ends)
+        return area * areas
 
-    def _column(self, name: str, bracket: Bracket, some: Array) -> Column:
-        family, between = self._family, self._family.model.between
+    def _of_bridge(self, bracket: Bracket, members: Members, some: Array) -> Column:
+        """The conductance across it, less what its flanks pass by themselves."""
+        between = self._family.model.between
+        rooms, kelvins = (-1.0 * self._alone(between[1]), self._alone(between[0])) if between else (self._warm,) * 2
+        value, error = self._heat(bracket, rooms, kelvins).over(members.depth[some])
+        excess = Column(value - members.flank_heats[some], error + AGREEMENT * np.abs(value))
+        return excess.over(members.sizes.frame_width[some])
+
+    def _column(self, name: str, bracket: Bracket, members: Members, some: Array) -> Column:
         if (room := _room_of(name)) is not None:
-            return self._heat(bracket, self._only(room), self._kelvins[some])
-        if name in _OF_BRIDGE and between:
-            value, error = self._heat(bracket, -1.0 * self._only(between[1]), self._only(between[0]))
-        else:
-            value, error = self._heat(bracket, self._warm, self._warm)
+            return self._heat(bracket, self._alone(room), self._kelvins(members, some))
         if name in _OF_BRIDGE:
-            per, flanks = family.depth[some] * family.sizes.frame_width[some], family.flank_heats[some]
-            return Column((value - flanks * family.depth[some]) / per, (error + AGREEMENT * np.abs(value)) / per)
-        divisor: Array | float = self._area(some) if name == "u_value" else 1.0
+            return self._of_bridge(bracket, members, some)
+        conductance = self._heat(bracket, self._warm, self._warm)
         if name == "shape_factor":
-            if len(family.conductors) > 1 or any(
-                len(getattr(own, "regions", ())) != len(family.model.solids) for own in family.conductors
-            ):
-                raise Unfit  # it needs one material
-            k = (self._first["conductance"] or 0.0) / (self._first["shape_factor"] or 1.0)
-            divisor = k * (family.factors[some, 0] if family.conductors else 1.0)
-        return Column(value / divisor, error / divisor)
+            scaling = members.factors[some, : len(self._family.conductors)].prod(axis=1)
+            return conductance.over(scaling * self._family.model.solids[0].k[0])
+        return conductance.over(self._area(members, some)) if name == "u_value" else conductance
 
-    def columns(self, bracket: Bracket, some: Array) -> dict[str, Column]:
-        """`bracket` is that of `some` variants."""
-        return {name: self._column(name, bracket, some) for name in self._names}
+    def columns(self, bracket: Bracket, members: Members, some: Array) -> dict[str, Column]:
+        return {name: self._column(name, bracket, members, some) for name in self._names}

@@ -1,6 +1,6 @@
-"""The keys that a sweep moves, at all of its points at once. Reading a case for each would take longer than solving it."""
+"""The keys that some inputs move, for many variants at once. Reading each case would take longer than solving it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,11 @@ from fdheat.support.errors import Place
 
 # These keys hold points, whose last index is the axis.
 _POINTS = ("polygon", "segment", "along", "center")
-# As a part of their spread. Coordinates that are nearer than this count as one.
+# Coordinates that differ by less than this part count as one.
 _SAME_COORDINATE = 1e-12
+
+# The values of the same inputs, for each of some variants.
+Points = Sequence[Mapping[str, float]]
 
 
 def key_at(case: Case, place: Place) -> float:
@@ -32,9 +35,10 @@ def key_at(case: Case, place: Place) -> float:
     return float(case.units.of(kind_of(place, number)).from_si(number))
 
 
-def moved_keys(case: Case, inputs: Mapping[str, Array]) -> dict[Place, Array]:
-    """As `key_at` would give them at each point. `case` has the values of any one point."""
-    scope, parameters = Scope(case.units, case._parameters), {}
+def moved_keys(case: Case, points: Points) -> dict[Place, Array]:
+    """As `key_at` would give them at each point. `case` has the values of any one such point."""
+    inputs = {name: np.array([point[name] for point in points]) for name in points[0]}
+    scope, parameters = Scope(case.units, case._parameters), dict[str, Array]()
 
     def evaluated(text: Any, kind: Kind | None) -> Array:
         meaning = understood(expression_in(text, kind, (), scope), kind, scope)
@@ -75,19 +79,27 @@ def _axis_of(case: Case, place: Place) -> int | None:
     return case.coordinates.index(key) if key in case.coordinates else None
 
 
-def coordinate_orders(case: Case, keys: Mapping[Place, Array], count: int) -> Array:
-    """For each point, a number that it shares with those at which all coordinates lie in the same order."""
-    by_axis: dict[int, list[Place]] = {}
-    for place in _places_in(case._document):
-        if (axis := _axis_of(case, place)) is not None:
-            by_axis.setdefault(axis, []).append(place)
-    signs = [np.zeros(count, np.int8)]
-    for places in (places for places in by_axis.values() if not keys.keys().isdisjoint(places)):
-        fixed = np.unique([key_at(case, place) for place in places if place not in keys])
-        moving = np.unique([keys[place] for place in places if place in keys], axis=0)
-        finite = np.append(fixed, moving)[np.isfinite(np.append(fixed, moving))]
-        for index, own in enumerate(moving):
-            for other in (*fixed, *moving[:index]):
-                signs.append(np.sign(own - other) * (np.abs(own - other) > _SAME_COORDINATE * np.ptp(finite)))
-    rows = np.array(signs, np.int8).T.copy()
-    return np.unique(rows.view(f"V{rows.shape[1]}").ravel(), return_inverse=True)[1]
+class CoordinateOrder:
+    """Tells in which order a section's coordinates lie, when the keys at some places move."""
+
+    def __init__(self, case: Case, moved: Collection[Place]) -> None:
+        by_axis: dict[int, list[Place]] = {}
+        for place in _places_in(case._document):
+            if (axis := _axis_of(case, place)) is not None:
+                by_axis.setdefault(axis, []).append(place)
+        self._axes = [
+            (np.unique([key_at(case, place) for place in places if place not in moved]), moving)
+            for places in by_axis.values()
+            if (moving := [place for place in places if place in moved])
+        ]
+
+    def signs(self, keys: Mapping[Place, Array], count: int) -> Array:
+        """(variants, pairs): those of the differences between each moving coordinate and every other on its axis."""
+        signs = [np.zeros(count)]
+        for fixed, places in self._axes:
+            moving = [keys[place] for place in places]
+            for index, own in enumerate(moving):
+                for other in (*fixed, *moving[:index]):
+                    is_apart = ~np.isclose(own, other, rtol=_SAME_COORDINATE, atol=0)
+                    signs.append(np.where(own > other, 1, -1) * is_apart)
+        return np.array(signs, np.int8).T.copy()

@@ -57,9 +57,11 @@ class _BothFields(NamedTuple):
 
     def plus(self, other: "_BothFields", factor: float) -> "_BothFields":
         """For loads that only hold temperatures."""
-        loads = BoxLoads(*(mine + factor * theirs for mine, theirs in zip(self.loads[:3], other.loads, strict=False)))
-        flows, temperature = (self.flux[index] + factor * other.flux[index] for index in (0, 2))  # type: ignore[operator]
-        return _BothFields(loads, self.nodal + factor * other.nodal, BoxFlux(flows, None, temperature))
+        mine, theirs = self.loads, other.loads
+        loads = BoxLoads(mine.reference + factor * theirs.reference, mine.held + factor * theirs.held, mine.supplied)
+        flows = self.flux.flows + factor * other.flux.flows
+        flux = BoxFlux(flows, None, self.flux.temperature + factor * other.flux.temperature)
+        return _BothFields(loads, self.nodal + factor * other.nodal, flux)
 
 
 class _Compared(NamedTuple):
@@ -97,7 +99,8 @@ class BoxFields(HigherFields):
         self._temperatures = NodeSystem(subgrid, self._faces, self._surfaces.fixed)
 
         in_cells = on_faces = None
-        self.settled, gain, self._last = True, 0.0, None
+        self.settled, gain = True, 0.0
+        self._last: Array | None = None  # the nonlinear loop's latest temperatures
         if not model.linear:
             temperature, self.settled, gain = self._settle(nonlinear_accuracy, start)
             in_cells, on_faces = self._parted(temperature)
@@ -137,8 +140,9 @@ class BoxFields(HigherFields):
     def _frozen(self, in_cells: Array | None, on_faces: Array | None) -> tuple[BoxConductivity, Array, BoxLoads]:
         """The conductivities, the films and the loads, at temperatures given for each sample."""
         self._frozen_faces = self._surfaces.frozen(on_faces)
-        h, *data = self._frozen_faces
-        return BoxConductivity(self.problem, self._subgrid, in_cells), h, BoxLoads(*data, self._sources.powers)
+        h, reference, held, supplied = self._frozen_faces
+        loads = BoxLoads(reference, held, supplied, self._sources.powers)
+        return BoxConductivity(self.problem, self._subgrid, in_cells), h, loads
 
     @cached_property
     def _solid_samples(self) -> Array:

@@ -26,10 +26,10 @@ def _lines(array: Array, axis: int) -> Array:
 
 
 class Banded(NamedTuple):
-    """A matrix whose every row has `count` entries, from the column `first` on."""
+    """A matrix whose every row has `counts` entries, from the column `first` on."""
 
     first: Array
-    count: Array
+    counts: Array
     values: Array
     columns: int
 

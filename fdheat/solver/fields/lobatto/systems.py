@@ -1,4 +1,4 @@
-"""The two linear systems. Each couples only along grid lines, and a seven-point scheme on the subgrid preconditions it."""
+"""The two linear systems. Each couples only along grid lines, and a seven-point scheme preconditions it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from fdheat.solver.linear.aggregation import Aggregation
 from fdheat.solver.linear.cg import dot
 from fdheat.support.arrays import Array
 
-# Steps of conjugate gradients. Each gains about a digit of energy, so this many mean that round-off is all that is left.
+# Steps of conjugate gradients. Each gains about a digit of energy, so after this many only round-off is left.
 _MOST_STEPS = 100
 # A step that gains this part of all gains so far is lost in round-off.
 _ROUND_OFF = 1e-29

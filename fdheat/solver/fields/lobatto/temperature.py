@@ -65,7 +65,7 @@ def _contenders(at_nodes: Array) -> Array:
 
 
 class BoxTemperature(Temperature):
-    """Given by its values at the subgrid's nodes. A cell's coefficients are those at its corners, and then its modes."""
+    """Given by its values at the subgrid's nodes. A cell's coefficients are its corners' values and its modes."""
 
     def __init__(self, subgrid: Subgrid, faces: BoxFaces, nodal: Array) -> None:
         self.mesh, self.subgrid, self.nodal, self._faces = subgrid.mesh, subgrid, nodal, faces
@@ -156,7 +156,7 @@ class BoxSampler(Sampler):
         self._k = k
 
     def on_boxes(self, fewest_cells: int = 0) -> NodalSampler:
-        """As a field of degree 1, with each interval cut evenly: by its degree, and more if so many cells are wanted."""
+        """As a field of degree 1, with each interval cut evenly: by its degree, or more for so many cells."""
         subgrid, mesh = self.temperature.subgrid, self.temperature.subgrid.mesh
         longest = mesh.size / max(fewest_cells, 1) ** (1 / 3)
         divisions, matrices, owners = [], [], []

@@ -63,7 +63,7 @@ class NodeSystem:
         if self._seams:
             self._join(weights.reshape(3, -1), self._links.reshape(3, -1))
         self._weights = [weights[axis][before(axis)].copy() for axis in AXES]
-        self._films, self._sink_loads = films, 0.0
+        self._films, self._sink_loads = films, np.zeros(1)
         self.anchors = np.maximum(self._on_nodes(films), 0.0)
         if sinks:
             to_nodes = subgrid.each("values")

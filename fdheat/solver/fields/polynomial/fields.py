@@ -127,8 +127,8 @@ class PolynomialFields(HigherFields):
         """The conductivities, their metric, the films and the loads, at temperatures given for each sample."""
         k = conductivities(self.problem, self._cells, in_cells)
         self._faces, sources = self._surfaces.frozen(on_faces), self._sources.modes
-        h, *data = self._faces
-        loads = Loads(*(own[None] for own in data), None if sources is None else sources[None])  # type: ignore[misc]
+        h, reference, held, supplied = self._faces
+        loads = Loads(reference[None], held[None], supplied[None], None if sources is None else sources[None])
         return k, self._cells.metric(k), h, loads
 
     def _parted(self, temperature: Array) -> tuple[Array, Array]:
