@@ -1,9 +1,8 @@
-"""Cases with strong singularities, thin layers or three dimensions."""
+"""Sections with strong singularities or thin layers."""
 
 from functools import partial
-from math import inf
 
-from common import Page, best_of, example, seconds
+from common import Page, best_of, seconds
 
 import fdheat
 from fdheat import Fixed
@@ -22,37 +21,11 @@ def _coating() -> fdheat.Case:
     return fdheat.Planar([_SQUARE, *disks], _ACROSS)
 
 
-def _slab_on_ground() -> fdheat.Case:
-    """The temperature falls linearly across the 240 mm under the walls."""
-    edges, whole = ([-6.24, -6], [6, 6.24]), [-6.24, 6.24]
-    under_walls = [{"z": 0, "x": edge, "y": whole} for edge in edges] + [
-        {"z": 0, "x": [-6, 6], "y": edge} for edge in edges
-    ]
-    boundaries = {
-        "floor": Fixed(30, on={"z": 0, "x": [-6, 6], "y": [-6, 6]}),
-        "walls": Fixed("30 - 20*(max(abs(x), abs(y)) - 6)/0.24", on=under_walls),
-        "ground": Fixed(10, on=["rest", "far"]),
-    }
-    return fdheat.Solid([{"k": 1.9, "x": [-inf, inf], "y": [-inf, inf], "z": [-inf, 0]}], boundaries)
-
-
 def measure(page: Page) -> None:
-    page.text(
-        '## Demanding cases\n\nEach is solved with `only="heat"`, except where it says "all". The first two are'
-        " sections. The others are solids: a [building's corner](../cases/iso-10211-case-3.toml), an"
-        " [iron bar through insulation](../cases/iso-10211-case-4.toml), and a floor slab on endless ground."
-    )
-    page.advise(
-        "**For solids,** fdheat takes only boxes, and has no higher degrees, so a tight tolerance is slow. For curved"
-        " solids, transients or flow, use a general finite-element package."
-    )
+    page.text('## Demanding sections\n\nEach is solved with `only="heat"`.')
     cases = [
         ("coating 1e-5 thick on a circle", _coating(), 1e-4, "heat"),
         ("100:1 checkerboard", _checkerboard(), 1e-3, "heat"),
-        ("ISO 10211 case 3", example("iso-10211-case-3"), 1e-3, "heat"),
-        ("ISO 10211 case 3, all, with no options", example("iso-10211-case-3"), None, None),
-        ("ISO 10211 case 4", example("iso-10211-case-4"), 1e-3, "heat"),
-        ("slab on ground (IEA BESTEST GC10a)", _slab_on_ground(), 1e-2, "heat"),
     ]
     rows = []
     for title, case, tol, only in cases[: 1 if page.quick else None]:

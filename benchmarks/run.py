@@ -8,7 +8,8 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parent.parent / "validation"))
 
 # Memory comes first, since the others leave gigabytes in the process.
-SECTIONS = ("memory", "accuracy", "demanding", "grids", "scaling", "fins", "process", "explorer", "kernels", "regions")
+SECTIONS = ("memory", "solids", "variants", "accuracy", "demanding", "grids", "scaling", "fins", "process", "explorer")
+SECTIONS += ("kernels", "regions")
 
 if __name__ == "__main__":
     from common import Page, machine
@@ -24,7 +25,7 @@ if __name__ == "__main__":
         parser.error(f"unknown section {unknown.pop()}")
     page = Page(options.out, options.quick)
     page.text(
-        "# Benchmarks\n\nThis page is written by `python benchmarks/run.py --out docs`. That needs the `benchmark`"
+        "# Benchmarks\n\nThis page is written by `python benchmarks/run.py --out docs`. That needs a clone, the `benchmark`"
         " extra, Chromium, and the system package `libhypre-dev` for hypre. Each time is the best of several warm"
         " runs, unless a run takes over five seconds. fdheat is timed from the loaded case to the result. Compare the"
         " ratios within this page, and not the seconds across machines. On a shared machine, even a ratio can differ by"

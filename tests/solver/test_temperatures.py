@@ -70,7 +70,7 @@ def test_a_screw_too_thin_to_matter_for_the_heat_still_sets_f_rsi():
     square = fdheat.solve(screwed_wall("solid", 0.003))
     inner, outer = (fdheat.solve(screwed_wall("axisymmetric", 0.003 * size)).f_rsi for size in (1, 2**0.5))
     assert outer.lower <= square.f_rsi.lower <= square.f_rsi.upper <= inner.upper < 0.7
-    assert square.coldest_point == (0, 0, 0)
+    assert square.coldest_point == pytest.approx((0, 0, 0), abs=1e-3)  # over the screw
 
 
 def test_a_probe_on_the_axis_at_the_tip_of_a_pin_converges_at_every_degree():

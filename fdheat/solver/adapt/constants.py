@@ -8,6 +8,8 @@ TEMPERATURE_SLACK = 10
 SOLID_TEMPERATURE_TOL = 5e-3
 # The part of a point's allowance that its cell's own uncertainty may take. The rest is for the mean error.
 LOCAL_SHARE = 0.6
+# Uncertain cells are polluted if their two temperatures disagree by this part of their uncertainty.
+POLLUTED = 0.5
 # Aim this far under the tolerance. Nearer to 1, one more level is often needed; nearer to 0, cells are wasted.
 MARGIN = 0.75
 # A goal is refined until what can shrink is this part of what cannot. Less would not narrow its bar noticeably.

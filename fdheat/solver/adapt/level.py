@@ -113,8 +113,24 @@ class Level:
         if not self._goals:
             return marks
         # The adjoints of temperatures can wait while anything else already calls for a finer mesh.
-        marks |= self._temperature_marks({goal: self.bounds.plan(goal).answer for goal in self._goals}, optional)
-        return marks if marks.excess else self._temperature_marks(self.temperatures, optional)
+        planned = self._temperature_marks({goal: self.bounds.plan(goal).answer for goal in self._goals}, optional)
+        if (marks.excess or planned.excess) and not self._is_polluted(planned):
+            return marks | planned
+        return marks | self._temperature_marks(self.temperatures, optional)
+
+    def _is_polluted(self, marks: Marks) -> bool:
+        """Whether cells seem uncertain from an error that arises elsewhere, which only the adjoints can place.
+
+        In a solid of higher degree, nothing else would refine there.
+        """
+        cells = np.flatnonzero(marks.local.any(axis=0))
+        if self.mesh.kind != "boxes" or self.fields.degree == 1 or not cells.size:
+            return False
+        from_elsewhere = np.abs(self.fields.disagreement[cells]).max()
+        return bool(
+            from_elsewhere
+            > max(self.allowed_temperature, constants.POLLUTED * self.bounds.uncertainty.in_cells[cells].max())
+        )
 
     def _whole_field(self) -> Answer:
         """The gap over its allowance. Heat rates can be exact by balance alone, on a mesh too coarse to draw."""

@@ -22,7 +22,7 @@ from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
 
 from .span import FieldSpan
-from .weights import Stretch, parts_of
+from .weights import Stretch, weighting_of
 
 # A mesh is refined to the first part of the tolerance, and kept while a variant's own solve is within the second. The
 # rest is for what lies between the variants that were solved.
@@ -37,7 +37,7 @@ class Unfit(Exception):
 
 class Variant(NamedTuple):
     model: Model
-    factors: Array  # as `Parts` takes them
+    factors: Array  # as `Weighting` takes them
 
 
 class Bracket(NamedTuple):
@@ -122,7 +122,7 @@ class ReducedBasis:
         self._variants.append(variant)
 
     def _sort_by_part(self, level: Level, coordinates: Coordinates) -> None:
-        parts = parts_of(level.model, level.mesh, self._conductors, self._stretches)
+        parts = weighting_of(level.model, level.mesh, self._conductors, self._stretches)
         surfaces = np.repeat(parts.of_surfaces, coordinates.samples_on_surfaces)
         part = np.append(parts.of_cells[:, coordinates.cells], surfaces)
         self._order = np.argsort(part, kind="stable")

@@ -20,7 +20,7 @@ class Stretch(NamedTuple):
     block: int
 
 
-class Parts(NamedTuple):
+class Weighting(NamedTuple):
     """Pieces of a mesh that have the same weight in every variant form one part.
 
     A variant is a row of factors: one for each conductor, one for each stretch, and last that of the depth. A part's
@@ -72,11 +72,11 @@ def _on_surfaces(model: Model, mesh: Mesh, conductors: Sequence[Conductor], stre
     return np.hstack([powers, _stretch_powers(mesh, stretches, cells, normals, 0)])
 
 
-def parts_of(model: Model, mesh: Mesh, conductors: Sequence[Conductor], stretches: Sequence[Stretch]) -> Parts:
+def weighting_of(model: Model, mesh: Mesh, conductors: Sequence[Conductor], stretches: Sequence[Stretch]) -> Weighting:
     in_cells = _in_cells(model, mesh, conductors, stretches)
     pieces = np.vstack([in_cells, _on_surfaces(model, mesh, conductors, stretches)])
     pieces = np.hstack([pieces, np.ones((len(pieces), 1), np.int8)])
     first, part = distinct_rows(pieces)
-    return Parts(
+    return Weighting(
         pieces[first].astype(float), part[: len(in_cells)].reshape(-1, mesh.region.size), part[len(in_cells) :]
     )

@@ -34,7 +34,7 @@ class BoxFlux(NamedTuple):
     temperature: Array  # u
 
 
-class _Forest(NamedTuple):
+class _Drains(NamedTuple):
     """A path from every subcell to an open face."""
 
     order: Array  # the subcells, each after the next one on its path
@@ -123,7 +123,7 @@ class SubcellSystem:
         flow[paths.link >= 0] = inner_flows[paths.link[paths.link >= 0]]
         leaves_upward = low[flow] == subcells.ravel()
         onward = np.where(leaves_upward, high[flow], low[flow])
-        self._forest = _Forest(paths.order, onward, flow[paths.order], 2.0 * leaves_upward[paths.order] - 1)
+        self._forest = _Drains(paths.order, onward, flow[paths.order], 2.0 * leaves_upward[paths.order] - 1)
 
     def _driven(self, temperature: Array) -> Array:
         """C Bᵀ u."""
@@ -187,7 +187,7 @@ class SubcellSystem:
             carried = self._carried(residual)
             return inner(carried, carried * on_paths) <= _CARRIED_ENERGY * allowed
 
-        change, self.steps = descend(self._preconditioner, self._multiply, residual, energy, accuracy, is_done)
+        change, _ = descend(self._preconditioner, self._multiply, residual, energy, accuracy, is_done)
         change *= self._live
         flows += self._driven(change)
         flows += self._balancing(wanted - self._outflow(flows))

@@ -1,0 +1,137 @@
+"""Solids, beside an earlier release and NGSolve."""
+
+from contextlib import nullcontext
+from functools import partial
+from itertools import product
+from math import inf
+from typing import Any
+
+import numpy as np
+from common import Page, best_of, example, seconds
+from release import RELEASE, timed
+
+import fdheat
+
+_TOL = 1e-4
+
+
+def _slab_on_ground() -> dict[str, Any]:
+    """The temperature falls linearly across the 240 mm under the walls."""
+    edges, whole = ([-6.24, -6], [6, 6.24]), [-6.24, 6.24]
+    under_walls = [{"z": 0, "x": edge, "y": whole} for edge in edges]
+    under_walls += [{"z": 0, "x": [-6, 6], "y": edge} for edge in edges]
+    boundaries = {
+        "floor": {"on": {"z": 0, "x": [-6, 6], "y": [-6, 6]}, "temperature": 30},
+        "walls": {"on": under_walls, "temperature": "30 - 20*(max(abs(x), abs(y)) - 6)/0.24"},
+        "ground": {"on": ["rest", "far"], "temperature": 10},
+    }
+    ground = {"k": 1.9, "x": [-inf, inf], "y": [-inf, inf], "z": [-inf, 0]}
+    return {"model": "solid", "regions": [ground], "boundaries": boundaries}
+
+
+def _first_rate(outcome: dict[str, Any]) -> dict[str, Any]:
+    return next(iter(outcome["boundaries"].values()))["heat_rate"]
+
+
+def _beside_the_release(page: Page) -> None:
+    corner, bar = (dict(example(f"iso-10211-case-{number}")._origin.document) for number in (3, 4))
+    heat, with_probe = {"only": "heat"}, bar | {"probes": {"bar_end": [0, 0, 0]}}
+    jobs = [
+        ("ISO 10211 case 3, heat rates", corner, 1e-4, heat),
+        ("ISO 10211 case 3, default solve", corner, None, {}),
+        ("ISO 10211 case 4, default solve", with_probe, None, {}),
+        ("slab on ground (IEA BESTEST GC10a), heat rates", _slab_on_ground(), 1e-2, heat),
+        ("ISO 10211 case 4, heat rates", bar, 1e-5, heat),
+    ]
+    rows = []
+    for title, document, tol, options in jobs[2:3] if page.quick else jobs:
+        now = timed((document, "solve", [tol], options))
+        rate, then = _first_rate(now.outcome), "not reached"
+        if not now.outcome["converged"]:
+            raise SystemExit(f"{title}: {now.outcome['warnings']}")
+        if tol != 1e-5:  # the release stops at its size limit
+            before = timed((document, "solve", [tol], options), released=True)
+            old, then = _first_rate(before.outcome), f"{seconds(before.seconds)}: {before.seconds / now.seconds:.2g}"
+            if abs(old["value"] - rate["value"]) > old["error"] + rate["error"]:
+                raise SystemExit(f"{title}: {rate}, but the release gives {old}")
+        kind, size = "proven" if rate["guaranteed"] else "estimated", f"{now.outcome['cells']:,}"
+        rows.append(
+            [title, f"{now.outcome['tol']:.0e}", kind, size, f"{now.megabytes:.0f} MB", seconds(now.seconds), then]
+        )
+    page.table(["case", "tolerance", "bar", "cells", "process's peak", "time", f"release {RELEASE}: ratio"], rows)
+
+
+def _by_ngsolve(body: Any, mesh: Any, order: int, solver: str, threads: int) -> list[float]:
+    """The heat rates of a solid with films."""
+    import ngsolve as ng
+
+    with ng.TaskManager() if threads > 1 else nullcontext():
+        space = ng.H1(mesh, order=order)
+        (u, v), load, field = space.TnT(), ng.LinearForm(space), ng.GridFunction(space)
+        k = mesh.MaterialCF({f"r{index}": shape.keys["k"] for index, shape in enumerate(body.shapes) if shape.solid})
+        matrix = ng.BilinearForm(k * ng.grad(u) * ng.grad(v) * ng.dx, symmetric=True, condense=True)
+        films = [
+            (f"b{n}p0", 1 / keys["resistance"], keys["ambient"]) for n, keys in enumerate(body.boundaries.values())
+        ]
+        for name, h, ambient in films:
+            matrix += h * u * v * ng.ds(name)
+            load += h * ambient * v * ng.ds(name)
+        bddc = ng.Preconditioner(matrix, "bddc") if solver == "bddc" else None
+        matrix.Assemble()
+        load.Assemble()
+        if bddc:
+            inverse = ng.CGSolver(matrix.mat, bddc.mat, precision=1e-6, printrates=False)
+        else:
+            inverse = matrix.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky")
+        field.vec.data = inverse * load.vec  # films load no inner unknowns, and their heat needs none
+        return [
+            ng.Integrate(h * (ambient - field), mesh, order=order, definedon=mesh.Boundaries(name))
+            for name, h, ambient in films
+        ]
+
+
+def _beside_ngsolve(page: Page) -> None:
+    from audit.body import Body
+    from audit.meshes import box_mesh
+
+    rows, ratios = [], []
+    for number in (4,) if page.quick else (3, 4):
+        case = example(f"iso-10211-case-{number}")
+        body, sharp = Body(case._origin.document), fdheat.solve(case, _TOL / 20, only="heat")
+        truth, reached = np.array([surface.heat_rate.value for surface in sharp.boundaries.values()]), []
+        for layers, grading in product((1, 2, 3), (0.1, 0.2, 0.3)):
+            mesh = box_mesh(body, layers, grading)
+            for order in range(2, 7 - layers):
+                job = partial(_by_ngsolve, body, mesh, order)
+                time, rates = best_of(partial(job, "bddc", 2), 1)
+                if np.abs(rates - truth).max() <= _TOL * np.abs(truth).max():
+                    reached.append((time, job, f"order {order}, {layers} layers at {grading}"))
+                if reached and (reached[-1][1] is job or time > min(reached)[0]):
+                    break
+        _, job, setting = min(reached)
+        theirs = min(best_of(partial(job, *way), 3)[0] for way in product(("bddc", "cholesky"), (1, 2)))
+        ours, _ = best_of(partial(fdheat.solve, case, _TOL, only="heat"), 7)
+        ratios.append(theirs / ours)
+        rows.append([f"ISO 10211 case {number}", seconds(ours), setting, f"{seconds(theirs)}: {theirs / ours:.2g}"])
+    page.text(
+        f"NGSolve gets a graded mesh of bricks ready made, and is timed at whichever setting lands within {_TOL:.0e}"
+        " soonest: orders 2 to 5, up to three layers at three gradings, Cholesky or CG with BDDC, and one or two"
+        " threads. It gives no bar, and fdheat proves every heat rate."
+    )
+    page.table(["case", "fdheat", "NGSolve's best setting", "NGSolve: ratio"], rows)
+    page.advise(
+        f"**For a solid of boxes,** NGSolve at its best setting takes {' and '.join(f'{r:.2g}' for r in ratios)} times as"
+        f" long as fdheat to {_TOL:.0e}, on two cases of ISO 10211. For curved solids, transients or flow, use a general"
+        " finite-element package."
+    )
+
+
+def measure(page: Page) -> None:
+    page.text(
+        "## Solids\n\nThese are a [building's corner](../cases/iso-10211-case-3.toml), an [iron bar through"
+        " insulation](../cases/iso-10211-case-4.toml), and a floor slab on endless ground. A default solve gives every"
+        " temperature a bar too. A ratio is the other's time over fdheat's."
+    )
+    _beside_the_release(page)
+    if page.has("ngsolve"):
+        _beside_ngsolve(page)
