@@ -2,17 +2,19 @@
 
 from contextlib import nullcontext
 from functools import partial
-from itertools import product
 from math import inf
 from typing import Any
 
 import numpy as np
-from common import Page, best_of, example, seconds
+from common import Page, best_of, example, seconds, span
 from release import RELEASE, timed
 
 import fdheat
 
 _TOL = 1e-4
+_GRADINGS = (0.1, 0.2)
+# NGSolve's settings are tried by rising size, up to this many times the first that meets the tolerance.
+_LARGER_TRIED = 1.5
 
 
 def _slab_on_ground() -> dict[str, Any]:
@@ -80,7 +82,7 @@ def _by_ngsolve(body: Any, mesh: Any, order: int, solver: str, threads: int) -> 
         matrix.Assemble()
         load.Assemble()
         if bddc:
-            inverse = ng.CGSolver(matrix.mat, bddc.mat, precision=1e-6, printrates=False)
+            inverse = ng.CGSolver(matrix.mat, bddc.mat, tol=1e-6, printrates=False)
         else:
             inverse = matrix.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky")
         field.vec.data = inverse * load.vec  # films load no inner unknowns, and their heat needs none
@@ -98,31 +100,32 @@ def _beside_ngsolve(page: Page) -> None:
     for number in (4,) if page.quick else (3, 4):
         case = example(f"iso-10211-case-{number}")
         body, sharp = Body(case._origin.document), fdheat.solve(case, _TOL / 20, only="heat")
-        truth, reached = np.array([surface.heat_rate.value for surface in sharp.boundaries.values()]), []
-        for layers, grading in product((1, 2, 3), (0.1, 0.2, 0.3)):
-            mesh = box_mesh(body, layers, grading)
-            for order in range(2, 7 - layers):
-                job = partial(_by_ngsolve, body, mesh, order)
-                time, rates = best_of(partial(job, "bddc", 2), 1)
-                if np.abs(rates - truth).max() <= _TOL * np.abs(truth).max():
-                    reached.append((time, job, f"order {order}, {layers} layers at {grading}"))
-                if reached and (reached[-1][1] is job or time > min(reached)[0]):
-                    break
-        _, job, setting = min(reached)
-        theirs = min(best_of(partial(job, *way), 3)[0] for way in product(("bddc", "cholesky"), (1, 2)))
+        truth = np.array([surface.heat_rate.value for surface in sharp.boundaries.values()])
+        meshes = {(layers, grading): box_mesh(body, layers, grading) for layers in (1, 2, 3) for grading in _GRADINGS}
+        by_size = sorted((mesh.ne * order**3, order, key) for key, mesh in meshes.items() for order in range(2, 6))
+        reached: list[tuple[float, int, Any, str]] = []
+        for size, order, (layers, grading) in by_size:
+            if reached and size > _LARGER_TRIED * reached[0][1]:
+                break
+            job = partial(_by_ngsolve, body, meshes[layers, grading], order)
+            time, rates = best_of(partial(job, "bddc", 2), 1)
+            if np.abs(rates - truth).max() <= _TOL * np.abs(truth).max():
+                reached.append((time, size, job, f"order {order}, {layers} layers at {grading}"))
+        *_, job, setting = min(reached)
+        ways = [("bddc", 2), ("bddc", 1), ("cholesky", 2)]
+        theirs = min(best_of(partial(job, *way), 2)[0] for way in ways)
         ours, _ = best_of(partial(fdheat.solve, case, _TOL, only="heat"), 7)
         ratios.append(theirs / ours)
         rows.append([f"ISO 10211 case {number}", seconds(ours), setting, f"{seconds(theirs)}: {theirs / ours:.2g}"])
     page.text(
         f"NGSolve gets a graded mesh of bricks ready made, and is timed at whichever setting lands within {_TOL:.0e}"
-        " soonest: orders 2 to 5, up to three layers at three gradings, Cholesky or CG with BDDC, and one or two"
+        " soonest: orders 2 to 5, up to three layers at two gradings, Cholesky or CG with BDDC, and one or two"
         " threads. It gives no bar, and fdheat proves every heat rate."
     )
     page.table(["case", "fdheat", "NGSolve's best setting", "NGSolve: ratio"], rows)
     page.advise(
-        f"**For a solid of boxes,** NGSolve at its best setting takes {' and '.join(f'{r:.2g}' for r in ratios)} times as"
-        f" long as fdheat to {_TOL:.0e}, on two cases of ISO 10211. For curved solids, transients or flow, use a general"
-        " finite-element package."
+        f"**For a solid of boxes,** NGSolve at its best setting takes {span(ratios)} times as long as fdheat to"
+        f" {_TOL:.0e}. For curved solids, transients or flow, use a general finite-element package."
     )
 
 

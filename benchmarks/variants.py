@@ -42,8 +42,8 @@ def _walls(page: Page) -> None:
         truth = np.array([fdheat.solve(case.with_parameters(**own), 1e-7).heat_rate("inside").value for own in points])
         ways["a loop over NGSolve, from five of the variants"] = count**2 * _by_ngsolve(case, truth, points)
     page.text(
-        f"The [steel stud wall](../cases/steel-stud-wall.toml) gets {count} sheets and {count} spacings, and each U-value is"
-        " proven to 1e-4. NGSolve meshes and solves each at its best setting, with the geometry ready made."
+        f"The [steel stud wall](../cases/steel-stud-wall.toml) gets {count} sheets and {count} spacings, and each"
+        " U-value is proven to 1e-4. NGSolve meshes and solves each at its best setting, with the geometry ready made."
     )
     page.table(["way", "time", "ratio"], [[way, seconds(time), f"{time / ours:.3g}"] for way, time in ways.items()])
     page.advise(f"**For many variants,** `sweep` with `results` proves {count**2:,} stud walls in {seconds(ours)}.")

@@ -52,7 +52,6 @@ BASE = [{"name": "a", "k": 1, "x": [0, 1], "y": [0, 1]}, {"name": "b", "k": 7, "
 SECTIONS = {
     "contact": {"contacts": [{"between": ["a", "b"], "resistance": 0.05}]},
     "orthotropic": {"regions": [BASE[0] | {"k": [1, 4, 9]}, BASE[1]]},
-    "heater": {"boundaries": FILMS | {"mat": {"on": {"x": 0.3, "y": [0.5, 1]}, "heat_flux": 200}}},
     "k of T": {"regions": [BASE[0] | {"k": "1 + T/50"}, BASE[1]]},
     "radiation": {"boundaries": FILMS | {"cold": FILMS["cold"] | {"emissivity": 0.9}}},
     "source of T": {"regions": [BASE[0], BASE[1] | {"source": "900 - 5*T"}]},
@@ -75,6 +74,18 @@ def test_an_extruded_section_has_the_section_s_answers(feature):
     assert overlap(body.regions["b"].mean_temperature, section.regions["b"].mean_temperature)
     assert overlap(body.regions["b"].hottest, section.regions["b"].hottest)
     assert overlap(body.boundaries["cold"].hottest, section.boundaries["cold"].hottest)
+
+
+def test_a_heater_between_crossed_strips_parts_its_heat_by_their_resistances():
+    def layer(k, **more):
+        return {"thickness": 0.1, "strips": [{"width": 0.2, "k": k}, {"width": 0.1, "k": k}], **more}
+
+    layers, held = [layer(1), {"name": "mat", "heat_flux": 40}, layer(3, crossed=True)], {"temperature": 0}
+    boundaries = {"a": held | {"on": "left"}, "b": held | {"on": "right"}}
+    result = fdheat.solve(fdheat.from_dict({"model": "wall", "layers": layers, "boundaries": boundaries}))
+    assert result.degree > 1
+    assert_holds(result.heat_rate("a"), -10, limit=1e-3)
+    assert_holds(result.boundaries["mat"].hottest, 1, limit=5e-3)
 
 
 def test_a_solid_s_derivatives_are_those_of_its_layers():

@@ -114,7 +114,7 @@ class BoxSpace(Space):
         return prod(int(own.sum()) for own in self.degrees)
 
     def fields(self, problem: Problem, targets: Targets, start: Callable[[Array], Array] | None) -> Fields:
-        accuracy = targets.energy_accuracy(problem.model)
+        accuracy = targets.solve_accuracy(problem.model)
         return BoxFields(problem, self.degrees, accuracy, targets.nonlinear_accuracy, start)
 
     def _cut_at_outline_from(self, axis: int, high: bool) -> int:

@@ -21,7 +21,7 @@ OPTIONAL_SHARE = 0.25
 LINEAR_SHARE, LOOSEST_LINEAR, TIGHTEST_LINEAR = 5e-3, 5e-7, 1e-13
 # At higher degrees in a solid, their error may have the first part of the gap that `tol` allows. The root of its share
 # of the energy, which is about its share of the temperatures, may be the second part of their tolerance.
-ENERGY_SHARE, TEMPERATURE_SHARE = 2e-3, 0.03
+ENERGY_SHARE, TEMPERATURE_SHARE = 5e-3, 0.05
 # The nonlinear loop stops at this part of `tol`, within these limits. A line is cheap, and gets the tightest.
 NONLINEAR_SHARE, LOOSEST_NONLINEAR, TIGHTEST_NONLINEAR = 1e-3, 1e-6, 1e-11
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdheat.solver.bounds.answer import Answer, Spreads
+from fdheat.solver.fields.lobatto.fields import SolveAccuracy
 from fdheat.solver.goals.points import RegionPoint
 from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
@@ -51,12 +52,12 @@ class Targets:
     def linear_accuracy(self) -> float:
         return min(max(constants.LINEAR_SHARE * self.tightest, constants.TIGHTEST_LINEAR), constants.LOOSEST_LINEAR)
 
-    def energy_accuracy(self, model: Model) -> float:
-        """The part of a field's energy that the error of a linear solve may have."""
-        of_temperatures = [self.temperature_tol] if model.probes or self.places or not self.only_heat else []
-        of_temperatures += [self.field.tol] if self.field else []
-        squares = [(constants.TEMPERATURE_SHARE * tol) ** 2 for tol in of_temperatures]
-        return min([constants.ENERGY_SHARE * self.tol, *squares])
+    def solve_accuracy(self, model: Model) -> SolveAccuracy:
+        """For a solid at higher degrees."""
+        of_heat = constants.ENERGY_SHARE * self.tol
+        tolerances = [self.temperature_tol] if model.probes or self.places or not self.only_heat else []
+        tolerances += [self.field.tol] if self.field else []
+        return SolveAccuracy(min([of_heat, *((constants.TEMPERATURE_SHARE * tol) ** 2 for tol in tolerances)]), of_heat)
 
     @property
     def nonlinear_accuracy(self) -> float:

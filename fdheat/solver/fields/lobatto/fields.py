@@ -45,7 +45,14 @@ _PRECONDITION_AGAIN = 0.5
 # From this many subcells on, two threads gain.
 _CONCURRENT_SIZE = 3_000
 # The error of an adjoint that only weighs estimates, as a part of its energy.
-_ROUGH_ACCURACY = 1e-3
+_ROUGH_ACCURACY = 5e-3
+
+
+class SolveAccuracy(NamedTuple):
+    """The errors that the linear solves may leave, as parts of their fields' energies."""
+
+    primal: float
+    adjoints: float
 
 
 class _BothFields(NamedTuple):
@@ -77,12 +84,11 @@ class _Compared(NamedTuple):
 class BoxFields(HigherFields):
     """The pair of any degrees on a grid of boxes (docs/method.md, "Solids").
 
-    The linear solves leave an error of `accuracy` times the energy. `start` gives the temperatures of an earlier solve
-    at (samples, 3) points, for the nonlinear loop.
+    `start` gives the temperatures of an earlier solve at (samples, 3) points, for the nonlinear loop.
     """
 
     def __init__(
-        self, problem: Problem, degrees: list[Array], accuracy: float, nonlinear_accuracy: float,
+        self, problem: Problem, degrees: list[Array], accuracy: SolveAccuracy, nonlinear_accuracy: float,
         start: Callable[[Array], Array] | None = None,
     ) -> None:  # fmt: skip
         mesh, model = problem.mesh, problem.model
@@ -106,14 +112,14 @@ class BoxFields(HigherFields):
             in_cells, on_faces = self._parted(temperature)
             if self._reacting:
                 self._sources = BoxSources(model, subgrid, in_cells + problem.datum)
-            accuracy = min(accuracy, nonlinear_accuracy**2)
         self.watts = self._sources.watts
+        of_temperature = accuracy.primal if model.linear else min(accuracy.primal, nonlinear_accuracy**2)
         self._k, self._h, loads = self._frozen(in_cells, on_faces)
         self._films = self._film_conductances(self._h)
         (nodal, self.iterations), self._fluxes = side_by_side(
-            partial(self._first_temperature, loads, accuracy), self._flux_system, self._concurrent
+            partial(self._first_temperature, loads, of_temperature), self._flux_system, self._concurrent
         )
-        self._solved = _BothFields(loads, nodal, self._flux(loads, nodal, self._accuracy))
+        self._solved = _BothFields(loads, nodal, self._flux(loads, nodal, accuracy.primal))
         self._compared = self._compare(self._solved)
         self.primal = self._pair(self._solved, self._compared)
         generated = 0.0 if self.watts is None else self.watts.sum()
@@ -302,7 +308,7 @@ class BoxFields(HigherFields):
         return BoxLoads(reference * np.ones(areas.shape), reference * self._faces.even, flux * areas, sources)
 
     def _both_fields(self, load: Load) -> _BothFields:
-        loads, accuracy = self._data(load), _ROUGH_ACCURACY if load.rough else self._accuracy
+        loads, accuracy = self._data(load), _ROUGH_ACCURACY if load.rough else self._accuracy.adjoints
         nodal, _ = self._temperatures.solve(loads, accuracy)
         return _BothFields(loads, nodal, self._flux(loads, nodal, accuracy))
 
@@ -354,7 +360,7 @@ class BoxFields(HigherFields):
 
     def products(self, load: Load | PointLoad) -> Products:
         loads = self._data(load) if isinstance(load, Load) else self._point_data(load)
-        nodal, (*in_cells, on_surfaces) = self._temperatures.solve(loads, self._accuracy)[0], self._implied()
+        nodal, (*in_cells, on_surfaces) = self._temperatures.solve(loads, self._accuracy.primal)[0], self._implied()
         by_axis = zip(in_cells, self._k.roots, self._gradients(nodal), strict=True)
         return Products(
             np.array([self._subgrid.by_cell(-mine * root * gradient) for mine, root, gradient in by_axis]),

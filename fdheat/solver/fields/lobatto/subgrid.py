@@ -98,6 +98,10 @@ def _highest_mode(degree: int, extra: int) -> Array:
     return legendre(degree + extra, t)[-1:] * weights
 
 
+def _ones(degree: int, extra: int) -> Array:
+    return np.ones((1, degree + 1 + extra))
+
+
 def _sample_rule(degree: int, extra: int) -> Array:
     return np.stack(_samples(degree, extra), axis=1)
 
@@ -184,6 +188,11 @@ class SubAxis:
     @cached_property
     def modes_of_samples(self) -> Banded:
         return self._matrix(_sample_modes, self.sample_starts, self._extra)
+
+    @cached_property
+    def sums(self) -> Banded:
+        """Of each interval's samples."""
+        return self._matrix(_ones, self.sample_starts, self._extra)
 
     @cached_property
     def means(self) -> Banded:
@@ -281,7 +290,11 @@ class Subgrid:
     def by_cell(self, at_samples: Array, combine: np.ufunc = np.add, axes: Sequence[int] = AXES) -> Array:
         """The sum over each cell's samples, or another reduction. Along any other axis, it has intervals already."""
         for axis in axes:
-            at_samples = combine.reduceat(at_samples, self.axes[axis].sample_starts, axis)
+            own = self.axes[axis]  # NumPy's way is three times slower than the kernel's
+            is_sum = combine is np.add
+            at_samples = (
+                own.sums.times(at_samples, axis) if is_sum else combine.reduceat(at_samples, own.sample_starts, axis)
+            )
         return at_samples.ravel()
 
     @cached_property
