@@ -26,8 +26,9 @@ if __name__ == "__main__":
     page = Page(options.out, options.quick)
     page.text(
         "# Benchmarks\n\nThis page is written by `python benchmarks/run.py --out docs`. That needs a clone,"
-        " the `benchmark` extra, Chromium, and the system package `libhypre-dev` for hypre. Each time is the best of several warm"
-        " runs, unless a run takes over five seconds. fdheat is timed from the loaded case to the result. Compare the"
+        " the `benchmark` extra, Chromium, and the system package `libhypre-dev` for hypre."
+        " Each time is the best of several warm runs,"
+        " unless a run takes over five seconds. fdheat is timed from the loaded case to the result. Compare the"
         " ratios within this page, and not the seconds across machines. On a shared machine, even a ratio can differ by"
         " a factor of two from one run to the next.\n\n" + machine()
     )
