@@ -3,7 +3,7 @@
 import ast
 import math
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import Any
@@ -49,17 +49,47 @@ class Shape:
     bounds: np.ndarray  # (axes, 2)
     circle: tuple[np.ndarray, float] | None = None
     polygon: np.ndarray | None = None
+    bulges: tuple[float, ...] = ()  # of the side after each corner of a polygon
 
     @property
     def solid(self) -> bool:
         return "k" in self.keys
+
+    @property
+    def arcs(self) -> dict[int, tuple[np.ndarray, float]]:
+        """Centre and radius, by the side."""
+        arcs = {}
+        for side in np.flatnonzero(self.bulges).tolist():
+            start, end = np.roll(self.polygon, -side, axis=0)[:2]
+            half_angle, (dx, dy) = 2 * math.atan(self.bulges[side]), (end - start) / 2
+            centre = (start + end) / 2 + np.array([-dy, dx]) / math.tan(half_angle)
+            arcs[side] = centre, math.hypot(dx, dy) / abs(math.sin(half_angle))
+        return arcs
+
+    def middle(self, side: int) -> np.ndarray:
+        start, end = np.roll(self.polygon, -side, axis=0)[:2]
+        return (start + end) / 2 + self.bulges[side] * (end - start)[::-1] * [0.5, -0.5]
+
+    def with_true_bounds(self) -> "Shape":
+        """An arc reaches as far as those of its circle's four extremes that lie on its own side of its chord."""
+        points = list(self.polygon)
+        for side, (centre, radius) in self.arcs.items():
+            outward, extremes = self.middle(side) - centre, centre + radius * np.vstack([np.eye(2), -np.eye(2)])
+            points += list(extremes[(extremes - self.polygon[side]) @ outward > 0])
+        return replace(self, bounds=np.stack([np.min(points, axis=0), np.max(points, axis=0)], axis=1))
 
     def contains(self, point: np.ndarray) -> bool:
         if self.circle:
             return bool(np.linalg.norm(point - self.circle[0]) <= self.circle[1])
         if self.polygon is not None:  # by its winding number
             corners = (self.polygon - point) @ [1, 1j]
-            return bool(abs(np.angle(np.roll(corners, -1) * corners.conj()).sum()) > np.pi)
+            turns = np.angle(np.roll(corners, -1) * corners.conj())
+            for side, (centre, radius) in self.arcs.items():
+                # Seen from within its circle, an arc turns only its own way.
+                way = np.sign(self.bulges[side])
+                if np.linalg.norm(point - centre) < radius:
+                    turns[side] = way * (way * turns[side] % (2 * np.pi))
+            return bool(abs(turns.sum()) > np.pi)
         return bool(((self.bounds[:, 0] <= point) & (point <= self.bounds[:, 1])).all())
 
 
@@ -95,8 +125,9 @@ class Body:
             centre, radius = self._lengths(region["circle"]["center"]), float(self._lengths(region["circle"]["radius"]))
             return Shape(keys, centre[:, None] + [-radius, radius], circle=(centre, radius))
         if "polygon" in region:
-            corners = self._lengths(region["polygon"])
-            return Shape(keys, np.stack([corners.min(axis=0), corners.max(axis=0)], axis=1), polygon=corners)
+            corners = self._lengths([corner[:2] for corner in region["polygon"]])
+            bulges = tuple(self.value(corner[2]) if len(corner) > 2 else 0.0 for corner in region["polygon"])
+            return Shape(keys, np.empty((2, 2)), polygon=corners, bulges=bulges).with_true_bounds()
         return Shape(keys, self._lengths([region[axis] for axis in self.axes]))
 
     def _boxes(self, on: Any) -> list[np.ndarray]:

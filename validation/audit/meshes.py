@@ -68,9 +68,25 @@ def box_mesh(body: Body, layers: int, ratio: float = 0.22) -> Any:
     return ng.Mesh(mesh)
 
 
+def _face_with_arcs(region: Shape) -> Any:
+    count = len(region.polygon)
+    points = np.array([point for side in range(count) for point in (region.polygon[side], region.middle(side))])
+    sides = [(2 * side, 2 * side + 1, (2 * side + 2) % len(points), bulge) for side, bulge in enumerate(region.bulges)]
+    if (points[:, 0] * np.roll(points[:, 1], -1) - points[:, 1] * np.roll(points[:, 0], -1)).sum() < 0:
+        sides = [(end, middle, start, bulge) for start, middle, end, bulge in reversed(sides)]
+    at = [occ.Pnt(*point, 0) for point in points]
+    edges = [
+        occ.ArcOfCircle(at[start], at[middle], at[end]) if bulge else occ.Segment(at[start], at[end])
+        for start, middle, end, bulge in sides
+    ]
+    return occ.Face(occ.Wire(edges))
+
+
 def _face(region: Shape) -> Any:
     if region.circle:
         return occ.WorkPlane().Circle(*region.circle[0], region.circle[1]).Face()
+    if any(region.bulges):
+        return _face_with_arcs(region)
     (left, right), (bottom, top) = region.bounds
     points = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
     points = points if region.polygon is None else region.polygon
@@ -112,7 +128,7 @@ def shaped_mesh(body: Body, layers: int, order: int) -> Any:
         mesh = ng.Mesh(shape.GenerateMesh(maxh=np.ptp(body.bounds, axis=1).max() / divisions))
         if layers:
             mesh.RefineHP(layers, 0.2)
-        if any(region.circle for region in body.shapes):
+        if any(region.circle or any(region.bulges) for region in body.shapes):
             mesh.Curve(order)
         if abs(ng.Integrate(1, mesh, order=2 * order) / sum(face.mass for face in shape.shape.faces) - 1) < 1e-6:
             return mesh

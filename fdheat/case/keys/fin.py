@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from fdheat.case.contours import Contour
 from fdheat.case.fin_tables.reader import read_fin_table
 from fdheat.case.fin_tables.shapes import FinTable
 from fdheat.case.meaning.scope import Scope
@@ -148,9 +149,7 @@ class Fin(Part):
         if self.thickness:
             return self.thickness * (2 * math.pi * self.inner_radius if self.inner_radius else self.width)
         if self.section:
-            import shapely
-
-            return float(shapely.Polygon(self.section).area)
+            return Contour.of(self.section).area
         if self.table and self.table.radius:
             return math.pi * self.table.radius[0] ** 2
         if self.table and self.table.thickness:

@@ -46,6 +46,8 @@ def kind_of(place: Place, value: object = None) -> Kind | None:
     words = [step for step in place if isinstance(step, str)]
     key = words[0] if words[0] in ("probes", "isotherms") else words[-1]
     kind = _KINDS.get(key) or _KINDS.get(key.lower().replace("-", "_"))
+    if key.lower() in ("polygon", "section") and place[-1] == 2 and isinstance(place[-2], int):
+        return units.RATIO  # the third number of a corner is a bulge
     if isinstance(value, PerLength):
         return units.POWER_PER_LENGTH
     if isinstance(value, Function):

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
 
+from fdheat.case.contours import Contour
 from fdheat.case.meaning.scope import Scope
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, Fault, Place
@@ -85,7 +86,7 @@ class Region(Part):
         if self.circle:
             return [(middle - self.circle.radius, middle + self.circle.radius) for middle in self.circle.center]
         if self.polygon:
-            return [(min(axis), max(axis)) for axis in zip(*self.polygon, strict=True)]
+            return list(Contour.of(self.polygon).extent)
         return [span for span in (self.x, self.y, self.r, self.z) if span]
 
 

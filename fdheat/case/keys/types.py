@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
+from fdheat.case.contours import Contour
 from fdheat.case.materials.library import library, search
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.totals import read_total_or_density
@@ -17,10 +18,17 @@ from fdheat.case.quantities import units
 from fdheat.case.quantities.functions import Value, constant
 from fdheat.case.quantities.rules import Rule
 from fdheat.support import limits
+from fdheat.support.arrays import EPSILON
 from fdheat.support.errors import shown, suggestion
 
 VALUE_SCHEMA = {"type": ["number", "string"]}
 _MOST_SUGGESTED = 6
+# As a part of a polygon's size: sides this close touch. The mesher resolves no less.
+_TOUCHING = 1e-10
+# A flatter arc has its centre so far away that round-off moves the arc by more than the mesher resolves.
+_LEAST_BULGE = 1e-5
+# A fuller arc is a whole circle but for a slit, and the rounding of its two corners would decide its size.
+_MOST_BULGE = 1e3
 
 
 def list_schema(items: dict[str, Any], least: int = 1, most: int | None = None) -> dict[str, Any]:
@@ -114,24 +122,69 @@ def read_segment(raw: Any, scope: Scope) -> tuple[tuple[float, ...], ...]:
     return ends
 
 
-def read_polygon(raw: Any, scope: Scope) -> tuple[tuple[float, ...], ...]:
+def _read_corner(raw: Any, scope: Scope) -> tuple[float, ...]:
+    """x, y and the bulge of the side that follows."""
+    items = as_list(raw) or [raw]
+    if len(items) not in (2, 3):
+        raise ValueError(f"a corner needs 2 coordinates, and may have a bulge after them, not {shown(raw)}")
+    point = read_point(items[:2], scope)
+    try:
+        bulge = read_constant(items[2], Rule(units.RATIO), scope) if len(items) == 3 else 0.0
+    except ValueError as error:
+        raise ValueError(f"the third number of a corner is a bulge, tan(angle/4): {error}") from None
+    if abs(bulge) < _TOUCHING:
+        return (*point, 0.0)
+    if not _LEAST_BULGE <= abs(bulge) <= _MOST_BULGE:
+        raise ValueError(
+            f"the bulge at {scope.units.position(point)} is {bulge:g}, but its size must lie between {_LEAST_BULGE:g}"
+            f" and {_MOST_BULGE:g}. A straight side has 0, and a half circle has 1"
+        )
+    return (*point, bulge)
+
+
+def _check_straight(contour: Contour, scope: Scope) -> None:
     import shapely
 
-    items = as_list(raw) or []
-    if len(items) > limits.VERTICES:
-        raise ValueError(f"has {len(items)} vertices; the limit is {limits.VERTICES}")
-    points = np.array([read_point(item, scope) for item in items]).reshape(-1, 2)
-    if len(points):  # a closing point, or one typed twice
-        points = points[np.abs(points - np.roll(points, -1, axis=0)).max(axis=1) > 1e-12 * np.ptp(points, axis=0).max()]
-    if len(points) < 3:
-        raise ValueError("needs three or more different points [[x, y], ...]")
-    polygon = shapely.Polygon(points)
+    polygon = shapely.Polygon(contour.corners)
     if polygon.convex_hull.area <= 1e-12 * polygon.length**2:
         raise ValueError("has no area: its points lie on a line")
     if not polygon.is_valid:
         near = [float(word) for word in shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()]
         raise ValueError(f"the polygon crosses or touches itself at {scope.units.position(near)}")
-    return tuple(map(tuple, points.tolist()))
+
+
+def _check_curved(contour: Contour, scope: Scope) -> None:
+    if len(contour) == 2 and contour.area <= 1e-12 * contour.perimeter**2:
+        raise ValueError("has no area: its second side runs back along its first. A circle has a bulge of 1 on both")
+    blur = _TOUCHING * np.ptp(contour.extent, axis=1).max() + 8 * EPSILON * np.abs(contour.corners).max()
+    _, points = contour.meetings(blur)
+    _, first, visits = np.unique(contour.corners, axis=0, return_index=True, return_counts=True)
+    points = np.concatenate([points, contour.corners[first[visits > 1]]])
+    if len(points):
+        raise ValueError(f"the polygon crosses or touches itself at {scope.units.position(points[0].tolist())}")
+
+
+def read_polygon(raw: Any, scope: Scope) -> tuple[tuple[float, ...], ...]:
+    """A corner that starts an arc keeps its bulge as a third number."""
+    items = as_list(raw) or []
+    if len(items) > limits.VERTICES:
+        raise ValueError(f"has {len(items)} vertices; the limit is {limits.VERTICES}")
+    corners = np.array([_read_corner(item, scope) for item in items]).reshape(-1, 3)
+    if len(corners):
+        points, bulges = corners[:, :2], corners[:, 2]
+        same = (10 * _TOUCHING if bulges.any() else 1e-12) * np.ptp(points, axis=0).max()
+        repeated = np.abs(points - np.roll(points, -1, axis=0)).max(axis=1) <= same  # a closing point, or typed twice
+        lost = np.flatnonzero(repeated & (bulges != 0) & (bulges != np.roll(bulges, -1)))
+        if lost.size:
+            where = scope.units.position(points[lost[0]].tolist())
+            raise ValueError(f"the arc at {where} ends where it starts. A bulge belongs to the side that follows it")
+        corners = corners[~repeated]
+    has_arcs = corners[:, 2].any()
+    if len(corners) < (2 if has_arcs else 3):
+        raise ValueError("needs three or more different points [[x, y], ...], or two with an arc [[x, y, bulge], ...]")
+    contour = Contour.of(corners.tolist())
+    (_check_curved if has_arcs else _check_straight)(contour, scope)
+    return contour.polygon
 
 
 def read_emissivities(raw: Any, scope: Scope) -> tuple[float, float]:
@@ -161,7 +214,9 @@ MaterialName = Annotated[str, *name_of("material")]
 Point = Annotated[tuple[float, ...], *checked(read_point, POINT_SCHEMA)]
 Range = Annotated[tuple[float, float], *checked(read_range, POINT_SCHEMA)]
 Segment = Annotated[tuple[tuple[float, ...], ...], *checked(read_segment, SEGMENT_SCHEMA)]
-Polygon = Annotated[tuple[tuple[float, ...], ...], *checked(read_polygon, list_schema(POINT_SCHEMA, 3))]
+Polygon = Annotated[
+    tuple[tuple[float, ...], ...], *checked(read_polygon, list_schema(list_schema(VALUE_SCHEMA, 2, 3), 2))
+]
 
 
 def with_known_spelling(table: dict[Any, Any], keys: Any) -> dict[Any, Any]:

@@ -31,7 +31,7 @@ _NARROW = 0.025
 
 def _outline_of(patch: Shape) -> Array:
     if patch.polygon:
-        return np.array(patch.polygon)
+        return patch.contour.corners  # its arcs are short
     (left, right), (bottom, top) = np.clip(patch.bounds, -limits.LARGEST, limits.LARGEST)
     return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
 

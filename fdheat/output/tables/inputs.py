@@ -99,6 +99,10 @@ def _value(case: Case | Model, key: str, value: Any) -> str:
     return _measure(case, value, _SI[key]) if key in _SI else _temperature(case, value)
 
 
+def _corner(case: Case, corner: tuple[float, ...]) -> str:
+    return _point(case, corner[:2]) + (f" with bulge {corner[2]:.6g}" if len(corner) > 2 else "")
+
+
 def _point(case: Case, point: Any) -> str:
     unit, digits = (case.units.length, 6) if case.units.written else (units.METRE, 12)
     numbers = ", ".join(f"{unit.from_si(coordinate) + 0:.{digits}g}" for coordinate in np.round(point, 12))
@@ -157,7 +161,7 @@ def _sizes(case: Case) -> list[Table]:
             *([key, _value(case, key, getattr(fin, key))] for key in keys),
         ]
         if fin.section:
-            rows.append(["section", ", ".join(_point(case, point) for point in fin.section[:_MOST_ROWS])])
+            rows.append(["section", ", ".join(_corner(case, corner) for corner in fin.section[:_MOST_ROWS])])
         if fin.table:
             rows += _table_ends(case, fin.table)
     return _table("Fin" if isinstance(case, FinCase) else "Body", ["input", "value"], rows)
@@ -202,7 +206,11 @@ def _shape(case: Case, region: Region) -> str:
         f"{axis} {low:.{digits}g} to {high:.{digits}g}"
         for axis, (low, high) in zip(case.coordinates, unit.from_si(np.round(region.bounds, 12)), strict=True)
     )
-    return (f"polygon of {len(region.polygon)} points within " if region.polygon else "") + f"{spans} {unit.name}"
+    if not region.polygon:
+        return f"{spans} {unit.name}"
+    arcs = sum(len(corner) > 2 for corner in region.polygon)
+    with_arcs = f" and {arcs} arc{'s' if arcs > 1 else ''}" if arcs else ""
+    return f"polygon of {len(region.polygon)} points{with_arcs} within {spans} {unit.name}"
 
 
 def _content(region: Region) -> str:

@@ -35,15 +35,17 @@ def _crossings(section: Section, start: Array, step: Array) -> Array:
     candidates = [0.0, 1.0]
     with np.errstate(divide="ignore", invalid="ignore"):
         for region, _ in section.painting:
-            if region.circle:
-                offset = start - region.circle.center
-                roots = np.roots([step @ step, 2 * step @ offset, offset @ offset - region.circle.radius**2])
-                candidates.extend(roots.real)
-            elif region.polygon:
-                corners = np.array(region.polygon)
+            circles = [(*region.circle.center, region.circle.radius)] if region.circle else []
+            if region.has_arcs:
+                circles = region.contour[region.contour.curved].circles.tolist()
+            for *centre, radius in circles:
+                offset = start - centre
+                candidates.extend(np.roots([step @ step, 2 * step @ offset, offset @ offset - radius**2]).real)
+            if region.polygon:
+                corners = region.contour.corners
                 normals = to_the_right(np.roll(corners, -1, axis=0) - corners)
                 candidates.extend(((corners - start) * normals).sum(axis=1) / (normals @ step))
-            else:
+            elif not region.circle:
                 candidates.extend(((np.transpose(region.bounds) - start) / step).ravel())
     fractions = np.unique([t for t in candidates if 0 <= t <= 1])
     return fractions[np.append(True, np.diff(fractions) > 1e-12)]

@@ -1,4 +1,4 @@
-"""Segments and circles, cut at every point where they meet. Points closer than the resolution are one."""
+"""Segments, circles and arcs, cut at every point where they meet. Points closer than the resolution are one."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from fdheat.case.contours import Bends
 from fdheat.support import limits
 from fdheat.support.arrays import Array, counting
 from fdheat.support.errors import CaseError
@@ -18,6 +19,10 @@ from .plane import cross, directions, lengths_of, ring
 STRAIGHT = -1
 # A wider arc would bend its triangles so far that many had to be cut again.
 _WIDEST_ARC = np.pi / 4
+# An arc may be wider by this part, so that a fillet with rounded corners gets no further chord.
+_WIDER = 1e-3
+# Longer arcs are divided before they are cut, since near a half turn a chord no longer tells its arc's angle.
+_LONGEST_ARC = 0.7 * np.pi
 # Each crossing makes two pairs of edges, and so does each corner. Far beyond that, the search is given up.
 _MOST_PAIRS = 4 * limits.CROSSINGS
 # Shapes are looked up this many at a time, so that the search is given up before its pairs fill the memory.
@@ -57,6 +62,13 @@ class Curves:
         """The angle that each of these arcs turns through."""
         half_chord = lengths_of(self.ends(edges)) / 2
         return 2 * np.arcsin(np.minimum(half_chord / self.circles[self.circle[edges], 2], 1.0))
+
+    @cached_property
+    def bulges(self) -> Array:
+        """tan(angle / 4) of each edge."""
+        bulges = np.zeros(len(self.edges))
+        bulges[self.curved] = np.tan(self.angles(self.curved) / 4)
+        return bulges
 
     def lengths(self, edges: Array) -> Array:
         """An arc has its true length, not its chord's."""
@@ -117,7 +129,9 @@ class Curves:
             if not tangled.size:
                 return curves
             curves = curves.cut(tangled, np.full(len(tangled), 0.5))
-        raise CaseError("a circle runs too close to another edge to be meshed; widen the gap or close it", ("regions",))
+        raise CaseError(
+            "a circle or an arc runs too close to another edge to be meshed; widen the gap or close it", ("regions",)
+        )
 
 
 def _limit_crossings(count: int, most: int | None) -> None:
@@ -167,8 +181,19 @@ def _both_sides(
     return np.stack([foot - half * direction, foot + half * direction]), distance <= radius + resolution
 
 
-def _circle_crossings(segments: Array, lines: Array, circles: Array, resolution: float) -> Array:
-    boxes = shapely.box(*(circles[:, :2] - circles[:, 2:]).T, *(circles[:, :2] + circles[:, 2:]).T)
+def _circle_crossings(segments: Array, lines: Array, whole: Array, arcs: Bends, resolution: float) -> Array:
+    """Of whole circles and of arcs, with the segments and with each other."""
+    circles = np.concatenate([whole, arcs.circles])
+    boxes = shapely.box(*(whole[:, :2] - whole[:, 2:]).T, *(whole[:, :2] + whole[:, 2:]).T)
+    boxes = np.concatenate([boxes, arcs.covers()])
+
+    def are_drawn(circle: Array, points: Array) -> Array:
+        """Which of the (2, pairs) points, each on a circle, lie on the part of it that is there."""
+        drawn, is_arc = np.ones(points.shape[:2], bool), circle >= len(whole)
+        own = arcs[circle[is_arc] - len(whole)]
+        drawn[:, is_arc] = [np.abs(own.places_of(row[is_arc])) < 1 for row in points]
+        return drawn
+
     index, segment = near_pairs(boxes, lines, resolution)
     centre, radius = circles[index, :2], circles[index, 2]
     start, end = segments[segment].transpose(1, 0, 2)
@@ -176,11 +201,12 @@ def _circle_crossings(segments: Array, lines: Array, circles: Array, resolution:
     offset = cross(direction, start - centre)
     foot = centre + offset[:, None] * direction[:, ::-1] * [-1, 1]
     points, meet = _both_sides(foot, direction, np.abs(offset), radius, resolution)
-    meet = meet & (((points - start) * direction).sum(axis=2) >= 0)
+    meet = meet & are_drawn(index, points) & (((points - start) * direction).sum(axis=2) >= 0)
     with_lines = points[meet & (((points - end) * direction).sum(axis=2) <= 0)]
 
-    one, other = near_pairs(boxes, boxes, resolution)
-    one, other = circles[one[one < other]], circles[other[one < other]]
+    pairs = near_pairs(boxes, boxes, resolution)
+    pairs = pairs[:, pairs[0] < pairs[1]]
+    one, other = circles[pairs]
     apart = np.linalg.norm(other[:, :2] - one[:, :2], axis=1)
     # One circle clears the other from outside, or from within.
     gap = np.maximum(apart - one[:, 2] - other[:, 2], np.abs(one[:, 2] - other[:, 2]) - apart)
@@ -191,7 +217,8 @@ def _circle_crossings(segments: Array, lines: Array, circles: Array, resolution:
     along = np.where(gap >= -resolution, np.sign(along) * one[:, 2], along)  # those that only touch
     foot = one[:, :2] + along[:, None] * toward
     points, _ = _both_sides(foot, toward[:, ::-1] * [-1, 1], np.abs(along), one[:, 2], 0.0)
-    return np.concatenate([with_lines, points.reshape(-1, 2)])
+    on_both = are_drawn(pairs[0, meet], points) & are_drawn(pairs[1, meet], points)
+    return np.concatenate([with_lines, points[on_both]])
 
 
 def _merged(rows: Array, resolution: float) -> tuple[Array, Array]:
@@ -215,8 +242,47 @@ def _straight_edges(segments: Array, lines: Array, points: Array, resolution: fl
     return np.sort(np.stack([point[:-1], point[1:]], axis=1)[segment[1:] == segment[:-1]], axis=1), float(off)
 
 
-def arrange(segments: Array, circles: Array, marks: Array, resolution: float) -> tuple[Curves, Array, float]:
-    """Cut (n, 2, 2) segments and (m, 3) circles where they meet, and at any of `marks` that lie on them.
+def points_along(arcs: Bends, points: Array, distance: float) -> tuple[Array, Array]:
+    """Each arc with each point that lies within `distance` of it, in order along the arcs."""
+    arc, point = near_pairs(arcs.covers(), shapely.points(points), distance, most=None)
+    near = arcs[arc].distances(points[point]) <= distance
+    arc, point = arc[near], point[near]
+    order = np.lexsort((arcs[arc].places_of(points[point]), arc))
+    return arc[order], point[order]
+
+
+def _arc_edges(arcs: Bends, points: Array, resolution: float) -> tuple[Array, Array]:
+    """The counter-clockwise edges between the points on each arc, and the arc of each."""
+    arc, point = points_along(arcs, points, 3 * resolution)
+    within = arc[1:] == arc[:-1]
+    arc, edges = arc[1:][within], np.stack([point[:-1], point[1:]], axis=1)[within]
+    return np.where(arcs.bulges[arc, None] > 0, edges, edges[:, ::-1]), arc
+
+
+def _in_chords(curves: Curves, whole_circles: int, resolution: float) -> Curves:
+    """With each edge once, and the arcs cut so that their chords are short, and differ from all other edges."""
+    curved = np.flatnonzero(curves.curved)
+    angle, sag = np.zeros((2, len(curves.edges)))
+    angle[curved] = curves.angles(curved)
+    sag[curved] = curves.circles[curves.circle[curved], 2] * angle[curved] ** 2 / 8
+    _, pair = np.unique(np.sort(curves.edges, axis=1), axis=0, return_inverse=True)
+    pair, aside = pair.ravel(), np.where(curves.edges[:, 0] < curves.edges[:, 1], sag, -sag)
+
+    # Edges between the same two points are one, unless they bulge differently.
+    order = np.lexsort((aside, pair))
+    is_new = np.append(True, (np.diff(pair[order]) != 0) | (np.diff(aside[order]) > 4 * resolution))
+    kept = np.sort(np.minimum.reduceat(order, np.flatnonzero(is_new)))
+    has_twin = np.bincount(pair[kept])[pair] > 1
+    is_halved = (sag > resolution) & (has_twin | (curves.circle < whole_circles))
+    chords = np.maximum(np.ceil(angle / _WIDEST_ARC - _WIDER), 1 + is_halved).astype(int)
+    edge, rank = counting(chords[kept] - 1)
+    return curves.only(kept).cut(edge, (rank + 1) / chords[kept][edge])
+
+
+def arrange(
+    segments: Array, circles: Array, arcs: Bends, marks: Array, resolution: float
+) -> tuple[Curves, Array, float]:
+    """Cut (n, 2, 2) segments, (m, 3) circles and arcs where they meet, and at any of `marks` that lie on them.
 
     Also returns, for each given circle, its index in the result: equal circles are merged.
     And the farthest that a segment was moved sideways to pass through a point.
@@ -225,10 +291,14 @@ def arrange(segments: Array, circles: Array, marks: Array, resolution: float) ->
     lines = shapely.linestrings(segments)
     circles, merged_into = _merged(circles, resolution) if len(circles) else (circles, np.zeros(0, int))
     compass = circles[:, None, :2] + circles[:, None, 2:] * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
-    crossings = _segment_crossings(segments, lines, resolution), _circle_crossings(segments, lines, circles, resolution)
+    crossings = [
+        _segment_crossings(segments, lines, resolution),
+        _circle_crossings(segments, lines, circles, arcs, resolution),
+    ]
     _limit_crossings(sum(map(len, crossings)), limits.CROSSINGS)
-    points = np.concatenate([segments.reshape(-1, 2), *crossings, compass.reshape(-1, 2), marks])
-    points, _ = _merged(points, 2 * resolution)
+    _, on_arcs = arcs.divided(np.ceil(np.abs(arcs.angles) / _LONGEST_ARC).astype(int))
+    corners = segments.reshape(-1, 2), arcs.ends.reshape(-1, 2)
+    points, _ = _merged(np.concatenate([*corners, *crossings, compass.reshape(-1, 2), on_arcs, marks]), 2 * resolution)
 
     straight, moved = _straight_edges(segments, lines, points, resolution)
     edges = [straight]
@@ -240,13 +310,8 @@ def arrange(segments: Array, circles: Array, marks: Array, resolution: float) ->
         in_order = near[on_circle][np.argsort(np.arctan2(radial[on_circle, 1], radial[on_circle, 0]))]
         edges.append(ring(in_order))
     circle = np.repeat([STRAIGHT, *range(len(circles))], list(map(len, edges)))
-    curves = Curves(points, np.concatenate(edges), circle, circles, labels=np.zeros((len(circle), 0)))
-    arcs = np.flatnonzero(curves.curved)
-    angle = curves.angles(arcs)
-    # At least two chords, or an arc and a straight edge between the same points would fall together.
-    bulges = circles[curves.circle[arcs], 2] * angle**2 / 8 > resolution
-    chords = np.maximum(np.ceil(angle / _WIDEST_ARC - 1e-9), 1 + bulges).astype(int)
-    arc, rank = counting(chords - 1)
-    curves = curves.cut(arcs[arc], (rank + 1) / chords[arc])
-    _, distinct = np.unique(np.sort(curves.edges, axis=1), axis=0, return_index=True)
-    return curves.only(np.sort(distinct)), merged_into, moved
+    of_arcs, arc = _arc_edges(arcs, points, resolution)
+    circle = np.append(circle, len(circles) + arc)
+    all_circles = np.concatenate([circles, arcs.circles])
+    curves = Curves(points, np.concatenate([*edges, of_arcs]), circle, all_circles, np.zeros((len(circle), 0)))
+    return _in_chords(curves, len(circles), resolution), merged_into, moved

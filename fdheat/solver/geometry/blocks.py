@@ -49,7 +49,7 @@ class Blocks:
 
 def is_rectilinear(section: Section, frame: Frame) -> bool:
     """Whether every edge of a 2D section runs along an axis."""
-    if any(region.circle for region in section.regions):
+    if any(region.circle or region.has_arcs for region in section.regions):
         return False
     outlines = [shape.polygon for shape, _ in section.painting if shape.polygon]
     outlines += [part for line in section.lines for part in line.parts]

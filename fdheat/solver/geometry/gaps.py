@@ -44,10 +44,7 @@ def _thickness(region: Shape) -> float:
         return np.inf
     if not region.polygon:
         return min(min(high - low for low, high in region.bounds), np.finfo(float).max)
-    import shapely
-
-    polygon = shapely.Polygon(region.polygon)
-    return 2 * polygon.area / polygon.length
+    return 2 * region.contour.area / region.contour.perimeter
 
 
 def patch_of(section: Section, between: tuple[int, int], shape: Shape) -> tuple[Shape, int]:
@@ -63,7 +60,7 @@ def region_name(section: Section, index: int) -> str:
     return place_name(("regions", index)) + (f" ({label})" if label else "")
 
 
-def _described(section: Section, gap: Gap) -> str:
+def described(section: Section, gap: Gap) -> str:
     first, second = (region_name(section, index) for index in sorted(gap.between))
     sides = f"two parts of {first}" if first == second else f"{first} and {second}"
     return f"{section.units.distance(gap.width, 2)} wide, between {sides} near {section.units.position(gap.at)}"
@@ -79,7 +76,7 @@ def gap_warnings(section: Section, gaps: Sequence[Gap]) -> list[str]:
     closed = _widest_of_each_pair([gap for gap in gaps if gap.patch])
     left = _widest_of_each_pair([gap for gap in gaps if not gap.patch])
     warnings = [
-        f"There is a gap {_described(section, gap)}: the regions are not joined, and no heat crosses it. To close it,"
+        f"There is a gap {described(section, gap)}: the regions are not joined, and no heat crosses it. To close it,"
         f' mend the coordinates or set snap = "{section.units.distance(2 * gap.width, 1)}"; to keep it, paint it with'
         " void = true."
         for gap in left[:_MOST_LISTED]
@@ -89,7 +86,7 @@ def gap_warnings(section: Section, gaps: Sequence[Gap]) -> list[str]:
     if not closed:
         return warnings
     count = "a gap," if len(closed) == 1 else f"gaps between {len(closed)} pairs of regions. The widest was"
-    return [f"Closed {count} {_described(section, closed[0])}. To keep a gap, paint it with void = true.", *warnings]
+    return [f"Closed {count} {described(section, closed[0])}. To keep a gap, paint it with void = true.", *warnings]
 
 
 def as_point(point: Array) -> tuple[float, ...]:

@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 import shapely
 
+from fdheat.case.contours import Bends
 from fdheat.solver.model.section import Section, Shape
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
-from .arrangement import Curves, arrange
+from .arrangement import Curves, arrange, points_along
 from .delaunay import triangulate
 from .frame import Frame
 from .plane import cross, ring
 
 NO_POINTS, NO_EDGES = np.zeros((0, 2)), np.zeros((0, 2, 2))
 UNPAINTED = -1
+# As a part of the body's size. An arc that stands out from its ends by less gets no point at its crest, which
+# would make a very short edge.
+_SLIGHT_CREST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,15 +55,32 @@ def box_edges(ranges: Any, frame: Frame) -> Array:
     return ring(np.array([[left, bottom], [right, bottom], [right, top], [left, top]]))
 
 
-def edges_of(region: Shape, frame: Frame) -> Array:
-    """A region's straight edges, counter-clockwise."""
-    if region.circle:
-        return NO_EDGES
-    if not region.polygon:
-        return box_edges(region.bounds, frame)
-    corners = np.array(region.polygon)
-    twice_area = cross(corners - corners[0], np.roll(corners, -1, axis=0) - corners[0]).sum()
-    return ring(corners if twice_area > 0 else corners[::-1])
+def sides_of(region: Shape, frame: Frame) -> Bends:
+    """Of a box or a polygon, counter-clockwise. A circle has none."""
+    if region.polygon:
+        return region.contour if region.contour.signed_area > 0 else region.contour.reversed()
+    edges = NO_EDGES if region.circle else box_edges(region.bounds, frame)
+    return Bends(edges, np.zeros(len(edges)))
+
+
+def _crests(region: Shape, frame: Frame) -> Array:
+    """Where an arc reaches its region's bounds. With points there, the chords have the same bounds."""
+    side, places = region.contour.crests
+    points, corners = region.contour[side].at(places), region.contour.corners
+    slight = _SLIGHT_CREST * frame.size
+    stands_out = (points < corners.min(axis=0) - slight) | (points > corners.max(axis=0) + slight)
+    on_bounds = np.abs(points[..., None] - region.bounds).min(axis=2) <= frame.resolution
+    return points[(stands_out & on_bounds).any(axis=1)]
+
+
+def _as_chords(shape: Shape, curves: Curves, resolution: float) -> Any:
+    """Shapely's polygon of a shape with arcs, through all the points that the curves have on them."""
+    contour, points = shape.contour, curves.points[np.unique(curves.edges[curves.curved])]
+    arcs = np.flatnonzero(contour.curved)
+    arc, point = points_along(contour[arcs], points, 4 * resolution)
+    corners = np.concatenate([contour.corners, points[point]])
+    corners = corners[np.argsort(np.append(np.arange(len(contour)), arcs[arc]), kind="stable")]
+    return shapely.Polygon(corners) if len(corners) > 2 else shapely.Polygon()
 
 
 def circles_of(section: Section) -> dict[int, tuple[float, ...]]:
@@ -68,7 +89,7 @@ def circles_of(section: Section) -> dict[int, tuple[float, ...]]:
 
 
 def _owners(section: Section, frame: Frame, curves: Curves, circle_of_region: dict[int, int], points: Array) -> Array:
-    """The last region over each point. A circle counts as its chords, which is how the mesh will see it."""
+    """The last region over each point. A circle or an arc counts as its chords, which is how the mesh will see it."""
     owner = np.full(len(points), UNPAINTED)
     for shape, index, near in section.candidates(points):
         if shape.circle:
@@ -76,6 +97,8 @@ def _owners(section: Section, frame: Frame, curves: Curves, circle_of_region: di
             radial = corners - shape.circle.center
             chords = shapely.Polygon(corners[np.argsort(np.arctan2(radial[:, 1], radial[:, 0]))])
             owner[near[shapely.contains_xy(chords, *points[near].T)]] = index
+        elif shape.has_arcs:
+            owner[near[shapely.contains_xy(_as_chords(shape, curves, frame.resolution), *points[near].T)]] = index
         else:
             owner[near[shape.contains(points[near])]] = index
     if section.radial:
@@ -108,15 +131,28 @@ def paint(section: Section, frame: Frame, cuts: Array, marks: Array) -> Painted:
     for index, (*_, radius) in circles.items():
         if radius < 1e3 * frame.resolution:
             raise CaseError("is too small to resolve beside the size of the body", ("regions", index, "circle"))
+    bent = {index: region for index, region in enumerate(section.regions) if region.has_arcs}
+    arcs = {index: region.contour[region.contour.curved] for index, region in bent.items()}
+    for index, own in arcs.items():
+        if own.circles[:, 2].min() < 1e3 * frame.resolution:
+            raise CaseError(
+                "has an arc too small to resolve beside the size of the body", ("regions", index, "polygon")
+            )
     # The user's own edges come first: where points are merged, the first one stays.
-    edges = [edges_of(shape, frame) for shape in (*section.regions, *(patch for patch, _ in section.patches))]
+    patches = [patch for patch, _ in section.patches]
+    sides = Bends.joined([sides_of(shape, frame) for shape in (*section.regions, *patches)])
+    edges = [sides.ends[~sides.curved]]
+    # A patch's arcs are parts of the regions' arcs, so only its corners are new.
+    corners = [patch.contour.corners for patch in patches if patch.has_arcs]
+    marks = np.concatenate([*corners, *(_crests(region, frame) for region in bent.values()), marks])
     # Boxes and the axis end at the window. So must every face, or one point of it could not stand for all.
     if _overhangs(section, _window(frame)):
         edges.append(box_edges([(-np.inf, np.inf)] * 2, frame))
     if section.radial:
         edges.insert(0, box_edges([(0.0, np.inf), (-np.inf, np.inf)], frame)[3:] * [0, 1])
+    whole_circles = np.array(list(circles.values())).reshape(-1, 3)
     curves, merged_into, moved = arrange(
-        np.concatenate([*edges, cuts]), np.array(list(circles.values())).reshape(-1, 3), marks, frame.resolution
+        np.concatenate([*edges, cuts]), whole_circles, Bends.joined(list(arcs.values())), marks, frame.resolution
     )
     if section.radial:
         curves.points[np.abs(curves.points[:, 0]) <= 2 * frame.resolution, 0] = 0.0

@@ -6,18 +6,21 @@ first joined to it by a bridge. The slivers are then faces of their own: unpaint
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
+from fdheat.case.contours import Bends
 from fdheat.solver.model.section import Gap, Section, Shape
 from fdheat.support.arrays import Array
 
-from .arrangement import near_pairs
+from .arrangement import Curves, near_pairs
 from .frame import Frame
-from .gaps import SLENDERNESS, Sliver, as_point, may_have_gap, patch_of
-from .painting import UNPAINTED, Painted, circles_of, edges_of
-from .plane import directions, distance_to, lengths_of, nearest_on, to_the_right
+from .gaps import SLENDERNESS, Sliver, as_point, described, may_have_gap, patch_of, region_name
+from .painting import UNPAINTED, Painted, circles_of, sides_of
+from .plane import lengths_of, nearest_on
+from .widths import with_true_widths
 
 # Two edges face each other if the cosine between their normals is below this. At 0, every inner corner would count.
 _FACING = -0.5
@@ -28,43 +31,60 @@ _MOST_EXAMINED = 200
 
 @dataclass(frozen=True)
 class NearMisses:
-    """Each row is an end of one region's edge, and another edge that passes close by."""
+    """Each row is a tip of one region's side, and another side that passes close by.
 
-    edges: Array  # of all regions, counter-clockwise
-    region: Array  # of each edge
-    normals: Array  # of each edge, out of its region
+    The tips of a side are its ends, and an arc's middle too: two arcs between the same corners may miss only there.
+    """
+
+    sides: Bends  # of all regions, counter-clockwise
+    region: Array  # of each side
+    tips: Array
+    tip_normals: Array  # out of the tip's region
     own: Array
     corner: Array
+    normal: Array
     other: Array
-    foot: Array  # the other edge's nearest point
+    foot: Array  # the other side's nearest point
+    foot_normal: Array
 
     @classmethod
     def of(cls, section: Section, frame: Frame) -> "NearMisses":
-        by_region = [edges_of(region, frame) for region in section.regions]
-        edges = np.concatenate(by_region)
+        by_region = [sides_of(region, frame) for region in section.regions]
+        sides = Bends.joined(by_region)
         region = np.repeat(np.arange(len(by_region)), list(map(len, by_region)))
-        real = np.ptp(edges, axis=1).max(axis=1) > frame.resolution
-        edges, region = edges[real], region[real]
-        ends = edges.reshape(-1, 2)
-        end, other = near_pairs(shapely.points(ends), shapely.linestrings(edges), frame.hairline, most=None)
-        foot = nearest_on(edges[other], ends[end])
-        off = np.linalg.norm(ends[end] - foot, axis=1) > 4 * frame.resolution
+        real = np.ptp(sides.ends, axis=1).max(axis=1) > frame.resolution
+        sides, region = sides[real], region[real]
+        arcs = np.flatnonzero(sides.curved)
+        side = np.append(np.repeat(np.arange(len(sides)), 2), arcs)
+        tips = np.concatenate([sides.ends.reshape(-1, 2), sides[arcs].at(0.0)])
+        normals = sides[side].normals(np.append(np.tile([-1.0, 1.0], len(sides)), np.zeros(len(arcs))))
+
+        tip, other = near_pairs(shapely.points(tips), sides.covers(), frame.hairline, most=None)
+        others = sides[other]
+        places = others.places_of(tips[tip])
+        # From the ends, a foot on a side along an axis has exactly that side's coordinate.
+        foot = np.where(others.curved[:, None], others.at(places), nearest_on(others.ends, tips[tip]))
+        distance = np.linalg.norm(tips[tip] - foot, axis=1)
+        off = (distance > 4 * frame.resolution) & ((distance <= frame.hairline) | ~others.curved)
         return cls(
-            edges,
+            sides,
             region,
-            normals=to_the_right(directions(edges)),
-            own=end[off] // 2,
-            corner=ends[end[off]],
+            tips,
+            normals,
+            own=side[tip[off]],
+            corner=tips[tip[off]],
+            normal=normals[tip[off]],
             other=other[off],
             foot=foot[off],
+            foot_normal=others.normals(places)[off],
         )
 
 
 def _bridges_to_edges(near: NearMisses) -> Array:
     """From each corner to the nearest edge of each region that faces it."""
-    normals, step = near.normals, near.corner - near.foot
-    outside = (step * normals[near.other]).sum(axis=1) > 0
-    facing = np.flatnonzero(outside & ((normals[near.own] * normals[near.other]).sum(axis=1) < _FACING))
+    step = near.corner - near.foot
+    outside = (step * near.foot_normal).sum(axis=1) > 0
+    facing = np.flatnonzero(outside & ((near.normal * near.foot_normal).sum(axis=1) < _FACING))
     facing = facing[np.argsort(np.linalg.norm(step[facing], axis=1))]
     keys = np.column_stack([near.corner, near.region[near.other]])[facing]
     nearest = facing[np.unique(keys, axis=0, return_index=True)[1]]
@@ -73,7 +93,7 @@ def _bridges_to_edges(near: NearMisses) -> Array:
 
 def bridges(section: Section, frame: Frame, near: NearMisses) -> Array:
     """Short edges that shut each gap off from the outside: from a corner to an edge, or to a circle."""
-    ends, normals = near.edges.reshape(-1, 2), np.repeat(near.normals, 2, axis=0)
+    ends, normals = near.tips, near.tip_normals
     edges = [_bridges_to_edges(near)]
     for *centre, radius in circles_of(section).values():
         radial = ends - centre
@@ -92,16 +112,20 @@ def _neighbours(painted: Painted, edges: Array, face: int) -> tuple[int, int] | 
     return (ranked[0], ranked[min(1, len(ranked) - 1)]) if ranked else None
 
 
-def _outline(ends: Array) -> Shape:
+def _outline(curves: Curves, edges: Array) -> Shape:
     """The outer ring of the face that has these edges."""
+    ends, arcs = curves.ends(edges), edges[curves.curved[edges]]
     polygons = shapely.polygonize(shapely.linestrings(ends)).geoms
     outer = max((shapely.Polygon(polygon.exterior) for polygon in polygons), key=lambda polygon: polygon.area)
-    return Shape.of_polygon(tuple(outer.exterior.coords)[:-1])
+    bulges = {}
+    for (start, end), bulge in zip(curves.ends(arcs), curves.bulges[arcs].tolist(), strict=True):
+        bulges[*start, *end], bulges[*end, *start] = (bulge,), (-bulge,)
+    sides = pairwise(outer.exterior.coords)
+    return Shape.of_polygon(tuple(start + bulges.get(start + end, ()) for start, end in sides))
 
 
-def _narrow_faces(frame: Frame, painted: Painted) -> dict[int, Array]:
-    """The edges of each unpainted face that is narrow enough to be a gap."""
-    narrow = np.flatnonzero((painted.owner == UNPAINTED) & (painted.width <= frame.hairline))
+def _edges_by_face(painted: Painted, narrow: Array) -> dict[int, Array]:
+    """The edges of each of these faces."""
     order = np.argsort(painted.faces_beside.ravel(), kind="stable")
     starts = np.searchsorted(painted.faces_beside.ravel()[order], [narrow, narrow + 1])
     return {face: order[start:stop] // 2 for face, start, stop in zip(narrow.tolist(), *starts, strict=True)}
@@ -109,9 +133,12 @@ def _narrow_faces(frame: Frame, painted: Painted) -> dict[int, Array]:
 
 def sliver_gaps(section: Section, frame: Frame, painted: Painted) -> list[Gap]:
     """`painted` has been cut by the bridges. The gaps that are closed are painted into it."""
+    unpainted = painted.owner == UNPAINTED
+    painted = with_true_widths(painted, unpainted, frame)
+    narrow = np.flatnonzero(unpainted & (painted.width <= frame.hairline))
     gaps: dict[int, Gap] = {}
     crossings = {}  # where gaps cross, a face lies between bridges alone
-    for face, edges in _narrow_faces(frame, painted).items():
+    for face, edges in _edges_by_face(painted, narrow).items():
         between = _neighbours(painted, edges, face)
         if between is None:
             crossings[face] = edges
@@ -124,7 +151,7 @@ def sliver_gaps(section: Section, frame: Frame, painted: Painted) -> list[Gap]:
         oblique = frame.is_slanted(ends[:, 1] - ends[:, 0]) | painted.curves.curved[edges]
         slender = lengths_of(ends).sum() / 2 > SLENDERNESS * gap.width
         if gap.width <= frame.snap and (frame.snaps_along_axes or (oblique & beside_paint).any()):
-            gaps[face] = replace(gap, patch=patch_of(section, between, _outline(ends)))
+            gaps[face] = replace(gap, patch=patch_of(section, between, _outline(painted.curves, edges)))
         elif slender or any(section.regions[index].circle for index in between):
             gaps[face] = gap
     for face, gap in gaps.items():
@@ -133,24 +160,44 @@ def sliver_gaps(section: Section, frame: Frame, painted: Painted) -> list[Gap]:
     for face, edges in crossings.items():
         between = _neighbours(painted, edges, face)
         if between and painted.width[face] <= frame.snap:
-            patch = patch_of(section, between, _outline(painted.curves.ends(edges)))
+            patch = patch_of(section, between, _outline(painted.curves, edges))
             painted.owner[face] = patch[1]
             gaps[face] = Gap(between, float(painted.width[face]), as_point(painted.centre[face]), patch)
     return list(gaps.values())
 
 
+def leak_warnings(section: Section, frame: Frame, painted: Painted) -> list[str]:
+    """Of the widest gap beside an arc through which an earlier region of a boundary shows. It cannot be closed."""
+    is_fluid = np.array([region.boundary is not None for region in section.regions] + [False])[painted.owner]
+    painted = with_true_widths(painted, is_fluid, frame)
+    narrow = np.flatnonzero(is_fluid & (painted.width <= frame.snap))
+    for face, edges in _edges_by_face(painted, narrow[np.argsort(-painted.width[narrow])]).items():
+        fluid, width = int(painted.owner[face]), float(painted.width[face])
+        beyond = painted.owner[painted.faces_beside[edges].sum(axis=1) - face]
+        walls = np.unique(beyond[section.solidity[beyond] & (beyond > fluid)]).tolist()
+        slender = lengths_of(painted.curves.ends(edges)).sum() / 2 > max(SLENDERNESS * width, frame.hairline)
+        if len(walls) > 1 and slender and painted.curves.curved[edges].any():
+            gap = Gap((walls[0], walls[-1]), width, as_point(painted.centre[face]))
+            return [
+                f"There is a gap {described(section, gap)}. {region_name(section, fluid)} shows through it, so that"
+                " boundary holds on both of its sides. If that is not meant, give both regions the same arc, or let"
+                " the earlier one reach under the later."
+            ]
+    return []
+
+
 def painted_slivers(section: Section, frame: Frame, near: NearMisses) -> Iterator[Sliver]:
     """Where a later region stops just short of an earlier one's slanted edge, a sliver of the earlier one is left."""
-    normals, under, over = near.normals, near.region[near.other], near.region[near.own]
-    depth = ((near.foot - near.corner) * normals[near.other]).sum(axis=1)
-    same_way = (normals[near.own] * normals[near.other]).sum(axis=1) > -_FACING
-    slanted = frame.is_slanted(np.diff(near.edges[near.other], axis=1)[:, 0])
+    under, over = near.region[near.other], near.region[near.own]
+    depth = ((near.foot - near.corner) * near.foot_normal).sum(axis=1)
+    same_way = (near.normal * near.foot_normal).sum(axis=1) > -_FACING
+    slanted = frame.is_slanted(np.diff(near.sides.ends[near.other], axis=1)[:, 0]) | near.sides.curved[near.other]
     candidates = (over > under) & same_way & slanted & (depth > 4 * frame.resolution) & (depth <= frame.snap)
     for row in np.flatnonzero(candidates)[:_MOST_EXAMINED]:
-        edge = near.edges[near.own[row]]
-        widths = distance_to(near.edges[near.other[row]], edge)
+        tips = near.sides[np.full(3, near.own[row])].at(np.array([-1.0, 0.0, 1.0]))
+        widths = near.sides[np.full(3, near.other[row])].distances(tips)
         if np.ptp(widths) <= _PARALLEL * widths.max() or widths.max() > frame.snap:
             continue
-        inside = (near.corner[row] + near.foot[row]) / 2 + 1e-3 * (edge.mean(axis=0) - near.corner[row])
+        inside = (near.corner[row] + near.foot[row]) / 2 + 1e-3 * (tips[1] - near.corner[row])
         if section.region_at(inside[None])[0] == under[row]:
             yield Sliver(int(under[row]), int(over[row]), float(depth[row]), as_point(near.corner[row]))

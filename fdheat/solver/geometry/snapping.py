@@ -11,7 +11,7 @@ from fdheat.support.arrays import Array
 from .connectivity import components
 from .frame import Frame
 from .gaps import as_point
-from .painting import Painted, edges_of
+from .painting import Painted, sides_of
 from .plane import cross, directions, distance_to, nearest_on
 
 # A piece of surface follows a segment if its slope against it is below this. Steeper ones are steps or end faces.
@@ -45,7 +45,7 @@ class SolidOutline:
             exposed &= ends[..., 0].max(axis=1) > 0
         straight, curved = exposed & ~curves.curved, exposed & curves.curved
         edges = np.where(left[:, None, None], ends, ends[:, ::-1])[straight]
-        corners = np.concatenate([edges_of(region, frame)[:, 0] for region in section.regions])
+        corners = np.concatenate([sides_of(region, frame).ends[:, 0] for region in section.regions])
         return cls(frame, edges, corners, ends[curved], curves.circles[curves.circle[curved]])
 
     def nearest(self, point: Array, arcs: bool, any_edge: bool) -> Array | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fdheat.case.contours import Contour
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.fin import Fin, FinCase
 from fdheat.case.keys.layered import LayeredCase
@@ -79,10 +80,8 @@ def _fin_shape(fin: Fin) -> tuple[Plate | Disc | Pin | AnySection, tuple[float, 
     if fin.radius:
         return Pin(given("radius", fin.radius)), ()
     if fin.section:
-        import shapely
-
-        polygon = shapely.Polygon(fin.section)
-        return AnySection(given("section", polygon.area), given("section", polygon.length)), ()
+        contour = Contour.of(fin.section)
+        return AnySection(given("section", contour.area), given("section", contour.perimeter)), ()
     if fin.table is None:
         return AnySection(given("area", fin.area), given("perimeter", fin.perimeter)), ()
     if fin.table.radius:

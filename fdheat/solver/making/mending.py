@@ -89,7 +89,7 @@ def _sliver_warnings(model: Model, section: Section, slivers: Iterable[Sliver], 
 def _mended_shapes(model: Model, section: Section, frame: Frame, on_grid: bool, warnings: list[str]) -> Section:
     """On a grid, the gaps have been found already."""
     from fdheat.solver.geometry.painting import NO_EDGES, NO_POINTS, paint
-    from fdheat.solver.geometry.slivers import NearMisses, bridges, painted_slivers, sliver_gaps
+    from fdheat.solver.geometry.slivers import NearMisses, bridges, leak_warnings, painted_slivers, sliver_gaps
     from fdheat.solver.geometry.snapping import SolidOutline
 
     cuts = NO_EDGES
@@ -97,11 +97,16 @@ def _mended_shapes(model: Model, section: Section, frame: Frame, on_grid: bool, 
         near = NearMisses.of(section, frame)
         cuts = bridges(section, frame, near)
         warnings += _sliver_warnings(model, section, painted_slivers(section, frame, near), _MOST_SLIVERS)
-    if not (len(cuts) or (frame.snap and (section.lines or _stray_probes(section)))):
+    # Two arcs between the same points can leave a gap that needs no bridge.
+    has_arcs = any(region.has_arcs for region in section.regions)
+    may_have_gaps = len(cuts) or has_arcs
+    if not (may_have_gaps or (frame.snap and (section.lines or _stray_probes(section)))):
         return section
     painted = paint(section, frame, cuts, NO_POINTS)
-    if len(cuts):
+    if may_have_gaps:
         section = _with_gaps(section, sliver_gaps(section, frame, painted))
+    if has_arcs:
+        warnings += leak_warnings(section, frame, painted)
     if not frame.snap:
         return section
     outline, selections = SolidOutline.of(section, frame, painted), []

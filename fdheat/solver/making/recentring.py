@@ -36,7 +36,7 @@ def _shape(shape: Shape, origin: Array) -> Shape:
     if shape.circle:
         centre, radius = _point(shape.circle.center, origin), shape.circle.radius
         return replace(shape, bounds=tuple((x - radius, x + radius) for x in centre), circle=Round(centre, radius))
-    polygon = shape.polygon and tuple(_point(corner, origin) for corner in shape.polygon)
+    polygon = shape.polygon and tuple(_point(corner[:2], origin) + corner[2:] for corner in shape.polygon)
     return replace(shape, bounds=_spans(shape.bounds, origin), polygon=polygon)
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from fdheat.case.contours import Contour
 from fdheat.case.selectors import Box, Line
 from fdheat.support.arrays import Array
 
@@ -26,7 +27,7 @@ class Shape:
     """One region. It is a box, unless it has a polygon or a circle."""
 
     bounds: tuple[tuple[float, float], ...]
-    polygon: tuple[tuple[float, ...], ...] | None = None
+    polygon: tuple[tuple[float, ...], ...] | None = None  # a corner that starts an arc has its bulge third
     circle: Round | None = None
     name: str | None = None
     material: str | None = None
@@ -36,7 +37,18 @@ class Shape:
 
     @classmethod
     def of_polygon(cls, polygon: tuple[tuple[float, ...], ...], **content: Any) -> "Shape":
-        return cls(tuple((min(axis), max(axis)) for axis in zip(*polygon, strict=True)), polygon, **content)
+        return cls(Contour.of(polygon).extent, polygon, **content)
+
+    @cached_property
+    def contour(self) -> Contour:
+        """Of a polygon."""
+        assert self.polygon
+        return Contour.of(self.polygon)
+
+    @cached_property
+    def has_arcs(self) -> bool:
+        """Whether it is a polygon with any."""
+        return any(len(corner) > 2 for corner in self.polygon or ())
 
     @property
     def solid(self) -> bool:
@@ -46,9 +58,7 @@ class Shape:
         if self.circle:
             return np.linalg.norm(points - self.circle.center, axis=-1) < self.circle.radius
         if self.polygon:
-            import shapely
-
-            return shapely.intersects_xy(shapely.Polygon(self.polygon), points[..., 0], points[..., 1])
+            return self.contour.contains(points)
         low, high = np.transpose(self.bounds)
         return ((points >= low) & (points <= high)).all(axis=-1)
 
@@ -145,7 +155,7 @@ class Section(Body):
             values = [end for box in self.boxes for end in box.ranges[axis]]
             values += [end[axis] for line in self.lines for part in line.parts for end in part]
             for shape, _ in self.painting:
-                values += [point[axis] for point in shape.polygon] if shape.polygon else shape.bounds[axis]
+                values += [*shape.bounds[axis], *(corner[axis] for corner in shape.polygon or ())]
             if self.radial and axis == 0:
                 values = [max(r, 0.0) for r in values]
             landmarks.append(np.array(sorted(set(filter(math.isfinite, values)))))

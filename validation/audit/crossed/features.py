@@ -145,7 +145,7 @@ def named_profile(draft: Draft) -> None:
 @feature({"fin"}, "section", "shape", referenced=False)
 def prism(draft: Draft) -> None:
     del draft.bulk["area"], draft.bulk["perimeter"]
-    draft.bulk["section"] = [[0, 0], [0.7, 0], [0.2, 0.6]]
+    draft.bulk["section"] = [[0, 0], [0.7, 0, 0.3], [0.2, 0.6]]
 
 
 @feature(PAINTED)
@@ -167,6 +167,22 @@ def polygon(draft: Draft) -> None:
     angles = draft.rng.uniform(0, 6) + np.array([0, 2.1, 4.2]) + draft.rng.uniform(-0.6, 0.6, 3)
     corners = draft.rng.uniform(0.35, 0.65, 2) + 0.24 * np.stack([np.cos(angles), np.sin(angles)], axis=1)
     draft.document["regions"].insert(1, {"name": "bulk", "k": draft.size(0.03, 30), "polygon": corners.tolist()})
+
+
+@feature(FLAT, "polygon")
+def arcs(draft: Draft) -> None:
+    """A lens or a crescent, a slot whose sides join smoothly, or a triangle whose sides bend either way."""
+    rng, angles = draft.rng, np.array([0, 2.1, 4.2])
+    first, second = np.sort(rng.uniform(-1.1, 1.1, 2)) + np.array([-0.1, 0.1])
+    outlines = [
+        ([-0.9, 0.9], [second, -first]),
+        ([-0.6 - 0.4j, 0.6 - 0.4j, 0.6 + 0.4j, -0.6 + 0.4j], [0, 1, 0, 1]),
+        (np.exp(1j * angles), rng.uniform(-0.22, 0.5, 3)),
+    ]
+    corners, bulges = outlines[rng.integers(len(outlines))]
+    placed = complex(*rng.uniform(0.35, 0.65, 2)) + 0.2 * np.exp(1j * rng.uniform(0, 6)) * np.array(corners)
+    outline = np.column_stack([placed.real, placed.imag, bulges]).tolist()
+    draft.document["regions"].insert(1, {"name": "bulk", "k": draft.size(0.03, 30), "polygon": outline})
 
 
 @feature(PAINTED, slots="outline")

@@ -27,6 +27,8 @@ def _changed(item: Any, change: Callable[[str, Any], Any], key: str = "") -> Any
     if isinstance(item, dict):
         named = key in ("probes", "isotherms")
         return {inner: _changed(value, change, key if named else inner) for inner, value in item.items()}
+    if key in ("polygon", "section") and isinstance(item, list) and isinstance(item[0], list):  # a bulge is no length
+        return [_changed(corner[:2], change, key) + corner[2:] for corner in item]
     return [_changed(value, change, key) for value in item] if isinstance(item, list) else change(key, item)
 
 
@@ -76,7 +78,7 @@ def _mapped(document: Document, scale: float, shift: float) -> Document:
         if axis in shape:
             shape[axis] = (scale * np.array(shape[axis]) + shift).tolist()
         for key in shape.keys() & {"polygon", "segment"}:
-            shape[key] = [moved(point) for point in shape[key]]
+            shape[key] = [moved(point[:2]) + [scale * bulge for bulge in point[2:]] for point in shape[key]]
         if "circle" in shape:
             shape["circle"]["center"] = moved(shape["circle"]["center"])
     body["probes"] = {name: moved(point) for name, point in body["probes"].items()}
