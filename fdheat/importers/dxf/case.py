@@ -3,26 +3,34 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import compress, islice
+from typing import Any
 
 import numpy as np
 import shapely
 
-from fdheat.api.preview import preview
 from fdheat.api.reading import from_text
 from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.case.materials.library import library, named_like
 from fdheat.case.quantities.units import LENGTH, read_unit
 from fdheat.importers.draft import Draft, Keys, Remarks, as_toml, free_name
 from fdheat.importers.options import Options
+from fdheat.solver.geometry.frame import FIRST_REACH, frame_of
+from fdheat.solver.geometry.plane import ring
+from fdheat.solver.making.whole import model_of
+from fdheat.solver.mesh.first import mesh_of
+from fdheat.solver.model.section import Gap, Section
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
+from .arcs import NO_CIRCLE, DrawnArcs
 from .curves import Curve, read_curves
 from .document import read_document
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
+from .mending import Mender, patches_of, without_specks
 from .misses import Miss
-from .outlines import DrawnShape, Tracing
+from .outlines import DrawnShape, Ring, Tracing
 
 # By their numbers in $INSUNITS.
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
@@ -32,6 +40,8 @@ _TOLERANCE, _ROUNDING = 1e-4, 1e-7
 _FINEST_TOLERANCE = 2 * _ROUNDING
 # A miss is taken for a slip of the pen up to this many metres, and up to this part of the size.
 _GAP_METRES, _GAP_PART = 1e-3, 1e-2
+# In tolerances: an outline no larger than this is a speck.
+_SPECK = 5
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
 _USUAL_SIZES = (2e-3, 30.0)
 _MOST_LISTED = 20  # crossings, blocks or holes. A longer list would bury the other remarks
@@ -157,24 +167,30 @@ def _note_hatches(curves: list[Curve], draft: Draft) -> None:
     ]
 
 
-def _note_misses(misses: list[Miss], draft: Draft) -> None:
-    closed = [miss for miss in misses if miss.width <= (draft.snap or 0)]
+def _note_misses(misses: list[Miss], snap: float, draft: Draft) -> None:
+    closed = [miss for miss in misses if miss.width <= snap]
     if closed:
         widest = max(closed, key=lambda miss: miss.width)
+        gaps = (
+            f"gaps between {len({miss.parts for miss in closed})} pairs of parts, the widest of {widest.width:.2g}"
+            f" {draft.unit} {_near(widest.place, draft.unit)}"
+        )
         draft.todo.append(
-            f"Check `snap`: it closes the gaps between {len({miss.parts for miss in closed})} pairs of parts, the"
-            f" widest of {widest.width:.2g} {draft.unit} {_near(widest.place, draft.unit)}. Delete it if they are real."
+            f"Check `snap`: it closes the {gaps}. Delete it if they are real."
+            if draft.snap
+            else f"Check the {gaps}. They were filled from the thicker part, as far as they are under {snap:.2g}"
+            f" {draft.unit} wide. If they are real, import again with a smaller --gap."
         )
     if len(closed) < len(misses):
         widest = max(misses, key=lambda miss: miss.width)
         draft.todo.append(
-            f"Check the gaps that are wider than `snap`, up to {widest.width:.2g} {draft.unit}"
-            f" {_near(widest.place, draft.unit)}. They stay open, since the case cannot be meshed with a `snap` that"
-            " wide. If they are not real, close them in the drawing."
+            f"Check the gaps that are wider than {snap:g} {draft.unit}, up to {widest.width:.2g} {draft.unit}"
+            f" {_near(widest.place, draft.unit)}. They stay open, since the case cannot be meshed with them closed."
+            " If they are not real, close them in the drawing."
         )
 
 
-def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft: Draft) -> None:
+def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, snap: float, draft: Draft) -> None:
     draft.notes += [
         f"Skipped: {count} outlines on layer {material!r}, which others cover wholly."
         for material, count in painting.hidden.items()
@@ -186,7 +202,7 @@ def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft
         f" wins there, which is now {upper!r}."
         for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_LISTED)
     ]
-    _note_misses(painting.misses, draft)
+    _note_misses(painting.misses, snap, draft)
     count = len(loose_parts(shapes, gap))
     if count > 1:
         draft.todo.append(f"Fill the space between the {count} parts that do not touch, or give each its boundaries.")
@@ -198,11 +214,20 @@ def _shape_keys(region: Coat, decimals: int) -> Keys:
     if region.ring.circle:
         x, y, radius = np.round(region.ring.circle, decimals).tolist()
         return {"circle": {"center": [x, y], "radius": radius}}
-    polygon = region.ring.polygon.simplify(0)
+    contour = region.ring.contour
+    if contour is not None and contour.curved.any():
+        return {"polygon": [[round(x, decimals), round(y, decimals), *bulge] for x, y, *bulge in contour.polygon]}
+    polygon = (region.ring.polygon if contour is None else shapely.Polygon(contour.corners)).simplify(0)
     left, bottom, right, top = np.round(polygon.bounds, decimals).tolist()
     if polygon.equals(polygon.envelope):
         return {"x": [left, right], "y": [bottom, top]}
     return {"polygon": np.round(polygon.exterior.coords[:-1], decimals).tolist()}
+
+
+def _area(outline: Ring) -> float:
+    if outline.circle:
+        return math.pi * outline.circle[2] ** 2
+    return float(outline.polygon.area if outline.contour is None else outline.contour.area)
 
 
 def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
@@ -219,8 +244,8 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
             draft.todo[-1] += f" The library has {', '.join(repr(entry.name) for entry in alike)}."
     for region in regions:
         content: Keys = {"void": True} if region.material is None else {"material": names[region.material]}
-        area = math.pi * region.ring.circle[2] ** 2 if region.ring.circle else region.ring.polygon.area
-        draft.regions.append((f"encloses {area:.5g} {draft.unit}²", content | _shape_keys(region, decimals)))
+        comment = f"{'fills a gap of' if region.is_patch else 'encloses'} {_area(region.ring):.5g} {draft.unit}²"
+        draft.regions.append((comment, content | _shape_keys(region, decimals)))
     holes = [str(number) for number, region in enumerate(regions, start=1) if region.material is None]
     if len(holes) > _MOST_LISTED:
         holes[_MOST_LISTED:] = ["..."]
@@ -232,25 +257,99 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
         )
 
 
-def _can_be_meshed(regions: list[Coat], snap: float, decimals: int, unit: str) -> bool:
-    trial = Draft("trial", unit, snap=snap, boundaries={"all": _STAND_IN})
-    _add_regions(regions, decimals, trial)
-    try:
-        preview(from_text(as_toml(trial)))
-    except CaseError:
-        return False
-    return True
+@dataclass(frozen=True)
+class _Trials:
+    """What it takes to try a drawing's regions as a case."""
+
+    mender: Mender
+    unit: str
+    metres: float  # in the unit
+    decimals: int
+    gap: float
+
+    def body(self, regions: list[Coat], snap: float | None) -> Section | None:
+        """As a solve would see it, with its holes filled. None if it cannot be meshed."""
+        trial = Draft("trial", self.unit, snap=snap, materials={"any": 1.0}, boundaries={"all": _STAND_IN})
+        trial.regions = [("", {"material": "any"} | _shape_keys(region, self.decimals)) for region in regions]
+        try:
+            section = model_of(from_text(as_toml(trial))).body
+            mesh_of(section)
+        except CaseError:
+            return None
+        assert isinstance(section, Section)
+        return section
 
 
-def _snap(painting: Painting, gap: float, decimals: int, unit: str) -> float | None:
-    """The one that closes every miss. If the mesher cannot follow it, a narrower one that closes the most."""
+def _snaps(painting: Painting, gap: float, decimals: int) -> list[float]:
+    """The one that closes every miss. For a mesher that cannot follow it, narrower ones come after it."""
     most = round(gap, decimals) + 10.0**-decimals  # a miss of just the gap may have grown by rounding
     widths = {min(_one_digit(_SNAP_MARGIN * miss.width, math.ceil), most) for miss in painting.misses}
-    if len(widths) > 1:
-        for snap in sorted(widths, reverse=True)[:_MOST_TRIALS]:
-            if _can_be_meshed(painting.regions(snap), snap, decimals, unit):
-                return snap
-    return max(widths, default=None)
+    return sorted(widths, reverse=True)[:_MOST_TRIALS]
+
+
+def _closed(coats: list[Coat], slips: list[Any], snap: float, trials: _Trials) -> list[Coat] | None:
+    """The solver finds the gaps between their chords, as for a case with `snap`. None if it cannot."""
+    section = trials.body([coat._replace(ring=Ring(coat.ring.polygon)) for coat in coats], snap)
+    return section and trials.mender.closed(coats, patches_of(section, trials.metres), slips, snap)
+
+
+def _finished(coats: list[Coat], trials: _Trials) -> tuple[list[Coat], list[Gap]] | None:
+    """With their arcs, and without the hairline gaps that a solve would close or warn of; and those gaps.
+
+    None if they cannot be meshed.
+    """
+    bent = trials.mender.with_arcs(coats)
+    section = trials.body(bent, None)
+    if section is None:
+        return None
+    snap = min(frame_of(section, FIRST_REACH).hairline / trials.metres, trials.gap)
+    gaps = [gap for gap in section.gaps if gap.patch or gap.between[0] != gap.between[1]]
+    gaps = [gap for gap in gaps if gap.width / trials.metres <= snap]
+    slips = [shapely.Point(section.units.as_given(np.array(gap.at)) / trials.metres) for gap in gaps]
+    closed = _closed(coats, slips, snap, trials) if gaps else None
+    if closed and trials.body(tighter := trials.mender.with_arcs(closed), None):
+        return tighter, gaps
+    return bent, []
+
+
+def _mended(painting: Painting, trials: _Trials, draft: Draft) -> tuple[list[Coat], float]:
+    """The regions, and the width up to which their misses are closed.
+
+    If they cannot be meshed once they are mended, they stay as they were traced, and the case gets a `snap`.
+    """
+    snaps = _snaps(painting, trials.gap, trials.decimals)
+    snap, coats = max(snaps, default=0.0), None if snaps else painting.regions(0.0)
+    for width in snaps:
+        slips = [shapely.Point(miss.place) for miss in painting.misses if miss.width <= width]
+        coats = _closed(painting.coats, slips, width, trials)
+        if coats:
+            snap = width
+            break
+    finished = _finished(coats, trials) if coats else None
+    if finished is None:
+        draft.snap = snap or None
+        return painting.regions(snap), snap
+    regions, gaps = finished
+    if gaps:
+        widest = max(gap.width for gap in gaps) / trials.metres
+        draft.notes.append(f"Closed: {len(gaps)} slivers where parts touch, up to {widest:.2g} {draft.unit} wide.")
+    return regions, snap
+
+
+def _count_arcs(regions: list[Coat]) -> int:
+    return sum(int(coat.ring.contour.curved.sum()) for coat in regions if coat.ring.contour is not None)
+
+
+def _note_curves(regions: list[Coat], tracing: Tracing, draft: Draft) -> None:
+    within = f"within {tracing.tolerance:g} {draft.unit}"
+    arcs = _count_arcs(regions)
+    if arcs:
+        draft.notes.append(f"Kept: {arcs} sides are arcs. Where parts meet, they lie {within} of the drawing's.")
+    edges = [ring(shapely.get_coordinates(coat.ring.polygon)[:-1]) for coat in regions if not coat.ring.circle]
+    if not arcs and edges and (tracing.arcs.circles_under(np.concatenate(edges)) != NO_CIRCLE).any():
+        draft.notes.append(f"Arcs became chords that lie {within} of them, since the case cannot be meshed with arcs.")
+    if tracing.arcs.has_other_curves:
+        draft.notes.append(f"Splines and ellipses became chords that lie {within} of them.")
 
 
 def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
@@ -277,25 +376,28 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     decimals = -math.floor(math.log10(_ROUNDING * size))
     tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, math.floor), _FINEST_TOLERANCE * size)
     gap = min(_GAP_METRES / metres, _GAP_PART * size) if options.gap is None else options.gap
-    tracing = Tracing(tolerance, gap, decimals)
-    shapes = sorted(tracing.shapes(curves), key=lambda shape: -shape.outline.polygon.area)
+    # Rounding moves a point by less than a step, so the chords leave that much of the tolerance.
+    step = 10.0**-decimals
+    arcs = DrawnArcs((path for curve in curves for path in curve.paths), tolerance - step, step)
+    tracing, speck = Tracing(tolerance, gap, decimals, arcs), min(_SPECK * tolerance, gap)
+    shapes, specks = without_specks(tracing.shapes(curves), speck)
+    shapes.sort(key=lambda shape: -shape.outline.polygon.area)
     if not shapes:
         raise CaseError(f"has no closed outline. Gaps up to {gap:.2g} {unit} were closed; a wider --gap may help")
     if not options.window:
         refuse_several_details(shapes, tracing.reach)
     draft.notes.insert(0, note)
-    if any(path.is_curved for curve in curves if curve.clip or not curve.circle for path in curve.paths):
-        draft.notes.append(
-            f"Curves other than whole circles became chords that lie within {tolerance:g} {unit} of them."
-        )
+    if specks:
+        draft.notes.append(f"Dropped: {specks} specks, which are outlines no more than {speck:.2g} {unit} across.")
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
     painting = Painting(shapes, gap, tolerance, tracing.step)
-    draft.snap = _snap(painting, gap, decimals, unit)
-    _add_regions(painting.regions(draft.snap or 0.0), decimals, draft)
+    regions, snap = _mended(painting, _Trials(Mender(arcs, tolerance, step), unit, metres, decimals, gap), draft)
+    _note_curves(regions, tracing, draft)
+    _add_regions(regions, decimals, draft)
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)
-    _note_layout(shapes, painting, tracing.reach, draft)
+    _note_layout(shapes, painting, tracing.reach, snap, draft)
     draft.todo.append("Give the boundaries. `fdheat check CASE --plot regions.png` shows each region with its number.")
     draft.boundaries["to be replaced"] = dict(_STAND_IN)
     return draft

@@ -28,6 +28,7 @@ class Coat(NamedTuple):
 
     ring: Ring
     material: str | None  # None where it is empty
+    is_patch: bool = False  # whether it was not drawn, and only fills a gap
 
 
 def _groups(polygons: Array, reach: Array) -> list[Array]:
@@ -96,14 +97,14 @@ class Painting:
         self.misses = find_misses(self._solids, gap, tolerance, step)
         whole = shapely.union_all([shape.outline.polygon for shape in shapes])
         self._spaces = [shapely.Polygon(ring) for part in areas_of(whole) for ring in part.interiors]
-        self._coats: list[Coat] = []
+        self.coats: list[Coat] = []
         for index, shape in enumerate(shapes):
             showing = self._solids[index].difference(self._later(self._solids[index], index))
             if showing.area <= 2 * step * shape.outline.polygon.length:
                 self.hidden[shape.material] += 1
                 continue
-            self._coats.append(Coat(shape.outline, shape.material))
-            self._coats += [Coat(ring, None) for hole in shape.holes for ring in self._left_empty(hole, index)]
+            self.coats.append(Coat(shape.outline, shape.material))
+            self.coats += [Coat(ring, None) for hole in shape.holes for ring in self._left_empty(hole, index)]
 
     def _later(self, area: Any, index: int) -> Any:
         near = self._tree.query(area, "intersects")
@@ -125,7 +126,7 @@ class Painting:
     def regions(self, snap: float) -> list[Coat]:
         """The spaces that several shapes enclose together come first, so that the user can fill them."""
         voids = [Coat(Ring(part), None) for space in self._spaces for part in self._without_slits(space, snap)]
-        return voids + self._coats
+        return voids + self.coats
 
     def _left_empty(self, hole: Ring, index: int) -> list[Ring]:
         """A painted void is never closed, so it must not leave a slit round a shape that all but fills the hole."""

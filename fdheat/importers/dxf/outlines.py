@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from fdheat.case.contours import Contour
 from fdheat.support.arrays import Array
 
+from .arcs import DrawnArcs
 from .clips import Clip
 from .curves import Curve
 from .paths import lines as straight_path
@@ -23,6 +25,7 @@ _PLAIN_LAYERS = re.compile(r"^0$|hatch|pattern|^fill$|outline|contour|^lines?$",
 class Ring:
     polygon: Any  # Shapely's, with no holes
     circle: tuple[float, float, float] | None = None
+    contour: Contour | None = None  # the same outline with its arcs, once those are put back
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Tracing:
     tolerance: float  # of chords
     gap: float  # the widest that is closed
     decimals: int  # to which coordinates are rounded
+    arcs: DrawnArcs
     closed: list[float] = field(default_factory=list)  # the gaps
     stray: dict[str, Any] = field(default_factory=dict)  # by layer: the lines that enclose nothing
     crossing: set[str] = field(default_factory=set)  # layers whose lines cross or divide an outline
@@ -163,8 +167,8 @@ class Tracing:
         return (DrawnShape(material, rings[index], tuple(inner)) for index, inner in holes.items())
 
     def _points(self, curve: Curve) -> list[Array]:
-        """Of each path. Rounding moves a point by less than a step, so the chords leave that much of the tolerance."""
-        rounded = [path.flattened(self.tolerance - self.step).round(self.decimals) + 0.0 for path in curve.paths]
+        """Of each path."""
+        rounded = [self.arcs.flattened(path).round(self.decimals) + 0.0 for path in curve.paths]
         return [points[np.append(True, np.diff(points, axis=0).any(axis=1))] for points in rounded]
 
     def _hatched(self, hatches: list[Curve], patterns: dict[str, set[str]]) -> Iterator[DrawnShape]:
@@ -231,7 +235,7 @@ class Tracing:
         self, curves: list[Curve], patterns: dict[str, set[str]], clip: Clip
     ) -> tuple[list[DrawnShape], list[Curve]]:
         """The shapes of a clipped insert, and what shows of its other lines, which lines outside it may yet close."""
-        whole = Tracing(self.tolerance, self.gap, self.decimals, self.closed, crossing=self.crossing)
+        whole = Tracing(self.tolerance, self.gap, self.decimals, self.arcs, self.closed, crossing=self.crossing)
         shapes = [part for shape in whole._unclipped(curves, patterns) for part in self._cut(shape, clip)]
         loose = [
             Curve(layer, (straight_path(shapely.get_coordinates(line, include_z=True)),))

@@ -69,6 +69,19 @@ def _flat_pieces(pieces: Array, tolerance: float) -> Array:
     return pieces
 
 
+def circle_of(run: Array, blur: float) -> Array | None:
+    """The centre and radius of a curved run, if it keeps within `blur` of one circle."""
+    pieces = _halves(_halves(run).reshape(-1, *run.shape[1:])).reshape(-1, *run.shape[1:])
+    points = _cartesian(np.concatenate([pieces[:, 0], pieces[-1:, -1]]))[:, :2]
+    local = points - points[0]
+    # |p - c|² = r² is linear in c, for a circle through the origin.
+    centre, _, rank, _ = np.linalg.lstsq(2 * local, (local**2).sum(axis=1), rcond=_SAME_POINT)
+    radius = float(np.hypot(*centre))
+    if rank < 2 or np.abs(np.linalg.norm(local - centre, axis=1) - radius).max() > blur:
+        return None
+    return np.append(points[0] + centre, radius)
+
+
 @dataclass(frozen=True, eq=False)
 class Path:
     """Each run is an array (pieces, degree + 1, 4) of weighted control points. A line bridges any miss between two."""
@@ -96,10 +109,6 @@ class Path:
         hull = self.hull
         blur = _SAME_POINT * np.ptp(hull, axis=0).max() + _ROUND_OFF * np.abs(hull).max()
         return bool(math.dist(self.start, self.end) <= blur)
-
-    @property
-    def is_curved(self) -> bool:
-        return any(run.shape[1] > 2 for run in self.runs)
 
     def reversed(self) -> "Path":
         return Path(tuple(run[::-1, ::-1] for run in self.runs[::-1]))

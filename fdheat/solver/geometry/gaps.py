@@ -71,18 +71,26 @@ def _widest_of_each_pair(gaps: list[Gap]) -> list[Gap]:
     return sorted(by_pair.values(), key=lambda gap: -gap.width)
 
 
+def others_like_it(section: Section, noun: str, places: list[tuple[float, ...]]) -> str:
+    """A sentence to follow the warning of the worst one, if there are more."""
+    if not places:
+        return ""
+    count = f"is one more such {noun}" if len(places) == 1 else f"are {len(places)} more such {noun}s"
+    listed = ", ".join(map(section.units.position, places[:_MOST_LISTED]))
+    return f" There {count}, near {listed}{' and elsewhere' if len(places) > _MOST_LISTED else ''}."
+
+
 def gap_warnings(section: Section, gaps: Sequence[Gap]) -> list[str]:
-    """One sentence on all that was closed, and one on each of the widest that were left."""
+    """One sentence on all that was closed, and one on all that was left."""
     closed = _widest_of_each_pair([gap for gap in gaps if gap.patch])
     left = _widest_of_each_pair([gap for gap in gaps if not gap.patch])
-    warnings = [
-        f"There is a gap {described(section, gap)}: the regions are not joined, and no heat crosses it. To close it,"
-        f' mend the coordinates or set snap = "{section.units.distance(2 * gap.width, 1)}"; to keep it, paint it with'
-        " void = true."
-        for gap in left[:_MOST_LISTED]
-    ]
-    if len(left) > _MOST_LISTED:
-        warnings.append(f"There are gaps between {len(left) - _MOST_LISTED} more pairs of regions.")
+    warnings = []
+    if left:
+        warnings.append(
+            f"There is a gap {described(section, left[0])}: the regions are not joined, and no heat crosses it. To"
+            f' close it, mend the coordinates or set snap = "{section.units.distance(2 * left[0].width, 1)}"; to keep'
+            f" it, paint it with void = true.{others_like_it(section, 'gap', [gap.at for gap in left[1:]])}"
+        )
     if not closed:
         return warnings
     count = "a gap," if len(closed) == 1 else f"gaps between {len(closed)} pairs of regions. The widest was"

@@ -198,6 +198,9 @@ def painted_slivers(section: Section, frame: Frame, near: NearMisses) -> Iterato
         widths = near.sides[np.full(3, near.other[row])].distances(tips)
         if np.ptp(widths) <= _PARALLEL * widths.max() or widths.max() > frame.snap:
             continue
+        theirs = near.sides[near.region == under[row]]
+        if theirs.distances(near.corner[row]).min() <= 4 * frame.resolution:  # both were drawn to this corner
+            continue
         inside = (near.corner[row] + near.foot[row]) / 2 + 1e-3 * (tips[1] - near.corner[row])
         if section.region_at(inside[None])[0] == under[row]:
             yield Sliver(int(under[row]), int(over[row]), float(depth[row]), as_point(near.corner[row]))

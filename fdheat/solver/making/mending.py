@@ -10,7 +10,7 @@ from fdheat.case.selectors import Line
 from fdheat.solver.geometry.block_gaps import block_gaps, stopped_short
 from fdheat.solver.geometry.blocks import grid_lines
 from fdheat.solver.geometry.frame import FIRST_REACH, Frame, frame_of
-from fdheat.solver.geometry.gaps import Sliver, as_point, gap_warnings
+from fdheat.solver.geometry.gaps import Sliver, as_point, gap_warnings, others_like_it
 from fdheat.solver.geometry.plane import distance_to
 from fdheat.solver.model.body import Selection
 from fdheat.solver.model.model import Model
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 _DEEPEST_SNAPPED = 2e-3
 # A painted sliver is warned of if it can change the heat through its neighbour by this part.
 _NOTICEABLE = 0.01
-_MOST_SLIVERS = 3
 
 
 def _with_gaps(section: Section, gaps: list[Gap]) -> Section:
@@ -70,8 +69,8 @@ def _snapped(section: Section, selection: Selection, line: Line, outline: "Solid
     return snapped
 
 
-def _sliver_warnings(model: Model, section: Section, slivers: Iterable[Sliver], most: int) -> list[str]:
-    """For those with the largest effect: roughly the part by which one changes the heat, as a bypass or a barrier."""
+def _sliver_warnings(model: Model, section: Section, slivers: Iterable[Sliver]) -> list[str]:
+    """One for all, led by the largest effect: roughly the part by which it changes the heat, as a bypass or barrier."""
     effects: dict[tuple[int, int], tuple[float, Sliver]] = {}
     for sliver in slivers:
         earlier, later = model.media[sliver.under], model.media[sliver.over]
@@ -82,8 +81,9 @@ def _sliver_warnings(model: Model, section: Section, slivers: Iterable[Sliver], 
             effect = sliver.width / reach * max(laws) / min(laws)
         if effect > _NOTICEABLE:
             effects[sliver.under, sliver.over] = effect, sliver
-    worst = sorted(effects.values(), key=lambda pair: -pair[0])
-    return [sliver.warning(section) for _, sliver in worst[:most]]
+    ranked = [sliver for _, sliver in sorted(effects.values(), key=lambda pair: -pair[0])]
+    others = others_like_it(section, "sliver", [sliver.at for sliver in ranked[1:]])
+    return [ranked[0].warning(section) + others] if ranked else []
 
 
 def _mended_shapes(model: Model, section: Section, frame: Frame, on_grid: bool, warnings: list[str]) -> Section:
@@ -96,7 +96,7 @@ def _mended_shapes(model: Model, section: Section, frame: Frame, on_grid: bool, 
     if not on_grid:
         near = NearMisses.of(section, frame)
         cuts = bridges(section, frame, near)
-        warnings += _sliver_warnings(model, section, painted_slivers(section, frame, near), _MOST_SLIVERS)
+        warnings += _sliver_warnings(model, section, painted_slivers(section, frame, near))
     # Two arcs between the same points can leave a gap that needs no bridge.
     has_arcs = any(region.has_arcs for region in section.regions)
     may_have_gaps = len(cuts) or has_arcs
@@ -127,5 +127,5 @@ def mended(model: Model) -> Model:
         section = _mended_boxes(section, frame)
     else:
         section = _mended_shapes(model, section, frame, lines is not None, warnings)
-    warnings += _sliver_warnings(model, stated, stopped_short(stated, frame), 1)
+    warnings += _sliver_warnings(model, stated, stopped_short(stated, frame))
     return replace(model, body=section, warnings=(*gap_warnings(stated, section.gaps), *warnings))
