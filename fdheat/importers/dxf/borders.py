@@ -4,15 +4,17 @@ Outlines are cut into borders, each of which all its owners share. A border is t
 neighbours still fit each other exactly.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
 
 from fdheat.case.contours import Contour
-from fdheat.solver.geometry.plane import fraction_along, ring
+from fdheat.solver.geometry.plane import cross, directions, fraction_along, ring
 from fdheat.support.arrays import Array
 
 from .arcs import BLUR, NO_CIRCLE, DrawnArcs, clusters, sweeps
@@ -22,6 +24,8 @@ _LEAST_BULGE = 2e-5
 # A longer arc is halved, so that the rounding of its ends does not decide its size.
 _LONGEST_SWEEP = 1.6 * np.pi
 _BULGE_DECIMALS = 8
+# A side moves sideways by no more than this part of the room beside it, so that a foil keeps its thickness.
+_MOST_OF_ROOM = 0.02
 # In steps of rounding: sides that come this near touch. It is more than a case file refuses.
 _TOUCHING = 0.1
 
@@ -78,6 +82,7 @@ class Borders:
                 owners[min(edge), max(edge)].add(index)
         circles = arcs.circles_under(self.points[np.array(list(owners), int).reshape(-1, 2)]).tolist()
         self._kinds = {edge: (circle, owners[edge]) for edge, circle in zip(owners, circles, strict=True)}
+        self._moved_to = np.arange(len(self.points))  # of each node
         self._known: dict[tuple[int, ...], _Border] = {}
         # Each ring's borders, and whether it runs against each.
         self._rings = [list(map(self._border, self._chains(nodes))) if len(nodes) > 2 else [] for nodes in rings]
@@ -129,6 +134,46 @@ class Borders:
         was_bent, border.bulge = bool(border.bulge), 0.0
         return was_bent
 
+    def _may_move(self, node: int, target: int, others: list[_Border], tree: Any, edges: Array) -> bool:
+        """Whether the other sides at a node can follow it. An outer one along an axis must stay so, for `on`."""
+        for border in others:
+            ends = self.points[[border.nodes[0], border.nodes[-1]]]
+            sideways = abs(float(cross(directions(ends), self.points[target] - self.points[node])))
+            if border.bulge:
+                sideways = math.dist(self.points[target], self.points[node])
+            is_outer = len(self._kinds[min(border.nodes[:2]), max(border.nodes[:2])][1]) == 1
+            if sideways and is_outer and not border.bulge and (ends[0] == ends[1]).any():
+                return False
+            middle = shapely.LineString(self.points[border.nodes]).interpolate(0.5, normalized=True)
+            near = edges[tree.query(middle, "dwithin", sideways / _MOST_OF_ROOM)]
+            if not np.isin(near, [*border.nodes, target]).any(axis=1).all():
+                return False
+        return True
+
+    def drop_short_sides(self, shortest: float) -> int:
+        """Join the two ends of each, where its neighbours allow that. Returns how many there were.
+
+        Sides along the axes alone are left, since a grid has no trouble with them and needs them straight.
+        """
+        borders = [leaf for border in self._known.values() for leaf in border.leaves()]
+        at_node = defaultdict(list)
+        for border in borders:
+            at_node[border.nodes[0]].append(border)
+            at_node[border.nodes[-1]].append(border)
+        edges = np.array(list(self._kinds), int).reshape(-1, 2)
+        if (np.diff(self.points[edges], axis=1) == 0).any(axis=2).all():
+            return 0
+        tree, settled = shapely.STRtree(shapely.linestrings(self.points[edges])), set[int]()
+        lengths = [shapely.LineString(self.points[border.nodes]).length for border in borders]
+        for index in np.argsort(lengths)[: np.count_nonzero(np.less(lengths, shortest))]:
+            ends = borders[index].nodes[0], borders[index].nodes[-1]
+            for node, target in (ends, ends[::-1]):
+                others = [border for border in at_node[node] if border is not borders[index]]
+                if settled.isdisjoint(ends) and self._may_move(node, target, others, tree, edges):
+                    self._moved_to[node] = target
+                    settled.update(ends)
+        return len(settled) // 2
+
     def _sides(self, index: int) -> tuple[list[_Border], Array]:
         """Of a ring: each side's border, and its start and its bulge."""
         sides = [
@@ -136,7 +181,8 @@ class Borders:
             for border, is_back in self._rings[index]
             for leaf in (border.leaves()[::-1] if is_back else border.leaves())
         ]
-        starts = self.points[[leaf.nodes[-1 if is_back else 0] for leaf, is_back in sides]]
+        sides = [(leaf, is_back) for leaf, is_back in sides if np.ptp(self._moved_to[[leaf.nodes[0], leaf.nodes[-1]]])]
+        starts = self.points[self._moved_to[[leaf.nodes[-1 if is_back else 0] for leaf, is_back in sides]]]
         bulges = [-leaf.bulge if is_back else leaf.bulge for leaf, is_back in sides]
         return [leaf for leaf, _ in sides], np.column_stack([starts, bulges])
 
@@ -156,4 +202,5 @@ class Borders:
             index = waiting.pop()
             if self._uncross(index):
                 waiting |= {index} | {other for other in self.neighbours[index] if self._rings[other]}
-        return [Contour.of(self._sides(index)[1].tolist()) if own else None for index, own in enumerate(self._rings)]
+        outlines = [self._sides(index)[1] if own else np.zeros((0, 3)) for index, own in enumerate(self._rings)]
+        return [Contour.of(own.tolist()) if len(own) > 2 or own[:, 2].any() else None for own in outlines]

@@ -3,24 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import compress, islice
-from typing import Any
 
 import numpy as np
 import shapely
 
-from fdheat.api.reading import from_text
 from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.case.materials.library import library, named_like
 from fdheat.case.quantities.units import LENGTH, read_unit
-from fdheat.importers.draft import Draft, Keys, Remarks, as_toml, free_name
+from fdheat.importers.draft import Draft, Keys, Remarks, free_name
 from fdheat.importers.options import Options
-from fdheat.solver.geometry.frame import FIRST_REACH, frame_of
 from fdheat.solver.geometry.plane import ring
-from fdheat.solver.making.whole import model_of
-from fdheat.solver.mesh.first import mesh_of
-from fdheat.solver.model.section import Gap, Section
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
@@ -28,9 +21,10 @@ from .arcs import NO_CIRCLE, DrawnArcs
 from .curves import Curve, read_curves
 from .document import read_document
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
-from .mending import Mender, patches_of, without_specks
+from .mending import Mender, without_specks
 from .misses import Miss
 from .outlines import DrawnShape, Ring, Tracing
+from .trials import STAND_IN, Mended, Trials, shape_keys
 
 # By their numbers in $INSUNITS.
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
@@ -48,7 +42,6 @@ _MOST_LISTED = 20  # crossings, blocks or holes. A longer list would bury the ot
 # `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
 _SNAP_MARGIN = 1.05
 _MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
-_STAND_IN: Keys = {"on": "rest", "resistance": 0.13, "ambient": 20}
 
 _ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
 Surface that no boundary takes passes no heat.
@@ -210,20 +203,6 @@ def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, snap:
         draft.notes.append(f"Assumed: the outline on {shapes[0].material!r} round all others is solid, and no border.")
 
 
-def _shape_keys(region: Coat, decimals: int) -> Keys:
-    if region.ring.circle:
-        x, y, radius = np.round(region.ring.circle, decimals).tolist()
-        return {"circle": {"center": [x, y], "radius": radius}}
-    contour = region.ring.contour
-    if contour is not None and contour.curved.any():
-        return {"polygon": [[round(x, decimals), round(y, decimals), *bulge] for x, y, *bulge in contour.polygon]}
-    polygon = (region.ring.polygon if contour is None else shapely.Polygon(contour.corners)).simplify(0)
-    left, bottom, right, top = np.round(polygon.bounds, decimals).tolist()
-    if polygon.equals(polygon.envelope):
-        return {"x": [left, right], "y": [bottom, top]}
-    return {"polygon": np.round(polygon.exterior.coords[:-1], decimals).tolist()}
-
-
 def _area(outline: Ring) -> float:
     if outline.circle:
         return math.pi * outline.circle[2] ** 2
@@ -245,7 +224,7 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
     for region in regions:
         content: Keys = {"void": True} if region.material is None else {"material": names[region.material]}
         comment = f"{'fills a gap of' if region.is_patch else 'encloses'} {_area(region.ring):.5g} {draft.unit}²"
-        draft.regions.append((comment, content | _shape_keys(region, decimals)))
+        draft.regions.append((comment, content | shape_keys(region, decimals)))
     holes = [str(number) for number, region in enumerate(regions, start=1) if region.material is None]
     if len(holes) > _MOST_LISTED:
         holes[_MOST_LISTED:] = ["..."]
@@ -257,29 +236,6 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
         )
 
 
-@dataclass(frozen=True)
-class _Trials:
-    """What it takes to try a drawing's regions as a case."""
-
-    mender: Mender
-    unit: str
-    metres: float  # in the unit
-    decimals: int
-    gap: float
-
-    def body(self, regions: list[Coat], snap: float | None) -> Section | None:
-        """As a solve would see it, with its holes filled. None if it cannot be meshed."""
-        trial = Draft("trial", self.unit, snap=snap, materials={"any": 1.0}, boundaries={"all": _STAND_IN})
-        trial.regions = [("", {"material": "any"} | _shape_keys(region, self.decimals)) for region in regions]
-        try:
-            section = model_of(from_text(as_toml(trial))).body
-            mesh_of(section)
-        except CaseError:
-            return None
-        assert isinstance(section, Section)
-        return section
-
-
 def _snaps(painting: Painting, gap: float, decimals: int) -> list[float]:
     """The one that closes every miss. For a mesher that cannot follow it, narrower ones come after it."""
     most = round(gap, decimals) + 10.0**-decimals  # a miss of just the gap may have grown by rounding
@@ -287,53 +243,12 @@ def _snaps(painting: Painting, gap: float, decimals: int) -> list[float]:
     return sorted(widths, reverse=True)[:_MOST_TRIALS]
 
 
-def _closed(coats: list[Coat], slips: list[Any], snap: float, trials: _Trials) -> list[Coat] | None:
-    """The solver finds the gaps between their chords, as for a case with `snap`. None if it cannot."""
-    section = trials.body([coat._replace(ring=Ring(coat.ring.polygon)) for coat in coats], snap)
-    return section and trials.mender.closed(coats, patches_of(section, trials.metres), slips, snap)
-
-
-def _finished(coats: list[Coat], trials: _Trials) -> tuple[list[Coat], list[Gap]] | None:
-    """With their arcs, and without the hairline gaps that a solve would close or warn of; and those gaps.
-
-    None if they cannot be meshed.
-    """
-    bent = trials.mender.with_arcs(coats)
-    section = trials.body(bent, None)
-    if section is None:
-        return None
-    snap = min(frame_of(section, FIRST_REACH).hairline / trials.metres, trials.gap)
-    gaps = [gap for gap in section.gaps if gap.patch or gap.between[0] != gap.between[1]]
-    gaps = [gap for gap in gaps if gap.width / trials.metres <= snap]
-    slips = [shapely.Point(section.units.as_given(np.array(gap.at)) / trials.metres) for gap in gaps]
-    closed = _closed(coats, slips, snap, trials) if gaps else None
-    if closed and trials.body(tighter := trials.mender.with_arcs(closed), None):
-        return tighter, gaps
-    return bent, []
-
-
-def _mended(painting: Painting, trials: _Trials, draft: Draft) -> tuple[list[Coat], float]:
-    """The regions, and the width up to which their misses are closed.
-
-    If they cannot be meshed once they are mended, they stay as they were traced, and the case gets a `snap`.
-    """
-    snaps = _snaps(painting, trials.gap, trials.decimals)
-    snap, coats = max(snaps, default=0.0), None if snaps else painting.regions(0.0)
-    for width in snaps:
-        slips = [shapely.Point(miss.place) for miss in painting.misses if miss.width <= width]
-        coats = _closed(painting.coats, slips, width, trials)
-        if coats:
-            snap = width
-            break
-    finished = _finished(coats, trials) if coats else None
-    if finished is None:
-        draft.snap = snap or None
-        return painting.regions(snap), snap
-    regions, gaps = finished
-    if gaps:
-        widest = max(gap.width for gap in gaps) / trials.metres
-        draft.notes.append(f"Closed: {len(gaps)} slivers where parts touch, up to {widest:.2g} {draft.unit} wide.")
-    return regions, snap
+def _note_mending(mended: Mended, tolerance: float, draft: Draft) -> None:
+    if mended.slivers:
+        widest = f"{max(mended.slivers):.2g} {draft.unit}"
+        draft.notes.append(f"Closed: {len(mended.slivers)} slivers where parts touch, up to {widest} wide.")
+    if mended.short_sides:
+        draft.notes.append(f"Dropped: {mended.short_sides} sides shorter than {tolerance:g} {draft.unit}.")
 
 
 def _count_arcs(regions: list[Coat]) -> int:
@@ -391,13 +306,17 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
         draft.notes.append(f"Dropped: {specks} specks, which are outlines no more than {speck:.2g} {unit} across.")
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
-    painting = Painting(shapes, gap, tolerance, tracing.step)
-    regions, snap = _mended(painting, _Trials(Mender(arcs, tolerance, step), unit, metres, decimals, gap), draft)
+    painting = Painting(shapes, gap, tolerance, step)
+    snaps = _snaps(painting, gap, decimals)
+    mended = Trials(Mender(arcs, tolerance, step), unit, metres, decimals, gap).mended(painting, snaps)
+    regions, snap = mended.regions, mended.snap
+    draft.snap = snap if mended.needs_snap else None
+    _note_mending(mended, tolerance, draft)
     _note_curves(regions, tracing, draft)
     _add_regions(regions, decimals, draft)
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)
     _note_layout(shapes, painting, tracing.reach, snap, draft)
     draft.todo.append("Give the boundaries. `fdheat check CASE --plot regions.png` shows each region with its number.")
-    draft.boundaries["to be replaced"] = dict(_STAND_IN)
+    draft.boundaries["to be replaced"] = dict(STAND_IN)
     return draft

@@ -143,13 +143,17 @@ class Mender:
         whole = self._union([coat.ring.polygon for coat in coats])
         return [Coat(Ring(space), None) for part in whole for space in self._holes(part)] + coats
 
-    def with_arcs(self, coats: list[Coat]) -> list[Coat]:
-        """A circle stays one, unless a polygon shares a part of it: rounded corners would not lie on it."""
+    def with_arcs(self, coats: list[Coat], shortest: float) -> tuple[list[Coat], int]:
+        """And without sides under `shortest`, of which it returns the number.
+
+        A circle stays one, unless a polygon shares a part of it: rounded corners would not lie on it.
+        """
         outlines = [shapely.get_coordinates(coat.ring.polygon.exterior)[:-1] for coat in coats]
         borders, bent = Borders(outlines, self.arcs, self.step), []
+        dropped = borders.drop_short_sides(shortest)
         for coat, contour, neighbours in zip(coats, borders.contours(), borders.neighbours, strict=True):
             if coat.ring.circle and all(coats[other].ring.circle for other in neighbours):
                 bent.append(coat)
             elif contour is not None:
                 bent.append(coat._replace(ring=Ring(coat.ring.polygon, contour=contour)))
-        return bent
+        return bent, dropped

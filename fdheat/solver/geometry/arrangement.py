@@ -251,6 +251,15 @@ def points_along(arcs: Bends, points: Array, distance: float) -> tuple[Array, Ar
     return arc[order], point[order]
 
 
+def _within_long_arcs(arcs: Bends, points: Array, resolution: float) -> Array:
+    """Further points, wherever an arc runs too far from one of `points` to the next."""
+    arc, point = points_along(arcs, points, 3 * resolution)
+    turned = np.diff(2 * np.arctan(arcs[arc].places_of(points[point]) * arcs.bulges[arc]))
+    long = np.flatnonzero((arc[1:] == arc[:-1]) & (np.abs(turned) > _LONGEST_ARC))
+    parts = Bends(points[np.stack([point[long], point[long + 1]], axis=1)], np.tan(turned[long] / 4))
+    return parts.divided(np.ceil(np.abs(turned[long]) / _LONGEST_ARC).astype(int))[1]
+
+
 def _arc_edges(arcs: Bends, points: Array, resolution: float) -> tuple[Array, Array]:
     """The counter-clockwise edges between the points on each arc, and the arc of each."""
     arc, point = points_along(arcs, points, 3 * resolution)
@@ -296,9 +305,10 @@ def arrange(
         _circle_crossings(segments, lines, circles, arcs, resolution),
     ]
     _limit_crossings(sum(map(len, crossings)), limits.CROSSINGS)
-    _, on_arcs = arcs.divided(np.ceil(np.abs(arcs.angles) / _LONGEST_ARC).astype(int))
     corners = segments.reshape(-1, 2), arcs.ends.reshape(-1, 2)
-    points, _ = _merged(np.concatenate([*corners, *crossings, compass.reshape(-1, 2), on_arcs, marks]), 2 * resolution)
+    points, _ = _merged(np.concatenate([*corners, *crossings, compass.reshape(-1, 2), marks]), 2 * resolution)
+    if np.abs(arcs.angles).max(initial=0.0) > _LONGEST_ARC:
+        points, _ = _merged(np.concatenate([points, _within_long_arcs(arcs, points, resolution)]), 2 * resolution)
 
     straight, moved = _straight_edges(segments, lines, points, resolution)
     edges = [straight]

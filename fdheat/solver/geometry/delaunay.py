@@ -14,6 +14,9 @@ from .connectivity import components
 from .plane import fraction_along
 
 _SMALLEST_ANGLE = np.radians(26)
+# An outline with this many points is full of fillets and teeth. Grading the mesh gently from each would double its
+# triangles, mostly where there is no error. With a still smaller angle, refinement takes further levels.
+_INTRICATE, _SMALLEST_ANGLE_IF_INTRICATE = 500, np.radians(18)
 # Until it is finalised, the library keeps three vertices of its own in front of ours.
 _OFFSET = 3
 
@@ -92,7 +95,8 @@ def well_shaped(curves: Curves, sides: Array, shortest: float) -> tuple[Curves, 
     library = _constrained(curves, curves.points)
     empty = set(np.flatnonzero(_read(library, curves, curves.points, _OFFSET).spread(sides) < 0).tolist())
     most = 20_000 + 6 * len(curves.points)
-    library.refine_triangles(most, cdt.RefinementCriterion.SMALLEST_ANGLE, _SMALLEST_ANGLE, empty, shortest)
+    angle = _SMALLEST_ANGLE if len(curves.points) < _INTRICATE else _SMALLEST_ANGLE_IF_INTRICATE
+    library.refine_triangles(most, cdt.RefinementCriterion.SMALLEST_ANGLE, angle, empty, shortest)
     table = library.vertices_array()
     points = np.stack([table["x"], table["y"]], axis=1)[_OFFSET:]
     index_of = {(min(ends), max(ends)): index for index, ends in enumerate(curves.edges.tolist())}

@@ -73,14 +73,18 @@ def _crests(region: Shape, frame: Frame) -> Array:
     return points[(stands_out & on_bounds).any(axis=1)]
 
 
-def _as_chords(shape: Shape, curves: Curves, resolution: float) -> Any:
-    """Shapely's polygon of a shape with arcs, through all the points that the curves have on them."""
-    contour, points = shape.contour, curves.points[np.unique(curves.edges[curves.curved])]
-    arcs = np.flatnonzero(contour.curved)
-    arc, point = points_along(contour[arcs], points, 4 * resolution)
-    corners = np.concatenate([contour.corners, points[point]])
-    corners = corners[np.argsort(np.append(np.arange(len(contour)), arcs[arc]), kind="stable")]
-    return shapely.Polygon(corners) if len(corners) > 2 else shapely.Polygon()
+def _as_chords(shapes: list[Shape], curves: Curves, resolution: float) -> dict[int, Any]:
+    """By their ids: Shapely's polygons of shapes with arcs, through all the points that the curves have on those."""
+    if not shapes:
+        return {}
+    sides = Bends.joined([shape.contour for shape in shapes])
+    arcs, points = np.flatnonzero(sides.curved), curves.points[np.unique(curves.edges[curves.curved])]
+    arc, point = points_along(sides[arcs], points, 4 * resolution)
+    side = np.append(np.arange(len(sides)), arcs[arc])
+    order = np.argsort(side, kind="stable")
+    corners = np.concatenate([sides.ends[:, 0], points[point]])[order]
+    rings = np.split(corners, side[order].searchsorted(np.cumsum([len(shape.contour) for shape in shapes])[:-1]))
+    return {id(shape): shapely.Polygon(own if len(own) > 2 else None) for shape, own in zip(shapes, rings, strict=True)}
 
 
 def circles_of(section: Section) -> dict[int, tuple[float, ...]]:
@@ -91,6 +95,7 @@ def circles_of(section: Section) -> dict[int, tuple[float, ...]]:
 def _owners(section: Section, frame: Frame, curves: Curves, circle_of_region: dict[int, int], points: Array) -> Array:
     """The last region over each point. A circle or an arc counts as its chords, which is how the mesh will see it."""
     owner = np.full(len(points), UNPAINTED)
+    bent = _as_chords([shape for shape, _ in section.painting if shape.has_arcs], curves, frame.resolution)
     for shape, index, near in section.candidates(points):
         if shape.circle:
             corners = curves.points[np.unique(curves.edges[curves.circle == circle_of_region[index]])]
@@ -98,7 +103,7 @@ def _owners(section: Section, frame: Frame, curves: Curves, circle_of_region: di
             chords = shapely.Polygon(corners[np.argsort(np.arctan2(radial[:, 1], radial[:, 0]))])
             owner[near[shapely.contains_xy(chords, *points[near].T)]] = index
         elif shape.has_arcs:
-            owner[near[shapely.contains_xy(_as_chords(shape, curves, frame.resolution), *points[near].T)]] = index
+            owner[near[shapely.contains_xy(bent[id(shape)], *points[near].T)]] = index
         else:
             owner[near[shape.contains(points[near])]] = index
     if section.radial:
