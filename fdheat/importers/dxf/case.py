@@ -8,21 +8,23 @@ from itertools import compress, islice
 import numpy as np
 import shapely
 
-from fdheat.api.preview import preview
-from fdheat.api.reading import from_text
 from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.case.materials.library import library, named_like
 from fdheat.case.quantities.units import LENGTH, read_unit
-from fdheat.importers.draft import Draft, Keys, Remarks, as_toml, free_name
+from fdheat.importers.draft import Draft, Keys, Remarks, free_name
 from fdheat.importers.options import Options
+from fdheat.solver.geometry.plane import ring
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
+from .arcs import NO_CIRCLE, DrawnArcs
 from .curves import Curve, read_curves
 from .document import read_document
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
+from .mending import Mender, without_specks
 from .misses import Miss
-from .outlines import DrawnShape, Tracing
+from .outlines import DrawnShape, Ring, Tracing
+from .trials import STAND_IN, Mended, Trials, shape_keys
 
 # By their numbers in $INSUNITS.
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
@@ -32,13 +34,14 @@ _TOLERANCE, _ROUNDING = 1e-4, 1e-7
 _FINEST_TOLERANCE = 2 * _ROUNDING
 # A miss is taken for a slip of the pen up to this many metres, and up to this part of the size.
 _GAP_METRES, _GAP_PART = 1e-3, 1e-2
+# In tolerances: an outline no larger than this is a speck.
+_SPECK = 5
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
 _USUAL_SIZES = (2e-3, 30.0)
 _MOST_LISTED = 20  # crossings, blocks or holes. A longer list would bury the other remarks
 # `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
 _SNAP_MARGIN = 1.05
 _MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
-_STAND_IN: Keys = {"on": "rest", "resistance": 0.13, "ambient": 20}
 
 _ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
 Surface that no boundary takes passes no heat.
@@ -157,24 +160,30 @@ def _note_hatches(curves: list[Curve], draft: Draft) -> None:
     ]
 
 
-def _note_misses(misses: list[Miss], draft: Draft) -> None:
-    closed = [miss for miss in misses if miss.width <= (draft.snap or 0)]
+def _note_misses(misses: list[Miss], snap: float, draft: Draft) -> None:
+    closed = [miss for miss in misses if miss.width <= snap]
     if closed:
         widest = max(closed, key=lambda miss: miss.width)
+        gaps = (
+            f"gaps between {len({miss.parts for miss in closed})} pairs of parts, the widest of {widest.width:.2g}"
+            f" {draft.unit} {_near(widest.place, draft.unit)}"
+        )
         draft.todo.append(
-            f"Check `snap`: it closes the gaps between {len({miss.parts for miss in closed})} pairs of parts, the"
-            f" widest of {widest.width:.2g} {draft.unit} {_near(widest.place, draft.unit)}. Delete it if they are real."
+            f"Check `snap`: it closes the {gaps}. Delete it if they are real."
+            if draft.snap
+            else f"Check the {gaps}. They were filled from the thicker part, as far as they are under {snap:.2g}"
+            f" {draft.unit} wide. If they are real, import again with a smaller --gap."
         )
     if len(closed) < len(misses):
         widest = max(misses, key=lambda miss: miss.width)
         draft.todo.append(
-            f"Check the gaps that are wider than `snap`, up to {widest.width:.2g} {draft.unit}"
-            f" {_near(widest.place, draft.unit)}. They stay open, since the case cannot be meshed with a `snap` that"
-            " wide. If they are not real, close them in the drawing."
+            f"Check the gaps that are wider than {snap:g} {draft.unit}, up to {widest.width:.2g} {draft.unit}"
+            f" {_near(widest.place, draft.unit)}. They stay open, since the case cannot be meshed with them closed."
+            " If they are not real, close them in the drawing."
         )
 
 
-def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft: Draft) -> None:
+def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, snap: float, draft: Draft) -> None:
     draft.notes += [
         f"Skipped: {count} outlines on layer {material!r}, which others cover wholly."
         for material, count in painting.hidden.items()
@@ -186,7 +195,7 @@ def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft
         f" wins there, which is now {upper!r}."
         for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_LISTED)
     ]
-    _note_misses(painting.misses, draft)
+    _note_misses(painting.misses, snap, draft)
     count = len(loose_parts(shapes, gap))
     if count > 1:
         draft.todo.append(f"Fill the space between the {count} parts that do not touch, or give each its boundaries.")
@@ -194,15 +203,10 @@ def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, draft
         draft.notes.append(f"Assumed: the outline on {shapes[0].material!r} round all others is solid, and no border.")
 
 
-def _shape_keys(region: Coat, decimals: int) -> Keys:
-    if region.ring.circle:
-        x, y, radius = np.round(region.ring.circle, decimals).tolist()
-        return {"circle": {"center": [x, y], "radius": radius}}
-    polygon = region.ring.polygon.simplify(0)
-    left, bottom, right, top = np.round(polygon.bounds, decimals).tolist()
-    if polygon.equals(polygon.envelope):
-        return {"x": [left, right], "y": [bottom, top]}
-    return {"polygon": np.round(polygon.exterior.coords[:-1], decimals).tolist()}
+def _area(outline: Ring) -> float:
+    if outline.circle:
+        return math.pi * outline.circle[2] ** 2
+    return float(outline.polygon.area if outline.contour is None else outline.contour.area)
 
 
 def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
@@ -219,8 +223,8 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
             draft.todo[-1] += f" The library has {', '.join(repr(entry.name) for entry in alike)}."
     for region in regions:
         content: Keys = {"void": True} if region.material is None else {"material": names[region.material]}
-        area = math.pi * region.ring.circle[2] ** 2 if region.ring.circle else region.ring.polygon.area
-        draft.regions.append((f"encloses {area:.5g} {draft.unit}²", content | _shape_keys(region, decimals)))
+        comment = f"{'fills a gap of' if region.is_patch else 'encloses'} {_area(region.ring):.5g} {draft.unit}²"
+        draft.regions.append((comment, content | shape_keys(region, decimals)))
     holes = [str(number) for number, region in enumerate(regions, start=1) if region.material is None]
     if len(holes) > _MOST_LISTED:
         holes[_MOST_LISTED:] = ["..."]
@@ -232,25 +236,35 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
         )
 
 
-def _can_be_meshed(regions: list[Coat], snap: float, decimals: int, unit: str) -> bool:
-    trial = Draft("trial", unit, snap=snap, boundaries={"all": _STAND_IN})
-    _add_regions(regions, decimals, trial)
-    try:
-        preview(from_text(as_toml(trial)))
-    except CaseError:
-        return False
-    return True
-
-
-def _snap(painting: Painting, gap: float, decimals: int, unit: str) -> float | None:
-    """The one that closes every miss. If the mesher cannot follow it, a narrower one that closes the most."""
+def _snaps(painting: Painting, gap: float, decimals: int) -> list[float]:
+    """The one that closes every miss. For a mesher that cannot follow it, narrower ones come after it."""
     most = round(gap, decimals) + 10.0**-decimals  # a miss of just the gap may have grown by rounding
     widths = {min(_one_digit(_SNAP_MARGIN * miss.width, math.ceil), most) for miss in painting.misses}
-    if len(widths) > 1:
-        for snap in sorted(widths, reverse=True)[:_MOST_TRIALS]:
-            if _can_be_meshed(painting.regions(snap), snap, decimals, unit):
-                return snap
-    return max(widths, default=None)
+    return sorted(widths, reverse=True)[:_MOST_TRIALS]
+
+
+def _note_mending(mended: Mended, tolerance: float, draft: Draft) -> None:
+    if mended.slivers:
+        widest = f"{max(mended.slivers):.2g} {draft.unit}"
+        draft.notes.append(f"Closed: {len(mended.slivers)} slivers where parts touch, up to {widest} wide.")
+    if mended.short_sides:
+        draft.notes.append(f"Dropped: {mended.short_sides} sides shorter than {tolerance:g} {draft.unit}.")
+
+
+def _count_arcs(regions: list[Coat]) -> int:
+    return sum(int(coat.ring.contour.curved.sum()) for coat in regions if coat.ring.contour is not None)
+
+
+def _note_curves(regions: list[Coat], tracing: Tracing, draft: Draft) -> None:
+    within = f"within {tracing.tolerance:g} {draft.unit}"
+    arcs = _count_arcs(regions)
+    if arcs:
+        draft.notes.append(f"Kept: {arcs} sides are arcs. Where parts meet, they lie {within} of the drawing's.")
+    edges = [ring(shapely.get_coordinates(coat.ring.polygon)[:-1]) for coat in regions if not coat.ring.circle]
+    if not arcs and edges and (tracing.arcs.circles_under(np.concatenate(edges)) != NO_CIRCLE).any():
+        draft.notes.append(f"Arcs became chords that lie {within} of them, since the case cannot be meshed with arcs.")
+    if tracing.arcs.has_other_curves:
+        draft.notes.append(f"Splines and ellipses became chords that lie {within} of them.")
 
 
 def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
@@ -277,25 +291,32 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     decimals = -math.floor(math.log10(_ROUNDING * size))
     tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, math.floor), _FINEST_TOLERANCE * size)
     gap = min(_GAP_METRES / metres, _GAP_PART * size) if options.gap is None else options.gap
-    tracing = Tracing(tolerance, gap, decimals)
-    shapes = sorted(tracing.shapes(curves), key=lambda shape: -shape.outline.polygon.area)
+    # Rounding moves a point by less than a step, so the chords leave that much of the tolerance.
+    step = 10.0**-decimals
+    arcs = DrawnArcs((path for curve in curves for path in curve.paths), tolerance - step, step)
+    tracing, speck = Tracing(tolerance, gap, decimals, arcs), min(_SPECK * tolerance, gap)
+    shapes, specks = without_specks(tracing.shapes(curves), speck)
+    shapes.sort(key=lambda shape: -shape.outline.polygon.area)
     if not shapes:
         raise CaseError(f"has no closed outline. Gaps up to {gap:.2g} {unit} were closed; a wider --gap may help")
     if not options.window:
         refuse_several_details(shapes, tracing.reach)
     draft.notes.insert(0, note)
-    if any(path.is_curved for curve in curves if curve.clip or not curve.circle for path in curve.paths):
-        draft.notes.append(
-            f"Curves other than whole circles became chords that lie within {tolerance:g} {unit} of them."
-        )
+    if specks:
+        draft.notes.append(f"Dropped: {specks} specks, which are outlines no more than {speck:.2g} {unit} across.")
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
-    painting = Painting(shapes, gap, tolerance, tracing.step)
-    draft.snap = _snap(painting, gap, decimals, unit)
-    _add_regions(painting.regions(draft.snap or 0.0), decimals, draft)
+    painting = Painting(shapes, gap, tolerance, step)
+    snaps = _snaps(painting, gap, decimals)
+    mended = Trials(Mender(arcs, tolerance, step), unit, metres, decimals, gap).mended(painting, snaps)
+    regions, snap = mended.regions, mended.snap
+    draft.snap = snap if mended.needs_snap else None
+    _note_mending(mended, tolerance, draft)
+    _note_curves(regions, tracing, draft)
+    _add_regions(regions, decimals, draft)
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)
-    _note_layout(shapes, painting, tracing.reach, draft)
+    _note_layout(shapes, painting, tracing.reach, snap, draft)
     draft.todo.append("Give the boundaries. `fdheat check CASE --plot regions.png` shows each region with its number.")
-    draft.boundaries["to be replaced"] = dict(_STAND_IN)
+    draft.boundaries["to be replaced"] = dict(STAND_IN)
     return draft
