@@ -14,6 +14,7 @@ from fdheat import CaseError, Film, Fixed, Layer
 from fdheat.case.materials.library import library, search
 from fdheat.output.reports.page import as_fragment
 from fdheat.output.tables.summary import summarise
+from fdheat.solver.adapt import cavities
 from fdheat.studies.validation.data import suite
 from fdheat.support.shipped import examples
 from fdheat.web.readings import tables_of
@@ -245,3 +246,16 @@ def test_a_flank_must_run_between_the_rooms_of_its_bridge():
 def test_a_search_puts_the_likeliest_first_and_knows_trade_names():
     assert "concrete" in search("concrete")[0].name
     assert [search(words)[0].name for words in ("XPS", "gypsum board")] == ["extruded polystyrene", "plasterboard"]
+
+
+def test_the_cavities_loop_changes_only_k(monkeypatch):
+    case, full_solves = example("window-frame").to_dict(), []
+    case = fdheat.from_dict({key: value for key, value in case.items() if key != "cavities"})
+    solve_model = cavities.solve_model
+    monkeypatch.setattr(cavities, "solve_model", lambda *given: full_solves.append(given) or solve_model(*given))
+    kept = fdheat.solve(case, 1e-2, only="heat").cavities
+    assert len(full_solves) == 1
+    monkeypatch.setattr(cavities, "_KEPT_WITHIN", 0.0)
+    afresh = fdheat.solve(case, 1e-2, only="heat").cavities
+    assert len(full_solves) > 2
+    assert [own.k for own in kept.values()] == pytest.approx([own.k for own in afresh.values()], rel=2e-3)

@@ -1,6 +1,7 @@
 """Higher degrees on triangles. All have one degree, and those at a corner of the body are cut toward it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import log10
 
 import numpy as np
@@ -40,6 +41,10 @@ def _unfolded(mesh: TriangleMesh) -> TriangleMesh | None:
     return None
 
 
+# Every model of one body starts on the same mesh, as those of the cavities' loop and of couplings do.
+_first_unfolded = lru_cache(maxsize=1)(_unfolded)
+
+
 @dataclass(frozen=True)
 class TriangleSpace(PolynomialSpace):
     """Triangles of one degree, which may rise to `highest`."""
@@ -52,7 +57,7 @@ class TriangleSpace(PolynomialSpace):
     def first(cls, mesh: TriangleMesh, tol: float, highest: int) -> "TriangleSpace | None":
         digits = round(-log10(tol))
         try:
-            curved = _unfolded(mesh)
+            curved = _first_unfolded(mesh)
             if curved and curved.cell_count <= _SMALL_MESH and curved.outer is None and digits >= _GRADED_FROM_DIGITS:
                 curved = _unfolded(_graded(curved, (digits - _GRADED_FROM_DIGITS) // 2 + 1))
         except CaseError:  # round-off has caught up with a cusp
