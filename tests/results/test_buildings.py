@@ -249,8 +249,12 @@ def test_a_search_puts_the_likeliest_first_and_knows_trade_names():
 
 
 def test_the_cavities_loop_changes_only_k(monkeypatch):
-    case, full_solves = example("window-frame").to_dict(), []
-    case = fdheat.from_dict({key: value for key, value in case.items() if key != "cavities"})
+    regions = [
+        {"k": 0.2, "polygon": [[0, 0], [0.08, 0], [0.07, 0.06], [0, 0.06]]},
+        {"name": "flat", "cavity": "closed", "x": [0.01, 0.03], "y": [0.01, 0.05]},
+        {"name": "round", "cavity": "closed", "circle": {"center": [0.05, 0.03], "radius": 0.01}},
+    ]
+    case, full_solves = fdheat.Planar(regions, {"a": Fixed(60, on="top"), "b": Fixed(0, on="bottom")}), []
     solve_model = cavities.solve_model
     monkeypatch.setattr(cavities, "solve_model", lambda *given: full_solves.append(given) or solve_model(*given))
     kept = fdheat.solve(case, 1e-2, only="heat").cavities
