@@ -23,6 +23,7 @@ from fdheat.solver.adapt.drivers import solve_on_grid
 from fdheat.solver.adapt.isothermal import solve_model
 from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.adapt.targets import Step, Targets, WantedField
+from fdheat.solver.linear.heap import reuse_freed_memory
 from fdheat.solver.linear.threads import using_threads
 from fdheat.solver.making.whole import model_of
 from fdheat.support.arrays import Array
@@ -142,6 +143,7 @@ def solve_to(
 ) -> Result:  # fmt: skip
     """As `solve`, with its options checked already. `counts` are those of a fixed grid."""
     started = time.perf_counter()
+    reuse_freed_memory()
     try:
         with using_threads(threads), _after_each_level(progress) as on_step:
             if case.todo:
