@@ -93,3 +93,15 @@ def test_refinement_goes_on_while_it_closes_in_on_a_thin_pin():
     regions = [CUBE | {"k": 0.03}, CUBE | {"x": [0.9, 1]}, {"k": 200, "x": [0.04, 1], "y": [0, 0.004], "z": [0, 0.004]}]
     boundaries = {"a": Film(1, 20, on="xmin"), "b": Film(3, 0, on="xmax")}
     assert fdheat.solve(fdheat.Solid(regions, boundaries), 3e-3, only="heat").converged
+
+
+@pytest.mark.parametrize("model", ["planar", "solid"])
+@pytest.mark.parametrize("degree", [1, None])
+def test_a_step_in_a_flux_or_a_source_gets_a_line(model, degree):
+    """Within a cell, it could lie between the cell's side and all of its samples."""
+    block = {"k": 1, "x": [0, 1], "y": [0, 1], "source": "10 * max(0, sign(x - 0.499))"}
+    boundaries = {"in": {"on": "xmin", "heat_flux": "100 * max(0, sign(y - 0.333))"}, "out": Fixed(0, on="xmax")}
+    regions = [block | ({"z": [0, 1]} if model == "solid" else {})]
+    case = fdheat.from_dict({"model": model, "regions": regions, "boundaries": boundaries})
+    result = fdheat.solve(case, 1e-2, only="heat", degree=degree)
+    assert result.converged and result.heat_rate("out").value == pytest.approx(-(66.7 + 5.01), rel=1e-6)

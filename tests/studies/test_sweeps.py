@@ -278,3 +278,7 @@ def test_points_beside_those_with_no_value_are_still_drawn():
         (colours,) = swept.plot("fin.efficiency").axes[0].collections
     reached = np.concatenate([band.vertices[:, 0] for band in colours.get_paths()])
     assert (reached.min(), np.abs(reached - 20).min(), reached.max()) == pytest.approx((0, 15, 40))
+
+
+def test_a_range_through_zero_has_a_true_zero():
+    assert read_values(example("insulated-wire"), "radius", "-0.2:2.2:25")[2] == 0

@@ -34,6 +34,9 @@ _PROMINENCE, _OCTAVES_AWAY = 1.5, 3
 _FAINT = 1e-6
 # Each line lies this many times as far out as the last, until the tail has fallen to the second part of the feature.
 _SPACING, _NO_TAIL = 4.0, 1e-14
+# A step or a kink is looked for with samples this part of the body apart. Their fourth difference is then under the
+# faint part of any function that is smooth and not narrow.
+_BREAK_SPACING = 1e-4
 _BISECTIONS = 45
 # An expression with more centres along one axis is not one that a person wrote; the first ones are followed.
 _MOST_CENTRES = 24
@@ -99,6 +102,11 @@ class _Ray:
                 return (half_width * _SPACING ** np.arange(max(int(count), 1) + 1)).tolist()
         return []
 
+    def breaks(self, spacing: float) -> bool:
+        """Whether the function has a step or a kink at the centre. Within a cell, a step can hide from all samples."""
+        values = self.at(spacing * np.arange(-2.5, 3))
+        return bool(np.abs(np.diff(values, 4, axis=1)).max() > _FAINT * np.abs(values).max())
+
     def _halfway(self, line: int, near: float, far: float) -> float:
         """Where half of a change is made. Bisection finds the very edge of a spot that has a sharp one."""
         at_near, at_far = self.at(np.array([near, far]))[line]
@@ -123,6 +131,8 @@ def _lines_for(function: Function, box: Array, size: float) -> Iterator[tuple[in
             ray = _Ray(function, points[points[:, axis] == centre], axis, direction)
             if room > finest and (distances := ray.lines(finest, widest, room)):
                 yield from ((axis, centre + direction * distance) for distance in [0.0, *distances] if distance < room)
+            elif size and direction > 0 and low < centre < high and ray.breaks(_BREAK_SPACING * size):
+                yield axis, centre
 
 
 def _boxes(body: Body) -> tuple[Array, list[Array], float]:

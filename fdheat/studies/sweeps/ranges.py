@@ -8,6 +8,7 @@ from fdheat.case.inputs import bare_value, input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
 from fdheat.support import limits
+from fdheat.support.arrays import EPSILON
 from fdheat.support.errors import CaseError, shown
 
 _FORMS = "a list such as 1,2,5; FROM:TO:COUNT; or FROM:TO:COUNT:log"
@@ -22,8 +23,13 @@ def _spaced(text: str, case: Case, name: str) -> list[float]:
     start, stop = (bare_value(part, case, name) for part in parts[:2])
     if parts[3:] == ["log"] and start * stop <= 0:
         raise ValueError("the ends of a logarithmic range must have the same sign, and not be zero")
-    spacing = np.geomspace if parts[3:] == ["log"] else np.linspace
-    return [float(f"{value:.14g}") for value in spacing(start, stop, int(parts[2]))]
+    if parts[3:] == ["log"]:
+        values = np.geomspace(start, stop, int(parts[2]))
+    else:
+        values = np.linspace(start, stop, int(parts[2]))
+        inner = values[1:-1]
+        inner[np.abs(inner) < 4 * EPSILON * min(abs(start), abs(stop))] = 0.0  # a zero, but for round-off
+    return [float(f"{value:.14g}") for value in values]
 
 
 def read_values(case: Case, name: str, raw: Any) -> list[float]:
