@@ -70,13 +70,12 @@ def finished(text):
     return fdheat.solve(fdheat.from_dict(keys | {"todo": [], "boundaries": boundaries}), 1e-3, only="heat")
 
 
-def test_bulges_lie_within_the_stated_tolerance_and_a_hole_may_come_first(space):
+def test_bulges_stay_arcs_and_a_hole_may_come_first(space):
     space.add_circle((0, 0), 5)
     space.add_lwpolyline([(-20, 0, 1), (20, 0, 1)], "xyb", close=True)
     text, _ = imported(space, tolerance=0.002)
-    assert areas(text) == pytest.approx({"0": 375 * pi, "void": 25 * pi}, rel=3e-4)
-    ring = shapely.Polygon(tomllib.loads(text)["regions"][0]["polygon"]).exterior
-    assert 20 - 0.002 <= ring.distance(shapely.Point(0, 0)) < 20
+    assert areas(text) == pytest.approx({"0": 375 * pi, "void": 25 * pi}, rel=1e-4)
+    assert [abs(corner[2]) for corner in tomllib.loads(text)["regions"][0]["polygon"]] == pytest.approx([1, 1])
     assert "within 0.002 mm" in text
 
 

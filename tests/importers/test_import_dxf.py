@@ -16,8 +16,10 @@ from helpers import assert_holds
 from test_import import areas, box, corners, finished, imported, things_to_check
 
 from fdheat import CaseError
+from fdheat.api.reading import from_text
+from fdheat.case.contours import Contour
 from fdheat.importers import import_drawing
-from fdheat.importers.dxf import case as dxf_case
+from fdheat.importers.dxf import trials
 from fdheat.importers.options import Options
 
 SQUARE = corners(0, 0, 100, 100)
@@ -34,13 +36,15 @@ def space():
     return ezdxf.new(units=4, setup=["linetypes"]).modelspace()
 
 
+def outline_of(region):
+    if "polygon" in region:
+        return shapely.Polygon(Contour.of(region["polygon"]).flattened(1e-5))
+    return shapely.Polygon(corners(*np.transpose([region["x"], region["y"]]).ravel()))
+
+
 def outlines(text):
     """Of the regions that are no circles."""
-    return [
-        shapely.Polygon(region.get("polygon") or corners(*np.transpose([region["x"], region["y"]]).ravel()))
-        for region in tomllib.loads(text)["regions"]
-        if "circle" not in region
-    ]
+    return [outline_of(region) for region in tomllib.loads(text)["regions"] if "circle" not in region]
 
 
 def on_ellipse(major, minor, start, end):
@@ -152,7 +156,8 @@ def test_the_stated_tolerance_is_true_and_not_wasteful(space, draw, scales, tole
     text, _ = imported(space, tolerance=tolerance)
     (outline,) = outlines(text)
     assert f"within {tolerance} mm" in text
-    assert tolerance / 8 < shapely.distance(outline.exterior, shapely.points(curve)).max() <= tolerance
+    miss = shapely.distance(outline.exterior, shapely.points(curve)).max()
+    assert tolerance / 8 < miss <= tolerance if "became chords" in text else miss < 5e-5
     assert shapely.distance(shapely.LinearRing(curve), shapely.points(outline.exterior.coords)).max() <= tolerance
 
 
@@ -399,8 +404,8 @@ def test_parts_that_touch_in_one_place_are_joined_in_the_others_too(space, side)
     text, draft = imported(space)
     assert "the widest of 0.3 mm" in " ".join(draft.todo)
     assert finished(text).conductance.value == pytest.approx(0.5, rel=1e-6)
-    assert imported(space, gap=0.2).draft.snap is None
-    assert imported(space, gap=0.31).draft.snap == pytest.approx(0.31, rel=1e-3)
+    assert sum(areas(imported(space, gap=0.2).text).values()) < 4995
+    assert sum(areas(imported(space, gap=0.31).text).values()) == pytest.approx(5000)
 
 
 def test_a_slit_that_opens_into_an_enclosed_space_is_closed(space):
@@ -422,19 +427,21 @@ def test_a_tip_that_stops_short_is_a_miss_though_its_part_touches_elsewhere(spac
 def test_a_curved_slit_is_closed_but_a_pipe_may_touch_a_plate(space):
     box(space, -50, -10, 50, 0, layer="plate")
     space.add_circle((0, 30), 30, dxfattribs={"layer": "pipe"})
-    assert imported(space).draft.snap is None
+    assert not things_to_check(space)
+    assert "circle = " in imported(space).text
     shell = [(40, 30, 1), (-40, 30, 0), (-30.25, 30, -1), (30.25, 30, 0), (29, 29, 0), (40, 29, 0)]
     space.add_lwpolyline(shell, "xyb", close=True, dxfattribs={"layer": "shell"})
-    assert imported(space).draft.snap == 0.3
+    assert "under 0.3 mm wide" in " ".join(things_to_check(space))
+    assert not trials.model_of(from_text(imported(space).text)).body.gaps
 
 
 def test_gaps_that_the_mesher_cannot_close_are_named(space, monkeypatch):
-    def preview(case):
-        if case.snap > 0.5e-3:
+    def mesh_of(section):
+        if (section.snap or 0) > 0.5e-3:
             raise CaseError("two edges run too close together to be meshed")
 
-    monkeypatch.setattr(dxf_case, "preview", preview)
+    monkeypatch.setattr(trials, "mesh_of", mesh_of)
     for layer, (left, right) in enumerate([(0, 30), (30.15, 60), (60.7, 100)]):
         box(space, left, 0, right, 50, layer=f"part {layer}")
-    assert imported(space).draft.snap == 0.2
-    assert re.search(r"wider than `snap`, up to 0.7 mm near \(60.35", things_to_check(space)[1])
+    assert sum(areas(imported(space).text).values()) == pytest.approx(50 * 99.3)
+    assert re.search(r"wider than 0.2 mm, up to 0.7 mm near \(60.35", things_to_check(space)[1])

@@ -146,7 +146,7 @@ class Borders:
                 return False
             middle = shapely.LineString(self.points[border.nodes]).interpolate(0.5, normalized=True)
             near = edges[tree.query(middle, "dwithin", sideways / _MOST_OF_ROOM)]
-            if not np.isin(near, [*border.nodes, target]).any(axis=1).all():
+            if not np.isin(near, [*border.nodes, target]).all():
                 return False
         return True
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from itertools import compress, islice
 
 import numpy as np
@@ -38,7 +38,7 @@ _GAP_METRES, _GAP_PART = 1e-3, 1e-2
 _SPECK = 5
 # In metres. A drawing outside these sizes has likelier declared the wrong unit.
 _USUAL_SIZES = (2e-3, 30.0)
-_MOST_LISTED = 20  # crossings, blocks or holes. A longer list would bury the other remarks
+_MOST_LISTED = 20  # layers, crossings, blocks or holes. A longer list would bury the other remarks
 # `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
 _SNAP_MARGIN = 1.05
 _MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
@@ -121,26 +121,42 @@ def _near(point: Array, unit: str) -> str:
     return f"near ({point[0]:.7g}, {point[1]:.7g}) {unit}"
 
 
+def _listed(items: Collection[str]) -> str:
+    return ", ".join(islice(items, _MOST_LISTED)) + (", ..." if len(items) > _MOST_LISTED else "")
+
+
+def _layers(names: Collection[str]) -> str:
+    return f"layer{'s' if len(names) > 1 else ''} {_listed(list(map(repr, names)))}"
+
+
+def _its(names: Collection[str]) -> str:
+    return "their" if len(names) > 1 else "its"
+
+
 def _note_tracing(tracing: Tracing, draft: Draft) -> None:
     if gaps := [gap for gap in tracing.closed if gap > 2 * tracing.step]:
         draft.notes.append(
             f"Closed: {len(gaps)} gaps between the ends of lines, up to {max(gaps):.2g} {draft.unit} wide."
         )
-    draft.todo += [
-        f"Check layer {layer!r}: {lines.length:.3g} {draft.unit} of its lines enclose nothing, and were skipped. One is"
-        f" {_near(shapely.get_coordinates(lines)[0], draft.unit)}."
-        " A line divides only other loose lines of its own layer. If there is a gap, a wider --gap may close it."
-        for layer, lines in tracing.stray.items()
-    ]
-    draft.todo += [
-        f"Check layer {layer!r}: its lines cross or divide an outline, and every part was taken as solid."
-        for layer in sorted(tracing.crossing)
-    ]
-    draft.todo += [
-        f"Check layer {layer!r}: one of its outlines lies within another, but they are not clipped alike. It was taken"
-        " as solid, and not as a hole."
-        for layer in sorted(tracing.nested_across_clips)
-    ]
+    if tracing.stray:
+        length = sum(lines.length for lines in tracing.stray.values())
+        places = [_near(shapely.get_coordinates(lines)[0], draft.unit) for lines in tracing.stray.values()]
+        where = f"One is {places[0]}" if len(places) == 1 else f"Some are {_listed(places)}"
+        draft.todo.append(
+            f"Check {_layers(tracing.stray)}: {length:.3g} {draft.unit} of {_its(tracing.stray)} lines enclose nothing,"
+            f" and were skipped. {where}. A line divides only other loose lines of its own layer. If there is a gap, a"
+            " wider --gap may close it."
+        )
+    if tracing.crossing:
+        draft.todo.append(
+            f"Check {_layers(sorted(tracing.crossing))}: {_its(tracing.crossing)} lines cross or divide an outline, and"
+            " every part was taken as solid."
+        )
+    if nested := sorted(tracing.nested_across_clips):
+        draft.todo.append(
+            f"Check {_layers(nested)}: one of {_its(nested)} outlines lies within another, but they are not clipped"
+            " alike. It was taken as solid, and not as a hole."
+        )
 
 
 def _note_clips(curves: list[Curve], draft: Draft) -> None:
@@ -153,11 +169,13 @@ def _note_hatches(curves: list[Curve], draft: Draft) -> None:
     looks = defaultdict(set)
     for curve in curves:
         looks[curve.layer, curve.pattern].add(curve.look)
-    draft.todo += [
-        f"Check layer {layer!r}: its {pattern} hatches differ in colour, scale or angle, but became one material."
-        for (layer, pattern), seen in looks.items()
-        if len(seen) > 1
-    ]
+    unlike = [key for key, seen in looks.items() if len(seen) > 1]
+    if unlike:
+        layers, patterns = (dict.fromkeys(map(str, names)) for names in zip(*unlike, strict=True))
+        draft.todo.append(
+            f"Check {_layers(layers)}: {_its(layers)} {_listed(patterns)} hatches differ in colour, scale or angle, but"
+            " became one material."
+        )
 
 
 def _note_misses(misses: list[Miss], snap: float, draft: Draft) -> None:
@@ -184,17 +202,18 @@ def _note_misses(misses: list[Miss], snap: float, draft: Draft) -> None:
 
 
 def _note_layout(shapes: list[DrawnShape], painting: Painting, gap: float, snap: float, draft: Draft) -> None:
-    draft.notes += [
-        f"Skipped: {count} outlines on layer {material!r}, which others cover wholly."
-        for material, count in painting.hidden.items()
-    ]
+    if painting.hidden:
+        count = painting.hidden.total()
+        draft.notes.append(f"Skipped: {count} outlines on {_layers(painting.hidden)}, which others cover wholly.")
     if painting.filled_slivers:
         draft.notes.append(f"Closed: {painting.filled_slivers} slits between a hole and what lies in it.")
-    draft.todo += [
-        f"Check the order of the regions: {upper!r} and {lower!r} cross {_near(point, draft.unit)}. The later region"
-        f" wins there, which is now {upper!r}."
-        for (lower, upper), point in islice(painting.crossings(shapes).items(), _MOST_LISTED)
-    ]
+    crossings = painting.crossings(shapes)
+    if crossings:
+        pairs = [f"{upper!r} and {lower!r} cross {_near(at, draft.unit)}" for (lower, upper), at in crossings.items()]
+        winner = repr(next(iter(crossings))[1]) if len(pairs) == 1 else "the first of each pair"
+        draft.todo.append(
+            f"Check the order of the regions: {_listed(pairs)}. The later region wins there, which is now {winner}."
+        )
     _note_misses(painting.misses, snap, draft)
     count = len(loose_parts(shapes, gap))
     if count > 1:
@@ -209,18 +228,23 @@ def _area(outline: Ring) -> float:
     return float(outline.polygon.area if outline.contour is None else outline.contour.area)
 
 
+def _add_materials(names: list[str], draft: Draft) -> None:
+    if known := [name for name in names if name in library()]:
+        are = "is the library's material of that name" if len(known) == 1 else "are the library's of those names"
+        draft.notes.append(f"Assumed: {_layers(known)} {are}.")
+    if unknown := [name for name in names if name not in known]:
+        draft.materials |= dict.fromkeys(unknown, TO_FILL_IN)
+        # A letter or two would match anything.
+        alike = dict.fromkeys(repr(entry.name) for name in unknown if len(name) > 2 for entry in named_like(name)[:3])
+        hint = f" The library has {_listed(alike)}." if alike else ""
+        draft.todo.append(f"Give the k of {_listed(list(map(repr, unknown)))}.{hint}")
+
+
 def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
     names: dict[str, str] = {}
     for layer in dict.fromkeys(region.material for region in regions if region.material is not None):
-        names[layer] = name = free_name(layer, names.values())
-        if name in library():
-            draft.notes.append(f"Assumed: layer {name!r} is the library's material of that name.")
-            continue
-        draft.materials[name] = TO_FILL_IN
-        alike = named_like(name)[:3] if len(name) > 2 else []  # a letter or two would match anything
-        draft.todo.append(f"Give the k of {name!r}.")
-        if alike:
-            draft.todo[-1] += f" The library has {', '.join(repr(entry.name) for entry in alike)}."
+        names[layer] = free_name(layer, names.values())
+    _add_materials(list(names.values()), draft)
     for region in regions:
         content: Keys = {"void": True} if region.material is None else {"material": names[region.material]}
         comment = f"{'fills a gap of' if region.is_patch else 'encloses'} {_area(region.ring):.5g} {draft.unit}²"

@@ -1,0 +1,113 @@
+"""What the importer mends in a maker's drawing, and what it must leave alone."""
+
+import runpy
+import tomllib
+from math import pi, tan
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+import pytest
+from test_import import areas, box, imported, things_to_check
+
+import fdheat
+from fdheat.api.reading import from_text
+from fdheat.case.contours import Contour
+from fdheat.importers.dxf.trials import Trials
+from fdheat.solver.making.whole import model_of
+from fdheat.solver.mesh.first import mesh_of
+
+PROFILE = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/profile_drawing.py"))
+
+
+@pytest.fixture(autouse=True)
+def floating_point_faults_raise():
+    """Shapely and ezdxf rely on the defaults."""
+
+
+@pytest.fixture
+def space():
+    return ezdxf.new(units=4).modelspace()
+
+
+def contours(text):
+    return [Contour.of(region["polygon"]) for region in tomllib.loads(text)["regions"] if "polygon" in region]
+
+
+def test_a_profile_comes_mended_and_says_so():
+    text, draft = imported(PROFILE["drawing"]().modelspace())
+    assert "Dropped: 2 specks" in text
+    assert "sides are arcs" in text
+    assert "Check the gaps between 4 pairs of parts" in " ".join(draft.todo)
+    model = model_of(from_text(PROFILE["finished"](text)))
+    assert (draft.snap, model.warnings) == (None, ())
+    assert mesh_of(model.body).cell_count < 4000  # a regression pin
+
+
+@pytest.mark.slow
+def test_a_mended_profile_passes_the_heat_of_one_that_was_drawn_tight():
+    loose, tight = (
+        fdheat.solve(from_text(PROFILE["finished"](imported(PROFILE["drawing"](play).modelspace()).text)), tol=1e-3)
+        for play in (0.03, 0.0)
+    )
+    # The strips' necks are 2.4 mm wide, and the play takes 0.06 mm of that.
+    assert loose.heat_rate("inside").value == pytest.approx(tight.heat_rate("inside").value, rel=0.06 / 2.4)
+
+
+def test_fillets_stay_exact(space):
+    quarter = tan(pi / 8)
+    space.add_lwpolyline(
+        [(0, 0, 0), (40, 0, quarter), (50, 10, 0), (50, 30, 0), (20, 30, -1), (10, 30, 0)], "xyb", close=True
+    )
+    (contour,) = contours(imported(space).text)
+    assert sorted(contour.bulges) == pytest.approx([-1, 0, 0, 0, 0, quarter], abs=1e-6)
+
+
+def test_neighbours_that_divide_one_arc_differently_still_fit(space):
+    space.add_circle((0, 0), 20, dxfattribs={"layer": "core"})
+    start, end = 20 * np.exp(0.3j), 20 * np.exp(2j)
+    corners = [(start, 0), (1.5 * start, tan(1.7 / 4)), (1.5 * end, 0), (end, -tan(1.7 / 4))]
+    space.add_lwpolyline([(z.real, z.imag, b) for z, b in corners], "xyb", close=True, dxfattribs={"layer": "pad"})
+    text, _ = imported(space)
+    assert areas(text) == pytest.approx({"core": 400 * pi, "pad": 1.7 * 250}, rel=1e-4)
+    assert not model_of(from_text(text.replace('"todo"', "1"))).body.gaps
+
+
+def test_a_foil_thinner_than_the_tolerance_keeps_its_thickness(space):
+    space.add_lwpolyline([(0, 0), (3000, 0), (2900, 200), (0, 200)], close=True, dxfattribs={"layer": "wall"})
+    box(space, 100, 200, 2000, 200.05, layer="foil")
+    box(space, 100, 200.05, 2000, 300, layer="board")
+    assert areas(imported(space).text)["foil"] == pytest.approx(1900 * 0.05, rel=1e-6)
+
+
+def test_a_slot_within_one_part_is_no_miss(space):
+    slotted = [(0, 0), (50, 0), (50, 50), (25.2, 50), (25.2, 20), (25, 20), (25, 50), (0, 50)]
+    space.add_lwpolyline(slotted, close=True, dxfattribs={"layer": "a"})
+    box(space, 50.5, 0, 100, 50, layer="b")
+    assert sum(areas(imported(space).text).values()) == pytest.approx(5000 - 0.2 * 30)
+
+
+def test_a_drawing_that_cannot_be_mended_gets_a_snap(space, monkeypatch):
+    monkeypatch.setattr(Trials, "_finished", lambda *_: None)
+    box(space, 0, 0, 50, 50, layer="a")
+    space.add_lwpolyline([(50.25, 0, 0), (100, 0, 0.2), (100, 50, 0), (50.25, 50, 0)], "xyb", close=True)
+    text, draft = imported(space)
+    assert draft.snap == 0.3
+    assert "Check `snap`" in text
+    assert "Arcs became chords" in text
+
+
+def test_a_dozen_alike_remarks_become_one(space):
+    for index in range(12):
+        box(space, 10 * index, 0, 10 * index + 14, 30 - index, layer=f"part {index}")
+    (remark,) = things_to_check(space)
+    assert "'part 1' and 'part 0'" in remark
+    assert "'part 11' and 'part 10'" in remark
+    assert sum(item.startswith("Give the k") for item in imported(space).draft.todo) == 1
+
+
+def test_a_dozen_gaps_make_one_warning():
+    regions = [{"k": 1, "x": [index, index + 0.999], "y": [0, 5]} for index in range(13)]
+    case = {"model": "planar", "regions": regions, "boundaries": {"all": {"on": "bottom", "temperature": 0}}}
+    (warning,) = model_of(fdheat.from_dict(case)).warnings
+    assert "11 more such gaps" in warning
