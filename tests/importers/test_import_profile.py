@@ -13,7 +13,7 @@ from test_import import areas, box, imported, things_to_check
 import fdheat
 from fdheat.api.reading import from_text
 from fdheat.case.contours import Contour
-from fdheat.importers.dxf.trials import Trials
+from fdheat.importers.dxf.trials import Rehearsal
 from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import mesh_of
 
@@ -88,7 +88,7 @@ def test_a_slot_within_one_part_is_no_miss(space):
 
 
 def test_a_drawing_that_cannot_be_mended_gets_a_snap(space, monkeypatch):
-    monkeypatch.setattr(Trials, "_finished", lambda *_: None)
+    monkeypatch.setattr(Rehearsal, "_finished", lambda *_: None)
     box(space, 0, 0, 50, 50, layer="a")
     space.add_lwpolyline([(50.25, 0, 0), (100, 0, 0.2), (100, 50, 0), (50.25, 50, 0)], "xyb", close=True)
     text, draft = imported(space)

@@ -70,12 +70,28 @@ def _on_common_nodes(outlines: list[Array], blur: float) -> tuple[Array, list[li
     return points, rings
 
 
+def _lobes(nodes: list[int], points: Array) -> list[list[int]]:
+    """A ring that touches itself, as several that do not. One that closes round a hole cannot be parted so."""
+    lobes, path = [], dict[int, None]()
+    for node in nodes:
+        if node in path:
+            passed = list(path)
+            lobes.append(passed[passed.index(node) :])
+            path = dict.fromkeys(passed[: passed.index(node)])
+        path[node] = None
+    lobes = [lobe for lobe in [*lobes, list(path)] if len(lobe) > 2]
+    turns = {shapely.LinearRing(points[lobe]).is_ccw for lobe in lobes}
+    return lobes if len(turns) < 2 else [nodes]
+
+
 class Borders:
     """Of several outlines, each given by its corners."""
 
     def __init__(self, outlines: list[Array], arcs: DrawnArcs, step: float) -> None:
         self._arcs, self._step = arcs, step
         self.points, rings = _on_common_nodes(outlines, BLUR * step)
+        lobes = [(index, lobe) for index, nodes in enumerate(rings) for lobe in _lobes(nodes, self.points)]
+        self.sources, rings = [index for index, _ in lobes], [lobe for _, lobe in lobes]  # each ring's outline
         owners = defaultdict(set)
         for index, nodes in enumerate(rings):
             for edge in pairwise(nodes + nodes[:1]):
@@ -85,7 +101,7 @@ class Borders:
         self._moved_to = np.arange(len(self.points))  # of each node
         self._known: dict[tuple[int, ...], _Border] = {}
         # Each ring's borders, and whether it runs against each.
-        self._rings = [list(map(self._border, self._chains(nodes))) if len(nodes) > 2 else [] for nodes in rings]
+        self._rings = [list(map(self._border, self._chains(nodes))) for nodes in rings]
         self.neighbours = [
             {other for edge in pairwise(nodes + nodes[:1]) for other in owners[min(edge), max(edge)]} - {index}
             for index, nodes in enumerate(rings)
@@ -196,11 +212,11 @@ class Borders:
         return any(changes)
 
     def contours(self) -> list[Contour | None]:
-        """Of each outline. One that rounding has left no area has None."""
-        waiting = {index for index, borders in enumerate(self._rings) if borders}
+        """Of each ring. One that rounding has left no area has None."""
+        waiting = set(range(len(self._rings)))
         while waiting:
             index = waiting.pop()
             if self._uncross(index):
-                waiting |= {index} | {other for other in self.neighbours[index] if self._rings[other]}
-        outlines = [self._sides(index)[1] if own else np.zeros((0, 3)) for index, own in enumerate(self._rings)]
+                waiting |= {index} | self.neighbours[index]
+        outlines = [self._sides(index)[1] for index in range(len(self._rings))]
         return [Contour.of(own.tolist()) if len(own) > 2 or own[:, 2].any() else None for own in outlines]

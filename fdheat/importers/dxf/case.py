@@ -24,7 +24,7 @@ from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_sever
 from .mending import Mender, without_specks
 from .misses import Miss
 from .outlines import DrawnShape, Ring, Tracing
-from .trials import STAND_IN, Mended, Trials, shape_keys
+from .trials import STAND_IN, Mended, Rehearsal, shape_keys
 
 # By their numbers in $INSUNITS.
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
@@ -332,7 +332,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
     painting = Painting(shapes, gap, tolerance, step)
     snaps = _snaps(painting, gap, decimals)
-    mended = Trials(Mender(arcs, tolerance, step), unit, metres, decimals, gap).mended(painting, snaps)
+    mended = Rehearsal(Mender(arcs, tolerance, step), unit, metres, decimals, gap).mended(painting, snaps)
     regions, snap = mended.regions, mended.snap
     draft.snap = snap if mended.needs_snap else None
     _note_mending(mended, tolerance, draft)

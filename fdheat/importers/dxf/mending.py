@@ -93,10 +93,11 @@ class Mender:
         spaces = [space for part in self._union([solid, *narrow]) for space in self._holes(part)]
         pockets = [space for space in spaces if not centres.intersects(space)]
         marked, blur = shapely.STRtree(slips), BLUR * self.step
+        walls = solid.buffer(blur, quad_segs=1)
         return [
             piece
             for gap in self._without(shapely.MultiPolygon(self._union(narrow + pockets)), solid)
-            if marked.query(gap, "dwithin", blur).size or gap.distance(wide) > self.tolerance
+            if marked.query(gap, "dwithin", blur).size or walls.covers(gap.exterior)
             for piece in self._with_straight_mouths(gap, solid)
         ]
 
@@ -150,7 +151,7 @@ class Mender:
         """
         outlines = [shapely.get_coordinates(coat.ring.polygon.exterior)[:-1] for coat in coats]
         borders, bent = Borders(outlines, self.arcs, self.step), []
-        dropped = borders.drop_short_sides(shortest)
+        coats, dropped = [coats[source] for source in borders.sources], borders.drop_short_sides(shortest)
         for coat, contour, neighbours in zip(coats, borders.contours(), borders.neighbours, strict=True):
             if coat.ring.circle and all(coats[other].ring.circle for other in neighbours):
                 bent.append(coat)

@@ -47,7 +47,7 @@ class Mended:
 
 
 @dataclass(frozen=True)
-class Trials:
+class Rehearsal:
     mender: Mender
     unit: str
     metres: float  # in the unit

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from fdheat.case.contours import Bends
 from fdheat.solver.model.section import Gap, Section, Shape
@@ -101,7 +102,12 @@ def bridges(section: Section, frame: Frame, near: NearMisses) -> Array:
         just_outside = (distance > radius + 4 * frame.resolution) & (distance <= radius + frame.hairline)
         close = just_outside & ((radial * normals).sum(axis=1) < _FACING * distance)
         edges.append(np.stack([ends[close], centre + radial[close] * radius / distance[close, None]], axis=1))
-    return np.concatenate(edges)
+    found, chords = np.concatenate(edges), near.sides.ends[near.sides.curved]
+    if not len(chords):
+        return found
+    # The chord of an arc would shut off nothing but that arc's own bulge.
+    apart, _ = KDTree(np.concatenate([chords, chords[:, ::-1]]).reshape(-1, 4)).query(found.reshape(-1, 4))
+    return found[apart > 4 * frame.resolution]
 
 
 def _neighbours(painted: Painted, edges: Array, face: int) -> tuple[int, int] | None:
