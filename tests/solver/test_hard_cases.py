@@ -99,7 +99,7 @@ def test_refinement_goes_on_while_it_closes_in_on_a_thin_pin():
 @pytest.mark.parametrize("degree", [1, None])
 def test_a_step_in_a_flux_or_a_source_gets_a_line(model, degree):
     """Within a cell, it could lie between the cell's side and all of its samples."""
-    block = {"k": 1, "x": [0, 1], "y": [0, 1], "source": "10 * max(0, sign(x - 0.499))"}
+    block = {"k": 1, "x": [0, 1], "y": [0, 1], "source": "10 * max(0, sign(x^2 - 0.499^2))"}
     boundaries = {"in": {"on": "xmin", "heat_flux": "100 * max(0, sign(y - 0.333))"}, "out": Fixed(0, on="xmax")}
     regions = [block | ({"z": [0, 1]} if model == "solid" else {})]
     case = fdheat.from_dict({"model": model, "regions": regions, "boundaries": boundaries})

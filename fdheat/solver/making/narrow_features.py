@@ -37,6 +37,11 @@ _SPACING, _NO_TAIL = 4.0, 1e-14
 # A step or a kink is looked for with samples this part of the body apart. Their fourth difference is then under the
 # faint part of any function that is smooth and not narrow.
 _BREAK_SPACING = 1e-4
+# Elsewhere a step is looked for at so many samples along an axis. It changes the function this many times more than
+# the intervals beside it do, and is made within the third figure's part of the body.
+_STEP_SAMPLES, _STEP_PROMINENCE, _STEP_WIDTH = 509, 4.0, 1e-10
+# A step is square to an axis if it stays where it is when its line is moved by this part of the body.
+_ASIDE = 1e-3
 _BISECTIONS = 45
 # An expression with more centres along one axis is not one that a person wrote; the first ones are followed.
 _MOST_CENTRES = 24
@@ -107,6 +112,21 @@ class _Ray:
         values = self.at(spacing * np.arange(-2.5, 3))
         return bool(np.abs(np.diff(values, 4, axis=1)).max() > _FAINT * np.abs(values).max())
 
+    def steps(self, length: float, aside: Array) -> Iterator[float]:
+        """The distances of the steps that are square to the axis. `aside` moves each line a little."""
+        distances = length * (np.arange(_STEP_SAMPLES) + 1 / np.pi) / _STEP_SAMPLES  # off all round numbers
+        values = self.at(distances)
+        changes, faint = np.abs(np.diff(values, axis=1)), _FAINT * np.abs(values).max()
+        beside = np.pad(changes, ((0, 0), (1, 1)), mode="reflect")
+        stands_out = changes > np.maximum(_STEP_PROMINENCE * np.maximum(beside[:, :-2], beside[:, 2:]), faint)
+        moved = _Ray(self._function, self._through + aside, self._axis, self._direction)
+        for interval in np.flatnonzero(stands_out.any(axis=0))[:_MOST_CENTRES].tolist():
+            line = int((changes * stands_out)[:, interval].argmax())
+            distance = self._halfway(line, *distances[interval : interval + 2])
+            before, after = moved.at(distance + _STEP_WIDTH * length * np.array([-1, 1]))[line]
+            if abs(after - before) > changes[line, interval] / 2:
+                yield distance
+
     def _halfway(self, line: int, near: float, far: float) -> float:
         """Where half of a change is made. Bisection finds the very edge of a spot that has a sharp one."""
         at_near, at_far = self.at(np.array([near, far]))[line]
@@ -133,6 +153,18 @@ def _lines_for(function: Function, box: Array, size: float) -> Iterator[tuple[in
                 yield from ((axis, centre + direction * distance) for distance in [0.0, *distances] if distance < room)
             elif size and direction > 0 and low < centre < high and ray.breaks(_BREAK_SPACING * size):
                 yield axis, centre
+
+
+def _steps_in(function: Function, box: Array) -> Iterator[tuple[int, float]]:
+    """Each with its axis. All cells along such a step would miss it alike, so their errors would not cancel."""
+    if not np.isfinite(box).all():
+        return
+    middle = box.mean(axis=1)
+    points = np.array(list(product(*zip(box[:, 0], middle, box[:, 1], strict=True))))
+    for axis, (low, high) in enumerate(box.tolist()):
+        through = points[points[:, axis] == low]
+        aside = _ASIDE * np.ptp(box, axis=1) * np.where(through > middle, -1, 1) * (np.arange(len(box)) != axis)
+        yield from ((axis, low + distance) for distance in _Ray(function, through, axis, 1).steps(high - low, aside))
 
 
 def _boxes(body: Body) -> tuple[Array, list[Array], float]:
@@ -162,4 +194,8 @@ def with_features(model: Model) -> Model:
     for function, box in searches:
         for axis, coordinate in _lines_for(function, box, size) if function.of_position else ():
             lines[axis].add(coordinate)
+    for function, box in searches:
+        for axis, coordinate in _steps_in(function, box) if function.of_position else ():
+            if all(abs(coordinate - line) > _STEP_WIDTH * size for line in lines[axis]):
+                lines[axis].add(coordinate)
     return replace(model, body=replace(model.body, features=tuple(np.array(sorted(on_axis)) for on_axis in lines)))
