@@ -53,13 +53,12 @@ def _unpacked() -> TemporaryDirectory[str]:
     return folder
 
 
-def timed(job: Job, warm_up: Job | None = None, runs: int = 5, released: bool = False) -> Timed:
-    """The best of some runs. By default the job warms up at a loose tolerance."""
+def run_python(arguments: list[str], released: bool, given: str = "") -> str:
+    """What a process prints that has the release's fdheat, or the present one."""
     code = _unpacked().name if released else str(_ROOT)
-    warm_up = warm_up or (job[0], "solve", [0.3], {})
     done = subprocess.run(
-        [sys.executable, "-c", _JOB],
-        input=json.dumps([warm_up, job, runs]),
+        [sys.executable, *arguments],
+        input=given,
         cwd=code,
         env=os.environ | {"PYTHONPATH": code},
         capture_output=True,
@@ -67,5 +66,11 @@ def timed(job: Job, warm_up: Job | None = None, runs: int = 5, released: bool = 
     )
     if done.returncode:
         raise SystemExit(done.stderr)
-    seconds, kilobytes, outcome = json.loads(done.stdout)
+    return done.stdout
+
+
+def timed(job: Job, warm_up: Job | None = None, runs: int = 5, released: bool = False) -> Timed:
+    """The best of some runs. By default the job warms up at a loose tolerance."""
+    warm_up = warm_up or (job[0], "solve", [0.3], {})
+    seconds, kilobytes, outcome = json.loads(run_python(["-c", _JOB], released, json.dumps([warm_up, job, runs])))
     return Timed(seconds, kilobytes / 1024, outcome)

@@ -8,8 +8,8 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parent.parent / "validation"))
 
 # Memory comes first, since the others leave gigabytes in the process.
-SECTIONS = ("memory", "solids", "variants", "accuracy", "demanding", "grids", "scaling", "fins", "process", "explorer")
-SECTIONS += ("kernels", "regions")
+SECTIONS = ("memory", "solids", "drawings", "variants", "accuracy", "demanding", "grids", "scaling", "fins")
+SECTIONS += ("process", "explorer", "kernels", "regions")
 
 if __name__ == "__main__":
     from common import Page, machine
@@ -29,7 +29,7 @@ if __name__ == "__main__":
         " the `benchmark` extra, Chromium, and the system package `libhypre-dev` for hypre."
         " Each time is the best of several warm runs,"
         " unless a run takes over five seconds. fdheat is timed from the loaded case to the result. Compare the"
-        " ratios within this page, and not the seconds across machines. On a shared machine, even a ratio can differ by"
+        " ratios within a section, and not the seconds across machines. On a shared machine, even a ratio can differ by"
         " a factor of two from one run to the next.\n\n" + machine()
     )
     for name in options.sections or SECTIONS:
