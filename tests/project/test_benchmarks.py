@@ -14,6 +14,7 @@ def test_the_benchmarks_run_and_their_answers_agree(tmp_path):
         "scaling",
         "fins",
         "regions",
+        "drawings",
         "--quick",
         "--out",
         tmp_path,
