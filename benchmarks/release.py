@@ -60,7 +60,7 @@ def run_python(arguments: list[str], released: bool, given: str = "") -> str:
         [sys.executable, *arguments],
         input=given,
         cwd=code,
-        env=os.environ | {"PYTHONPATH": code},
+        env=os.environ | {"PYTHONPATH": code, "OPENBLAS_NUM_THREADS": "1"},  # as the command sets it
         capture_output=True,
         encoding="utf-8",
     )

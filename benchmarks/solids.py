@@ -133,7 +133,8 @@ def measure(page: Page) -> None:
     page.text(
         "## Solids\n\nThese are a [building's corner](../cases/iso-10211-case-3.toml), an [iron bar through"
         " insulation](../cases/iso-10211-case-4.toml), and a floor slab on endless ground. A default solve gives every"
-        " temperature a bar too. A ratio is the other's time over fdheat's."
+        " temperature a bar too. A ratio is the other's time over fdheat's. Beside the release, both have"
+        " BLAS on one thread, as the command has."
     )
     _beside_the_release(page)
     if page.has("ngsolve"):
