@@ -44,8 +44,13 @@ def seconds(time: float) -> str:
     return f"{time:.3g} s" if time >= 1 else f"{1e3 * time:.3g} ms"
 
 
+def rounded(ratio: float) -> str:
+    """To two digits, with no exponent."""
+    return f"{float(f'{ratio:.2g}'):g}"
+
+
 def span(ratios: list[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{float(f'{ratio:.2g}'):g}" for ratio in (min(ratios), max(ratios))))
+    return " to ".join(dict.fromkeys(map(rounded, (min(ratios), max(ratios)))))
 
 
 def machine() -> str:

@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from common import Page, best_of, example, seconds, span
+from common import Page, best_of, example, rounded, seconds, span
 from release import RELEASE, timed
 
 import fdheat
@@ -53,7 +53,8 @@ def _beside_the_release(page: Page) -> None:
             raise SystemExit(f"{title}: {now.outcome['warnings']}")
         if tol != 1e-5:  # the release stops at its size limit
             before = timed((document, "solve", [tol], options), released=True)
-            old, then = _first_rate(before.outcome), f"{seconds(before.seconds)}: {before.seconds / now.seconds:.2g}"
+            old = _first_rate(before.outcome)
+            then = f"{seconds(before.seconds)}: {rounded(before.seconds / now.seconds)}"
             if abs(old["value"] - rate["value"]) > old["error"] + rate["error"]:
                 raise SystemExit(f"{title}: {rate}, but the release gives {old}")
         kind, size = "proven" if rate["guaranteed"] else "estimated", f"{now.outcome['cells']:,}"

@@ -4,7 +4,7 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-from common import Page, best_of, example, seconds
+from common import Page, best_of, example, rounded, seconds
 from release import RELEASE, timed
 
 import fdheat
@@ -45,7 +45,7 @@ def _walls(page: Page) -> None:
         f"The [steel stud wall](../cases/steel-stud-wall.toml) gets {count} sheets and {count} spacings, and each"
         " U-value is proven to 1e-4. NGSolve meshes and solves each at its best setting, with the geometry ready made."
     )
-    page.table(["way", "time", "ratio"], [[way, seconds(time), f"{time / ours:.3g}"] for way, time in ways.items()])
+    page.table(["way", "time", "ratio"], [[way, seconds(time), rounded(time / ours)] for way, time in ways.items()])
     page.advise(f"**For many variants,** `sweep` with `results` proves {count**2:,} stud walls in {seconds(ours)}.")
 
 

@@ -200,3 +200,10 @@ def test_a_map_uses_variants(learnt):
     case = section([{"k": 2, "x": [0, "t"], "y": [0, 1]}], HOT_COLD, formulas={"f": {"gives": "u_value", "value": 2}})
     (within,) = fdheat.maps(case, {"t": "0.5:2:40"}, workers=1).formulas["f"].within[5]["t"]
     assert within == pytest.approx((0.95, 1.05), rel=0.011) and learnt
+
+
+def test_points_that_share_a_circles_radius_are_variants_of_each_other(alone):
+    regions = [BRIDGE[0], {"k": "k", "circle": {"center": [0.15, 0.5], "radius": "top / 10"}}]
+    swept = fdheat.sweep(section(regions), {"top": [0.5, 0.8], "k": "1:5:24"}, 1e-3, results=["conductance"], workers=1)
+    assert len(alone) < 4
+    assert_agree(swept, ["conductance"], tol=1e-3)

@@ -26,4 +26,4 @@ def check_model(case: Case, model: Model) -> None:
             _check_between(case, model, (key, "between"))
         elif not model.driving_temperatures:
             remedy = "; with more, name two boundaries in `between`" if model.linear and key != "frame" else ""
-            raise CaseError(f"needs a linear case driven only by two constant temperatures{remedy}", (key,))
+            raise CaseError(f"needs a linear case driven only by two constant temperatures that differ{remedy}", (key,))

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from fdheat.case.keys.base import Case
+from fdheat.case.keys.paths import kind_of
+from fdheat.case.quantities.units import LENGTH
 from fdheat.compare.own_language import results_named
 from fdheat.results.paths import full_name, kind_of_result
 from fdheat.solver.adapt.targets import Targets
@@ -106,9 +108,18 @@ def solve_variants(
         signs = CoordinateOrder(at_first, keys).signs(keys, len(points))
     except (Unfit, CaseError):
         return
-    orders = distinct_rows(signs)[1]
-    for order in np.flatnonzero(np.bincount(orders) >= FEWEST_VARIANTS):
-        with suppress(Unfit, CaseError):
-            yield from _of_family(
-                case, [points[index] for index in np.flatnonzero(orders == order)], names, options, targets
-            )
+    lengths = np.reshape([values for place, values in keys.items() if kind_of(place) == LENGTH], (-1, len(points))).T
+    waiting = {tuple(point.values()): index for index, point in enumerate(points)}
+    # First the points whose blocks lie in one order. If their sizes rule that out, those that share their sizes.
+    for alike in [signs, *([lengths] if np.ptp(lengths, axis=0).any() else [])]:
+        indices = np.array(list(waiting.values()), int)
+        if len(indices) < FEWEST_VARIANTS:
+            return
+        families = distinct_rows(alike[indices])[1]
+        for family in np.flatnonzero(np.bincount(families) >= FEWEST_VARIANTS):
+            members = [points[index] for index in indices[families == family]]
+            with suppress(Unfit, CaseError):
+                for solved in _of_family(case, members, names, options, targets):
+                    for point in solved:
+                        del waiting[point.key]
+                    yield solved
