@@ -11,11 +11,13 @@ from release import RELEASE, run_python, timed
 
 # The two importers close the strips' play in different ways, so the cases differ a little.
 _AGREEMENT = 0.03
+# The release would take a speck outside this for a second detail.
+_WINDOW = ("--window", "-7", "-1", "39", "71")
 
 
 def _imported(path: Path, released: bool) -> dict[str, Any]:
     case = path.with_name(f"released-{released}.toml")
-    run_python(["-m", "fdheat", "import", str(path), "--out", str(case)], released)
+    run_python(["-m", "fdheat", "import", str(path), "--out", str(case), *_WINDOW], released)
     return tomllib.loads(finished(case.read_text(encoding="utf-8")))
 
 

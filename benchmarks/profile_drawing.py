@@ -18,13 +18,14 @@ Corners = list[tuple[float, float, float]]
 
 PLAY = 0.12  # between each strip and the sides of its grooves
 _STRIPS_AT, _HEIGHT = (8.0, 22.0), 70.0
+# The films end short of the grooves, so that none acts within a strip's play.
 _BOUNDARIES = """[boundaries.inside]
-on = { x = [-inf, inf], y = [50, inf] }
+on = { x = [-inf, inf], y = [52, inf] }
 resistance = 0.13
 ambient = 20
 
 [boundaries.outside]
-on = { x = [-inf, inf], y = [-inf, 20] }
+on = { x = [-inf, inf], y = [-inf, 18] }
 resistance = 0.04
 ambient = 0
 """

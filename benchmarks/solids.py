@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from common import Page, best_of, example, rounded, seconds, span
+from common import Page, best_of, example, rounded, seconds
 from release import RELEASE, timed
 
 import fdheat
@@ -14,7 +14,7 @@ import fdheat
 _TOL = 1e-4
 _GRADINGS = (0.1, 0.2)
 # NGSolve's settings are tried by rising size, up to this many times the first that meets the tolerance.
-_LARGER_TRIED = 1.5
+_LARGER_TRIED = 1.2
 
 
 def _slab_on_ground() -> dict[str, Any]:
@@ -97,36 +97,33 @@ def _beside_ngsolve(page: Page) -> None:
     from audit.body import Body
     from audit.meshes import box_mesh
 
-    rows, ratios = [], []
-    for number in (4,) if page.quick else (3, 4):
-        case = example(f"iso-10211-case-{number}")
-        body, sharp = Body(case._origin.document), fdheat.solve(case, _TOL / 20, only="heat")
-        truth = np.array([surface.heat_rate.value for surface in sharp.boundaries.values()])
-        meshes = {(layers, grading): box_mesh(body, layers, grading) for layers in (1, 2, 3) for grading in _GRADINGS}
-        by_size = sorted((mesh.ne * order**3, order, key) for key, mesh in meshes.items() for order in range(2, 6))
-        reached: list[tuple[float, int, Any, str]] = []
-        for size, order, (layers, grading) in by_size:
-            if reached and size > _LARGER_TRIED * reached[0][1]:
-                break
-            job = partial(_by_ngsolve, body, meshes[layers, grading], order)
-            time, rates = best_of(partial(job, "bddc", 2), 1)
-            if np.abs(rates - truth).max() <= _TOL * np.abs(truth).max():
-                reached.append((time, size, job, f"order {order}, {layers} layers at {grading}"))
-        *_, job, setting = min(reached)
-        ways = [("bddc", 2), ("bddc", 1), ("cholesky", 2)]
-        theirs = min(best_of(partial(job, *way), 2)[0] for way in ways)
-        ours, _ = best_of(partial(fdheat.solve, case, _TOL, only="heat"), 7)
-        ratios.append(theirs / ours)
-        rows.append([f"ISO 10211 case {number}", seconds(ours), setting, f"{seconds(theirs)}: {theirs / ours:.2g}"])
+    case = example("iso-10211-case-3")
+    body, sharp = Body(case._origin.document), fdheat.solve(case, _TOL / 20, only="heat")
+    truth = np.array([surface.heat_rate.value for surface in sharp.boundaries.values()])
+    meshes = {(layers, grading): box_mesh(body, layers, grading) for layers in (1, 2) for grading in _GRADINGS}
+    by_size = sorted((mesh.ne * order**3, order, key) for key, mesh in meshes.items() for order in range(2, 6))
+    reached: list[tuple[float, int, Any, str]] = []
+    for size, order, (layers, grading) in by_size:
+        if reached and size > _LARGER_TRIED * reached[0][1]:
+            break
+        job = partial(_by_ngsolve, body, meshes[layers, grading], order)
+        time, rates = best_of(partial(job, "bddc", 2), 1)
+        if np.abs(rates - truth).max() <= _TOL * np.abs(truth).max():
+            reached.append((time, size, job, f"order {order}, layers: {layers}, grading {grading}"))
+    time, _, job, setting = min(reached)
+    theirs = min(time, *(best_of(partial(job, *way), 1)[0] for way in (("bddc", 1), ("cholesky", 2))))
+    ours, _ = best_of(partial(fdheat.solve, case, _TOL, only="heat"), 7)
     page.text(
         f"NGSolve gets a graded mesh of bricks ready made, and is timed at whichever setting lands within {_TOL:.0e}"
-        " soonest: orders 2 to 5, up to three layers at two gradings, Cholesky or CG with BDDC, and one or two"
-        " threads. It gives no bar, and fdheat proves every heat rate."
+        " soonest. Its orders and up to two layers at two gradings are tried by rising size, with 200 steps of CG with"
+        " BDDC. The best is also tried on one thread, and with Cholesky. It gives no bar, and fdheat proves every heat"
+        " rate."
     )
-    page.table(["case", "fdheat", "NGSolve's best setting", "NGSolve: ratio"], rows)
+    row = ["ISO 10211 case 3", seconds(ours), setting, f"{seconds(theirs)}: {rounded(theirs / ours)}"]
+    page.table(["case", "fdheat", "NGSolve's best setting", "NGSolve: ratio"], [row])
     page.advise(
-        f"**For a solid of boxes,** NGSolve at its best setting takes {span(ratios)} times as long as fdheat to"
-        f" {_TOL:.0e}. For curved solids, transients or flow, use a general finite-element package."
+        f"**For a building's corner,** NGSolve at its best setting takes {rounded(theirs / ours)} times as long as"
+        f" fdheat to {_TOL:.0e}. For curved solids, transients or flow, use a general finite-element package."
     )
 
 
@@ -138,5 +135,5 @@ def measure(page: Page) -> None:
         " BLAS on one thread, as the command has."
     )
     _beside_the_release(page)
-    if page.has("ngsolve"):
+    if not page.quick and page.has("ngsolve"):
         _beside_ngsolve(page)
