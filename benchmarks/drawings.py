@@ -5,36 +5,47 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from common import Page, require_agreement, seconds
+from common import Page, require_agreement, rounded, seconds
 from profile_drawing import drawing, finished
 from release import RELEASE, run_python, timed
 
-# The two importers close the strips' play in different ways, so the cases differ a little.
-_AGREEMENT = 0.03
+# The cavities' conductivities are settled to this part, so two solves of one case agree to it.
+_AGREEMENT = 2e-3
 # The release would take a speck outside this for a second detail.
 _WINDOW = ("--window", "-7", "-1", "39", "71")
 
 
-def _imported(path: Path, released: bool) -> dict[str, Any]:
-    case = path.with_name(f"released-{released}.toml")
-    run_python(["-m", "fdheat", "import", str(path), "--out", str(case), *_WINDOW], released)
-    return tomllib.loads(finished(case.read_text(encoding="utf-8")))
+def _imported(released: bool) -> dict[str, Any]:
+    with TemporaryDirectory() as folder:
+        drawn, case = Path(folder) / "profile.dxf", Path(folder) / "profile.toml"
+        drawing().saveas(drawn)
+        run_python(["-m", "fdheat", "import", str(drawn), "--out", str(case), *_WINDOW], released)
+        return tomllib.loads(finished(case.read_text(encoding="utf-8")))
 
 
 def measure(page: Page) -> None:
-    with TemporaryDirectory() as folder:
-        drawing().saveas(path := Path(folder) / "profile.dxf")
-        versions = {"fdheat": False} | ({} if page.quick else {f"release {RELEASE}": True})
-        runs = {name: timed((_imported(path, old), "solve", [], {}), released=old) for name, old in versions.items()}
-    now, rows = runs["fdheat"], []
-    for name, run in runs.items():
-        conductance = run.outcome["conductance"]["value"]
-        require_agreement(name, conductance, now.outcome["conductance"]["value"], _AGREEMENT)
-        figures = f"{conductance:.4f} W/K", f"{run.outcome['cells']:,}", seconds(run.seconds)
-        rows.append([name, *figures, f"{run.seconds / now.seconds:.2g}"])
+    jobs = {"fdheat": (_imported(released=False), False)}
+    if not page.quick:
+        old_import = _imported(released=True)
+        jobs |= {"fdheat, on the release's import": (old_import, False), f"release {RELEASE}": (old_import, True)}
+    runs = [timed((document, "solve", [], {}), runs=3, released=released) for document, released in jobs.values()]
+    now, conductances = runs[0], [run.outcome["conductance"]["value"] for run in runs]
+    if not page.quick:
+        require_agreement("the release", conductances[2], conductances[1], _AGREEMENT)
+    rows = [
+        [
+            name,
+            f"{watts:.4f} W/K",
+            f"{run.outcome['cells']:,}",
+            seconds(run.seconds),
+            rounded(run.seconds / now.seconds),
+        ]
+        for name, run, watts in zip(jobs, runs, conductances, strict=True)
+    ]
     page.text(
         "## A window profile\n\n`benchmarks/profile_drawing.py` draws an aluminium profile with a thermal break, with"
         " fillets, loose strips and specks. It is imported, gets air in its holes, and is solved with no options."
+        " The release's import leaves slivers along the strips, which lengthen a cavity and so raise its k."
     )
     page.table(["solver", "conductance", "cells", "time", "ratio"], rows)
     page.advise(f"**A window profile from a drawing** takes {seconds(now.seconds)}, with the air in its cavities.")
