@@ -8,9 +8,11 @@ from helpers import HOT_COLD, example
 from typer.testing import CliRunner
 
 import fdheat
+from fdheat.api.options import targets_for
 from fdheat.cli import app
 from fdheat.solver.variants import basis
 from fdheat.studies.sweeps import points, run, variants
+from fdheat.studies.variants.solving import VariantsOnDemand
 
 FILMS = {"inside": {"on": "left", "h": 8, "ambient": "warm"}, "outside": {"on": "right", "h": 25, "ambient": 0}}
 BRIDGE = [
@@ -207,3 +209,23 @@ def test_points_that_share_a_circles_radius_are_variants_of_each_other(alone):
     swept = fdheat.sweep(section(regions), {"top": [0.5, 0.8], "k": "1:5:24"}, 1e-3, results=["conductance"], workers=1)
     assert len(alone) < 4
     assert_agree(swept, ["conductance"], tol=1e-3)
+
+
+def on_demand(case, points, name):
+    return VariantsOnDemand(case, points, [name], targets_for(case, 1e-3, None, None, None))
+
+
+def test_a_shape_factor_does_not_change_with_a_k_that_is_given_for_each_axis():
+    case = section([{"k": ["k", "k"], "x": [0, 1], "y": [0, 2]}], HOT_COLD)
+    numbers = on_demand(case, [{"k": 1.0}, {"k": 3.0}], "shape_factor").numbers({"k": 3.0})
+    assert numbers.get("shape_factor", 2.0) == pytest.approx(2.0)
+
+
+def test_contacts_are_told_apart_where_their_resistances_coincide():
+    regions = [{"name": name, "k": 1, "x": [n, n + 1], "y": [0, 1]} for n, name in enumerate("abc")]
+    contacts = [{"between": ["a", "b"], "resistance": "k"}, {"between": ["b", "c"], "resistance": 2}]
+    case, points = section(regions, HOT_COLD, contacts=contacts), [{"k": 1.0}, {"k": 2.0}]
+    variants = on_demand(case, points, "conductance")
+    for resistance in (2.0, 1.0):
+        truth = 1 / (5 + resistance)
+        assert variants.numbers({"k": resistance}).get("conductance", truth) == pytest.approx(truth, rel=1e-3)

@@ -46,7 +46,7 @@ _BOLDEST_STEP, _BOLDEST_LOCAL_STEP, _MARGIN = 30.0, 6.0, 0.7
 
 
 class _Interval(NamedTuple):
-    """One of the planned space. Its error is expected to be `error`, and its cells' uncertainties `local` too large."""
+    """One of the planned space. `error` is its expected error, and `local` its worst uncertainty over the allowed."""
 
     axis: int
     start: float

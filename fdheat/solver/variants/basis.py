@@ -45,7 +45,7 @@ class Bracket(NamedTuple):
 
     middle: Array
     gap: Array  # the upper form less the lower
-    further: float  # the error from all else, as a part of the conductances
+    other_error: float  # the error from all else, as a part of the conductances
 
     def of(self, rooms: Array, kelvins: Array) -> tuple[Array, Array]:
         """The heat into the rooms that `rooms` weighs, and its error (equation 17). Both are (variants, rooms)."""
@@ -57,7 +57,7 @@ class Bracket(NamedTuple):
             return np.sqrt(np.abs(form(matrix, rooms, rooms) * form(matrix, kelvins, kelvins)))
 
         rooms, kelvins = rooms - rooms[:, -1:], kelvins - kelvins[:, -1:]  # a level that all share drives no heat
-        return form(self.middle, rooms, kelvins), norms(self.gap) / 2 + self.further * norms(self.middle)
+        return form(self.middle, rooms, kelvins), norms(self.gap) / 2 + self.other_error * norms(self.middle)
 
 
 def _stretched(division: Division, like: Division) -> Division:
@@ -80,7 +80,7 @@ class ReducedBasis:
         self._space: Space | None = None
         self._spans: tuple[FieldSpan, FieldSpan] | None = None
         self._variants: list[Variant] = []
-        self._further = 0.0
+        self._other_error = 0.0
 
     def _level(self, model: Model) -> Level:
         """On the present space, with its blocks stretched."""
@@ -122,6 +122,10 @@ class ReducedBasis:
         self._variants.append(variant)
 
     def _sort_by_part(self, level: Level, coordinates: Coordinates) -> None:
+        resistances = [contact.resistance for contact in getattr(level.model.body, "contacts", ())]
+        varied = [resistances[own.number] for own in self._conductors if isinstance(own, ContactOf)]
+        if any(resistances.count(resistance) > 1 for resistance in varied):
+            raise Unfit  # a mesh tells its contacts apart only by their resistances
         parts = weighting_of(level.model, level.mesh, self._conductors, self._stretches)
         surfaces = np.repeat(parts.of_surfaces, coordinates.samples_on_surfaces)
         part = np.append(parts.of_cells[:, coordinates.cells], surfaces)
@@ -149,7 +153,7 @@ class ReducedBasis:
         largest = max(abs(answer.value) for answer in level.heat.values())
         for budget in (answer.budget for answer in level.heat.values() if answer.budget):
             further = budget.error - budget.terms.get("discretisation", 0.0)
-            self._further = max(self._further, _CAUTION * further / largest)
+            self._other_error = max(self._other_error, _CAUTION * further / largest)
 
     def bracket(self, factors: Array) -> Bracket:
         """For rows of factors. The temperatures' least energy is an upper bound, and the fluxes' gives a lower one."""
@@ -158,5 +162,5 @@ class ReducedBasis:
         upper, lower = self._spans[0].least_energies(weights), np.linalg.inv(self._spans[1].least_energies(1 / weights))
         with_last_room = ((0, 0), (0, 1), (0, 1))
         return Bracket(
-            np.pad((upper + lower) / 2, with_last_room), np.pad(upper - lower, with_last_room), self._further
+            np.pad((upper + lower) / 2, with_last_room), np.pad(upper - lower, with_last_room), self._other_error
         )

@@ -28,7 +28,7 @@ class FieldSpan:
         return np.add.reduceat(terms, self._starts, axis=1).T
 
     def add(self, field: Array, data: Array) -> None:
-        """`data` tells how much of each lift's it has."""
+        """`data` has its kelvins or watts for each room. Less that much of each lift, it has none."""
         energy, field = field @ field, field - data @ self._lifts
         for _ in range(2):  # once more, for the digits that the first turn lost
             field = field - (self._free @ field) @ self._free

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,8 +26,12 @@ from .points import OK, Point, solve_point
 FEWEST_VARIANTS = 24
 _DISAGREEMENT = (
     "Variants that were solved together differ from the same variants alone in {}. This is a fault in fdheat: please"
-    " report it. Each is now solved alone, which takes longer."
+    " report it. The rest are now solved alone, which takes longer."
 )
+
+
+class _Disagreement(Exception):
+    """No further variants are trusted."""
 
 
 def _formula_of(case: Case, name: str) -> str | None:
@@ -92,7 +95,7 @@ def _of_family(
         checked = [(own, alone) for own in solved[:1] + solved[-1:] for alone in (first, last) if own.key == alone.key]
         if wrong := [name for pair in checked for name in _disagreements(*pair)]:
             warnings.warn(_DISAGREEMENT.format(", ".join(dict.fromkeys(wrong))), RuntimeWarning, stacklevel=1)
-            return
+            raise _Disagreement
         yield solved
 
 
@@ -118,8 +121,12 @@ def solve_variants(
         families = distinct_rows(alike[indices])[1]
         for family in np.flatnonzero(np.bincount(families) >= FEWEST_VARIANTS):
             members = [points[index] for index in indices[families == family]]
-            with suppress(Unfit, CaseError):
+            try:
                 for solved in _of_family(case, members, names, options, targets):
                     for point in solved:
                         del waiting[point.key]
                     yield solved
+            except (Unfit, CaseError):
+                continue
+            except _Disagreement:
+                return

@@ -69,8 +69,10 @@ class Figures:
         if name not in (*_OF_CONDUCTANCE, *_OF_BRIDGE):
             return _room_of(name) in family.rooms
         if name == "shape_factor":  # it needs one material, which stays one
+            whole = len(model.solids), len(model.coordinates)
             are_whole = [
-                isinstance(own, Conductivity) and len(own.regions) == len(model.solids) for own in family.conductors
+                isinstance(own, Conductivity) and (len(own.regions), len(own.axes)) == whole
+                for own in family.conductors
             ]
             return all(are_whole) and len({medium.k for medium in model.solids}) == 1
         return bool(model.driving_temperatures and (name != "u_value" or opposite_faces(model, family.mesh)))
@@ -85,7 +87,9 @@ class Figures:
 
     def _heat(self, bracket: Bracket, rooms: Array, kelvins: Array) -> Column:
         shape = len(bracket.middle), len(self.rooms)
-        return Column(*bracket.of(np.broadcast_to(1.0 * rooms, shape), np.broadcast_to(1.0 * kelvins, shape)))
+        value, error = bracket.of(np.broadcast_to(1.0 * rooms, shape), np.broadcast_to(1.0 * kelvins, shape))
+        of_widths = AGREEMENT * len(self._family.stretches)  # they are predicted, and not read
+        return Column(value, error + of_widths * np.abs(value))
 
     def _alone(self, room: str) -> Array:
         return np.array([name == room for name in self._family.rooms])

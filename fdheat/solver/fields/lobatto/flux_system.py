@@ -93,15 +93,15 @@ class SubcellSystem:
         film, solid = np.maximum(faces.subcell_shares(finite)[own], weakest), resistance[self._ports]
         self._heaters = inside[self._port_face]
         # The part of a given heat that enters the solid, while the rest returns through the film.
-        self._entering = np.where(held, 0.0, 1 / (1 + film * solid))
-        self._port_conductance = np.where(held, 1 / solid, film * self._entering)
+        self._supplied_share = np.where(held, 0.0, 1 / (1 + film * solid))
+        self._port_conductance = np.where(held, 1 / solid, film * self._supplied_share)
         self._conductance[self._ports[~self._heaters]] = self._port_conductance[~self._heaters]
         if inside.any():  # its own cell takes a heater's heat, and passes this part of it on to the next
             cell, axis = faces.cell, faces.axis
             widths = np.ptp(self._subgrid.mesh.cell_corners(cell), axis=1)[np.arange(len(cell)), axis]
             end_length = widths / (faces.own_degree * (faces.own_degree + 1))  # Lobatto's weight at an end
             own_side = (end_length / k.means[axis, cell])[self._port_face] / self._areas
-            self._entering[self._heaters] = -(own_side / solid)[self._heaters]
+            self._supplied_share[self._heaters] = -(own_side / solid)[self._heaters]
 
     def _prepare(self) -> None:
         """The seven-point scheme with the same conductances, as a preconditioner and for its paths."""
@@ -147,7 +147,7 @@ class SubcellSystem:
         return inner(temperature, out)
 
     def _carried(self, unbalanced: Array) -> Array:
-        """The heat that leaves each subcell along its path, in the forest's order. It is a flow of the plain scheme."""
+        """Undo the mixing along each axis, and sum the imbalance toward the surface. It is in the forest's order."""
         heat = applied(self._subgrid.each("unmixing"), unbalanced).ravel()
         pass_on(self._forest.order, self._forest.onward, heat)
         return heat[self._forest.order]
@@ -167,7 +167,7 @@ class SubcellSystem:
         supplied = faces.subcell_shares(loads.supplied)[own] if loads.supplied.any() else np.zeros(len(self._ports))
         reference = faces.subcell_shares(loads.reference * faces.areas)[own] / self._areas
         inward, flows, jumps = -faces.outward[self._port_face], np.zeros(self._conductance.size), None
-        flows[self._ports] = inward * (self._port_conductance * reference + self._entering * supplied)
+        flows[self._ports] = inward * (self._port_conductance * reference + self._supplied_share * supplied)
         if self._heaters.any():
             jumps = np.zeros(flows.size)
             jumps[self._ports[self._heaters]] = (inward * supplied)[self._heaters]
