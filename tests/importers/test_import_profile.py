@@ -36,7 +36,7 @@ def contours(text):
 
 def test_a_profile_comes_mended_and_says_so():
     text, draft = imported(PROFILE["drawing"]().modelspace())
-    assert "Dropped: 2 specks" in text
+    assert "dropped as specks, 2 in all" in " ".join(draft.todo)
     assert "sides are arcs" in text
     assert "Check the gaps between 4 pairs of parts" in " ".join(draft.todo)
     model = model_of(from_text(PROFILE["finished"](text)))
@@ -111,3 +111,15 @@ def test_a_dozen_gaps_make_one_warning():
     case = {"model": "planar", "regions": regions, "boundaries": {"all": {"on": "bottom", "temperature": 0}}}
     (warning,) = model_of(fdheat.from_dict(case)).warnings
     assert "11 more such gaps" in warning
+
+
+def test_a_dropped_bridge_and_a_filled_lens_must_be_confirmed(space):
+    for layer, outline in {
+        "lower": [(0, 0, 0), (100, 0, 0), (100, 5, 0), (0, 5, 0)],
+        "upper": [(0, 5, -0.003), (100, 5, 0), (100, 10, 0), (0, 10, 0)],
+        "copper": [(50, 2, 0), (50.03, 2, 0), (50.03, 2.03, 0), (50, 2.03, 0)],
+    }.items():
+        space.add_lwpolyline(outline, "xyb", close=True, dxfattribs={"layer": layer})
+    todo = " ".join(imported(space).draft.todo)
+    assert "Check layer 'copper'" in todo and "near (50" in todo
+    assert "Check the slivers between parts that touch, the widest of 0.1" in todo

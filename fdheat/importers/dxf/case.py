@@ -21,7 +21,7 @@ from .arcs import NO_CIRCLE, DrawnArcs
 from .curves import Curve, read_curves
 from .document import read_document
 from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_several_details
-from .mending import Mender, without_specks
+from .mending import Mender, Speck, without_specks
 from .misses import Miss
 from .outlines import DrawnShape, Ring, Tracing
 from .trials import STAND_IN, Mended, Rehearsal, shape_keys
@@ -182,8 +182,9 @@ def _note_misses(misses: list[Miss], snap: float, draft: Draft) -> None:
     closed = [miss for miss in misses if miss.width <= snap]
     if closed:
         widest = max(closed, key=lambda miss: miss.width)
+        pairs = len({miss.parts for miss in closed})
         gaps = (
-            f"gaps between {len({miss.parts for miss in closed})} pairs of parts, the widest of {widest.width:.2g}"
+            f"gaps between {f'{pairs} pairs of' if pairs > 1 else 'two'} parts, the widest of {widest.width:.2g}"
             f" {draft.unit} {_near(widest.place, draft.unit)}"
         )
         draft.todo.append(
@@ -269,10 +270,25 @@ def _snaps(painting: Painting, gap: float, decimals: int) -> list[float]:
 
 def _note_mending(mended: Mended, tolerance: float, draft: Draft) -> None:
     if mended.slivers:
-        widest = f"{max(mended.slivers):.2g} {draft.unit}"
-        draft.notes.append(f"Closed: {len(mended.slivers)} slivers where parts touch, up to {widest} wide.")
+        widest = max(mended.slivers, key=lambda sliver: sliver.width)
+        draft.todo.append(
+            f"Check the slivers between parts that touch, the widest of {widest.width:.2g} {draft.unit}"
+            f" {_near(shapely.get_coordinates(widest.place)[0], draft.unit)}. They were filled. If they are real,"
+            " import again with a smaller --gap."
+        )
     if mended.short_sides:
         draft.notes.append(f"Dropped: {mended.short_sides} sides shorter than {tolerance:g} {draft.unit}.")
+
+
+def _note_specks(specks: list[Speck], size: float, draft: Draft) -> None:
+    """However small, a row of metal bridges can carry most of the heat."""
+    if specks:
+        layers = dict.fromkeys(speck.material for speck in specks)
+        draft.todo.append(
+            f"Check {_layers(layers)}: outlines no more than {size:.2g} {draft.unit} across were dropped as specks,"
+            f" {len(specks)} in all. One is {_near(specks[0].place, draft.unit)}. If they are real, as wires or pins"
+            " are, import again with a smaller --tolerance."
+        )
 
 
 def _count_arcs(regions: list[Coat]) -> int:
@@ -283,7 +299,8 @@ def _note_curves(regions: list[Coat], tracing: Tracing, draft: Draft) -> None:
     within = f"within {tracing.tolerance:g} {draft.unit}"
     arcs = _count_arcs(regions)
     if arcs:
-        draft.notes.append(f"Kept: {arcs} sides are arcs. Where parts meet, they lie {within} of the drawing's.")
+        sides = f"{arcs} sides are arcs" if arcs > 1 else "one side is an arc"
+        draft.notes.append(f"Kept: {sides}. Where parts meet, they lie {within} of the drawing's.")
     edges = [ring(shapely.get_coordinates(coat.ring.polygon)[:-1]) for coat in regions if not coat.ring.circle]
     if not arcs and edges and (tracing.arcs.circles_under(np.concatenate(edges)) != NO_CIRCLE).any():
         draft.notes.append(f"Arcs became chords that lie {within} of them, since the case cannot be meshed with arcs.")
@@ -326,8 +343,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     if not options.window:
         refuse_several_details(shapes, tracing.reach)
     draft.notes.insert(0, note)
-    if specks:
-        draft.notes.append(f"Dropped: {specks} specks, which are outlines no more than {speck:.2g} {unit} across.")
+    _note_specks(specks, speck, draft)
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
         draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
     painting = Painting(shapes, gap, tolerance, step)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from fdheat.solver.model.section import Section
+from fdheat.support.arrays import Array
 
 from .arcs import BLUR, DrawnArcs
 from .borders import Borders
@@ -16,16 +17,26 @@ from .layout import Coat
 from .outlines import DrawnShape, Ring, areas_of
 
 
-def without_specks(shapes: list[DrawnShape], size: float) -> tuple[list[DrawnShape], int]:
-    """And how many outlines were dropped, for being no larger than `size` either way. A circle is always meant."""
+class Speck(NamedTuple):
+    material: str
+    place: Array
+
+
+def without_specks(shapes: list[DrawnShape], size: float) -> tuple[list[DrawnShape], list[Speck]]:
+    """And the outlines that were dropped, for being no larger than `size` either way. A circle is always meant."""
 
     def is_speck(ring: Ring) -> bool:
         left, bottom, right, top = ring.polygon.bounds
         return not ring.circle and max(right - left, top - bottom) <= size
 
-    count = sum(is_speck(ring) for shape in shapes for ring in (shape.outline, *shape.holes))
+    specks = [
+        Speck(shape.material, shapely.get_coordinates(ring.polygon)[0])
+        for shape in shapes
+        for ring in (shape.outline, *shape.holes)
+        if is_speck(ring)
+    ]
     kept = [shape for shape in shapes if not is_speck(shape.outline)]
-    return [replace(shape, holes=tuple(hole for hole in shape.holes if not is_speck(hole))) for shape in kept], count
+    return [replace(shape, holes=tuple(hole for hole in shape.holes if not is_speck(hole))) for shape in kept], specks
 
 
 class Patch(NamedTuple):

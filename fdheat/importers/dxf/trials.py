@@ -1,7 +1,7 @@
 """The steps of mending a drawing. Each is tried as a case, and is kept only if that can be meshed."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -35,6 +35,11 @@ def shape_keys(region: Coat, decimals: int) -> Keys:
     return {"polygon": np.round(polygon.exterior.coords[:-1], decimals).tolist()}
 
 
+class FilledSliver(NamedTuple):
+    width: float
+    place: Any  # Shapely's point
+
+
 @dataclass(frozen=True)
 class Mended:
     """Lengths are in the drawing's unit."""
@@ -42,7 +47,7 @@ class Mended:
     regions: list[Coat]
     snap: float = 0.0  # the width up to which misses are closed
     needs_snap: bool = False  # whether they are still there, for the case's own `snap` to close
-    slivers: tuple[float, ...] = ()  # the widths of the other gaps that were closed
+    slivers: tuple[FilledSliver, ...] = ()  # the other gaps that were closed
     short_sides: int = 0  # that were dropped
 
 
@@ -96,7 +101,8 @@ class Rehearsal:
         tighter = self._bent(closed) if closed else None
         if tighter is None:
             return mended
-        return replace(tighter[0], slivers=tuple(gap.width / self.metres for gap in gaps))
+        slivers = [FilledSliver(gap.width / self.metres, slip) for gap, slip in zip(gaps, slips, strict=True)]
+        return replace(tighter[0], slivers=tuple(slivers))
 
     def mended(self, painting: Painting, snaps: list[float]) -> Mended:
         """With its misses closed up to the first of `snaps` that can be meshed. Failing that, it stays as traced."""

@@ -93,7 +93,8 @@ class Family:
         self._order = CoordinateOrder(case, keys)
         self._conducting = {place: found for place in keys if (found := conductor_at(case, model, place))}
         self.conductors = [conductor for conductor, _ in self._conducting.values()]
-        moves_body = any(kind_of(place) == LENGTH and place[0] not in _BESIDE_THE_BODY for place in keys)
+        moving = [place for place, values in keys.items() if np.ptp(values)]
+        moves_body = any(kind_of(place) == LENGTH and place[0] not in _BESIDE_THE_BODY for place in moving)
         if moves_body and (not isinstance(self.mesh, TensorMesh) or self.mesh.radial or model.body.endless):
             raise Unfit
         self._first_sizes = sizes_of(case, model, self.mesh, self.conductors, np.ones(len(self.conductors)))
