@@ -206,7 +206,7 @@ def test_a_map_uses_variants(learnt):
 
 def test_points_that_share_a_circles_radius_are_variants_of_each_other(alone):
     regions = [BRIDGE[0], {"k": "k", "circle": {"center": [0.15, 0.5], "radius": "top / 10"}}]
-    swept = fdheat.sweep(section(regions), {"top": [0.5, 0.8], "k": "1:5:24"}, 1e-3, results=["conductance"], workers=1)
+    swept = fdheat.sweep(section(regions), {"top": [0.5, 0.8], "k": "1:5:25"}, 1e-3, results=["conductance"], workers=1)
     assert len(alone) < 4
     assert_agree(swept, ["conductance"], tol=1e-3)
 
