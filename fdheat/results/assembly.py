@@ -75,7 +75,12 @@ def _balance(solution: Solution, rates: list[Estimate]) -> float:
 def _error_budget(solution: Solution, rates: list[Estimate]) -> dict[str, float]:
     largest = max(range(len(rates)), key=lambda index: -1.0 if rates[index].value is None else abs(float(rates[index])))
     answer = solution.answers.get(list(reported_rates(solution.model).values())[largest])
-    return dict(answer.budget.terms) if answer and answer.budget else {}
+    if not (answer and answer.budget):
+        return {}
+    terms = dict(answer.budget.terms)
+    if solution.problem.mesh.kind == "boxes":  # programs count on this key in a solid, though higher degrees leave none
+        terms.setdefault("unbalanced_heat", 0.0)
+    return terms
 
 
 def _conductance(solution: Solution) -> Estimate | None:

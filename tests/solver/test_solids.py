@@ -139,3 +139,7 @@ def test_only_a_better_conductor_lessens_a_thin_cell_s_oscillation():
     metal, alike = (np.ones((3, 1, 1, 1)) * np.reshape([1, k], (2, 1, 1)) for k in (99.0, 1.0))
     assert beside_conductors(oscillation, metal)[1, 0].item() == pytest.approx(0.1)
     assert beside_conductors(oscillation, alike)[1, 0].item() == 1
+
+
+def test_a_solids_budget_keeps_its_released_key():
+    assert fdheat.solve(fdheat.load("iso-10211-case-4"), only="heat").error_budget["unbalanced_heat"] == 0
