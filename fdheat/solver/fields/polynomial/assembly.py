@@ -88,5 +88,5 @@ def energy_slope(field: Array, metric: Array, table: Array) -> Array:
 
 def passes_for(condition: float) -> int:
     """Each pass multiplies the error by about the condition times the precision."""
-    gain = min(10 * condition * EPSILON, 0.5)
+    gain = min(10 * max(condition, 1.0) * EPSILON, 0.5)  # a system with no unknowns has the condition 0
     return min(int(np.log(_ROUND_OFF_WANTED) / np.log(gain)) + 1, _MOST_PASSES)
