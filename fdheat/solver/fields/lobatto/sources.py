@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from fdheat.case.quantities.functions import Function, check_reached, of_temperature, sample, slope
+from fdheat.case.quantities.functions import Function, of_temperature, sample
 from fdheat.solver.fields.base import Remainder
 from fdheat.solver.fields.boundary_data import UNSAMPLED_MARGIN
 from fdheat.solver.fields.polynomial.shapes import legendre
+from fdheat.solver.fields.reacting import SampledReactingSources
 from fdheat.solver.fields.volumes.sources import samples_for
 from fdheat.solver.mesh.grid.axis import outer_product
 from fdheat.solver.model.medium import Medium
@@ -85,31 +86,17 @@ class BoxSources:
         return None if watts is None else watts.ravel()
 
 
-class BoxReactingSources:
-    """The sources that depend on T. Arrays are over all samples, and temperatures are above `datum`."""
+class BoxReactingSources(SampledReactingSources):
+    """Arrays are over all samples of the subgrid."""
 
     def __init__(self, model: Model, subgrid: Subgrid, datum: float) -> None:
-        self._subgrid, self._datum = subgrid, datum
-        self._parts: list[tuple[Medium, Array, Array]] = []
-        for index, medium in model.heated_media.items():
-            if of_temperature(medium.source):
-                own = subgrid.on_samples(subgrid.mesh.region == index)
-                self._parts.append((medium, own, subgrid.sample_points(own)))
+        self._subgrid = subgrid
+        super().__init__(model, datum)
 
-    def __bool__(self) -> bool:
-        return bool(self._parts)
+    def _samples_in(self, region: int) -> tuple[Array, Array]:
+        own = self._subgrid.on_samples(self._subgrid.mesh.region == region)
+        return own, self._subgrid.sample_points(own)
 
-    def _watts(self, temperature: Array) -> Array:
-        density = np.zeros(temperature.shape)
-        for medium, own, points in self._parts:
-            density[own] = sample(medium.source, points, medium.place, temperature[own] + self._datum)
-        return density * self._subgrid.sample_volumes
-
-    def slopes(self, temperature: Array) -> Array:
-        """In W/K."""
-        return slope(self._watts, temperature, self._datum)
-
-    def check(self, temperature: Array, doubt: float) -> None:
-        for medium, own, points in self._parts:
-            assert isinstance(medium.source, Function)
-            check_reached(medium.source, points, (*medium.place, "source"), temperature[own] + self._datum, doubt)
+    @property
+    def _volumes(self) -> Array:
+        return self._subgrid.sample_volumes

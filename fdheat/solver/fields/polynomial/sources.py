@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from fdheat.case.quantities.functions import Function, check_reached, of_temperature, sample, slope
+from fdheat.case.quantities.functions import Function, of_temperature, sample
 from fdheat.solver.fields.base import Remainder
 from fdheat.solver.fields.boundary_data import UNSAMPLED_MARGIN
+from fdheat.solver.fields.reacting import SampledReactingSources
 from fdheat.solver.fields.volumes.sources import samples_for
 from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
@@ -78,31 +79,18 @@ class ModalSources:
             self.remainders.append((remainder, np.sqrt(rest**2 @ shares)))
 
 
-class ModalReactingSources:
-    """The sources that depend on T. Arrays are (cells, samples), and temperatures are above `datum`."""
+class ModalReactingSources(SampledReactingSources):
+    """Arrays are (cells, samples)."""
 
     def __init__(self, model: Model, cells: Cells, datum: float) -> None:
-        self._cells, self._datum = cells, datum
-        self._parts: list[tuple[Medium, Array, Array]] = []
-        for index, medium in model.heated_media.items():
-            if of_temperature(medium.source):
-                own = np.flatnonzero(cells.mesh.region[cells.mesh.cells] == index)
-                self._parts.append((medium, own, cells.mapping.of(own).points(cells.element.points).transpose(0, 2, 1)))
+        self._cells = cells
+        super().__init__(model, datum)
 
-    def __bool__(self) -> bool:
-        return bool(self._parts)
+    def _samples_in(self, region: int) -> tuple[Array, Array]:
+        cells = self._cells
+        own = np.flatnonzero(cells.mesh.region[cells.mesh.cells] == region)
+        return own, cells.mapping.of(own).points(cells.element.points).transpose(0, 2, 1)
 
-    def _watts(self, temperature: Array) -> Array:
-        density = np.zeros(temperature.shape)
-        for medium, own, points in self._parts:
-            density[own] = sample(medium.source, points, medium.place, temperature[own] + self._datum)
-        return density * self._cells.volumes
-
-    def slopes(self, temperature: Array) -> Array:
-        """In W/K."""
-        return slope(self._watts, temperature, self._datum)
-
-    def check(self, temperature: Array, doubt: float) -> None:
-        for medium, own, points in self._parts:
-            assert isinstance(medium.source, Function)
-            check_reached(medium.source, points, (*medium.place, "source"), temperature[own] + self._datum, doubt)
+    @property
+    def _volumes(self) -> Array:
+        return self._cells.volumes
