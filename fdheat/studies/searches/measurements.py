@@ -1,16 +1,14 @@
 """Measured results, each with its standard deviation."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fdheat.case.keys.base import Case
-from fdheat.case.keys.types import as_list, read_constant
-from fdheat.case.meaning.scope import Scope
+from fdheat.case.keys.types import as_list
 from fdheat.case.quantities.measures import Measure, read_measure
-from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import METRE, TEMPERATURE, any_unit
-from fdheat.results.paths import is_temperature, kind_of_result, si_unit
+from fdheat.case.quantities.units import TEMPERATURE, any_unit
+from fdheat.results.paths import given_value, is_temperature, kind_of_result, si_unit
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
@@ -45,13 +43,6 @@ class Residual:
 def short_name(name: str) -> str:
     """Of a result."""
     return name.removeprefix("probes.").removeprefix("boundaries.")
-
-
-def result_value(case: Case, name: str, raw: Any) -> float:
-    """A value that a user gives for a result, in the unit of the JSON. Raises ValueError."""
-    kind = kind_of_result(name)
-    scope = Scope(replace(case.units, length=METRE))  # a result that is a length is in metres
-    return float(scope.units.of(kind).from_si(read_constant(raw, Rule(kind), scope)))
 
 
 def _as_measure(raw: Any) -> Measure:
@@ -89,17 +80,21 @@ def _temperature(case: Case, name: str, value: Measure, doubt: Measure) -> Measu
     # After a temperature in °C, a doubt in K is usual. So 45 ± 0.2 K may be either.
     if not value.unit and (unit.scale, unit.offset) != (own.scale, own.offset):
         raise ValueError(f"{value.number:g} could be in {own.name} or in {unit.name}; give it a unit of its own")
-    return Measurement(name, result_value(case, name, _text(*value)), doubt.number * unit.scale / own.scale)
+    return Measurement(
+        name, given_value(case, kind_of_result(name), _text(*value)), doubt.number * unit.scale / own.scale
+    )
 
 
 def _other(case: Case, name: str, value: Measure, doubt: Measure) -> Measurement:
     """A unit that only one of the two has holds for both, as in 120 ± 3 mW."""
     if doubt.unit != "%":
-        measured = result_value(case, name, _text(value.number, value.unit or doubt.unit))
-        return Measurement(name, measured, result_value(case, name, _text(doubt.number, doubt.unit or value.unit)))
+        measured = given_value(case, kind_of_result(name), _text(value.number, value.unit or doubt.unit))
+        return Measurement(
+            name, measured, given_value(case, kind_of_result(name), _text(doubt.number, doubt.unit or value.unit))
+        )
     if not si_unit(name):
         raise ValueError("a doubt in % could be a part of the value or of 1; give plain numbers, as in 0.8+-0.02")
-    measured = result_value(case, name, _text(*value))
+    measured = given_value(case, kind_of_result(name), _text(*value))
     if not measured:
         raise ValueError("its standard deviation must be positive, but is a part of zero")
     return Measurement(name, measured, abs(measured) * doubt.number / 100)

@@ -10,11 +10,9 @@ from typing import Any
 from fdheat.api.result import Result
 from fdheat.api.solving import solve
 from fdheat.case.keys.base import Case
-from fdheat.case.keys.types import as_list, read_constant
-from fdheat.case.meaning.scope import Scope
-from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import CELSIUS, KELVIN, METRE
-from fdheat.results.paths import estimate_in, flattened, full_name, is_temperature, kind_of_result
+from fdheat.case.keys.types import as_list
+from fdheat.case.quantities.units import CELSIUS, KELVIN
+from fdheat.results.paths import estimate_in, flattened, full_name, given_value, is_temperature, kind_of_result
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
@@ -95,9 +93,9 @@ def read_cells(raw: Any) -> list[int]:
 
 def _read_values(case: Case, name: str, raw: Any) -> list[float]:
     """A result that is a length is in metres, and a temperature is in the case's unit."""
-    kind, scope = kind_of_result(name), Scope(replace(case.units, length=METRE))
+    kind = kind_of_result(name)
     try:
-        values = [scope.units.of(kind).from_si(read_constant(item, Rule(kind), scope)) for item in _items(raw)]
+        values = [given_value(case, kind, item) for item in _items(raw)]
     except ValueError as error:
         raise CaseError(f"the values of {name}: {error}") from None
     if not values:
