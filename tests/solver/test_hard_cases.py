@@ -105,3 +105,24 @@ def test_a_step_in_a_flux_or_a_source_gets_a_line(model, degree):
     case = fdheat.from_dict({"model": model, "regions": regions, "boundaries": boundaries})
     result = fdheat.solve(case, 1e-2, only="heat", degree=degree)
     assert result.converged and result.heat_rate("out").value == pytest.approx(-(66.7 + 5.01), rel=1e-6)
+
+
+def test_the_tail_of_a_spot_is_not_lost_in_a_large_cell():
+    block = {"k": 1, "x": [0, 0.2], "y": [0, 0.6], "z": [0, 0.3]}
+    spot = {"on": "xmin", "heat_flux": "1e4 * exp(-((y - 0.333)^2 + (z - 0.14)^2) / 0.004^2)"}
+    case = fdheat.from_dict(
+        {"model": "solid", "regions": [block], "boundaries": {"in": spot, "out": Fixed(0, on="xmax")}}
+    )
+    power = 1e4 * np.pi * 0.004**2
+    assert_holds(fdheat.solve(case, only="heat", degree=1).heat_rate("out"), -power, limit=1e-4 * power)
+
+
+def test_a_given_heat_moves_the_cut_off_out_for_the_temperatures():
+    """The centre of a disk under an even flux q on a half space rises by q a / k."""
+    ground = {"k": 1, "r": [0, np.inf], "z": [-np.inf, 0]}
+    boundaries = {"disk": {"on": {"r": [0, 1], "z": 0}, "heat_flux": 1}, "far": Fixed(0, on="far")}
+    result = fdheat.solve(
+        fdheat.from_dict({"model": "axisymmetric", "regions": [ground], "boundaries": boundaries}), 4e-3
+    )
+    assert not result.warnings
+    assert_holds(result.hottest, 1.0, limit=0.02)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fdheat.solver.bounds.answer import Answer
 from fdheat.solver.bounds.field import FieldBars
+from fdheat.solver.goals.extremes import RegionExtreme, SurfaceExtreme
 from fdheat.solver.goals.heat import reported_rates
 from fdheat.solver.goals.points import Probe
 from fdheat.solver.mesh.first import first_mesh
@@ -31,8 +32,8 @@ def _cut_off(answer: Answer) -> float:
     return answer.budget.terms.get("cut_off", 0.0) if answer.budget else 0.0
 
 
-def _excess(level: Level, endless: frozenset[int], with_field: bool = True) -> float:
-    """The worst cut-off term over its goal's allowance."""
+def _excess(level: Level, endless: frozenset[int], optional: bool = True) -> float:
+    """The worst cut-off term over its goal's allowance. Without `optional`, only of heat rates and probes."""
     rates = [answer for goal, answer in level.heat.items() if endless.isdisjoint(goal.boundaries)]
     # A heat rate that depends on the cut-off cannot serve as the scale.
     sure = [abs(rate.value) for rate in rates if _cut_off(rate) <= CUT_OFF_IN_SCALE * abs(rate.value)]
@@ -40,7 +41,13 @@ def _excess(level: Level, endless: frozenset[int], with_field: bool = True) -> f
     if level.model.probes and excess <= CUT_OFF_SHARE:
         probes = level.bounds.answers([*map(Probe, level.model.probes)], level.allowed_temperature)
         excess = max(excess, max(map(_cut_off, probes.values())) / level.allowed_temperature)
-    if (wanted := level.targets.field) and with_field and excess <= CUT_OFF_SHARE:
+    if optional and level.model.heated and excess <= CUT_OFF_SHARE:
+        # A heat that is given is the same wherever the cut-off lies, so only the temperatures show its effect.
+        peaks = [
+            answer for goal, answer in level.temperatures.items() if isinstance(goal, SurfaceExtreme | RegionExtreme)
+        ]
+        excess = max(excess, max(map(_cut_off, peaks), default=0.0) / level.allowed_temperature)
+    if (wanted := level.targets.field) and optional and excess <= CUT_OFF_SHARE:
         groups = FieldBars(level.fields, level.bounds, wanted.points).over(wanted.allowed)
         excess = max([excess, *map(_cut_off, groups)])
     return excess
@@ -89,7 +96,7 @@ def choose_cutoff(model: Model, tol: float, level_at: Callable[[float, frozenset
     for reach, level in levels.items():
         if _excess(level, endless) <= CUT_OFF_SHARE:
             return level_at(reach, endless)
-    if _excess(far, endless, with_field=False) * far.targets.tol > _SMALL_MATTER:
+    if _excess(far, endless, optional=False) * far.targets.tol > _SMALL_MATTER:
         raise CaseError(
             "there is no steady state: the answer keeps changing as the cut-off moves out. In a plane or along a strip,"
             " 'far' cannot hold a temperature; give the body a finite surface that does",

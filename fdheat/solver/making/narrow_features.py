@@ -33,6 +33,7 @@ _PROMINENCE, _OCTAVES_AWAY = 1.5, 3
 # A change under this part of the function's size is not worth a line.
 _FAINT = 1e-6
 # Each line lies this many times as far out as the last, until the tail has fallen to the second part of the feature.
+# A steep tail that reached into a large cell would pass between that cell's samples.
 _SPACING, _NO_TAIL = 4.0, 1e-14
 # A step or a kink is looked for with samples this part of the body apart. Their fourth difference is then under the
 # faint part of any function that is smooth and not narrow.
@@ -103,7 +104,7 @@ class _Ray:
             if peaks and largest[octave] > _FAINT * np.abs(values).max() and distances[octave] < widest:
                 half_width = self._halfway(int(changes[:, octave].argmax()), *distances[octave : octave + 2])
                 tail = distances[:-1][largest > _NO_TAIL * largest[octave]].max()
-                count = np.log(min(_SPACING * tail, widest, farthest) / half_width) / np.log(_SPACING)
+                count = np.log(min(_SPACING * tail, farthest) / half_width) / np.log(_SPACING)
                 return (half_width * _SPACING ** np.arange(max(int(count), 1) + 1)).tolist()
         return []
 
