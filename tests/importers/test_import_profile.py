@@ -123,3 +123,82 @@ def test_a_dropped_bridge_and_a_filled_lens_must_be_confirmed(space):
     todo = " ".join(imported(space).draft.todo)
     assert "Check layer 'copper'" in todo and "near (50" in todo
     assert "Check the slivers between parts that touch, the widest of 0.1" in todo
+
+
+def sector(space, inner, outer, layer="a", start=0.0, sweep=pi / 2):
+    first, last, bulge = np.exp(1j * start), np.exp(1j * (start + sweep)), tan(sweep / 4)
+    corners = [(inner * first, 0), (outer * first, bulge), (outer * last, 0), (inner * last, -bulge)]
+    space.add_lwpolyline([(z.real, z.imag, b) for z, b in corners], "xyb", close=True, dxfattribs={"layer": layer})
+
+
+def warnings_of(text):
+    return model_of(from_text(text.replace('"todo"', "1"))).warnings
+
+
+SURVEYED = 512345.678 + 5412345.678j
+
+
+@pytest.mark.parametrize(
+    ("drawn_at", "placed_at", "scale"), [(0j, SURVEYED, 1e-3), (0j, SURVEYED, 1e-4), (1e3 * SURVEYED, 0j, 1e-3)]
+)
+def test_arcs_and_circles_survive_the_round_off_of_survey_coordinates(space, drawn_at, placed_at, scale):
+    space.doc.units = 6
+    block = space.doc.blocks.new("part", base_point=(drawn_at.real, drawn_at.imag))
+    sector(block, 20, 50)
+    block.add_circle((25, 25), 5, dxfattribs={"layer": "pin"})
+    for entity in block:
+        entity.translate(drawn_at.real, drawn_at.imag, 0)
+    space.add_blockref("part", (placed_at.real, placed_at.imag), {"xscale": -scale, "yscale": scale, "rotation": 20})
+    text, _ = imported(space)
+    (contour,) = contours(text)
+    assert sorted(contour.bulges) == pytest.approx([-tan(pi / 8), 0, 0, tan(pi / 8)], abs=1e-4)
+    assert tomllib.loads(text)["regions"][1]["circle"]["radius"] == pytest.approx(5 * scale)
+    assert "chords" not in text and not warnings_of(text)
+
+
+def test_round_off_that_is_coarser_than_the_tolerance_is_named(space):
+    space.doc.units = 6
+    box(space, 5e6, 5e6, 5e6 + 0.05, 5e6 + 0.05)
+    assert "round-off" not in imported(space).text
+    assert "The tolerance is 2e-07 m" in imported(space, tolerance=2e-8).text
+
+
+def test_a_drawing_that_is_lost_in_round_off_is_refused(space):
+    box(space, 5e9, 5e9, 5e9 + 1e-3, 5e9 + 1e-3)
+    with pytest.raises(fdheat.CaseError, match="nearer to the origin"):
+        imported(space)
+
+
+@pytest.mark.parametrize("play", [0.0, 0.05])
+def test_the_bore_of_nested_rings_is_one_round_void(space, play):
+    for radius, layer in ((20, "a"), (50, "a"), (50 + play, "b"), (80, "b"), (80 + play, "c"), (90, "c")):
+        space.add_circle((0, 0), radius, dxfattribs={"layer": layer})
+    regions = tomllib.loads(imported(space).text)["regions"]
+    assert [region for region in regions if "void" in region] == [regions[-1]]
+    assert [region["circle"]["radius"] for region in regions] == [90, 80, 50, 20]
+
+
+@pytest.mark.parametrize(("play", "start", "sweep"), [(0.1, 0.0, pi / 2), (0.5, 0.4, 2.0)])
+def test_a_gap_between_sectors_is_filled_up_to_their_corners(space, play, start, sweep):
+    sector(space, 20, 50, "a", start, sweep)
+    sector(space, 50 + play, 80, "b", start, sweep)
+    text, _ = imported(space)
+    assert [len(contour.corners) for contour in contours(text)] == [4, 4]
+    assert not warnings_of(text)
+
+
+def test_a_gap_that_ends_on_a_slanted_face_is_filled_up_to_it(space):
+    for layer, low, high in (("a", 0, 20), ("b", 20.3, 50)):
+        outline = [(0.1 * low, low), (60 + 0.1 * low, low), (60 + 0.1 * high, high), (0.1 * high, high)]
+        space.add_lwpolyline(outline, close=True, dxfattribs={"layer": layer})
+    text, _ = imported(space)
+    assert sum(areas(text).values()) == pytest.approx(60 * 50, rel=1e-7)
+    assert not warnings_of(text)
+
+
+def test_inches_are_named_so_that_they_can_be_read(space):
+    space.doc.units = 1
+    box(space, 0, 0, 5000, 5000)
+    text, _ = imported(space)
+    assert "The drawing is in inches, as it declares." in text
+    assert "Check units.length: in inches, the drawing is 127 m across." in text

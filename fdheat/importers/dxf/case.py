@@ -32,6 +32,9 @@ _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd
 _TOLERANCE, _ROUNDING = 1e-4, 1e-7
 # Rounding may use up half of this tolerance, which leaves the other half for the chords.
 _FINEST_TOLERANCE = 2 * _ROUNDING
+# Nor is rounding finer than this part of the largest coordinate, which is some 50 times its round-off. Any finer, and
+# arcs would be too rough to be known as arcs, and a case file's 15 digits would not hold the coordinates.
+_ROUNDING_FAR_OUT = 1e-14
 # A miss is taken for a slip of the pen up to this many metres, and up to this part of the size.
 _GAP_METRES, _GAP_PART = 1e-3, 1e-2
 # In tolerances: an outline no larger than this is a speck.
@@ -308,6 +311,32 @@ def _note_curves(regions: list[Coat], tracing: Tracing, draft: Draft) -> None:
         draft.notes.append(f"Splines and ellipses became chords that lie {within} of them.")
 
 
+def _in_words(unit: str) -> str:
+    """The symbol of the inch would read as a word."""
+    return "inches" if unit == "in" else unit
+
+
+def _precision(curves: list[Curve], size: float, options: Options, draft: Draft) -> tuple[int, float]:
+    """The decimals to which coordinates are rounded, and the tolerance of chords."""
+    decimals = -math.floor(math.log10(_ROUNDING * size))
+    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, math.floor), _FINEST_TOLERANCE * size)
+    magnitude = max(curve.magnitude for curve in curves)
+    decimals = min(decimals, -math.ceil(math.log10(_ROUNDING_FAR_OUT * magnitude)))
+    finest = 2 * 10.0**-decimals
+    if finest > _GAP_PART * size:
+        raise CaseError(
+            f"is only {size:.2g} {draft.unit} across, which is lost in the round-off of coordinates as large as"
+            f" {magnitude:.2g} {draft.unit}. Move it nearer to the origin"
+        )
+    if finest > tolerance and not math.isclose(finest, tolerance):
+        draft.notes.append(
+            f"The tolerance is {finest:g} {draft.unit}, since the round-off of coordinates as large as {magnitude:.2g}"
+            f" {draft.unit} allows no finer one. For that, move the drawing nearer to the origin."
+        )
+        return decimals, finest
+    return decimals, tolerance
+
+
 def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
     """Its name, its length in metres, and a note."""
     name = given or declared
@@ -317,8 +346,8 @@ def _unit(declared: str | None, given: str | None) -> tuple[str, float, str]:
         unit = read_unit(name, LENGTH)
     except ValueError as error:
         raise CaseError(f"--units: {error}") from None
-    source = "as it declares" if not given else f"as you said; it declares {declared or 'no unit'}"
-    return unit.name, unit.scale, f"The drawing is in {unit.name}, {source}."
+    source = "as it declares" if not given else f"as you said; it declares {_in_words(declared or 'no unit')}"
+    return unit.name, unit.scale, f"The drawing is in {_in_words(unit.name)}, {source}."
 
 
 def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
@@ -329,8 +358,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     draft = Draft(title, unit, notes=remarks.notes, todo=remarks.todo, advice=_ADVICE)
     _note_clips(curves, draft)
     curves, size = _chosen(curves, options, draft)
-    decimals = -math.floor(math.log10(_ROUNDING * size))
-    tolerance = max(options.tolerance or _one_digit(_TOLERANCE * size, math.floor), _FINEST_TOLERANCE * size)
+    decimals, tolerance = _precision(curves, size, options, draft)
     gap = min(_GAP_METRES / metres, _GAP_PART * size) if options.gap is None else options.gap
     # Rounding moves a point by less than a step, so the chords leave that much of the tolerance.
     step = 10.0**-decimals
@@ -345,7 +373,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     draft.notes.insert(0, note)
     _note_specks(specks, speck, draft)
     if not _USUAL_SIZES[0] <= size * metres <= _USUAL_SIZES[1]:
-        draft.todo.append(f"Check units.length: in {unit}, the drawing is {size * metres:.3g} m across.")
+        draft.todo.append(f"Check units.length: in {_in_words(unit)}, the drawing is {size * metres:.3g} m across.")
     painting = Painting(shapes, gap, tolerance, step)
     snaps = _snaps(painting, gap, decimals)
     mended = Rehearsal(Mender(arcs, tolerance, step), unit, metres, decimals, gap).mended(painting, snaps)

@@ -39,6 +39,7 @@ class Curve:
     pattern: str | None = None  # of a hatch
     look: tuple[Any, ...] = ()  # a hatch's colour, scale and angle
     deepest_island: int | None = None  # of a hatch that ignores deeper ones
+    magnitude: float = 0.0  # of the numbers that its coordinates were worked out from, which sets their round-off
 
 
 @dataclass(frozen=True)
@@ -57,12 +58,20 @@ def _circle(entity: Any, placing: Matrix44) -> tuple[float, float, float] | None
     """Unless its block stretches or tilts it."""
     if entity.dxftype() != "CIRCLE":
         return None
-    east, north, west = (np.array(point.xyz[:2]) for point in placing.transform_vertices(entity.vertices([0, 90, 180])))
-    centre = (east + west) / 2
-    first, second = east - centre, north - centre
+    # The radii are placed as directions, since differences of points far from the origin have too few digits.
+    plane = entity.ocs()
+    centre = placing.transform(plane.to_wcs(entity.dxf.center))
+    radii = placing.transform_directions([plane.ux * entity.dxf.radius, plane.uy * entity.dxf.radius])
+    first, second = (np.array(radius.xyz[:2]) for radius in radii)
     radius = float(np.hypot(*first))
     is_round = abs(np.hypot(*second) - radius) <= 1e-9 * radius and abs(first @ second) <= 1e-9 * radius**2
     return (centre[0], centre[1], radius) if is_round else None
+
+
+def _magnitude(paths: tuple[Path, ...], placing: Matrix44) -> float:
+    """A block that was drawn far out and is placed near the origin has a large shift, and keeps its round-off."""
+    farthest = max(np.abs(path.hull[:, :2]).max() for path in paths)
+    return float(max(farthest, abs(placing.origin.x), abs(placing.origin.y)))
 
 
 def _is_of_the_sheet(layer: str) -> bool:
@@ -127,7 +136,8 @@ class _Walk:
         paths = self._paths(entity, setting)
         if not paths:
             return
-        curve = Curve(setting.layer, paths, setting.clip, _circle(entity, setting.placing))
+        circle, magnitude = _circle(entity, setting.placing), _magnitude(paths, setting.placing)
+        curve = Curve(setting.layer, paths, setting.clip, circle, magnitude=magnitude)
         if entity.dxftype() in FILLS:
             look = setting.colour, entity.dxf.pattern_scale, entity.dxf.pattern_angle
             curve = replace(curve, pattern=entity.dxf.pattern_name, look=look)

@@ -105,6 +105,19 @@ class Painting:
                 continue
             self.coats.append(Coat(shape.outline, shape.material))
             self.coats += [Coat(ring, None) for hole in shape.holes for ring in self._left_empty(hole, index)]
+        self.coats = self._without_covered_voids(self.coats)
+
+    def _without_covered_voids(self, coats: list[Coat]) -> list[Coat]:
+        """Where a ring fills a hole, all that is left of that hole is the ring's own, which is painted after it."""
+        polygons = np.array([coat.ring.polygon for coat in coats])
+        tree = shapely.STRtree(polygons)
+
+        def shows(index: int) -> bool:
+            near = tree.query(polygons[index], "intersects")
+            showing = polygons[index].difference(shapely.union_all(polygons[near[near > index]]))
+            return showing.equals(polygons[index]) or showing.area > self._step * showing.length
+
+        return [coat for index, coat in enumerate(coats) if coat.material is not None or shows(index)]
 
     def _later(self, area: Any, index: int) -> Any:
         near = self._tree.query(area, "intersects")

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from fdheat.solver.geometry.gaps import SLENDERNESS
+from fdheat.solver.geometry.plane import directions, ring
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
 
@@ -15,6 +17,12 @@ from .arcs import BLUR, DrawnArcs
 from .borders import Borders
 from .layout import Coat
 from .outlines import DrawnShape, Ring, areas_of
+
+# An outline has a corner where it turns by more than this, in radians. The chords of an arc turn by 0.2 at most.
+_CORNER_TURN = 0.5
+# A gap is filled up to a corner that lies within this part of its mouth's width. A solve would take a notch half as
+# deep for a gap of its own. Far deeper ones are steps that were drawn.
+_CORNER_REACH = 2 / SLENDERNESS
 
 
 class Speck(NamedTuple):
@@ -25,15 +33,15 @@ class Speck(NamedTuple):
 def without_specks(shapes: list[DrawnShape], size: float) -> tuple[list[DrawnShape], list[Speck]]:
     """And the outlines that were dropped, for being no larger than `size` either way. A circle is always meant."""
 
-    def is_speck(ring: Ring) -> bool:
-        left, bottom, right, top = ring.polygon.bounds
-        return not ring.circle and max(right - left, top - bottom) <= size
+    def is_speck(outline: Ring) -> bool:
+        left, bottom, right, top = outline.polygon.bounds
+        return not outline.circle and max(right - left, top - bottom) <= size
 
     specks = [
-        Speck(shape.material, shapely.get_coordinates(ring.polygon)[0])
+        Speck(shape.material, shapely.get_coordinates(outline.polygon)[0])
         for shape in shapes
-        for ring in (shape.outline, *shape.holes)
-        if is_speck(ring)
+        for outline in (shape.outline, *shape.holes)
+        if is_speck(outline)
     ]
     kept = [shape for shape in shapes if not is_speck(shape.outline)]
     return [replace(shape, holes=tuple(hole for hole in shape.holes if not is_speck(hole))) for shape in kept], specks
@@ -56,6 +64,16 @@ def patches_of(section: Section, metres: float) -> list[Patch]:
             area = shapely.Polygon((shapely.get_coordinates(area) + shift) / metres)
             patches.append(Patch(area, owner, gap.between[0] != gap.between[1]))
     return patches
+
+
+def _corners_of(solid: Any) -> Array:
+    corners = []
+    for outline in shapely.get_rings(areas_of(solid)):
+        edges = ring(shapely.get_coordinates(outline)[:-1])
+        heading = directions(edges)
+        cosines = (heading * np.roll(heading, 1, axis=0)).sum(axis=1)
+        corners.append(edges[cosines < np.cos(_CORNER_TURN), 0])
+    return np.concatenate(corners)
 
 
 @dataclass(frozen=True)
@@ -90,6 +108,20 @@ class Mender:
         straight = shapely.MultiPolygon(self._union([shapely.Polygon(corners[on_wall])]))
         return self._without(straight, shapely.union_all([solid, *map(shapely.Polygon, gap.interiors)]))
 
+    def _up_to_corners(self, gap: Any, solid: Any, corners: Array) -> list[Any]:
+        """A mouth runs square to one wall, so it may just miss the corner of that wall and leave a notch."""
+        edges = ring(shapely.get_coordinates(gap.exterior)[:-1])
+        mouths = edges[~shapely.dwithin(solid, shapely.points(edges.mean(axis=1)), BLUR * self.step)]
+        vertices, notches = shapely.get_coordinates(solid), []
+        for mouth in mouths:
+            reach = _CORNER_REACH * np.linalg.norm(mouth[1] - mouth[0])
+            for end in mouth:
+                miss = np.linalg.norm(corners - end, axis=1).min(initial=np.inf)
+                if BLUR * self.step < miss <= reach:
+                    wall = vertices[np.linalg.norm(vertices - end, axis=1) <= miss]
+                    notches.append(shapely.MultiPoint([*mouth, *wall]).convex_hull)
+        return self._without(shapely.MultiPolygon(self._union([gap, *notches])), solid) if notches else [gap]
+
     def _gaps(self, solid: Any, patches: list[Patch], slips: list[Any], snap: float) -> list[Any]:
         """Whole gaps, with the pockets that their pieces shut off.
 
@@ -104,12 +136,13 @@ class Mender:
         spaces = [space for part in self._union([solid, *narrow]) for space in self._holes(part)]
         pockets = [space for space in spaces if not centres.intersects(space)]
         marked, blur = shapely.STRtree(slips), BLUR * self.step
-        walls = solid.buffer(blur, quad_segs=1)
+        walls, corners = solid.buffer(blur, quad_segs=1), _corners_of(solid)
         return [
             piece
             for gap in self._without(shapely.MultiPolygon(self._union(narrow + pockets)), solid)
             if marked.query(gap, "dwithin", blur).size or walls.covers(gap.exterior)
-            for piece in self._with_straight_mouths(gap, solid)
+            for straight in self._with_straight_mouths(gap, solid)
+            for piece in self._up_to_corners(straight, solid, corners)
         ]
 
     def _shares(self, gap: Any, patches: list[Patch]) -> Iterator[tuple[int, Any]]:
