@@ -208,6 +208,7 @@ def test_fins_are_solved_together_for_heat_alone_too():
     case = _plain_fin("annular")
     swept = fdheat.sweep(case, {"h": "1:200:200"}, only="heat")
     assert len({point.values["seconds"] for point in swept.points}) == 1
+    assert "Points solved: 200 together as plain fins." in repr(swept)
     single = solve_point(case, swept.points[7].parameters, {"only": "heat"}).values
     assert [(name, value is None) for name, value in swept.points[7].values.items()] == [
         (name, value is None) for name, value in single.items()

@@ -1,6 +1,7 @@
 """Many variants from a few full solves: against closed forms, and against the same variants solved alone."""
 
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from typer.testing import CliRunner
 import fdheat
 from fdheat.api.options import targets_for
 from fdheat.cli import app
-from fdheat.solver.variants import basis
+from fdheat.solver.variants import basis, span
 from fdheat.studies.sweeps import points, run, variants
 from fdheat.studies.variants.solving import VariantsOnDemand
 
@@ -215,17 +216,66 @@ def on_demand(case, points, name):
     return VariantsOnDemand(case, points, [name], targets_for(case, 1e-3, None, None, None))
 
 
-def test_a_shape_factor_does_not_change_with_a_k_that_is_given_for_each_axis():
-    case = section([{"k": ["k", "k"], "x": [0, 1], "y": [0, 2]}], HOT_COLD)
+@pytest.mark.parametrize(("k", "is_variant"), [("k", True), (["k", "k"], False)])
+def test_a_shape_factor_is_a_variant_only_if_one_key_gives_the_k_of_all_axes(k, is_variant):
+    case = section([{"k": k, "x": [0, 1], "y": [0, 2]}], HOT_COLD)
     numbers = on_demand(case, [{"k": 1.0}, {"k": 3.0}], "shape_factor").numbers({"k": 3.0})
-    assert numbers.get("shape_factor", 2.0) == pytest.approx(2.0)
+    assert numbers.get("shape_factor") == (pytest.approx(2.0) if is_variant else None)
 
 
-def test_contacts_are_told_apart_where_their_resistances_coincide():
+def two_contacts():
+    """The first has the resistance k, and the second has 2."""
     regions = [{"name": name, "k": 1, "x": [n, n + 1], "y": [0, 1]} for n, name in enumerate("abc")]
     contacts = [{"between": ["a", "b"], "resistance": "k"}, {"between": ["b", "c"], "resistance": 2}]
-    case, points = section(regions, HOT_COLD, contacts=contacts), [{"k": 1.0}, {"k": 2.0}]
-    variants = on_demand(case, points, "conductance")
-    for resistance in (2.0, 1.0):
-        truth = 1 / (5 + resistance)
-        assert variants.numbers({"k": resistance}).get("conductance", truth) == pytest.approx(truth, rel=1e-3)
+    return on_demand(section(regions, HOT_COLD, contacts=contacts), [{"k": 1.0}, {"k": 2.0}], "conductance")
+
+
+def test_contacts_that_were_told_apart_stay_so_where_their_resistances_coincide():
+    variants = two_contacts()
+    for resistance in (1.0, 2.0):
+        assert variants.numbers({"k": resistance})["conductance"] == pytest.approx(1 / (5 + resistance), rel=1e-3)
+
+
+def test_variants_are_refused_if_contacts_coincide_in_the_first_full_solve():
+    assert two_contacts().numbers({"k": 2.0}) == {}
+
+
+def test_a_sweep_says_how_its_points_were_solved(tmp_path, monkeypatch):
+    solved, fitting = [], basis.ReducedBasis._fitting_level
+    monkeypatch.setattr(basis.ReducedBasis, "_fitting_level", lambda *given: solved.append(1) or fitting(*given))
+
+    def swept(values):
+        return fdheat.sweep(section(), {"k": values}, 1e-2, results="u_value", workers=1, journal=tmp_path / "journal")
+
+    many = swept("1:30:30")
+    # Two more full solves check the first and the last variant.
+    assert f"Points solved: 29 as variants from {len(solved) + 2} full solves, 1 singly." in repr(many)
+    assert "Points solved: 2 singly, 1 in an earlier run." in repr(swept([1, 1.5, 2.5]))
+    assert "u_value [W/(m² K)]" in repr(many)
+    assert list(many.to_dict()["points"][-1]) == ["parameters", "status", "message", "values"]
+
+
+@pytest.mark.parametrize("place", [0, 3])
+def test_a_k_that_is_lost_in_round_off_gives_no_raw_warning_and_no_wrong_answer(place, monkeypatch):
+    monkeypatch.setattr(variants, "FEWEST_VARIANTS", 3)
+    regions = [{"k": 0.04, "x": [0, 200], "y": [0, 600]}, {"k": "k", "x": [0, 100], "y": [250, 350]}]
+    case = section(regions, units={"length": "mm"})
+    values = np.insert(np.linspace(0.1, 2, 5), place, [1e-17, 2.8e-17, 3.9e-17])
+    with np.errstate(all="warn", under="ignore"), warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        swept = fdheat.sweep(case, {"k": values}, results="u_value", workers=1)
+    assert not raised
+    for point in swept.points:
+        k = point.parameters["k"]
+        assert point.status == "ok" or k < 0.1
+        if point.values:
+            # A k of 1e-9 passes far less heat than the bars can show.
+            truth = fdheat.solve(case.with_parameters(k=max(k, 1e-9)), only="heat").u_value
+            assert abs(point.values["u_value"] - truth.value) <= point.values["u_value.error"] + truth.error
+
+
+def test_small_matrices_that_round_off_has_spoilt_lead_to_single_solves(alone, monkeypatch):
+    monkeypatch.setattr(variants, "FEWEST_VARIANTS", 3)
+    monkeypatch.setattr(span, "_ROUND_OFF", -1.0)  # so that no matrix is positive
+    swept = fdheat.sweep(section(), {"k": "1:9:5"}, 1e-2, results="u_value", workers=1)
+    assert len(alone) == swept.statuses["ok"] == 5

@@ -69,7 +69,10 @@ def _stretched(division: Division, like: Division) -> Division:
 
 
 class ReducedBasis:
-    """The variants differ in their `conductors` and `stretches`. Each of the `rooms` has one temperature."""
+    """The variants differ in their `conductors` and `stretches`. Each of the `rooms` has one temperature.
+
+    A variant at an extreme may overflow. NumPy need not warn of that: its own solve is then not sharp, which is Unfit.
+    """
 
     def __init__(
         self, targets: Targets, rooms: Sequence[HeatRate], conductors: Sequence[Conductor], stretches: Sequence[Stretch]
@@ -109,10 +112,12 @@ class ReducedBasis:
         self._space = level.space
         return level
 
+    @np.errstate(invalid="ignore", over="ignore")
     def prepare(self, variant: Variant) -> None:
         """Make the space fit a variant. It is cheaper to do so for the farthest ones before any is learnt."""
         self._fitting_level(variant.model)
 
+    @np.errstate(invalid="ignore", over="ignore")
     def learn(self, variant: Variant) -> None:
         level = self._fitting_level(variant.model)
         earlier = self._variants if self._spans is None else []
@@ -159,7 +164,11 @@ class ReducedBasis:
         """For rows of factors. The temperatures' least energy is an upper bound, and the fluxes' gives a lower one."""
         assert self._spans is not None
         weights = self._parts.weights(factors)
-        upper, lower = self._spans[0].least_energies(weights), np.linalg.inv(self._spans[1].least_energies(1 / weights))
+        try:
+            upper = self._spans[0].least_energies(weights)
+            lower = np.linalg.inv(self._spans[1].least_energies(1 / weights))
+        except np.linalg.LinAlgError:
+            raise Unfit from None  # the weights span too wide a range for floating point
         with_last_room = ((0, 0), (0, 1), (0, 1))
         return Bracket(
             np.pad((upper + lower) / 2, with_last_room), np.pad(upper - lower, with_last_room), self._other_error

@@ -51,7 +51,8 @@ def chosen_columns(sweep: SweepTable, names: Sequence[str]) -> list[str]:
         if np.nanmax(sweep[column]) - np.nanmin(sweep[column]) > 1e-9 * np.nanmax(np.abs(sweep[column]))
     ]
     deviations = [c for c in estimates if c.endswith(".deviation") and (np.abs(sweep[c]) > sweep[c + ".error"]).any()]
-    return probes[:1] + (moving[:1] or main[: not probes]) + deviations[:3]
+    usual = probes[:1] + (moving[:1] or main[: not probes]) + deviations[:3]
+    return usual or estimates  # a sweep with `results` may have none of the usual ones
 
 
 def _cell(sweep: SweepTable, point: Point, column: str) -> str:
@@ -75,6 +76,8 @@ def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 20
     notes = []
     if len(sweep.points) > most_rows:
         notes.append(f"The first {most_rows} of {len(sweep.points)} points; CSV and JSON hold them all.")
+    if sweep._tally:
+        notes.append(sweep._tally.sentence(sweep.resumed))
     lead = f"{len(sweep.points)} points: " + ", ".join(f"{count} {status}" for status, count in statuses.items())
     said = {point.message: point for point in reversed(sweep.points) if point.message}
     warnings = [

@@ -22,6 +22,7 @@ from .journal import Journal, fingerprint
 from .points import Point, solve_point
 from .ranges import read_values
 from .sweep import Sweep
+from .tally import Tally
 from .variants import solve_variants
 from .workers import Batch, on_cluster, on_this_machine
 
@@ -35,12 +36,15 @@ def _batches(points: Batch, size: int) -> list[Batch]:
 
 
 def _solved(
-    case: Case, points: Batch, options: dict[str, Any], targets: Targets, workers: int | None, scheduler: str | None
-) -> Iterator[list[Point]]:
+    case: Case, points: Batch, options: dict[str, Any], targets: Targets, workers: int | None, scheduler: str | None,
+    tally: Tally,
+) -> Iterator[list[Point]]:  # fmt: skip
     if not scheduler and (fins := solve_plain_fins(case, points, options, targets.tol, targets.temperature_tol)):
+        tally.fins += len(fins)
         yield fins
         solved = {id(point.parameters) for point in fins}
         points = [parameters for parameters in points if id(parameters) not in solved]
+    tally.single += len(points)
     alone = options | {"threads": 1}
     if scheduler:
         yield from on_cluster(case, _batches(points, min(len(points) // 256, 50)), alone, scheduler)
@@ -68,7 +72,7 @@ def _names_asked(results: Sequence[str] | str | None) -> list[str]:
 
 def _with_results(
     case: Case, points: Batch, asked: list[str], options: dict[str, Any], targets: Targets, workers: int | None,
-    scheduler: str | None,
+    scheduler: str | None, tally: Tally,
 ) -> Iterator[list[Point]]:  # fmt: skip
     """The first point that can be solved tells the full names of the results."""
     if all(name.endswith(OF_HEAT) for name in asked):
@@ -80,12 +84,13 @@ def _with_results(
         yield [point.with_only(names)]
         if names:
             break
+    tally.single += count
     points, done = points[count:], set()
-    for together in () if scheduler else solve_variants(case, points, names, options, targets):
+    for together in () if scheduler else solve_variants(case, points, names, options, targets, tally):
         done |= {id(point.parameters) for point in together}
         yield together
     if points := [parameters for parameters in points if id(parameters) not in done]:
-        for some in _solved(case, points, options, targets, workers, scheduler):
+        for some in _solved(case, points, options, targets, workers, scheduler, tally):
             yield [point.with_only(names) for point in some]
 
 
@@ -148,8 +153,9 @@ def sweep(
     done = {point.key: point for point in (record.read() if record else ()) if point.key in wanted}
     resumed = len(done)
     waiting = [dict(zip(axes, key, strict=True)) for key in wanted if key not in done]
+    tally = Tally()
     # A solid's temperatures have a default tolerance of their own.
-    how = options | {"tol": tol}, targets, workers, scheduler
+    how = options | {"tol": tol}, targets, workers, scheduler, tally
     solved = () if not waiting else _with_results(case, waiting, asked, *how) if asked else _solved(case, waiting, *how)
     with progress_bar(False if callable(progress) else progress) as report:
         for points in solved:
@@ -160,4 +166,4 @@ def sweep(
                 progress(len(done), len(wanted))
             elif report:
                 report(len(done) / len(wanted), f"{len(done)} of {len(wanted)} points")
-    return Sweep(case, axes, [done[key] for key in product(*axes.values())], resumed)
+    return Sweep(case, axes, [done[key] for key in product(*axes.values())], resumed, tally)

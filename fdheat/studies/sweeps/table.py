@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from fdheat.support.arrays import Array
 from fdheat.support.files import check_destination, write_text
 
 from .points import Point
+from .tally import Tally
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +28,7 @@ class SweepTable:
     axes: dict[str, list[float]]
     points: list[Point]
     resumed: int = 0  # the points that came from the journal
+    _tally: Tally | None = field(default=None, compare=False)
 
     @cached_property
     def columns(self) -> list[str]:

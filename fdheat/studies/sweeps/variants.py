@@ -21,6 +21,7 @@ from fdheat.support.errors import CaseError
 
 from .columns import formula_column, formula_numbers
 from .points import OK, Point, solve_point
+from .tally import Tally
 
 # With fewer points, the full solves that a family needs would take as long as solving them all.
 FEWEST_VARIANTS = 24
@@ -76,14 +77,17 @@ def _disagreements(together: Point, alone: Point) -> list[str]:
 
 
 def _of_family(
-    case: Case, points: list[dict[str, float]], names: Sequence[str], options: dict[str, Any], targets: Targets
-) -> Iterator[list[Point]]:
+    case: Case, points: list[dict[str, float]], names: Sequence[str], options: dict[str, Any], targets: Targets,
+    tally: Tally,
+) -> Iterator[list[Point]]:  # fmt: skip
     """The first and the last point are solved alone as well. They must agree, and have the same warnings."""
     first, last = (solve_point(case, parameters, options) for parameters in (points[0], points[-1]))
     if not (first.status == last.status == OK and first.message == last.message and {*names} <= first.values.keys()):
         return
     sources = _sources(case, names, first)
-    for indices, columns in Variants(case, points, list(dict.fromkeys(sources.values())), targets).solved(points):
+    variants = Variants(case, points, list(dict.fromkeys(sources.values())), targets)
+    other_solves = tally.full_solves + 2  # for earlier families, and for the first and the last point
+    for indices, columns in variants.solved(points):
         some = [points[index] for index in indices.tolist()]
         numbers = _numbers(case, sources, columns, some)
         rows = np.transpose(list(numbers.values()))
@@ -96,12 +100,16 @@ def _of_family(
         if wrong := [name for pair in checked for name in _disagreements(*pair)]:
             warnings.warn(_DISAGREEMENT.format(", ".join(dict.fromkeys(wrong))), RuntimeWarning, stacklevel=1)
             raise _Disagreement
+        if solved:
+            tally.variants += len(solved)
+            tally.full_solves = other_solves + variants.full_solves
         yield solved
 
 
 def solve_variants(
-    case: Case, points: list[dict[str, float]], names: Sequence[str], options: dict[str, Any], targets: Targets
-) -> Iterator[list[Point]]:
+    case: Case, points: list[dict[str, float]], names: Sequence[str], options: dict[str, Any], targets: Targets,
+    tally: Tally,
+) -> Iterator[list[Point]]:  # fmt: skip
     """Those of the points that can be had so, with the results of these full names alone."""
     if len(points) < FEWEST_VARIANTS or not all(follows_from_heat(name) or _formula_of(case, name) for name in names):
         return
@@ -122,7 +130,7 @@ def solve_variants(
         for family in np.flatnonzero(np.bincount(families) >= FEWEST_VARIANTS):
             members = [points[index] for index in indices[families == family]]
             try:
-                for solved in _of_family(case, members, names, options, targets):
+                for solved in _of_family(case, members, names, options, targets, tally):
                     for point in solved:
                         del waiting[point.key]
                     yield solved

@@ -40,7 +40,12 @@ class Variants:
         self._family, self._tol = Family(case, points), targets.tol
         self._figures = Figures(self._family, names)
         self._basis = ReducedBasis(targets, self._figures.rooms, self._family.conductors, self._family.stretches)
-        self._solves = 0
+        self._prepared = self._solves = 0
+
+    @property
+    def full_solves(self) -> int:
+        """So far. Solving an earlier variant again on a finer mesh does not count."""
+        return self._prepared + self._solves
 
     def _learn(self, members: Members, index: int) -> None:
         self._basis.learn(self._family.variant(members, index))
@@ -54,6 +59,7 @@ class Variants:
             *others, last = _far_apart(members, waiting)
             for index in others:
                 self._basis.prepare(self._family.variant(members, index))
+                self._prepared += 1
             self._learn(members, last)
             unsolved[last] = False
         tries_all = False
