@@ -137,6 +137,7 @@ def solve_for_field(case: Case, points: Array, allowed: Array | float, max_cells
     return solve_to(case, replace(targets, field=wanted))
 
 
+@np.errstate(invalid="ignore", over="ignore")  # an extreme case may overflow, and its answers are then refused
 def solve_to(
     case: Case, targets: Targets, counts: Sequence[int] = (), threads: int | None = None, fin_2d: bool = False,
     progress: Callable[[Step], None] | bool | None = False,

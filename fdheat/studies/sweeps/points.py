@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from fdheat.api.solving import solve
 from fdheat.case.keys.base import Case
 from fdheat.results.paths import flattened, measures_of
@@ -40,9 +38,7 @@ class Point:
 
 def solve_point(case: Case, parameters: dict[str, float], options: dict[str, Any]) -> Point:
     try:
-        # A point at an extreme may overflow. A solve refuses answers that are not finite, and its row then says so.
-        with np.errstate(invalid="ignore", over="ignore"):
-            result = solve(case.with_parameters(**parameters), **options, progress=False)
+        result = solve(case.with_parameters(**parameters), **options, progress=False)
     except CaseError as error:
         return Point(parameters, FAILED, "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults))
     except Exception as error:  # one point, with a user's own function in it, must not cost the others
