@@ -17,7 +17,7 @@ from fdheat.solver.mesh.first import first_mesh
 from fdheat.solver.model.model import Model
 from fdheat.support.errors import CaseError
 
-from .slips import likely_slips
+from .slips import emissivity_warnings, likely_slips
 
 # With this many triangles, the chords of a circle look round.
 _CELLS_ON_ARCS = 4000
@@ -39,6 +39,7 @@ def input_warnings(case: Case, model: Model, mesh: Mesh) -> list[str]:
         *mesh.warnings,
         *path_warnings(model, mesh.parts),
         *missed_face_warnings(model, mesh),
+        *emissivity_warnings(model, mesh),
         *flank_warnings(case, model, mesh),
         *likely_slips(case, model, mesh.regions_present),
     ]

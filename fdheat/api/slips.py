@@ -10,6 +10,7 @@ from fdheat.case.keys.layered import LayeredCase, WallCase
 from fdheat.case.keys.section import SectionCase
 from fdheat.case.quantities.units import KELVIN
 from fdheat.compare.network import radiation_of
+from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
@@ -63,6 +64,28 @@ def _surroundings(model: Model) -> Iterator[str]:
                     f"{boundary.name!r} radiates to {model.units.degrees(radiation.surroundings)},"
                     " which looks like a value in kelvin."
                 )
+
+
+def emissivity_warnings(model: Model, mesh: Mesh) -> list[str]:
+    """A solid's own emissivity counts only toward a cavity or a gap."""
+    own = {index: m for index, m in enumerate(model.media) if m and m.surface_emissivity is not None}
+    has_gaps = any(medium.air or medium.vacuum for medium in model.solids)
+    if own and not has_gaps and not model.exchanging:
+        return [
+            f"The emissivity of {next(iter(own.values())).label!r} has no effect, since it counts only toward a cavity."
+            " That of an outer surface belongs to its boundary."
+        ]
+    warnings = []
+    for index, boundary in enumerate(model.stated_boundaries if own else ()):
+        radiation = radiation_of(boundary)
+        behind = np.unique(mesh.region[mesh.faces.cell[mesh.faces.of(index)]]).tolist()
+        warnings += [
+            f"{boundary.name!r} radiates with its own emissivity, also where it lies on {own[region].label!r}, whose"
+            f" {own[region].surface_emissivity:g} counts only toward a cavity."
+            for region in behind
+            if radiation and region in own and own[region].surface_emissivity != radiation.emissivity
+        ][:1]
+    return warnings
 
 
 def _areas(case: Case) -> Iterator[str]:

@@ -26,6 +26,8 @@ def compare(result: ResultData, solution: Solution, fin_2d: bool) -> dict[str, C
     case, model, mesh = result.case, solution.model, solution.problem.mesh
     if fin_2d and not isinstance(case, FinCase):
         raise CaseError("only a fin can be solved again in 2D", ("model",))
+    if model.exchanging:  # no formula here knows of view factors
+        return {}
     if not all(isinstance(own, _KNOWN_CONDITIONS) for boundary in model.boundaries for own in boundary.conditions):
         return {}
     with unstated():  # the deviation says more than a stated range does

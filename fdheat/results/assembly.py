@@ -110,7 +110,7 @@ def _shape_factor(solution: Solution, conductance: Estimate) -> Estimate | None:
         return None
     if mesh.kind == "line" and mesh.cell_count < mesh.region.size:  # a contact
         return None
-    if any(len(medium.air) > 1 for medium in model.solids):
+    if model.exchanging or any(len(medium.air) > 1 for medium in model.solids):
         return None
     laws = {medium.k for index in mesh.regions_present if (medium := model.media[index])}
     if len(laws) > 1 or len(k := laws.pop()) > 1 or not isinstance(k[0], float):

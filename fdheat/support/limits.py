@@ -6,6 +6,8 @@ VERTICES = 20_000
 CROSSINGS = 400_000
 LAYERS = 5_000
 BOUNDARIES = 200
+# Of the faces in one enclosure. Round an axis each pair of them costs far more.
+RADIATING_FACES = {"planar": 4_000, "axisymmetric": 1_000}
 PROBES = 1_000
 TABLE_ROWS = 50_000
 EXPRESSION_CHARACTERS = 1_000

@@ -68,6 +68,7 @@ _Parameters = Annotated[
     dict[str, float],
     *checked(_parameter_values, {"type": "object", "additionalProperties": VALUE_SCHEMA}),
 ]
+ONLY_IN_SECTIONS = "surfaces radiate to each other only in a planar or an axisymmetric case"
 NOT_ANCHORED = "nothing fixes the temperature: at least one boundary needs temperature, h with ambient, or emissivity"
 
 
@@ -116,6 +117,13 @@ class Case(Part):
                 raise CaseError("needs a section or a solid", ("boundaries", name, "part_of"))
             if boundary.part_of is not None and self.boundaries[boundary.part_of].part_of is not None:
                 raise CaseError(f"{boundary.part_of!r} is itself a part", ("boundaries", name, "part_of"))
+        return self
+
+    @model_validator(mode="after")
+    def _check_view_factors(self) -> Self:
+        for name, boundary in self.boundaries.items():
+            if boundary.view_factors and len(self.coordinates) != 2:
+                raise CaseError(ONLY_IN_SECTIONS, ("boundaries", name, "view_factors"))
         return self
 
     def with_parameters(self, /, **values: float | str) -> "Case":

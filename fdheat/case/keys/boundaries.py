@@ -92,6 +92,7 @@ class StatedBoundary(Part):
     ambient: _Temperature | None = None
     emissivity: Annotated[Value, *quantity(units.RATIO, "fraction", "both")] | None = None
     surroundings: _Temperature | None = None
+    view_factors: StrictBool = False
     heat_flux: HeatFlux | None = None
     heat_rate: HeatRate | None = None
     isothermal: StrictBool = False
@@ -130,6 +131,18 @@ class StatedBoundary(Part):
             raise ValueError("a fin's side cannot be isothermal")
         if self.isothermal and any(map(varies_in_space, vars(self).values())):
             raise ValueError("the condition of an isothermal boundary cannot vary along it")
+        return self
+
+    @model_validator(mode="after")
+    def _check_view_factors(self) -> Self:
+        if not self.view_factors:
+            return self
+        if self.emissivity is None:
+            raise ValueError("view_factors needs emissivity")
+        if not (isinstance(self.emissivity, float) and isinstance(self.radiates_to, float)):
+            raise ValueError("view_factors needs one constant emissivity, and one temperature of the surroundings")
+        if self.isothermal:
+            raise ValueError("an isothermal boundary cannot have view_factors; draw it as a solid with a high k")
         return self
 
     @property

@@ -9,7 +9,7 @@ from fdheat.case.quantities import units
 from fdheat.case.quantities.rules import Rule
 from fdheat.support import limits
 
-from .types import VALUE_SCHEMA, Part, as_list, checked, list_schema, read_constant, with_known_spelling
+from .types import VALUE_SCHEMA, Part, as_list, checked, list_schema, quantity, read_constant, with_known_spelling
 
 
 def _read_table(raw: dict[str, Any], scope: Scope) -> KTable:
@@ -61,3 +61,4 @@ Conductivity = Annotated[
 
 class Material(Part):
     k: Conductivity
+    emissivity: Annotated[float, *quantity(units.RATIO, "fraction")] | None = None  # toward a cavity

@@ -1,7 +1,7 @@
 """Bodies painted from regions: planar, axisymmetric and solid."""
 
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
@@ -11,12 +11,12 @@ from fdheat.case.meaning.scope import Scope
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, Fault, Place
 
-from .base import Case
+from .base import ONLY_IN_SECTIONS, Case
 from .bridges import Chi, Flank, Psi, WindowFrame
 from .materials import Conductivity
 from .types import (
+    AnyEmissivities,
     Conductance,
-    Emissivities,
     MaterialName,
     Part,
     Point,
@@ -29,6 +29,8 @@ from .types import (
     name_of,
     one_of,
 )
+
+_BELONGS_TO_BOUNDARY = "counts only toward a cavity; that of an outer surface belongs to its boundary"
 
 
 class Circle(Part):
@@ -49,8 +51,9 @@ class Region(Part):
     source: Source = 0.0
     boundary: Annotated[str, *name_of("boundary")] | None = None
     void: StrictBool = False
-    cavity: Annotated[str, *one_of("closed", "slightly-ventilated")] | None = None
-    emissivity: Emissivities | None = None
+    cavity: Annotated[str, *one_of("closed", "slightly-ventilated", "vacuum")] | None = None
+    transparent: StrictBool = False
+    emissivity: AnyEmissivities | None = None
 
     @model_validator(mode="after")
     def _check(self, info: ValidationInfo) -> Self:
@@ -62,8 +65,7 @@ class Region(Part):
             raise ValueError(f"needs ranges for {' and '.join(axes)}{others}; it has {', '.join(shape) or 'no shape'}")
         if len(self.given("material", "k", "boundary", "cavity")) + self.void != 1:
             raise ValueError("needs exactly one of material, k, cavity, boundary and void = true")
-        if self.emissivity and not self.cavity:
-            raise CaseError("only a cavity has one; a surface's belongs to its boundary", ("emissivity",))
+        self._check_radiation(len(axes))
         if self.cavity and (len(axes) == 3 or np.isinf(self.bounds).any()):
             raise CaseError("needs a finite region of a 2D section", ("cavity",))
         if (self.cavity or not self.solid) and self.source:
@@ -77,9 +79,20 @@ class Region(Part):
             raise ValueError("an endless region cannot have a source")
         return self
 
+    def _check_radiation(self, dimensions: int) -> None:
+        if dimensions == 3 and (self.transparent or self.cavity == "vacuum"):
+            raise CaseError(ONLY_IN_SECTIONS, ("transparent" if self.transparent else "cavity",))
+        if self.transparent and not self.given("material", "k"):
+            raise CaseError("needs a k or a material. A space that does not conduct is a vacuum", ("transparent",))
+        if self.transparent and np.isinf(self.bounds).any():
+            raise CaseError("needs a finite region", ("transparent",))
+        if self.emissivity and not (self.solid or self.cavity):
+            raise CaseError(_BELONGS_TO_BOUNDARY, ("emissivity",))
+
     @property
     def solid(self) -> bool:
-        return self.boundary is None and not self.void
+        """Whether it conducts, as a gas does too."""
+        return self.boundary is None and not self.void and self.cavity != "vacuum"
 
     @cached_property
     def bounds(self) -> list[tuple[float, float]]:
@@ -106,6 +119,7 @@ class Contact(Part):
 
 class Cavities(Part):
     heat_flow: Annotated[str, *one_of("x", "y", "solved")] = "solved"
+    method: Annotated[str, *one_of("iso-10077-2", "iso-15099", "radiosity")] = "iso-10077-2"
 
 
 class SectionCase(Case):
@@ -130,6 +144,28 @@ class SectionCase(Case):
         if faults:
             raise CaseError(faults)
         return self
+
+    @model_validator(mode="after")
+    def _check_emissivities(self) -> Self:
+        has_cavities = any(region.cavity or region.transparent for region in self.regions)
+        for index, region in enumerate(self.regions):
+            if not region.emissivity:
+                continue
+            place, has_two_sides = ("regions", index, "emissivity"), region.cavity and not self.clearness_of(region)
+            if not has_cavities:
+                raise CaseError(_BELONGS_TO_BOUNDARY, place)
+            if has_two_sides and not min(region.emissivity):
+                raise CaseError("must be above 0", place)
+            if not has_two_sides and region.emissivity[0] != region.emissivity[1]:
+                raise CaseError("needs one value here. Give a wall's own to its material or its region", place)
+        return self
+
+    def clearness_of(self, region: Region) -> Literal["vacuum", "gas"] | None:
+        """What a region is, if its walls radiate to each other through it."""
+        if region.cavity == "vacuum":
+            return "vacuum"
+        by_radiosity = region.cavity == "closed" and self.cavities.method == "radiosity"
+        return "gas" if region.transparent or by_radiosity else None
 
     @property
     def bridge(self) -> Psi | Chi | None:

@@ -187,12 +187,18 @@ def read_polygon(raw: Any, scope: Scope) -> tuple[tuple[float, ...], ...]:
     return contour.polygon
 
 
-def read_emissivities(raw: Any, scope: Scope) -> tuple[float, float]:
+def read_any_emissivities(raw: Any, scope: Scope) -> tuple[float, float]:
     """Of two surfaces that face each other. One value stands for both."""
     items = as_list(raw) or [raw, raw]
     if len(items) != 2:
         raise ValueError(f"needs one value, or [first, second], not {shown(raw)}")
     first, second = (read_constant(item, Rule(units.RATIO, "fraction"), scope) for item in items)
+    return first, second
+
+
+def read_emissivities(raw: Any, scope: Scope) -> tuple[float, float]:
+    """For the rules that divide by them."""
+    first, second = read_any_emissivities(raw, scope)
     if not first * second:
         raise ValueError("must be above 0")
     return first, second
@@ -209,7 +215,9 @@ Conductance = Annotated[float, *quantity(units.FILM, "positive", total=units.CON
 HeatFlux = Annotated[Value, *quantity(units.FLUX, "any", "both")]
 HeatRate = Annotated[float, *quantity(units.POWER)]
 Source = Annotated[Value, *quantity(units.SOURCE, "any", "both", total=units.POWER)]
-Emissivities = Annotated[tuple[float, float], *checked(read_emissivities, {"anyOf": [VALUE_SCHEMA, POINT_SCHEMA]})]
+_EMISSIVITIES_SCHEMA = {"anyOf": [VALUE_SCHEMA, POINT_SCHEMA]}
+Emissivities = Annotated[tuple[float, float], *checked(read_emissivities, _EMISSIVITIES_SCHEMA)]
+AnyEmissivities = Annotated[tuple[float, float], *checked(read_any_emissivities, _EMISSIVITIES_SCHEMA)]
 MaterialName = Annotated[str, *name_of("material")]
 Point = Annotated[tuple[float, ...], *checked(read_point, POINT_SCHEMA)]
 Range = Annotated[tuple[float, float], *checked(read_range, POINT_SCHEMA)]

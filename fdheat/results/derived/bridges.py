@@ -88,6 +88,10 @@ def _u_along(model: Model, mesh: Mesh, cut: tuple[tuple[float, ...], ...], place
     solid = np.flatnonzero(owner >= 0)
     if not solid.size or (np.diff(solid) > 1).any():
         raise CaseError("must run through solid from one surface to the other, with no gap", place)
+    if any(section.regions[index].clear for index in owner[solid]):
+        raise CaseError(
+            "crosses a space in which radiation is solved, so it has no U of its own; give `u` instead", place
+        )
     direction = step**2 / (step @ step)
     resistance = 0.0
     for piece in solid:

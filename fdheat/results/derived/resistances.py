@@ -55,6 +55,16 @@ def _in_series(solution: Solution, stack: Stack, mesh: LineMesh) -> Iterator[_Pa
     yield from films(mesh.rod.owners.last)
 
 
+def _exchanged(solution: Solution, energies: Energies, index: int) -> float:
+    """What radiation between surfaces adds to a boundary's dissipation. Closed walls take in no heat in all."""
+    exchange, problem = solution.model.boundaries[index].exchange, solution.problem
+    if exchange is None or energies.exchanged is None:
+        return 0.0
+    heat, temperature = (values[problem.mesh.faces.of(index)] for values in energies.exchanged)
+    leads_to = 0.0 if exchange.surroundings is None else exchange.surroundings - problem.datum
+    return float((heat * (leads_to - temperature)).sum())
+
+
 def _dissipations(solution: Solution, energies: Energies) -> Iterator[_Part]:
     """The heat through each part times the drop in temperature across it, in W K."""
     mesh, model = solution.problem.mesh, solution.model
@@ -72,11 +82,13 @@ def _dissipations(solution: Solution, energies: Energies) -> Iterator[_Part]:
     # On a line, the contact at a fin's root is a cell with no solid.
     if contacts := float(in_contacts.sum() + (by_region[0] if mesh.kind == "line" else 0.0)):
         yield "contacts", "contact", contacts
-    for index, boundary in enumerate(model.boundaries):
+    if walls := range(len(model.stated_boundaries), len(model.boundaries)):
+        yield "radiation in cavities", "gap", sum(_exchanged(solution, energies, index) for index in walls)
+    for index, boundary in enumerate(model.stated_boundaries):
         if 0 < boundary.film < np.inf and boundary.plain and not boundary.floats:
             yield f"{boundary.name} film", "film", float(energies.on_surfaces[mesh.faces.of(index)].sum())
         elif film := _film(solution, index):
-            yield f"{boundary.name} film", "film", float(film[0] @ film[1] ** 2)
+            yield f"{boundary.name} film", "film", float(film[0] @ film[1] ** 2) + _exchanged(solution, energies, index)
 
 
 def resistances(solution: Solution) -> tuple[Resistance, ...]:

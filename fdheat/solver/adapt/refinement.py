@@ -15,6 +15,7 @@ from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.mesh.first import first_mesh
 from fdheat.solver.mesh.grid.tensor import TensorMesh
 from fdheat.solver.model.model import Model
+from fdheat.solver.radiation.walls import TooManyFaces
 from fdheat.support import limits
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
@@ -28,6 +29,7 @@ from .spaces import Space, VolumeSpace
 from .targets import Marks, Step, Targets, worst_error
 
 SIZE_LIMIT = "a finer mesh would pass the size limit"
+FACE_LIMIT = "a finer mesh would pass the limit on faces that radiate to each other"
 ROUND_OFF = "round-off allows no finer mesh"
 NO_PROGRESS = "the error has stopped falling"
 NOTHING_TO_MARK = "every goal is met, or what is left of its error does not shrink with the mesh"
@@ -206,11 +208,13 @@ def refine_from(level: Level, progress: Callable[[Step], None] | None) -> Refine
             level = Level(level.model, finer, level.targets, carried_over(level), level.endless)
         except Folded:
             return Refinement(watch.best, steps, ROUND_OFF)
+        except TooManyFaces:
+            return Refinement(watch.best, steps, FACE_LIMIT)
 
 
 def _calls_for_degree_1(outcome: Refinement) -> bool:
     level = outcome.level
-    if level.fields.degree == 1 or outcome.reason == NOTHING_TO_MARK:
+    if level.fields.degree == 1 or outcome.reason in (NOTHING_TO_MARK, FACE_LIMIT):
         return False
     if not level.fields.settled:
         return True

@@ -25,6 +25,8 @@ class Energies(NamedTuple):
 
     in_cells: Array  # with the films and contacts beside them
     on_surfaces: Array  # in each face's film, and then in each contact
+    # (faces, samples): the heat that radiation between surfaces brings, and the temperatures there.
+    exchanged: tuple[Array, Array] | None = None
 
 
 class Allowances(NamedTuple):

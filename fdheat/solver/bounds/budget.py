@@ -23,6 +23,7 @@ _FURTHER_TERMS = {
     "varying_data": terms.varying_data,
     "varying_conductivity": terms.varying_conductivity,
     "feedback": terms.feedback,
+    "view_factors": terms.view_factors,
     "shape": terms.shape,
     "jumps": terms.jumps,
     "joined_edges": terms.joined_edges,
@@ -67,7 +68,9 @@ def widenings(fields: Fields, pair: Pair) -> dict[str, Array]:
     if pair.missed_gap is not None:  # once for the bound, and once for the midpoint, which the same rule gave
         added["radial_quadrature"] = shared_out(2 * pair.missed_gap, pair.gap)
     if defects.k_variance is not None:
-        added["varying_conductivity"] = shared_out(_UNEVEN_K * defects.k_variance * pair.energy, pair.gap)
+        added["varying_conductivity"] = shared_out(
+            _UNEVEN_K * defects.k_variance * terms.conducted(fields, pair), pair.gap
+        )
     if defects.data_energy is not None and pair is fields.primal:
         added["varying_data"] = CAUTION * defects.data_energy
     return added

@@ -51,9 +51,11 @@ def _adjoints(fields: Fields, infinite: set[int]) -> _Adjoints:
         yield from _solved(fields, unknown)
         return
 
-    # The solution itself, scaled to run from 0 to 1, is the adjoint of the warm side.
+    # In a linear case the solution itself, scaled to run from 0 to 1, is the adjoint of the warm side.
     known = Adjoint(primal, 0.0, 0.0)  # the sum of the anchors' adjoints so far
-    if model.driving_temperatures:
+    if model.driving_temperatures and not model.linear:
+        yield from _solved(fields, [side for side in [warm_side(model)] if side not in anchors])
+    elif model.driving_temperatures:
         cold, warm = model.driving_temperatures
         side, scale = warm_side(model), 1 / (warm - cold)
         of_warm_side = Adjoint(primal, scale, (fields.problem.datum - cold) * scale, side.faces(mesh))
@@ -80,6 +82,10 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
     junctions = fields.problem.junctions
     answers = {}
     round_off = relative_round_off(fields, span) * fields.turnover
+    # The flux lets a little heat into closed walls, where none can stay. An adjoint's pair corrects for its share of
+    # that, but its offset has no pair.
+    is_wall = fields.problem.mesh.faces.boundary >= len(fields.problem.model.stated_boundaries)
+    into_walls = float(fields.primal.inflow[is_wall, 0].sum())
     for goal, adjoint in _adjoints(fields, infinite):
         # The energy is infinite where the temperature jumps. An adjoint jumps where its boundary touches another
         # that is held, unless it is the solution itself.
@@ -87,6 +93,7 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
         cellwise = bool(junctions.jumps or infinite or adjoint_jumps)
         budget = error_budget(fields, adjoint, cellwise).plus(round_off=round_off)
         value = float(fields.primal.inflow[adjoint.own_faces, 0].sum()) - adjoint.scale * adjoint.pair.correction
+        value += adjoint.offset * into_walls
         proven = budget.proven and not cellwise and not fields.defects.remainders
         sensitivity = adjoint.scale * np.bincount(fields.problem.mesh.faces.boundary, adjoint.pair.inflow[:, 0])
         answers[goal] = Answer(value, budget, proven=proven, sensitivity=sensitivity)

@@ -48,11 +48,20 @@ def _corners(fields: Fields) -> tuple[int, int]:
     return mesh.faces.nodes.shape[1], mesh.cell_nodes(np.zeros(1, int)).shape[1]
 
 
+def conducted(fields: Fields, pair: Pair) -> Array:
+    """A pair's energy in each cell. The films of faces that see each other are left out: most of their heat returns."""
+    if fields.defects.exchange is None:
+        return pair.energy
+    faces = fields.problem.mesh.faces
+    own = np.flatnonzero(np.isin(faces.boundary, fields.problem.model.exchanging))
+    return np.maximum(pair.energy - scatter(faces.cell[own], pair.surface_energy[own], pair.energy.size), 0.0)
+
+
 def _of_energy(relative: Array | None, fields: Fields, adjoint: Adjoint) -> Array | None:
     """The effect of a relative error in each cell's conductance."""
     if relative is None:
         return None
-    product = abs(adjoint.scale) * np.sqrt(fields.primal.energy) * np.sqrt(adjoint.pair.energy)
+    product = abs(adjoint.scale) * np.sqrt(conducted(fields, fields.primal) * conducted(fields, adjoint.pair))
     return CAUTION * shared_out(relative * product, fields.primal.gap)
 
 
@@ -118,6 +127,16 @@ def feedback(fields: Fields, adjoint: Adjoint) -> Array | None:
     return CAUTION * effect / (1 - max(slopes.gain, 0.0))
 
 
+def view_factors(fields: Fields, adjoint: Adjoint) -> Array | None:
+    """The effect of the radiosities being polynomials on each face, and of the quadrature of their exchange."""
+    if (exchange := fields.defects.exchange) is None:
+        return None
+    mesh = fields.problem.mesh
+    faces = np.arange(len(mesh.faces.area))
+    coefficients = adjoint.scale * adjoint.pair.temperature.face_coefficients
+    return CAUTION * mesh.along_faces(faces, exchange.effect(coefficients, adjoint.face_offsets(faces)))
+
+
 def shape(fields: Fields, adjoint: Adjoint) -> Array | None:
     """The effect of chords for arcs, and of a Gauss rule on a curved cell or a tapered fin."""
     defects, mesh, temperature = fields.defects, fields.problem.mesh, adjoint.pair.temperature
@@ -158,8 +177,8 @@ def joined_edges(fields: Fields, adjoint: Adjoint) -> float | None:
     That stretches the cells beside them: their conductance, the volume of their source and the area of their faces.
     """
     mesh = fields.problem.mesh
-    conducted = _of_energy(mesh.stretch, fields, adjoint)
-    if mesh.stretch is None or conducted is None:
+    of_cells = _of_energy(mesh.stretch, fields, adjoint)
+    if mesh.stretch is None or of_cells is None:
         return None
     faces = np.arange(len(mesh.faces.area))
     supplied = np.abs(fields.problem.conditions.linear.flux) * mesh.faces.area * mesh.stretch[mesh.faces.cell]
@@ -167,7 +186,7 @@ def joined_edges(fields: Fields, adjoint: Adjoint) -> float | None:
     if fields.watts is not None:
         generated = np.abs(fields.watts * mesh.stretch)[mesh.cells]
         effect += generated @ np.abs(adjoint.in_cells(mesh.cells))
-    return float(conducted.sum() + CAUTION * effect)
+    return float(of_cells.sum() + CAUTION * effect)
 
 
 def cut_off(fields: Fields, adjoint: Adjoint) -> float | None:

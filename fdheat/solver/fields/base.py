@@ -6,7 +6,7 @@ Temperatures here are in kelvin above the problem's datum. Arrays over cells inc
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from fdheat.solver.mesh.base import Mesh
 from fdheat.support.arrays import TINY, Array
 
 from .problem import Problem
+
+if TYPE_CHECKING:
+    from .radiating import SolvedExchange
 
 
 class Load(NamedTuple):
@@ -210,6 +213,7 @@ class Defects:
     shape_error: Array | None = None  # (cells): the relative error of the energy, from the shape
     misplaced_heat: Array | None = None  # (cells): the power of a source that lies beside its cell, not in it
     area_error: Array | None = None  # (faces): relative
+    exchange: "SolvedExchange | None" = None  # the radiation between surfaces
     feedback: Feedback | None = None
     fed_back: MeanError | None = None  # set by `bounds.feedback`, before any goal's bar
 

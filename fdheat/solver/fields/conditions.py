@@ -9,6 +9,7 @@ import numpy as np
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.boundary import Boundary
 from fdheat.solver.model.conditions.base import Condition
+from fdheat.solver.model.conditions.radiation import Radiation
 from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array, last_before, ratio
 from fdheat.support.errors import CaseError
@@ -101,6 +102,9 @@ class FrozenBoundaries:
         area = self._mesh.faces.area
         supplied = max(generated + float(self.linear.flux @ area), 0.0)
         rises = [condition.rise_to_lose(supplied / area[own].sum()) for own, condition in self.nonlinear]
+        walls = area[self._mesh.faces.boundary >= len(self._model.stated_boundaries)]
+        if walls.size:
+            rises.append(Radiation(1.0, 0.0).rise_to_lose(supplied / walls.sum()))
         return self.range[1] + min(rises, default=0.0)
 
     def inflow(self, corner_temperatures: Array) -> Array:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
+from fdheat.solver.radiation.walls import enclosures_of
 from fdheat.support.arrays import Array
 
 from .conditions import FrozenBoundaries
@@ -19,6 +20,7 @@ class Problem:
         self.conditions = FrozenBoundaries(model, mesh)
         self.datum = self.conditions.datum
         self.conductivities = Conductivities(model, mesh, self.datum, self.conditions.range)
+        self.enclosures = enclosures_of(model, mesh)
 
     @cached_property
     def junctions(self) -> Junctions:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from fdheat.support.arrays import Array, ratio
 from .base import Remainder
 from .boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN, BoundaryData
 from .problem import Problem
+
+if TYPE_CHECKING:
+    from .radiating import SolvedExchange
 
 # Where a film vanishes on a part of a face, the flux's energy would be infinite; so it keeps this part of its mean.
 _WEAKEST_FILM = 1e-3
@@ -147,7 +150,9 @@ class Surfaces:
         for index in self._problem.conditions.of_temperature:
             self._at_points[index].check(temperature[self._faces.of(index)] + self._problem.datum, doubt)
 
-    def remainders(self, frozen: FrozenFaces, coefficients: Array) -> list[tuple[Remainder, Array]]:
+    def remainders(
+        self, frozen: FrozenFaces, coefficients: Array, exchange: "SolvedExchange | None" = None
+    ) -> list[tuple[Remainder, Array]]:
         """Each with its root mean square on each face. `coefficients` are those of the temperature on the faces."""
         basis, datum, remainders = self._basis, self._problem.datum, []
         through_points = basis.all_modes_at(basis.t).T
@@ -159,7 +164,8 @@ class Surfaces:
             drop = frozen.reference[own] - coefficients[own] @ basis.shapes
             heat = frozen.supplied[own] + frozen.h[own] * self.areas[own] * drop
             interpolated = heat @ through_points @ basis.all_modes_at(t)
-            true = data.inflow(coefficients[own] @ basis.shapes_at(t), datum)
+            temperature = coefficients[own] @ basis.shapes_at(t)
+            true = data.inflow(temperature, datum) + (exchange.net_flux(own, t, temperature) if exchange else 0.0)
             return true * data.rule.weights / weights - interpolated
 
         for index, data in self._fine.items():
@@ -175,5 +181,7 @@ class Surfaces:
             remainder = Remainder(
                 "face temperature" if fixed else "face heat", faces, rest @ weights, moments, unsampled
             )
-            remainders.append((remainder, np.sqrt(rest**2 @ weights)))
+            remainders.append(
+                (remainder, np.sqrt(rest**2 @ weights + (exchange.missed_heat[own] ** 2 if exchange else 0.0)))
+            )
         return remainders

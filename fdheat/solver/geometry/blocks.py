@@ -97,7 +97,7 @@ def block_owners(section: Section, frame: Frame, lines: list[Array]) -> Array:
     ]
     owner = np.full([len(axis) for axis in centres], -1, np.int32)
     for region, index in section.painting:
-        margin = int(region.solid)  # no solid reaches the blocks all round
+        margin = int(region.solid or bool(region.clear))  # no solid or vacuum reaches the blocks all round
         box = tuple(
             slice(*(min(max(end, margin), len(axis) - margin) for end in axis.searchsorted(span).tolist()))
             for axis, span in zip(centres, region.bounds, strict=True)
@@ -168,6 +168,9 @@ def _possible_surfaces(section: Section, frame: Frame, lines: Array, owner: Arra
     """Which faces across an axis a boundary or a contact might take."""
     low, high = before(axis), after(axis)
     wanted = solid[low] != solid[high]
+    if (section.walls >= 0).any():
+        is_clear = section.walls[owner] >= 0
+        wanted |= (is_clear[low] | is_clear[high]) & (owner[low] != owner[high])
     if section.contacts or any(box.inside for box in section.boxes):
         wanted |= solid[low] & (owner[low] != owner[high])
     for start, _ in (part for line in section.lines for part in line.parts):

@@ -31,8 +31,9 @@ class SolidParts(NamedTuple):
 
 
 def refuse_loose_parts(model: Model, parts: SolidParts) -> None:
-    """Those that no boundary gives a temperature. An isothermal one may pass it on from another part."""
-    anchored = parts.boundaries[np.isin(parts.boundaries[:, 1], model.anchors + model.floating), 0]
+    """Those that no boundary gives a temperature. An isothermal one, or a wall, may pass it on from another part."""
+    walls = range(len(model.stated_boundaries), len(model.boundaries))
+    anchored = parts.boundaries[np.isin(parts.boundaries[:, 1], [*model.anchors, *model.floating, *walls]), 0]
     loose = np.unique(parts.regions[~np.isin(parts.regions[:, 0], anchored), 1])[:_MOST_NAMED]
     media = filter(None, (model.media[index] for index in loose))
     if loose.size:
@@ -47,7 +48,8 @@ def _idle_boundaries(model: Model, parts: SolidParts) -> list[Boundary]:
     for part, index in parts.boundaries.tolist():
         boundary = model.boundaries[index]
         levels.setdefault(part, set()).update(condition.leads_to for condition in boundary.pulling if boundary.uniform)
-        if boundary.supplies or boundary.floats or not boundary.uniform or len(levels[part]) > 1:
+        is_linked = boundary.floats or boundary.exchange
+        if boundary.supplies or is_linked or not boundary.uniform or len(levels[part]) > 1:
             driven.add(part)
     busy = {index for part, index in parts.boundaries.tolist() if part in driven}
     return [model.boundaries[index] for index in model.anchors if index not in busy]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fdheat.case.selectors import Box, Line, Selector, Side, describe
-from fdheat.solver.model.section import Section
+from fdheat.solver.model.section import Section, Shape
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault
 
@@ -17,6 +17,10 @@ from .plane import distance_to
 NONE = -1
 # The cosine between two normals above which their surfaces face the same way.
 _SAME_DIRECTION = 0.999
+_TO_CLOSE = (
+    ". Close it with solids on all sides, since a plane of symmetry does not mirror radiation."
+    " Surfaces that see the outside are a boundary with view_factors = true"
+)
 
 
 @dataclass(frozen=True)
@@ -40,9 +44,8 @@ class _Survey:
         self.cut = np.zeros(len(self.low), bool)
         for axis, end in np.argwhere(frame.endless):
             self.cut |= self.outline & self._in_plane(axis, frame.bounds[axis, end])
-        self.exposed = self.outline & ~self.cut
-        if section.radial:
-            self.exposed &= ~self._in_plane(0, 0.0)
+        self.on_axis = self._in_plane(0, 0.0) if section.radial else np.zeros(len(self.low), bool)
+        self.exposed = self.outline & ~self.cut & ~self.on_axis
 
     def _in_plane(self, axis: int, position: float) -> Array:
         resolution = 2 * self.frame.resolution + 1e-14 * abs(position)
@@ -141,13 +144,46 @@ class _Survey:
         ]
 
 
+def _walls(survey: _Survey) -> Array:
+    """For each piece, the boundary of the clear region whose wall it is, or NONE. All must be closed by solids."""
+    section, regions = survey.section, survey.pieces.regions
+    walls = section.walls[regions]
+    is_clear, is_opaque = walls != NONE, survey.solid & (walls == NONE)
+    goes_on = is_clear.all(axis=0) & (survey.solid[0] == survey.solid[1])
+    is_wall = is_clear.any(axis=0) & is_opaque.any(axis=0)
+    for piece in np.flatnonzero(is_clear.any(axis=0) & ~(is_wall | goes_on | survey.on_axis))[:1]:
+        region = int(regions[is_clear[:, piece].argmax(), piece])
+        if is_clear[:, piece].all():
+            cause = f"a vacuum and a gas meet near {survey.where(piece)}; part them with a solid"
+        else:
+            cause = f"the {section.regions[region].clear} is open to the outside near {survey.where(piece)}{_TO_CLOSE}"
+        raise CaseError(cause, ("regions", region))
+    for index, shape in enumerate(section.regions):
+        if shape.clear == "vacuum" and _reaches_beyond(shape, survey.frame, section.radial):
+            raise CaseError(
+                f"the vacuum reaches beyond the solids, and is open to the outside{_TO_CLOSE}", ("regions", index)
+            )
+    return np.where(is_wall, walls.max(axis=0), NONE)
+
+
+def _reaches_beyond(shape: Shape, frame: Frame, radial: bool) -> bool:
+    beyond = (np.array(shape.bounds) - frame.bounds) * [-1, 1] > 2 * frame.resolution
+    beyond[0, 0] &= not (radial and frame.bounds[0, 0] == 0)
+    return bool(beyond.any())
+
+
 def _boundaries(survey: _Survey, faults: list[Fault]) -> tuple[Array, list[str]]:
     section, names = survey.section, [selection.name for selection in survey.section.selections]
-    owner = np.full(len(survey.low), NONE)
+    owner = _walls(survey)
+    at_clear = (section.walls[survey.pieces.regions] != NONE).any(axis=0)
 
     def take(index: int, taken: Array) -> None:
         clash = np.flatnonzero(taken & (owner != NONE) & (owner != index))
-        if clash.size:
+        if (taken & at_clear).any():
+            where = survey.where((taken & at_clear).argmax())
+            cause = f"touches a vacuum or a transparent region near {where}, whose walls take no other condition"
+            faults.append(Fault(cause, ("boundaries", names[index], "on")))
+        elif clash.size:
             cause = f"takes surface that {names[owner[clash[0]]]!r} has taken, near {survey.where(clash[0])}"
             faults.append(Fault(cause, ("boundaries", names[index], "on")))
         owner[taken] = index
@@ -177,9 +213,16 @@ def _boundaries(survey: _Survey, faults: list[Fault]) -> tuple[Array, list[str]]
             take(index, rest)
     if not faults:
         cause = "touches no solid, or other boundaries have taken all of its surface"
-        faults += [
-            Fault(cause, ("boundaries", names[index])) for index in sorted(set(range(len(names))) - set(owner.tolist()))
-        ]
+        for index in sorted(set(range(len(names))) - set(owner.tolist())):
+            if index in section.walls:
+                faults.append(
+                    Fault(
+                        "has no walls: later regions paint over all of it",
+                        ("regions", int((section.walls == index).argmax())),
+                    )
+                )
+            else:
+                faults.append(Fault(cause, ("boundaries", names[index])))
     return owner, warnings
 
 
@@ -191,6 +234,9 @@ def _contacts(survey: _Survey, faults: list[Fault]) -> Array:
         between = (one != other) & ((first[one] & second[other]) | (first[other] & second[one]))
         if not between.any():
             faults.append(Fault("{!r} and {!r} do not touch".format(*contact.between), ("contacts", index)))
+        elif (survey.section.walls[survey.pieces.regions[:, between]] != NONE).any():
+            faults.append(Fault("a transparent region cannot have a contact", ("contacts", index)))
+            continue
         elif taken[between].any():
             cause = f"an earlier contact covers the same faces, near {survey.where((between & taken).argmax())}"
             faults.append(Fault(cause, ("contacts", index)))

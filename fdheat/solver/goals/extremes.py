@@ -63,5 +63,5 @@ def pushes(value: float | Function | None, sign: int) -> bool:
 def body_extreme(model: Model, present: Array, sign: int) -> list[SurfaceExtreme | RegionExtreme]:
     """The extremes among which the body's is. By the maximum principle it lies on a boundary, or in a source."""
     heated = tuple(int(index) for index in present if (medium := model.media[index]) and pushes(medium.source, sign))
-    on_surfaces = [SurfaceExtreme(index, sign) for index in range(len(model.boundaries))]
+    on_surfaces = [SurfaceExtreme(index, sign) for index in range(len(model.stated_boundaries))]
     return [*on_surfaces, RegionExtreme(heated, sign)] if heated else [*on_surfaces]

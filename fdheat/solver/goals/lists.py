@@ -23,7 +23,7 @@ def temperatures_for_heat(problem: Problem) -> list[TemperatureGoal]:
 def other_temperatures(problem: Problem) -> list[TemperatureGoal]:
     """The means, the extremes and the interfaces."""
     model, present = problem.model, problem.mesh.regions_present
-    goals: list[TemperatureGoal] = [*map(SurfaceMean, range(len(model.boundaries)))]
+    goals: list[TemperatureGoal] = [*map(SurfaceMean, range(len(model.stated_boundaries)))]
     goals += [*body_extreme(model, present, HOTTEST), *body_extreme(model, present, COLDEST)]
     for name, regions in model.named_regions.items():
         if not set(regions).isdisjoint(present.tolist()):

@@ -20,6 +20,7 @@ from fdheat.solver.model.stack import Slab, Stack
 from fdheat.support.arrays import Array
 
 from .boundaries import Surroundings, surroundings_of
+from .enclosures import with_walls
 from .media import layer_medium, region_medium, solid_medium
 from .totals import Spreader, unit_resistance
 
@@ -119,7 +120,7 @@ def _shape(case: SectionCase, region: Region) -> Shape:
         region.material,
         None if region.boundary is None else list(case.boundaries).index(region.boundary),
         region.void,
-        isinstance(region.source, Function),
+        varied_source=isinstance(region.source, Function),
     )
 
 
@@ -137,4 +138,6 @@ def section_model(case: SectionCase) -> Model:
     media = tuple(region_medium(case, index) for index in range(len(case.regions)))
     model = Model(body, media, surroundings.boundaries, surroundings.groups, case.units, case.title)
     between = case.bridge.between if case.bridge else None
-    return replace(model, between=between or (), cavity_axis={"x": 0, "y": 1}.get(case.cavities.heat_flow))
+    axis = {"x": 0, "y": 1}.get(case.cavities.heat_flow)
+    model = replace(model, between=between or (), cavity_axis=axis, cavity_method=case.cavities.method)
+    return with_walls(case, model)

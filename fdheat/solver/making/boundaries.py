@@ -9,7 +9,7 @@ from fdheat.case.keys.layered import Layer, LayeredCase
 from fdheat.case.keys.section import SectionCase
 from fdheat.case.selectors import HeaterLayer
 from fdheat.solver.model.body import Selection
-from fdheat.solver.model.boundary import Boundary
+from fdheat.solver.model.boundary import Boundary, Exchange
 from fdheat.solver.model.conditions.base import Condition
 from fdheat.solver.model.conditions.film import Convection, SurfaceResistance
 from fdheat.solver.model.conditions.given_heat import GivenFlux, GivenPower
@@ -38,11 +38,18 @@ def _conditions(stated: StatedBoundary) -> Iterator[Condition]:
     yield from _given_heat(stated)
 
 
+def _exchange(stated: StatedBoundary) -> Exchange | None:
+    if not stated.view_factors:
+        return None
+    assert isinstance(stated.emissivity, float) and isinstance(stated.radiates_to, float)
+    return Exchange(stated.emissivity, stated.radiates_to)
+
+
 def _stated(case: Case) -> Iterator[tuple[Boundary, Selection]]:
     for name, stated in case.boundaries.items():
         # The end of a 1D body has one temperature anyway.
         floats = stated.isothermal and stated.held_at is None and isinstance(case, SectionCase)
-        boundary = Boundary(name, ("boundaries", name), tuple(_conditions(stated)), floats)
+        boundary = Boundary(name, ("boundaries", name), tuple(_conditions(stated)), floats, _exchange(stated))
         if boundary.held or floats:
             yield boundary, Selection(name, stated.on, "held")
         else:

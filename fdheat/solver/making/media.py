@@ -1,5 +1,6 @@
 """What fills each layer, strip, region or fin."""
 
+from dataclasses import replace
 from functools import partial
 
 from fdheat.case.keys.base import Case
@@ -26,7 +27,8 @@ def solid_medium(
     if part.material is None:
         return Medium(laws, source, name or label, place, (*place, "k"), name)
     k_place = ("materials", part.material, "k") if part.material in case.materials else (*place, "material")
-    return Medium(laws, source, part.material, place, k_place, name)
+    emissivity = case.materials[part.material].emissivity if part.material in case.materials else None
+    return Medium(laws, source, part.material, place, k_place, name, surface_emissivity=emissivity)
 
 
 def _radiative_conductivity(factor: float, kelvin: Array) -> Array:
@@ -59,11 +61,12 @@ def layer_medium(case: LayeredCase, stack: Stack, index: int, source: Value) -> 
 def region_medium(case: SectionCase, index: int) -> Medium | None:
     """A cavity counts as still air until its shape is known."""
     region, place = case.regions[index], ("regions", index)
+    if not region.solid:
+        return None
     if region.cavity:
         label, walls = region.name or f"cavity {index + 1}", region.emissivity
         return Medium(
             (STILL_AIR,), 0.0, label, place, (*place, "k"), region.name, cavity=region.cavity, emissivity=walls
         )
-    if not region.solid:
-        return None
-    return solid_medium(case, region, region.source, place, f"region {index + 1}", region.name)
+    medium = solid_medium(case, region, region.source, place, f"region {index + 1}", region.name)
+    return replace(medium, surface_emissivity=region.emissivity[0]) if region.emissivity else medium

@@ -3,13 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from fdheat.case.quantities.functions import Function, Value, of_temperature, varies_in_space
 from fdheat.support.errors import CaseError, Place
 
 from .conditions.base import Condition
 from .conditions.held import Held
+
+
+class Exchange(NamedTuple):
+    """How a boundary's faces radiate to each other."""
+
+    emissivity: float  # of the walls of a closed enclosure, unless their solids have their own
+    surroundings: float | None = None  # in kelvin, for an open boundary: what it sees where it sees no other
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,7 @@ class Boundary:
     place: Place  # in the case, for messages
     conditions: tuple[Condition, ...]
     floats: bool = False  # whether it has one temperature, which is unknown
+    exchange: Exchange | None = None
 
     def __post_init__(self) -> None:
         # Its linear conditions are solved, compared and drawn as one film, which has one temperature.
@@ -56,7 +64,7 @@ class Boundary:
 
     @cached_property
     def linear(self) -> bool:
-        return all(condition.linear for condition in self.conditions) and not self.of_temperature
+        return all(condition.linear for condition in self.conditions) and not (self.of_temperature or self.exchange)
 
     @property
     def plain(self) -> bool:

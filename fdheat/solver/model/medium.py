@@ -22,6 +22,7 @@ class Medium:
     vacuum: bool = False  # whether its k only stands for radiation across a gap
     cavity: str | None = None  # "closed" or "slightly-ventilated", if its k follows from its shape
     emissivity: tuple[float, float] | None = None  # of a cavity's walls
+    surface_emissivity: float | None = None  # of its own surfaces toward a cavity, if it has one
 
     def law(self, axis: int) -> Law:
         return self.k[axis if len(self.k) > 1 else 0]

@@ -20,12 +20,13 @@ class Model:
 
     body: Body
     media: tuple[Medium | None, ...]  # of each layer or region; None where there is no solid
-    boundaries: tuple[Boundary, ...]
+    boundaries: tuple[Boundary, ...]  # those that the case states, and then the walls of closed enclosures
     groups: dict[str, tuple[int, ...]]  # each boundary that a result lists: its index and its parts', in rising order
     units: Units
     title: str = ""
     between: tuple[str, ...] = ()  # the two groups whose coupling a thermal bridge needs
     cavity_axis: int | None = None  # along which heat flows in cavities; None if it follows the solved field
+    cavity_method: str = "iso-10077-2"
     warnings: tuple[str, ...] = ()  # what was noticed in making it
 
     def with_boundaries(self, changed: dict[int, Boundary]) -> "Model":
@@ -72,6 +73,16 @@ class Model:
         return indices
 
     @cached_property
+    def stated_boundaries(self) -> tuple[Boundary, ...]:
+        """Without the walls of closed enclosures, which no result lists."""
+        return self.boundaries[: sum(map(len, self.groups.values()))]
+
+    @cached_property
+    def exchanging(self) -> list[int]:
+        """The indices of the boundaries whose faces radiate to each other."""
+        return [index for index, boundary in enumerate(self.boundaries) if boundary.exchange]
+
+    @cached_property
     def anchors(self) -> list[int]:
         """The indices of the boundaries whose heat flow depends on the body's temperature."""
         return [index for index, boundary in enumerate(self.boundaries) if boundary.anchors]
@@ -88,9 +99,13 @@ class Model:
         return sources or any(boundary.of_temperature for boundary in self.boundaries)
 
     @cached_property
-    def linear(self) -> bool:
+    def linear_but_for_walls(self) -> bool:
         media = all(medium.linear for medium in self.solids)
-        return media and all(boundary.linear for boundary in self.boundaries) and not self.of_temperature
+        return media and all(boundary.linear for boundary in self.stated_boundaries) and not self.of_temperature
+
+    @cached_property
+    def linear(self) -> bool:
+        return self.linear_but_for_walls and not self.exchanging
 
     @cached_property
     def heated(self) -> bool:
@@ -115,10 +130,13 @@ class Model:
 
     @cached_property
     def driving_temperatures(self) -> tuple[float, float] | None:
-        """(cold, warm) in kelvin, if the model is linear and driven only by two constant temperatures."""
+        """(cold, warm) in kelvin, if the model is linear and driven only by two constant temperatures.
+
+        Its cavities may radiate. Like the k of a cavity's air, what follows then holds at these temperatures only.
+        """
         levels = [self.boundaries[index].kelvin for index in self.anchors]
         constants = [level for level in levels if level is not None]
-        if not self.linear or self.heated or not constants or len(constants) < len(levels):
+        if not self.linear_but_for_walls or self.heated or not constants or len(constants) < len(levels):
             return None
         cold, warm = min(constants), max(constants)
         only_two = all(min(t - cold, warm - t) <= _SAME_TEMPERATURE * warm for t in constants)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Shape:
     material: str | None = None
     boundary: int | None = None  # the index of the one that holds where solid touches it
     void: bool = False
+    clear: Literal["vacuum", "gas"] | None = None  # if radiation passes through it
+    walls: int | None = None  # then: the index of the boundary that takes its walls
     varied_source: bool = False  # whether triangles must follow the lines of narrow features within it
 
     @classmethod
@@ -52,7 +54,7 @@ class Shape:
 
     @property
     def solid(self) -> bool:
-        return self.boundary is None and not self.void
+        return self.boundary is None and not self.void and self.clear != "vacuum"
 
     def contains(self, points: Array) -> Array:
         if self.circle:
@@ -112,6 +114,11 @@ class Section(Body):
     def solidity(self) -> Array:
         """Which regions are solid. One more False stands for the outside, -1."""
         return np.array([region.solid for region in self.regions] + [False])
+
+    @cached_property
+    def walls(self) -> Array:
+        """For each region, the boundary that takes its walls, or -1 if it is not clear. One more is for the outside."""
+        return np.array([-1 if region.walls is None else region.walls for region in self.regions] + [-1])
 
     @cached_property
     def heaters(self) -> Array:

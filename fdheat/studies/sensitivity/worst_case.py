@@ -33,7 +33,11 @@ def _rises_with_conductance(subject: Subject) -> int:
     """1 or -1 if the result rises or falls with every k, film and contact, by Rayleigh's principle; otherwise 0."""
     result, name = subject.solved, subject.name
     model = result._solution.model
-    if not model.driving_temperatures or model.floating or any(medium.cavity for medium in model.solids):
+    if (
+        not (model.linear and model.driving_temperatures)
+        or model.floating
+        or any(medium.cavity for medium in model.solids)
+    ):
         return 0
     if name.startswith("boundaries.") and name.endswith(".heat_rate") and len(anchored_rates(model)) == 2:
         return 0 if any(map(model.has_unlike_parts, model.groups)) else 1 if float(subject.value) > 0 else -1

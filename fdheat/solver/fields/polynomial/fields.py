@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from fdheat.solver.fields.base import (
 )
 from fdheat.solver.fields.nonlinear import Settled, first_guess, settle
 from fdheat.solver.fields.problem import Problem
-from fdheat.solver.fields.surfaces import Surfaces
+from fdheat.solver.fields.surfaces import FrozenFaces, Surfaces
 from fdheat.solver.linear.threads import side_by_side
 from fdheat.support.arrays import Array, ratio, scatter
 
@@ -36,6 +37,9 @@ from .sides import SideBasis
 from .sources import ModalReactingSources, ModalSources, source_modes
 from .temperature import PolynomialSampler, PolynomialTemperature
 from .temperature_system import TemperatureSystem
+
+if TYPE_CHECKING:
+    from fdheat.solver.fields.radiating import Radiating, Tangent
 
 # Adjoints are solved together, up to about this many samples at once: more would not stay in the processor's cache.
 _BATCH_SAMPLES = 200_000
@@ -88,6 +92,8 @@ class PolynomialFields(HigherFields):
         self.volumes = cells.to_mesh(cells.volumes.sum(axis=1))
         self._reacting = ModalReactingSources(problem.model, cells, problem.datum)
         self._temperatures = TemperatureSystem(cells, self._surfaces)
+        self._radiating = self._radiating_faces(nonlinear_accuracy) if problem.enclosures else None
+        self._tangent: Tangent | None = None
 
         in_cells = on_faces = None
         self.settled, gain = True, 0.0
@@ -101,6 +107,10 @@ class PolynomialFields(HigherFields):
         self._temperatures.take(self._metric, self._h)
         cofactors = self._metric[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])[..., None]
         self._flux_metric = np.ascontiguousarray(cofactors / determinants(self._metric)[:, None, None])
+        if self._tangent:
+            self._temperatures.factorise()
+            loads = self._with_exchange(loads)
+            self._faces = self._faces._replace(supplied=loads.supplied[0])
         self._coefficients, self._flux = side_by_side(
             lambda: self._first_temperature(loads), lambda: self._first_flux(loads), self._concurrent
         )
@@ -115,8 +125,35 @@ class PolynomialFields(HigherFields):
         if problem.model.of_temperature:
             self.defects.feedback = self._feedback(*self._parted(temperature), gain)
 
+    def _radiating_faces(self, accuracy: float) -> "Radiating":
+        from fdheat.solver.fields.radiating import FaceSamples, Radiating  # it needs SciPy
+
+        basis, sides = self._basis, self._cells.sides
+        starts, degrees = sides.corners.reshape(-1, 2)[sides.of_faces], basis.followed.sum(axis=1)
+        return Radiating(
+            self.problem, FaceSamples(basis.t, starts, basis.areas, basis.shapes, degrees, basis.expressible), accuracy
+        )
+
+    def _with_exchange(self, loads: Loads) -> Loads:
+        """With the change in the radiation that a step of Newton's method makes."""
+        system = self._temperatures
+        assert self._tangent is not None
+        heat = self._tangent.newton_heat(system.on_faces(system.solve(loads))[0], system.response)
+        return loads._replace(supplied=loads.supplied + heat)
+
+    def _as_coupled(self, loads: Loads) -> Loads:
+        """The loads of adjoints, with what the radiation between surfaces adds to them."""
+        system, tangent = self._temperatures, self._tangent
+        if tangent is None:
+            return loads
+        weights = system.on_faces(system.solve(loads)) - loads.reference
+        heat = np.array([tangent.adjoint_heat(own, system.response) for own in weights])
+        self.settled &= tangent.radiating.converged
+        return loads._replace(supplied=loads.supplied + heat)
+
     def _first_temperature(self, loads: Loads) -> Array:
-        self._temperatures.factorise()
+        if not self._tangent:  # or else it has been
+            self._temperatures.factorise()
         return self._temperatures.solve(loads)
 
     def _first_flux(self, loads: Loads) -> Flux:
@@ -126,7 +163,14 @@ class PolynomialFields(HigherFields):
     def _frozen(self, in_cells: Array | None, on_faces: Array | None) -> tuple[Array, Array, Array, Loads]:
         """The conductivities, their metric, the films and the loads, at temperatures given for each sample."""
         k = conductivities(self.problem, self._cells, in_cells)
-        self._faces, sources = self._surfaces.frozen(on_faces), self._sources.modes
+        self._faces: FrozenFaces = self._surfaces.frozen(on_faces)
+        sources = self._sources.modes
+        if self._radiating and on_faces is not None:
+            walls, own = self._radiating.frozen(on_faces), self._faces
+            self._tangent = self._radiating.tangent(on_faces, walls)
+            self._faces = FrozenFaces(
+                own.h + walls.h, own.reference + walls.reference, own.held, own.supplied + walls.supplied
+            )
         h, reference, held, supplied = self._faces
         loads = Loads(reference[None], held[None], supplied[None], None if sources is None else sources[None])
         return k, self._cells.metric(k), h, loads
@@ -150,12 +194,12 @@ class PolynomialFields(HigherFields):
             k, metric, h, loads = self._frozen(None if guessed else in_cells, on_faces)
             system.take(metric, h, sinks)
             now = k, h[~self._surfaces.fixed]
-            # With feedback, the gain is found from whole steps.
-            fresh = problem.model.of_temperature or not factorised
+            # With feedback, the gain is found from whole steps. Radiation between surfaces would magnify a stale one.
+            fresh = problem.model.of_temperature or self._radiating or not factorised
             if fresh or any((np.abs(a - b) > _REFACTORISE * b).any() for a, b in zip(now, factorised, strict=True)):
                 system.factorise()
                 factorised = now
-            coefficients = system.solve(loads, coefficients)
+            coefficients = system.solve(self._with_exchange(loads) if self._tangent else loads, coefficients)
             return np.append(system.on_faces(coefficients), coefficients @ cells.element.values)
 
         if start is None:
@@ -245,8 +289,11 @@ class PolynomialFields(HigherFields):
     def _defects(self) -> Defects:
         cells, defects = self._cells, Defects()
         remainders = list(self._sources.remainders)
+        if self._radiating:
+            defects.exchange = self._radiating.at_solution(self._temperatures.on_faces(self._coefficients)[0])
         if self.problem.conditions.varying:
-            remainders += self._surfaces.remainders(self._faces, self.primal.temperature.face_coefficients)
+            on_faces = self.primal.temperature.face_coefficients
+            remainders += self._surfaces.remainders(self._faces, on_faces, defects.exchange)
         if remainders:
             add_data(defects, cells, self._metric, (self._h * self._surfaces.areas).sum(axis=1), remainders)
         if self.problem.conductivities.varies:
@@ -274,7 +321,7 @@ class PolynomialFields(HigherFields):
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         batch = max(_BATCH_SAMPLES // self._cells.volumes.size, 1)
         for first in range(0, len(loads), batch):
-            data = self._data(loads[first : first + batch])
+            data = self._as_coupled(self._data(loads[first : first + batch]))
             solved = side_by_side(
                 partial(self._temperatures.solve, data), partial(self._fluxes.solve, data), self._concurrent
             )

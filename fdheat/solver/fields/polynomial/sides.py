@@ -24,6 +24,10 @@ class SideBasis(FaceBasis):
         self.followed = cells.active.ravel()[cells.on_faces[:, 1:]]
         self.given = np.ones(self.followed.shape, bool)  # the stream function on a side can take any of them
 
+    def expressible(self, heat: Array) -> Array:
+        """The part of some heat at the faces' samples that the flux can take in."""
+        return heat @ self.modes.T @ self.modes * self.weights
+
     def quadrature(self, faces: slice, rule: Rule) -> Quadrature:
         return Quadrature(*self._cells.side_areas(self._cells.sides.of_faces[faces], *rule), rule[0])
 

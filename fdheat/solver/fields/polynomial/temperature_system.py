@@ -88,13 +88,21 @@ class TemperatureSystem:
         if loads.at_points is not None:
             residual += loads.at_points
         if self._sinks:
-            residual += (self._sinks[0] * (self._sinks[1] - coefficients @ element.values)) @ element.values.T
+            leads_to = 0.0 if loads.sources is None else self._sinks[1]  # it goes with the source that it linearises
+            residual += (self._sinks[0] * (leads_to - coefficients @ element.values)) @ element.values.T
         entering = loads.supplied + self._films * (loads.reference - self.on_faces(coefficients))
         add_side_loads(residual, cells.on_faces, entering @ element.side_values.T)
         if cells.sides.of_joints.size:
             crossing = self._cells.contacts * self.across_joints(coefficients)
             add_side_loads(residual, self._on_joints, -crossing @ self._jump.T)
         return residual
+
+    def response(self, supplied: Array) -> Array:
+        """(faces, samples): the temperature that this heat at those samples makes, with no other load."""
+        zero = np.zeros((1, *supplied.shape))
+        return self.on_faces(self.solve(Loads(zero, zero[..., : self._cells.on_faces.shape[1]], supplied[None], None)))[
+            0
+        ]
 
     def solve(self, loads: Loads, start: Array | None = None) -> Array:
         """The coefficients. `start` has earlier ones, for the same held temperatures."""

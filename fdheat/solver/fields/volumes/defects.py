@@ -16,28 +16,35 @@ from .vertex import Frozen, VertexProblem
 _SLIVER_SPREADS = 4
 
 
-def _missing(data: BoundaryData, films: Films, own: slice, corners: Array, datum: float) -> Array:
+def _missing(data: BoundaryData, films: Films, own: slice, corners: Array, datum: float, defects: Defects) -> Array:
     """The true data less the frozen ones, at each sample. As heat, it is scaled to the whole face."""
     reference, surface = ((data.rule.shapes * at[:, None]).sum(axis=2) for at in (films.reference[own], corners))
     if np.isinf(films.h[own.start, 0]):
         return data.reference - datum - reference
     frozen = films.flux[own, None] + films.h[own] * (reference - surface)
-    return (data.inflow(surface, datum) - frozen) * data.area[:, None]
+    true = data.inflow(surface, datum)
+    if defects.exchange:
+        true = true + defects.exchange.net_flux(own, data.rule.shapes[0, :, 1], surface)
+    return (true - frozen) * data.area[:, None]
 
 
-def _boundary_remainder(vertex: VertexProblem, films: Films, temperature: Array, index: int) -> tuple[Remainder, Array]:
+def _boundary_remainder(
+    defects: Defects, vertex: VertexProblem, films: Films, temperature: Array, index: int
+) -> tuple[Remainder, Array]:
     """Also its root mean square on each face."""
     conditions, faces, datum = vertex.problem.conditions, vertex.mesh.faces, vertex.problem.datum
     own = faces.of(index)
     corners, data = temperature[faces.nodes[own]], conditions.samples.get(index) or conditions.sample(index, 0)
-    rest = _missing(data, films, own, corners, datum)
+    rest = _missing(data, films, own, corners, datum, defects)
     total, unsampled = data.mean(rest), np.zeros(len(rest))
     if index in conditions.samples:
         least = 3 * SAMPLES_PER_BOUNDARY * vertex.problem.model.boundaries[index].of_position
         samples = max(least, finer_than(data.rule, faces.nodes.shape[1] // 2) * len(rest))
         finer = conditions.sample(index, samples)
-        unsampled = UNSAMPLED_MARGIN * np.abs(finer.mean(_missing(finer, films, own, corners, datum)) - total)
+        unsampled = UNSAMPLED_MARGIN * np.abs(finer.mean(_missing(finer, films, own, corners, datum, defects)) - total)
     items, spread = np.arange(own.start, own.stop), np.sqrt(data.mean(rest**2))
+    if defects.exchange:
+        spread = np.hypot(spread, defects.exchange.missed_heat[own])
     if np.isinf(films.h[own.start, 0]):
         return Remainder("face temperature", items, total, total[:, None], unsampled), spread
     moments = ((rest * data.rule.weights)[..., None] * data.rule.shapes).sum(axis=1) / data.area[:, None]
@@ -52,7 +59,7 @@ def _add_data(defects: Defects, vertex: VertexProblem, frozen: Frozen, temperatu
         remainder = remainder._replace(unsampled=remainder.unsampled + in_slivers)
         add_in_cells(defects, mesh, remainder, spread, cell_resistances(mesh, frozen.k, cells), np.pi)
     for index in vertex.problem.conditions.varying:
-        remainder, spread = _boundary_remainder(vertex, frozen.films, temperature, index)
+        remainder, spread = _boundary_remainder(defects, vertex, frozen.films, temperature, index)
         films = frozen.films.h[remainder.items, 0] * faces.area[remainder.items]
         add_on_flat_faces(defects, mesh, frozen.k, remainder, spread, films, np.pi)
 
@@ -99,6 +106,8 @@ def defects_of(vertex: VertexProblem, frozen: Frozen, temperature: Array, other_
     defects = Defects(shape_error=mesh.volume_error, area_error=mesh.area_error)
     if mesh.volume_error is not None and watts is not None:
         defects.misplaced_heat = np.abs(mesh.volume_error * watts)
+    if vertex.exchange:
+        defects.exchange = vertex.exchange.at_solution(temperature)
     _add_data(defects, vertex, frozen, temperature)
     if vertex.problem.conductivities.varies:
         _add_conductivity(defects, vertex, frozen.k, temperature, other_means)

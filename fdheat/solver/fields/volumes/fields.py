@@ -211,7 +211,12 @@ class VolumeFields(Fields):
         It may leave that `share` of what one adjoint may.
         """
         films, watts = self._data(load)
-        solve = partial(self._solve, films, watts, None if watts is None else vertex_loads(self._mesh, watts))
+        loads = None if watts is None else vertex_loads(self._mesh, watts)
+        if exchange := self._vertex.exchange:
+            alone = self._vertex.solve(self._vertex_network, films, loads, self._accuracy)
+            films = exchange.of_adjoint(films, alone.temperature, self._vertex_network)
+            self.settled &= exchange.radiating.converged
+        solve = partial(self._solve, films, watts, loads)
         solved = solve(_ROUGH_ACCURACY if load.rough else _ADJOINT_ACCURACY)
         pair = self._pair(solved)
         allowed = share * _BESIDE_MISMATCH * float(np.sqrt(pair.gap.sum()))
@@ -245,6 +250,9 @@ class VolumeFields(Fields):
 
     def partition(self, loads: list[Load], scale: float = 0.0, offset: float = 0.0) -> Iterator[Pair]:
         """The last is what the others leave of 1. That spares a solve, and the heat rates balance exactly."""
+        if self._vertex.exchange:  # the last one's load is not known without its solve
+            yield from self.adjoints(loads)
+            return
         vertex, cell = (state.at_rest(1 - offset) for state in self._solved[:2])
         if scale:
             vertex, cell = vertex.plus(self._solved.vertex, -scale), cell.plus(self._solved.cell, -scale)

@@ -71,7 +71,7 @@ class Network:
         twin: Array | None = None,
         similar: "Network | None" = None,
     ) -> None:
-        self.links, self._node, self._twin = links, node, twin
+        self.links, self._node, self._twin, self.port_count = links, node, twin, node.size
         fixed = np.isinf(h)
         film = np.where(fixed, 0.0, h) * area
         self._pins = fixed & (resistance == 0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,8 +21,13 @@ from .network import Network, State
 from .scheme import Scheme
 from .sources import NodalReactingSources, NodalSources, vertex_loads
 
+if TYPE_CHECKING:
+    from .exchange import NodalExchange
+
 # From the order of a mesh's corners to VTK's, by their number.
 _VTK_ORDER = {4: [0, 2, 3, 1], 8: [0, 4, 6, 2, 1, 5, 7, 3]}
+# Radiation between surfaces can magnify what a solve leaves, so that one cuts its residual by at least this factor.
+_BOLD_REDUCTION = 1e-6
 
 
 def scheme_for(mesh: Mesh) -> Scheme:
@@ -115,6 +121,7 @@ class VertexProblem:
         self.problem, self.mesh, self.scheme = problem, problem.mesh, scheme_for(problem.mesh)
         self.sources = NodalSources(problem.model, self.mesh, self.scheme.uneven_sources)
         self.reacting = NodalReactingSources(problem.model, self.mesh, problem.datum)
+        self.exchange: NodalExchange | None = None  # made by `freeze`
 
     def network(self, k: Array, films: Films, similar: Network | None = None) -> Network:
         faces = self.mesh.faces
@@ -131,10 +138,14 @@ class VertexProblem:
         nodes = np.flatnonzero(sinks)
         area, h = faces.shares * faces.area[:, None], films.h + np.zeros(faces.nodes.shape)
         ports = np.append(faces.nodes, nodes), np.append(area, sinks[nodes]), np.append(h, np.ones(nodes.size))
-        flux = np.append(np.repeat(films.flux, faces.nodes.shape[1]), np.zeros(nodes.size))
         network = Network(self.scheme.vertex_links(k), *ports, 0.0, mesh.twin)
         reference = np.append(films.reference, temperature[nodes])
-        return network.settle(reference, flux, loads, accuracy, temperature).temperature
+
+        def solved(films: Films) -> Array:
+            flux = np.append(np.repeat(films.flux, faces.nodes.shape[1]), np.zeros(nodes.size))
+            return network.settle(reference, flux, loads, accuracy, temperature).temperature
+
+        return solved(self.exchange.after_newton(films, solved(films), network) if self.exchange else films)
 
     @staticmethod
     def solve(
@@ -162,21 +173,37 @@ class VertexProblem:
             k[law.row, law.cells] = law.mean(mean - reach, mean + reach, finer)
         return k
 
+    def _films(self, temperature: Array, per_face: bool = False) -> Films:
+        films = self.problem.conditions.tangent(temperature, per_face)
+        return self.exchange.frozen(films, temperature, per_face) if self.exchange else films
+
+    def _with_exchange(self, network: Network, films: Films, temperature: Array, accuracy: float) -> Films:
+        """With the change in the radiation between surfaces that a step of Newton's method makes."""
+        if self.exchange is None:
+            return films
+        solved = self.solve(network, films, self.sources.vertex_loads, accuracy, temperature, _BOLD_REDUCTION)
+        return self.exchange.after_newton(films, solved.temperature, network)
+
     def freeze(self, accuracy: float, start: Array | None = None) -> Frozen:
         """`start` has temperatures at the nodes, from an earlier solve."""
         problem, conditions = self.problem, self.problem.conditions
         if problem.model.linear:
             return Frozen(problem.conductivities.usual, conditions.linear)
         network = None
+        if problem.enclosures:
+            from . import exchange  # it needs SciPy
+
+            self.exchange = exchange.NodalExchange(problem, accuracy)
 
         def step(temperature: Array, guessed: bool) -> Array:
             nonlocal network
             k = problem.conductivities.usual if guessed else self.conductivities(temperature)
-            films = conditions.tangent(temperature)
+            films = self._films(temperature)
             if self.reacting:
                 solved = self._solve_with_sinks(k, films, temperature, accuracy)
             else:
                 network = self.network(k, films, network)
+                films = self._with_exchange(network, films, temperature, accuracy)
                 solved = self.solve(network, films, self.sources.vertex_loads, accuracy, temperature).temperature
             return np.where(self.mesh.solid_nodes, solved, 0.0)
 
@@ -189,8 +216,10 @@ class VertexProblem:
             self.sources = NodalSources(
                 problem.model, self.mesh, self.scheme.uneven_sources, temperature + problem.datum
             )
-        films = conditions.tangent(temperature, per_face=True)
-        return Frozen(self.conductivities(temperature), films, temperature, settled, gain)
+        k, films = self.conductivities(temperature), self._films(temperature, per_face=True)
+        if self.exchange:
+            films = self._with_exchange(self.network(k, films, network), films, temperature, accuracy)
+        return Frozen(k, films, temperature, settled, gain)
 
     def check_reached(self, temperature: Array, doubt: float) -> None:
         """Refuse data that break their rules at these node temperatures, give or take `doubt`."""
