@@ -99,6 +99,7 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
     """The best level's answers and field, unless the case's laws do not hold there. It is yet to be `judged`."""
     level, fields, targets = outcome.level, outcome.level.fields, outcome.level.targets
     exchange = fields.defects.exchange
+    exchanged = (exchange.heat, exchange.temperature) if exchange else None
     check_laws(level)
     warnings = [*warnings, *_warnings(level.problem, level.endless, fields.settled)]
     warnings += _unseen(level.problem, fields.watts)
@@ -123,9 +124,7 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
         steps=outcome.steps,
         allowed=Allowances(level.allowed_heat, level.allowed_temperature),
         couplings=couplings_of(level) if targets.couplings else Couplings(),
-        energies=Energies(
-            fields.primal.energy, fields.primal.surface_energy, exchange and (exchange.heat, exchange.temperature)
-        ),
+        energies=Energies(fields.primal.energy, fields.primal.surface_energy, exchanged),
         last_level=LastLevel(level.space, targets, level.endless),
     )
 

@@ -94,6 +94,7 @@ class PolynomialFields(HigherFields):
         self._temperatures = TemperatureSystem(cells, self._surfaces)
         self._radiating = self._radiating_faces(nonlinear_accuracy) if problem.enclosures else None
         self._tangent: Tangent | None = None
+        self._faces: FrozenFaces
 
         in_cells = on_faces = None
         self.settled, gain = True, 0.0
@@ -163,8 +164,7 @@ class PolynomialFields(HigherFields):
     def _frozen(self, in_cells: Array | None, on_faces: Array | None) -> tuple[Array, Array, Array, Loads]:
         """The conductivities, their metric, the films and the loads, at temperatures given for each sample."""
         k = conductivities(self.problem, self._cells, in_cells)
-        self._faces: FrozenFaces = self._surfaces.frozen(on_faces)
-        sources = self._sources.modes
+        self._faces, sources = self._surfaces.frozen(on_faces), self._sources.modes
         if self._radiating and on_faces is not None:
             walls, own = self._radiating.frozen(on_faces), self._faces
             self._tangent = self._radiating.tangent(on_faces, walls)
