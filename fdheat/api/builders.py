@@ -33,12 +33,14 @@ def Layer(thickness: Any = None, **keys: Any) -> dict[str, Any]:
 
 
 def Region(**keys: Any) -> dict[str, Any]:
-    """A region: a range per axis, `polygon` or `circle`; filled with `k` or `material`, a `boundary` or `void`.
+    """A region: a range per axis, `polygon` or `circle`; with `k`, `material`, `cavity`, `boundary` or `void`.
 
     Parameters
     ----------
     **keys
         The keys of a region: its shape in the case's unit of length, `k` [W/(m K)], `source` [W/m³] and so on.
+        Walls radiate to each other across `cavity="vacuum"`, or across a gas with `transparent=True`.
+        Their `emissivity` is that of their solid, or else that of the space.
 
     Examples
     --------
@@ -77,6 +79,7 @@ def Film(h: Any = None, ambient: Any = None, **keys: Any) -> dict[str, Any]:
         The fluid's temperature in the case's unit, which is °C by default.
     **keys
         Further keys of a boundary, such as `on`, which says where it lies.
+        With `emissivity` and `view_factors=True`, its faces also radiate to each other.
 
     Examples
     --------

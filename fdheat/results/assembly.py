@@ -14,6 +14,7 @@ from .data import ResultData
 from .derived.adiabatic import adiabatic_area
 from .derived.air import air_warnings, cavities, library_materials
 from .derived.bridges import bridge_figures
+from .derived.enclosures import radiating_spaces
 from .derived.fin import array_figures, array_warnings, fin_figures, fin_heats, fin_warnings
 from .derived.isotherms import find_isotherm
 from .derived.resistances import resistances
@@ -180,6 +181,7 @@ def assemble(case: Case, solution: Solution) -> ResultData:
         resistances=resistances(solution),
         couplings=_couplings(solution),
         cavities=cavities(model),
+        enclosures=radiating_spaces(model, problem.mesh, problem.enclosures),
         materials=library_materials(model),
         adiabatic_area=adiabatic_area(case, problem.mesh),
         **bridge_figures(case, solution, conductance)._asdict(),

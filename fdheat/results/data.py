@@ -19,6 +19,7 @@ from .parts import (
     Extreme,
     FinFigures,
     Junction,
+    RadiatingSpace,
     RegionTemperatures,
     Resistance,
     Surface,
@@ -86,6 +87,7 @@ class ResultData:
     cavities: dict[str, Cavity]
     materials: dict[str, Entry]  # those that came from the library
     adiabatic_area: float  # of the surface that no boundary took; infinite if it is endless
+    enclosures: dict[str, RadiatingSpace] = member(default_factory=dict, kw_only=True)
     failed_checks: tuple[str, ...] = member(default=(), kw_only=True)  # what the result found wrong with itself
 
     def heat_rate(self, boundary: str) -> Estimate:
@@ -162,6 +164,7 @@ class ResultData:
             "failed_checks": list(self.failed_checks),
             "flanks": [dict(flank) for flank in self.flanks],
             "cavities": {name: dict(vars(cavity)) for name, cavity in self.cavities.items()},
+            "enclosures": _each_to_dict(self.enclosures),
             "materials": _each_to_dict(self.materials),
         }
         if self.conductance:

@@ -123,6 +123,26 @@ class Cavity:
 
 
 @dataclass(frozen=True)
+class RadiatingWall:
+    """All of an enclosure's surface that has one material and one emissivity. Its area is in m²."""
+
+    material: str
+    emissivity: float  # the one that was used
+    area: float
+
+
+@dataclass(frozen=True)
+class RadiatingSpace:
+    """An enclosure: some surfaces that radiate to each other."""
+
+    kind: str  # "vacuum", "gas" or "open"
+    walls: tuple[RadiatingWall, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind, "walls": [dict(vars(wall)) for wall in self.walls]}
+
+
+@dataclass(frozen=True)
 class FinFigures:
     efficiency: Estimate
     effectiveness: Estimate

@@ -35,7 +35,7 @@ OF_HEAT = (
     "efficiency",
     "effectiveness",
 )
-_NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials")
+_NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials", "enclosures")
 # The plain temperatures of a boundary have their bars under these names.
 _WITH_BARS = {"temperature.min": "coldest", "temperature.mean": "mean_temperature", "temperature.max": "hottest"}
 _OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance", "degree")

@@ -55,7 +55,8 @@ def _legend(drawing: Drawing) -> View:
             for name, fill in zip(drawing.material_names, drawing.fills, strict=False)
         ],
         "boundaries": [
-            {"name": name, "colour": drawing.boundary_colours[indices[0]]} for name, indices in model.groups.items()
+            {"name": drawing.boundary_texts[name], "colour": drawing.boundary_colours[indices[0]]}
+            for name, indices in model.groups.items()
         ],
     }
 
@@ -80,8 +81,13 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
                 "colour": drawing.boundary_colours[index],
                 "segments": _packed(_placed(drawing, sheet.faces[sheet.boundary == index], sheet.axes)),
             }
-            for index in np.unique(sheet.boundary)
+            for index in np.unique(sheet.boundary[sheet.boundary < len(drawing.boundary_colours)])
         ],
+        "walls": [
+            {"name": text, "colour": colour, "segments": _packed(_placed(drawing, segments, sheet.axes))}
+            for text, colour, segments in drawing.walls
+        ],
+        "vacuums": [_packed(_placed(drawing, outline, sheet.axes)) for outline in drawing.vacuum_outlines],
         "contacts": _packed(_placed(drawing, sheet.joints, sheet.axes)),
         "probes": [
             {"name": name, "at": _placed(drawing, at, every_axis).tolist()} for name, at in drawing.model.probes.items()

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from fdheat.solver.model.boundary import Boundary
 from fdheat.solver.model.model import Model
@@ -18,6 +18,8 @@ _GOLDEN = (5**0.5 - 1) / 2
 # The colour maps of warm, cold and other boundaries, and the part of each that is strong enough for a line.
 _WARM, _COLD, _BETWEEN, _INSULATED = "Reds", "Blues", "Purples", "Greys"
 _ALONE, _SHADES = 0.72, (0.95, 0.4)
+# For walls that radiate, from bright to black. No boundary has these hues.
+_WALLS = LinearSegmentedColormap.from_list("walls", ["#ff9500", "#a5c900", "#00b5a5", "#005a32"])
 
 
 def material_colours(number: int) -> tuple[str, str]:
@@ -26,6 +28,12 @@ def material_colours(number: int) -> tuple[str, str]:
         return _FILLS[number], _EDGES[number]
     hue, lightness = number * _GOLDEN % 1, (0.62, 0.72, 0.52)[number % 3]
     return to_hex(colorsys.hls_to_rgb(hue, lightness, 0.5)), to_hex(colorsys.hls_to_rgb(hue, 0.3, 0.5))
+
+
+def wall_colours(emissivities: list[float]) -> list[str]:
+    """For rising emissivities. They are spread by rank, so that 0.03 and 0.05 can be told apart."""
+    shades = np.linspace(0, 1, len(emissivities)) if len(emissivities) > 1 else np.round(emissivities)
+    return [to_hex(_WALLS(shade)) for shade in shades]
 
 
 def _constants(*values: object) -> list[float]:
@@ -57,4 +65,4 @@ def boundary_colours(model: Model) -> list[str]:
         shades = np.linspace(*_SHADES, len(names)) if len(names) > 1 else [_ALONE]
         for name, shade in zip(names, shades, strict=True):
             colours |= dict.fromkeys(model.groups[name], to_hex(colormaps[colour_map](shade)))
-    return [colours[index] for index in range(len(model.boundaries))]
+    return [colours[index] for index in range(len(model.stated_boundaries))]

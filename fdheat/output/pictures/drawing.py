@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from rich.cells import cell_len
 
 from fdheat.case.materials.laws import Missing
-from fdheat.output.canvas.colours import boundary_colours, material_colours
+from fdheat.output.canvas.colours import boundary_colours, material_colours, wall_colours
 from fdheat.output.canvas.figures import LEGEND_WIDTH, add_legend, new_figure, plain
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.mesh.line import LineMesh
 from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
+from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
 
+from .enclosures import vacuum_outlines, walls_by_emissivity
 from .sheets import Sheet, outlines
 
 _VACUUM: dict[str, Any] = {"facecolor": "white", "edgecolor": "#cccccc", "hatch": "."}
+# In points. It is less than a boundary's, since a brick may have fifty holes.
+_WALL_WIDTH = 1.8
 # A body more slender than this is stretched to be legible.
 _MOST_SLENDER = 7.0
 # A legend of more materials than this would be longer than a page.
@@ -56,12 +60,42 @@ def _law_text(model: Model, medium: Medium) -> str:
     return f"k = {', '.join(values)} {unit.name}"
 
 
-def _legend_text(model: Model, medium: Medium, many: bool) -> str:
+def _medium_text(model: Model, medium: Medium, many: bool) -> str:
     """Among `many`, regions with no name share an entry if their k is the same. So do all cavities."""
     if medium.air and medium.air[0].outline is not None:
         return "cavity"
     is_nameless = medium.name is None and medium.k_place == (*medium.place, "k") and medium.linear
     return _law_text(model, medium) if many and is_nameless else f"{medium.label}: {_law_text(model, medium)}"
+
+
+def _legend_text(model: Model, index: int, medium: Medium, many: bool) -> str:
+    text = _medium_text(model, medium, many)
+    is_gas = isinstance(model.body, Section) and model.body.regions[index].clear == "gas"
+    return f"{text}, transparent" if is_gas else text
+
+
+def _boundary_text(model: Model, name: str) -> str:
+    exchanges = [model.boundaries[index].exchange for index in model.groups[name]]
+    emissivities = sorted({exchange.emissivity for exchange in exchanges if exchange})
+    if not emissivities:
+        return name
+    return f"{name}: view factors, ε = {', '.join(f'{emissivity:g}' for emissivity in emissivities)}"
+
+
+class WallLines(NamedTuple):
+    """The walls of closed enclosures that have one emissivity."""
+
+    text: str
+    colour: str
+    segments: Array
+
+
+def _wall_lines(model: Model, mesh: Mesh) -> list[WallLines]:
+    walls = walls_by_emissivity(model, mesh)
+    return [
+        WallLines(f"radiating wall: ε = {emissivity:g}", colour, segments)
+        for (emissivity, segments), colour in zip(walls.items(), wall_colours(list(walls)), strict=True)
+    ]
 
 
 class Drawing:
@@ -73,15 +107,17 @@ class Drawing:
         self.degrees = f"temperature [{model.units.temperature.symbol}]"
         media = {index: model.media[index] for index in mesh.regions_present}
         present = {index: medium for index, medium in media.items() if medium}
-        texts = {
-            index: _legend_text(model, medium, many=len(present) > _MANY_REGIONS) for index, medium in present.items()
-        }
+        many = len(present) > _MANY_REGIONS
+        texts = {index: _legend_text(model, index, medium, many) for index, medium in present.items()}
         numbers = {text: number for number, text in enumerate(dict.fromkeys(texts.values()))}
         self.material_names = list(numbers)
         self.material = np.zeros(len(model.media) + 1, int)  # the number of each region's
         self.material[list(texts)] = [numbers[text] for text in texts.values()]
         self.fills, self.edge_colours = np.array(list(map(material_colours, range(len(numbers) or 1)))).T
         self.boundary_colours = boundary_colours(model)
+        self.boundary_texts = {name: _boundary_text(model, name) for name in model.groups}
+        self.walls = _wall_lines(model, mesh)
+        self.vacuum_outlines = vacuum_outlines(model)
         self.vacuums = {texts[index] for index, medium in present.items() if medium.vacuum}
         self.material_entries: list[tuple[Any, str]] = [
             (Patch(**self._style_of(number)), text) for number, text in enumerate(self.material_names[:_MOST_MATERIALS])
@@ -89,6 +125,8 @@ class Drawing:
         if len(numbers) > _MOST_MATERIALS:
             self.material_entries.append((Patch(visible=False), f"and {len(numbers) - _MOST_MATERIALS} more"))
         self.entries: list[tuple[Any, str]] = []  # of all else
+        if self.vacuum_outlines:
+            self.note(Patch(**_VACUUM), "vacuum")
 
     def _style_of(self, material: int) -> dict[str, Any]:
         if self.material_names[material] in self.vacuums:
@@ -114,7 +152,7 @@ class Drawing:
         entries = [*self.material_entries, *self.entries] if materials else [*self.entries]
         if boundaries:
             for name, (index, *_) in self.model.groups.items():
-                entries.append((Line2D([], [], color=self.boundary_colours[index], lw=3), name))
+                entries.append((Line2D([], [], color=self.boundary_colours[index], lw=3), self.boundary_texts[name]))
         if not entries:
             return figure
         lines = [plain(text, LEGEND_WIDTH).split("\n") for _, text in entries]
@@ -163,9 +201,15 @@ class Drawing:
     def edges(self, panel: Any, sheet: Sheet, colour: str) -> None:
         segments, _ = outlines(sheet, self.material[sheet.region])
         self.lines(panel, segments, colors=colour, linewidths=0.6)
+        self._fill_vacuums(panel)
+
+    def _fill_vacuums(self, panel: Any) -> None:
+        if self.vacuum_outlines:
+            rings = [Path(outline * self.scale, closed=True) for outline in self.vacuum_outlines]
+            panel.add_artist(PathPatch(Path.make_compound_path(*rings), linewidth=0, zorder=0, **_VACUUM))
 
     def materials(self, panel: Any, sheet: Sheet) -> None:
-        """With the boundaries, the contacts and the probes."""
+        """With the boundaries, the walls that radiate, the contacts and the probes."""
         material = self.material[sheet.region]
         corners = sheet.points[sheet.triangles] * self.scale
         fill_triangles(panel, corners, material, self.fills)
@@ -176,8 +220,14 @@ class Drawing:
         widths = np.where(area[inside[order]] < _RARE * area.sum(), 1.3, 0.6)
         self.lines(panel, segments[order], colors=self.edge_colours[inside[order]], linewidths=widths)
 
-        colours = [self.boundary_colours[index] for index in sheet.boundary]
-        self.lines(panel, sheet.faces, colors=colours, linewidths=3, capstyle="round", zorder=4)
+        self._fill_vacuums(panel)
+        for text, colour, walls in self.walls:
+            self.lines(panel, walls, colors=colour, linewidths=_WALL_WIDTH, capstyle="round", zorder=4)
+            self.note(Line2D([], [], color=colour, lw=_WALL_WIDTH), text)
+
+        stated = sheet.boundary < len(self.boundary_colours)
+        colours = [self.boundary_colours[index] for index in sheet.boundary[stated]]
+        self.lines(panel, sheet.faces[stated], colors=colours, linewidths=3, capstyle="round", zorder=4)
         if len(sheet.joints):
             self.lines(panel, sheet.joints, colors="black", linewidths=2, zorder=4)
             self.note(Line2D([], [], color="black", lw=2), "contact")

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 from scipy.spatial import KDTree
@@ -162,7 +163,9 @@ def isotherm_figure(result: ResultData, solution: Solution, panel: Any = None) -
 
 def flow_lines_of(solution: Solution, field: Sampling) -> list[Array]:
     is_uniform = np.ptp(field.temperature) <= _UNIFORM * solution.problem.datum
-    return [] if is_uniform else flow_lines(field, solution.problem.mesh, solution.generated)
+    if is_uniform:
+        return []
+    return flow_lines(field, solution.problem.mesh, solution.generated, len(solution.model.stated_boundaries))
 
 
 def _section_figure(result: ResultData, solution: Solution) -> Figure:
@@ -174,6 +177,8 @@ def _section_figure(result: ResultData, solution: Solution) -> Figure:
     drawing.materials(panels[0], sheet)
     drawing.frame(panels[0], sheet, "Materials and heat-flow lines")
     drawing.lines(panels[0], flow_lines_of(solution, field), colors="#333333", linewidths=0.6, zorder=3)
+    if drawing.walls:
+        drawing.note(Line2D([], [], color="#333333", linewidth=0.6), "conducted heat; radiation has no lines")
     colours = draw_isotherms(panels[1], drawing, sheet, result, solution)
     _colour_bar(panels[1], colours, drawing.degrees, ticks=MaxNLocator(6))
     if wall:

@@ -1,4 +1,7 @@
-"""Heat-flow lines of a section, traced through the conservative flows so that each channel carries the same heat."""
+"""Heat-flow lines of a section, traced through the conservative flows so that each channel carries the same heat.
+
+Where a wall radiates heat away, the lines that carried it end. They begin again where a wall takes that heat in.
+"""
 
 import numpy as np
 
@@ -9,12 +12,21 @@ from fdheat.support.arrays import Array
 from .sheets import side_ends
 
 _LINES = 24
+# Where walls take the same heat in many times over, each channel carries more, so as to keep to this many lines.
+_MOST_LINES = 600
+# Steps by this part of the way from 0 to 1 spread any run of neighbouring lines evenly over it.
+_GOLDEN = (5**0.5 - 1) / 2
 
 
-def _trace(field: Sampling, outflow: Array, cell: int, side: int, t: float) -> Array:
-    """Within a cell the line keeps its value of the stream function."""
+def _trace(field: Sampling, outflow: Array, conducted: Array, start: int, t: float, least: float) -> Array:
+    """Within a cell the line keeps its value of the stream function.
+
+    `conducted` has, for each side, the part of the heat leaving by it that is conducted on. The line ends once the
+    product of these falls to `least`, so that of many lines the right share ends at each wall.
+    """
     assert field.facing is not None
-    corners = outflow.shape[1]
+    corners, remaining = outflow.shape[1], 1.0
+    cell, side = divmod(start, corners)
     sides, fractions = [cell * corners + side], [t]
     for _ in range(20_000):
         flows = outflow[cell].tolist()  # on three or four numbers, plain Python is quicker than NumPy
@@ -35,7 +47,8 @@ def _trace(field: Sampling, outflow: Array, cell: int, side: int, t: float) -> A
         sides.append(cell * corners + side)
         fractions.append(t)
         beyond = field.facing.item(sides[-1])
-        if beyond < 0:
+        remaining *= conducted.item(sides[-1])
+        if beyond < 0 or remaining <= least:
             break
         cell, side = divmod(beyond, corners)
         t = 1 - t
@@ -57,24 +70,57 @@ def _along_surface(sides: Array) -> list[int]:
     return list(order)
 
 
-def flow_lines(field: Sampling, mesh: Mesh, generated: float) -> list[Array]:
-    """`generated` is the power of the sources."""
-    assert field.outflow is not None and field.face_sides is not None
+def _wall_sides(field: Sampling, walls: Array) -> Array:
+    """Both sides of the sides that are walls, where both conduct. They run along the walls of one region at a time."""
+    assert field.facing is not None
+    beyond = field.facing[walls]
+    sides = np.append(walls, beyond[beyond >= 0])
+    sides = sides[np.argsort(field.region[sides // field.cells.shape[1]], kind="stable")]
+    changes = np.flatnonzero(np.diff(field.region[sides // field.cells.shape[1]])) + 1
+    return np.concatenate([own[_along_surface(side_ends(field, own))] for own in np.split(sides, changes)])
+
+
+def _across_walls(field: Sampling, outflow: Array, walls: Array) -> tuple[Array, Array]:
+    """The heat that radiation brings to each of some sides; and for all sides, the part that is conducted on."""
+    assert field.facing is not None
+    own = outflow.ravel()[walls]
+    other = np.where(field.facing[walls] >= 0, outflow.ravel()[field.facing[walls]], 0.0)
+    brought = np.maximum(-own - np.maximum(other, 0.0), 0.0)
+    conducted, leaves = np.ones(outflow.size), own > 0
+    conducted[walls[leaves]] = np.clip(-other[leaves], 0.0, own[leaves]) / own[leaves]
+    return brought, conducted
+
+
+def _starts(sides: Array, entering: Array, channel: float) -> list[tuple[int, float]]:
+    """For each channel of heat that enters by some sides: the side at its middle, and how far along that."""
+    passed = np.cumsum(entering)
+    heats = np.arange(channel / 2, entering.sum(), channel)
+    indices = np.searchsorted(passed, heats).clip(max=len(sides) - 1)
+    fractions = 1 - (passed[indices] - heats) / entering[indices]
+    return list(zip(sides[indices].tolist(), fractions.tolist(), strict=True))
+
+
+def flow_lines(field: Sampling, mesh: Mesh, generated: float, first_wall: float = np.inf) -> list[Array]:
+    """`generated` is the power of the sources. The boundaries from `first_wall` on are the walls of enclosures."""
+    assert field.outflow is not None and field.face_sides is not None and field.face_boundary is not None
     # Heat from a source enters by no face, so those lines are traced back from where it leaves.
     outflow = -field.outflow if generated > 0 else field.outflow
-    sides = field.face_sides[_along_surface(side_ends(field, field.face_sides))]
+    is_wall = field.face_boundary >= first_wall
+    sides = field.face_sides[~is_wall]
+    sides = sides[_along_surface(side_ends(field, sides))]
     # What crosses an endless surface out of sight gets no lines.
     in_sight = np.abs(side_ends(field, sides) - mesh.centre).max(axis=(1, 2)) < 2 * mesh.size
     inflow = -outflow.ravel()[sides] * in_sight
     if inflow.max() <= 0:
         inflow, outflow = -inflow, -outflow
     entering = np.maximum(inflow, 0.0)
-    passed = np.cumsum(entering)
-    if not passed[-1] > 0:
+    if not entering.sum() > 0:
         return []
-    lines = []
-    for heat in (np.arange(_LINES) + 0.5) / _LINES * passed[-1]:
-        index = int(np.searchsorted(passed, heat))
-        cell, side = divmod(int(sides[index]), outflow.shape[1])
-        lines.append(_trace(field, outflow, cell, side, float(1 - (passed[index] - heat) / entering[index])))
-    return lines
+    walls = _wall_sides(field, field.face_sides[is_wall])
+    brought, conducted = _across_walls(field, outflow, walls)
+    channel = max(entering.sum() / _LINES, (entering.sum() + brought.sum()) / _MOST_LINES)
+    starts = [*_starts(sides, entering, channel), *_starts(walls, brought, channel)]
+    return [
+        _trace(field, outflow, conducted, side, t, least=(0.5 + number * _GOLDEN) % 1)
+        for number, (side, t) in enumerate(starts)
+    ]

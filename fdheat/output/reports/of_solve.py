@@ -25,11 +25,14 @@ _MEANING_OF_BARS = (
 _NO_CERTIFICATE = (
     "This is a calculation of the stated model. It is no certificate, and fdheat is not certified software."
 )
+# The tables of the inputs say what these would.
+_AMONG_INPUTS = (topics.LIBRARY, topics.ENCLOSURES)
 # The tables that a thermal bridge's report puts before and after its pictures. The others follow.
 _BRIDGE_FINDINGS = (topics.RESULTS, topics.MOISTURE, topics.COUPLINGS, topics.WEIGHTS)
 _BRIDGE_BASIS = (
     "Materials",
     "Air",
+    topics.ENCLOSURES,
     "Contacts",
     "Boundaries",
     "Flanks",
@@ -83,7 +86,7 @@ def _as_bridge(result: ResultData, solution: Solution, parts: list[Part]) -> lis
 
 def solve_report(result: ResultData, solution: Solution) -> Document:
     summary, mesh = summarise(result), solution.problem.mesh
-    tables = [part for part in summary.parts if isinstance(part, Table) and part.topic != topics.LIBRARY]
+    tables = [part for part in summary.parts if isinstance(part, Table) and part.topic not in _AMONG_INPUTS]
     parts = [
         *(replace(table, title=table.topic) for table in tables),
         *working_parts(result),

@@ -20,13 +20,16 @@ from fdheat.case.quantities.expressions import ABSOLUTE, Expression
 from fdheat.case.quantities.functions import Function, PerLength, Total
 from fdheat.results.derived.adiabatic import adiabatic_area
 from fdheat.results.derived.bridges import flanks_of
+from fdheat.results.derived.enclosures import radiating_spaces
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.boundary import Boundary
 from fdheat.solver.model.model import Model
+from fdheat.solver.radiation.walls import enclosures_of
 from fdheat.support.errors import place_name
 
 from .buildings import flank_tables
 from .document import Table
+from .enclosures import enclosure_tables
 from .numbers import adiabatic_note, left_out_notes, measure, with_unit
 
 _SI = {
@@ -45,6 +48,7 @@ _SI = {
     "count": "",
 }
 _TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W"}
+_CAVITY_RULES = {"iso-10077-2": "by ISO 10077-2", "iso-15099": "by ISO 15099", "radiosity": "by the radiosity method"}
 _MOST_ROWS = 200
 
 
@@ -218,10 +222,27 @@ def _content(region: Region) -> str:
         region.name,
         region.material,
         f"boundary {region.boundary}" if region.boundary else None,
-        f"{region.cavity} cavity" if region.cavity else None,
         "void" if region.void else None,
     ]
-    return ", ".join(filter(None, words))
+    if region.cavity:
+        words.append("vacuum" if region.cavity == "vacuum" else f"{region.cavity} cavity")
+    if region.transparent:
+        words.append("transparent")
+    return ", ".join(dict.fromkeys(filter(None, words)))
+
+
+def _region_k(case: SectionCase, region: Region) -> str:
+    if region.cavity == "vacuum":
+        return ""
+    return _CAVITY_RULES[case.cavities.method] if region.cavity else _k(case, region)
+
+
+def _stated_emissivity(case: SectionCase, region: Region) -> str:
+    """The region's own, or else its material's."""
+    if region.emissivity:
+        return _value(case, "emissivity", tuple(dict.fromkeys(region.emissivity)))
+    material = case.materials.get(region.material or "")
+    return "" if material is None or material.emissivity is None else _value(case, "emissivity", material.emissivity)
 
 
 def _section(case: SectionCase) -> list[Table]:
@@ -230,14 +251,15 @@ def _section(case: SectionCase) -> list[Table]:
             place_name(("regions", index)),
             _content(region),
             _shape(case, region),
-            "by ISO 10077-2" if region.cavity else _k(case, region),
+            _region_k(case, region),
+            _stated_emissivity(case, region),
             _value(case, "source", region.source) if region.source else "",
         ]
         for index, region in enumerate(case.regions)
     ]
     contacts = [[" and ".join(c.between), _keys(case, c, "resistance", "h")] for c in case.contacts]
     return [
-        *_table("Regions", ["region", "content", "shape", "k", "source"], regions),
+        *_table("Regions", ["region", "content", "shape", "k", "emissivity", "source"], regions),
         *_table("Contacts", ["between", "given"], contacts),
     ]
 
@@ -251,7 +273,7 @@ def _condition(case: Case, boundary: Boundary) -> str:
 
 def boundary_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
     rows, faces = [], mesh.faces
-    for index, boundary in enumerate(model.boundaries):
+    for index, boundary in enumerate(model.stated_boundaries):
         own = faces.of(index)
         corners = model.units.as_given(faces.corners[own])
         low, high = (_point(case, np.round(end(corners, axis=(0, 1)), 9)) for end in (np.min, np.max))
@@ -277,6 +299,11 @@ def material_tables(model: Model, mesh: Mesh) -> list[Table]:
     return _table("Materials", ["material", "k", "source"], rows.values())
 
 
+def _enclosures(model: Model, mesh: Mesh) -> list[Table]:
+    tables = enclosure_tables(radiating_spaces(model, mesh, enclosures_of(model, mesh)), model.units)
+    return [replace(table, title=table.topic) for table in tables]
+
+
 def input_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
     parameters = [[name, f"{p.value:.8g}", _parameter(case, p)] for name, p in case._parameters.items()]
     points = [[f"probe {name}", _point(case, model.units.as_given(point))] for name, point in model.probes.items()]
@@ -289,5 +316,6 @@ def input_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
         *(_section(case) if isinstance(case, SectionCase) else []),
         *flank_tables(case, flanks_of(case, model, mesh)),
         *boundary_tables(case, model, mesh),
+        *_enclosures(model, mesh),
         *_table("Asked for", ["name", "at"], points),
     ]

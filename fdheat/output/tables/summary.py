@@ -19,6 +19,7 @@ from fdheat.support.estimate import Estimate
 from . import topics
 from .buildings import air_tables, library_tables, moisture_tables, room_tables
 from .document import Document, Table
+from .enclosures import enclosure_tables
 from .numbers import adiabatic_note, in_units
 
 _MOST_INTERFACES = 50
@@ -205,6 +206,7 @@ def summarise(result: ResultData) -> Document:
         *room_tables(result),
         *moisture_tables(result),
         *air_tables(result),
+        *enclosure_tables(result.enclosures, result.case.units),
         *library_tables(result.materials.values(), result.case.units),
         _comparison_table(result),
     ]

@@ -9,6 +9,7 @@ const PADDING = 6;
 const BAR_WIDTH = 12;
 const LABEL_ROOM = { x: 46, y: 17 };
 const LONGEST_NUMBER = 7; // in letters
+export const VACUUM = "#e9ecf0";
 const INK = "#1d232a";
 const FONT = "11px system-ui, sans-serif";
 
@@ -88,8 +89,8 @@ function paintColours(pen, frame, view, colours) {
 }
 
 /** Each of `lists` holds x, y, x, y and so on: one line, or else separate segments. */
-function stroke(pen, frame, lists, areSegments, strokeStyle, lineWidth) {
-  Object.assign(pen, { strokeStyle, lineWidth }).beginPath();
+function trace(pen, frame, lists, areSegments) {
+  pen.beginPath();
   for (const list of lists) {
     for (let at = 0; at < list.length; at += 2) {
       const [x, y] = [frame.x(list[at]), frame.y(list[at + 1])];
@@ -97,7 +98,16 @@ function stroke(pen, frame, lists, areSegments, strokeStyle, lineWidth) {
       else pen.lineTo(x, y);
     }
   }
-  pen.stroke();
+}
+
+function stroke(pen, frame, lists, areSegments, strokeStyle, lineWidth) {
+  trace(pen, frame, lists, areSegments);
+  Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+}
+
+function paintVacuums(pen, frame, view) {
+  trace(pen, frame, view.vacuums, false);
+  Object.assign(pen, { fillStyle: VACUUM }).fill();
 }
 
 function write(pen, text, x, y, textAlign = "center", turn = 0) {
@@ -185,11 +195,13 @@ export function paint(canvas, frame, view, layers, cursor) {
   pen.beginPath();
   pen.rect(frame.left, frame.top, frame.width, frame.height);
   pen.clip();
+  paintVacuums(pen, frame, view);
   paintColours(pen, frame, view, colours);
   if (withIsotherms) stroke(pen, frame, (view.isotherms ??= isotherms(view)), true, "#22222270", 0.7);
   if (layers.flowLines && view.flowLines) stroke(pen, frame, view.flowLines, false, "#1d232ab0", 0.8);
   stroke(pen, frame, [view.edges], true, "#111", 1);
   stroke(pen, frame, [view.contacts], true, "#000", 2.5);
+  for (const { colour, segments } of view.walls) stroke(pen, frame, [segments], true, colour, 2.2);
   for (const { colour, segments } of view.surfaces) stroke(pen, frame, [segments], true, colour, 3.5);
   if (withIsotherms) labelIsotherms(pen, frame, view);
   paintProbes(pen, frame, view);

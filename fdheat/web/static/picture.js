@@ -3,7 +3,7 @@
 import { byId, element } from "./dom.js";
 import { Field, ZOOM_STEP } from "./field.js";
 import { rounded, roundStep, short, toStep } from "./numbers.js";
-import { colouringOf, Frame, paint } from "./painting.js";
+import { colouringOf, Frame, paint, VACUUM } from "./painting.js";
 import { CURVE_STYLES, PINNED_STYLE, Profile } from "./profile.js";
 
 const SLICE_STEPS = 200;
@@ -80,8 +80,9 @@ export class Picture {
   #legend(view) {
     const materials = view.materials.map(({ name, colour }) => entry(name, colour));
     if (view.kind === "sheet") {
-      const boundaries = view.boundaries.map(({ name, colour }) => entry(name, colour, "line"));
-      return colouringOf(view, this.layers.colouring) === "materials" ? [...boundaries, ...materials] : boundaries;
+      const always = [...view.boundaries, ...view.walls].map(({ name, colour }) => entry(name, colour, "line"));
+      if (view.vacuums.length) always.push(entry("vacuum", VACUUM));
+      return colouringOf(view, this.layers.colouring) === "materials" ? [...always, ...materials] : always;
     }
     return [
       ...view.curves.map(({ name }, at) => entry(name, CURVE_STYLES[at].stroke, "line")),
