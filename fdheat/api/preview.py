@@ -1,6 +1,7 @@
 """Everything that can be known of a case without solving it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.mesh.first import first_mesh
 from fdheat.solver.model.model import Model
+from fdheat.solver.radiation.walls import TooManyFaces
 from fdheat.support.errors import CaseError
 
 from .slips import emissivity_warnings, likely_slips
@@ -45,16 +47,22 @@ def input_warnings(case: Case, model: Model, mesh: Mesh) -> list[str]:
     ]
 
 
+def _problem_to_show(model: Model) -> Problem:
+    mesh = first_mesh(model)
+    if mesh.kind == "triangles" and mesh.volume_error is not None:
+        with suppress(TooManyFaces):  # a solve starts on the first mesh, which may be within the limit
+            return Problem(model, mesh.even((_CELLS_ON_ARCS,)))
+    return Problem(model, mesh)
+
+
 def preview(case: Case) -> Preview:
     """The case's model, its first mesh, and warnings. Raises what a solve would, short of the field."""
     try:
         check_formulas(case)
         model = model_of(case)
-        mesh = first_mesh(model)
-        if mesh.kind == "triangles" and mesh.volume_error is not None:
-            mesh = mesh.even((_CELLS_ON_ARCS,))
+        problem = _problem_to_show(model)
+        mesh = problem.mesh
         refuse_stray_probes(model, mesh.locate)
-        problem = Problem(model, mesh)
         flanks_of(case, model, mesh)
     except CaseError as error:
         raise case._origin.locate(error) from None

@@ -25,7 +25,7 @@ from fdheat.support.arrays import Array
 from .enclosures import vacuum_outlines, walls_by_emissivity
 from .sheets import Sheet, outlines
 
-_VACUUM: dict[str, Any] = {"facecolor": "white", "edgecolor": "#cccccc", "hatch": "."}
+_VACUUM: dict[str, Any] = {"facecolor": "white", "edgecolor": "#cccccc", "hatch": ".."}
 # In points. It is less than a boundary's, since a brick may have fifty holes.
 _WALL_WIDTH = 1.8
 # A body more slender than this is stretched to be legible.
@@ -165,7 +165,8 @@ class Drawing:
         ]
         columns = max(fitting, default=1)
         add_legend(figure, entries, loc="outside lower center", ncols=columns, fontsize=_LEGEND_SIZE)
-        figure.set_figheight(figure.get_figheight() + 1.6 * _LEGEND_SIZE / 72 * (sum(map(len, lines)) // columns))
+        rows = math.ceil(sum(map(len, lines)) / columns)
+        figure.set_figheight(figure.get_figheight() + 1.6 * _LEGEND_SIZE / 72 * rows)
         return figure
 
     def frame(self, panel: Any, sheet: Sheet, title: str) -> None:

@@ -154,6 +154,12 @@ def _array_notes(result: ResultData) -> list[str]:
     return [f"The array is {result.case.fin.count:g} of these fins and the bare base. All else is for one fin."]
 
 
+def _radiation_notes(result: ResultData) -> list[str]:
+    if not (result.enclosures and result.conductance):
+        return []
+    return ["Walls radiate, so the conductance and what follows from it hold only at these temperatures."]
+
+
 def _quantity(comparison: Comparison) -> str:
     """In words that a narrow column need not break."""
     if is_expression(comparison):
@@ -199,10 +205,11 @@ def summarise(result: ResultData) -> Document:
         f"{result.case.model}: {state};\n{result.cells:,} cells, {method}, residual {result.residual:.0e},"
         f" {result.seconds:.2g} s"
     )
+    notes = [*_array_notes(result), *_radiation_notes(result)]
     tables = [
         _heat_rate_table(result),
         *_temperature_tables(result),
-        Table("", ["quantity", "value", ""], _figures(result), (1,), _array_notes(result), topic=topics.RESULTS),
+        Table("", ["quantity", "value", ""], _figures(result), (1,), notes, topic=topics.RESULTS),
         *room_tables(result),
         *moisture_tables(result),
         *air_tables(result),
