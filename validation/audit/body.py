@@ -56,6 +56,10 @@ class Shape:
         return "k" in self.keys
 
     @property
+    def clear(self) -> bool:
+        return self.keys.get("cavity") == "vacuum" or self.keys.get("transparent", False)
+
+    @property
     def arcs(self) -> dict[int, tuple[np.ndarray, float]]:
         """Centre and radius, by the side."""
         arcs = {}
@@ -94,7 +98,7 @@ class Shape:
 
 
 class Body:
-    """Temperatures are in °C. A contact must part its first partner from all other solid."""
+    """Temperatures are in °C. A contact must part its first partner from all other solid, and from all walls."""
 
     def __init__(self, document: Document) -> None:
         self.axes, self.radial = AXES[document["model"]], document["model"] == "axisymmetric"
@@ -191,9 +195,26 @@ class Body:
         region = self.region_at(point)
         return region >= 0 and self.shapes[region].solid
 
+    def _is_clear(self, region: int) -> bool:
+        return region >= 0 and self.shapes[region].clear
+
+    def wall_at(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, float, float]:
+        """Of a straight piece that radiates to others: its normal, its emissivity, and its surroundings or NaN."""
+        middle, normal = (start + end) / 2, (end - start)[::-1] * [1, -1] / np.linalg.norm(end - start)
+        step = 1e-3 * np.linalg.norm(end - start) * normal
+        behind, ahead = (self.region_at(middle + sign * step) for sign in (-1, 1))
+        if self._is_clear(behind) or not self.is_solid(middle - step):
+            behind, ahead, normal = ahead, behind, -normal
+        if self._is_clear(ahead):
+            return normal, (self.shapes[ahead].keys | self.shapes[behind].keys).get("emissivity", 0.9), math.nan
+        keys = list(self.boundaries.values())[int(str(self.surface_name(middle, step))[1:].split("p")[0])]
+        return normal, keys["emissivity"], keys["surroundings"]
+
     def surface_name(self, point: np.ndarray, step: np.ndarray) -> str | None:
-        """Between the regions a `step` to either side of a point: "contact", or b<boundary>p<part>."""
+        """Between the regions a `step` to either side of a point: "contact", "wall", or b<boundary>p<part>."""
         regions = [self.region_at(point + sign * step) for sign in (-1, 1)]
+        if sum(map(self._is_clear, regions)) == 1 and not (self.radial and point[0] < _SAME):
+            return "wall"
         solid = [region for region in regions if region >= 0 and self.shapes[region].solid]
         if len(solid) == 2 and self.part(solid[0]) != self.part(solid[1]):
             return "contact"

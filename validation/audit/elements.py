@@ -10,9 +10,9 @@ from scipy.optimize import newton
 
 from .body import Body, Document, total_in
 from .meshes import box_mesh, shaped_mesh
+from .rays import SIGMA, ZERO_CELSIUS, Exchange
 from .trial import NoReference, Truth, field_at, truth_of_two
 
-SIGMA, ZERO_CELSIUS = 5.670374419e-8, 273.15
 Answers = dict[str, float]
 # A search for a peak takes this many samples along each axis of an element. It closes in this often, in so many
 # elements; among triangles in four times as many, since more of them meet at a point.
@@ -49,7 +49,6 @@ class _Solve:
 
     def __init__(self, body: Body, mesh: Any, order: int) -> None:
         self.body, self.mesh, self.order = body, mesh, order
-        self.deadline = time.process_time() + _LONGEST_SOLVE
         self.stated = list(body.boundaries.values())
         self.floating = [index for index, keys in enumerate(self.stated) if keys.get("isothermal")]
         self.boundaries = [{"temperature": 0.0} if keys.get("isothermal") else keys for keys in self.stated]
@@ -69,6 +68,10 @@ class _Solve:
         self.field = ng.GridFunction(self.space)
         self.breadth = 2 * np.pi * ng.x if body.radial else ng.CF(body.depth)
         self.areas = [self._over(index, lambda _: 1.0) for index in range(len(self.boundaries))]
+        self.radiating = [name for index, _, name in self.pieces if self.stated[index].get("view_factors")]
+        self.radiating += ["wall"] * ("wall" in mesh.GetBoundaries())
+        self.exchange = Exchange(body, mesh, self.radiating, order - 1) if self.radiating else None
+        self.deadline = time.process_time() + _LONGEST_SOLVE
         if self.floating:
             (index,) = self.floating
             try:
@@ -160,27 +163,40 @@ class _Solve:
             across = (test[0] - test[1]) * breadth / self._value(self.body.contact["resistance"])
             matrix += (trial[0] - trial[1]) * across * ng.ds("contact", bonus_intorder=4)
             residual += (fields[0] - fields[1]) * across * ng.ds("contact", bonus_intorder=4)
+        if self.exchange:
+            measure, kelvin = ng.ds("|".join(self.radiating), bonus_intorder=6), fields[0] + ZERO_CELSIUS
+            emitting = SIGMA * self.exchange.emissivity * kelvin * kelvin * kelvin
+            matrix += 4 * emitting * trial[0] * test[0] * breadth * measure
+            residual += (emitting * kelvin - self.exchange.absorbed) * test[0] * breadth * measure
         return matrix, residual
 
     @property
     def linear(self) -> bool:
         data = [shape.keys for shape in self.body.shapes] + self.stated
-        return not any("T" in str(keys) or "emissivity" in keys for keys in data)
+        return not any("T" in str(keys) or "emissivity" in keys for keys in data) and not self.exchange
 
     def _iterate(self) -> Any:
         """Newton's method on radiation, and Picard's on k(T). On a linear case the later steps regain lost digits."""
         (matrix, residual), step, inverse, size = self._forms(), self.field.vec.CreateVector(), None, np.inf
+        history: list[tuple[np.ndarray, np.ndarray]] = []
         for iteration in range(200):
             if time.process_time() > self.deadline and (self.floating or not self.linear):
                 raise NoReference("the reference takes too long")
+            if self.exchange:
+                self.exchange.update(self.field.components[0])
             residual.Assemble()
             if size < 1e-9 or (self.linear and iteration == 3):
                 return residual.vec
-            if inverse is None or (not self.linear and (size > 3 or iteration % 10 == 0)):
+            if inverse is None or (not self.linear and (size > 3 or iteration % (30 if self.exchange else 10) == 0)):
                 inverse = matrix.Assemble().mat.Inverse(self.space.FreeDofs(), inverse="sparsecholesky")
+                history = []
             step.data = inverse * residual.vec
             size = np.abs(step.FV().NumPy()).max()
             self.field.vec.data -= (1.0 if self.linear else min(1.0, 100 / (size + 1e-300))) * step
+            if self.exchange and size < 3:  # by Anderson's mixing, since the irradiation lags a step behind
+                history.append((self.field.vec.FV().NumPy().copy(), step.FV().NumPy().copy()))
+                fields, steps = (np.diff(column, axis=0) for column in zip(*history, strict=True))
+                self.field.vec.FV().NumPy()[:] -= np.linalg.lstsq(steps.T, history[-1][1], rcond=1e-10)[0] @ fields
         if size > 1e-7:
             raise NoReference("the reference did not converge")
         return residual.vec
@@ -192,6 +208,8 @@ class _Solve:
             self._over(index, lambda t, index=index: self._inflow(self.boundaries[index], self.areas[index], t)[0])
             for index in set(indices) - set(held)
         )
+        seeing = [index for index in indices if self.stated[index].get("view_factors")]
+        heat += sum(self._over(index, lambda _: self.exchange.absorbed) for index in seeing)
         one = ng.GridFunction(self.space)
         for part in self.parts:
             if names := [name for index, own, name in self.pieces if own == part and index in held]:

@@ -17,6 +17,8 @@ from fdheat.studies.variants.solving import VariantsOnDemand
 
 from . import everyday, ground, jumps, lines, sections
 from .crossed.cases import PAIRS, crossed, truth_of
+from .enclosures import enclosures
+from .shells import shells
 from .trial import FIELD_AT, NoReference, Posing, Trial, Truth, point_of
 
 CROSSED, POSED_AGAIN, FIELD = "crossed", "crossed, and posed again", "the whole field, in all families"
@@ -40,6 +42,8 @@ FAMILIES = {
     "thin heaters": (everyday.heaters, 60),
     "isothermal bodies": (everyday.isothermal_bodies, 50),
     "radiating gaps": (everyday.radiating_gaps, 100),
+    "radiating shells": (shells, 200),
+    "enclosures": (enclosures, 100),
     "solids": (sections.solids, 10),
     "pins in solids": (sections.solid_bridges, 24),
     CROSSED: (crossed, len(PAIRS)),

@@ -207,6 +207,46 @@ def cavity(draft: Draft) -> None:
     draft.document["cavities"] = {"heat_flow": "y"}
 
 
+def _lined(draft: Draft, content: Document, left: float, bottom: float) -> None:
+    """A box or a dart within a lining, which keeps contacts off its walls. A baffle or an island may cast shadows."""
+    rng, regions = draft.rng, draft.document["regions"]
+
+    def box(across: tuple[float, float], along: tuple[float, float]) -> Document:
+        return {draft.across: [round(left + x, 3) for x in across], draft.along: [round(bottom + y, 3) for y in along]}
+
+    regions.append({"name": "bulk", "k": draft.size(0.3, 3), **box((0, 0.36), (0.01, 0.19))})
+    on_axis = draft.model == "axisymmetric" and not left and rng.random() < 0.5
+    content |= {"emissivity": rng.uniform(0.1, 1)}
+    if rng.random() < 0.25:
+        dart = np.array([[0.03, 0.03], [0.17, 0.09], [0.33, 0.03], [0.2, 0.17]])
+        regions.append(content | {"polygon": (dart + np.array([left, bottom])).tolist()})
+        return
+    regions.append(content | box((0 if on_axis else 0.03, 0.33), (0.03, 0.17)))
+    if rng.random() < 0.6:
+        spans = box((0.12, float(rng.choice([0.22, 0.33]))), (0.08, 0.11))
+        regions.append({"name": "bulk", "k": draft.size(0.3, 100), "emissivity": rng.uniform(0.3, 1), **spans})
+
+
+@feature(FLAT, "cavity emissivity")
+def vacuum(draft: Draft) -> None:
+    _lined(draft, {"cavity": "vacuum"}, 0.0, 0.5)
+
+
+@feature(FLAT, "transparent")
+def transparent_gas(draft: Draft) -> None:
+    _lined(draft, {"name": "gas", "k": draft.size(0.02, 0.5), "transparent": True}, 0.6, 0.3)
+
+
+@feature(FLAT, "view_factors", "outline")
+def ribs_that_see_each_other(draft: Draft) -> None:
+    for foot in (0.45, 0.6):
+        spans = {draft.across: [1, round(draft.rng.uniform(1.1, 1.4), 2)], draft.along: [foot, foot + 0.04]}
+        draft.document["regions"].append({"name": "bulk", "k": draft.size(1, 100), **spans})
+    sky = {"emissivity": draft.rng.uniform(0.2, 1), "surroundings": float(draft.rng.choice([-100, COLD, 200]))}
+    on = {draft.across: [1, 1.5], draft.along: [0.45, 0.64]}
+    draft.document["boundaries"]["ribs"] = {"on": on, "view_factors": True, **sky}
+
+
 @feature(PAINTED, "boundary")
 def pipe(draft: Draft) -> None:
     is_round = draft.model != "solid" and draft.rng.random() < 0.5
@@ -449,6 +489,7 @@ REFUSED = {
     **_pairs("strips crossed_strips", "radiating_gap", "radiating gap"),
     **_pairs("strips crossed_strips", "isotherm", "isotherm"),
     **_pairs("bridge", "k_of_t table_of_k source_of_t radiation still_air", "linear"),
+    **_pairs("bridge", "vacuum transparent_gas ribs_that_see_each_other", "linear"),
     **_pairs("endless", "film_in_all", "finite area"),
 }
 # Pairs that are refused in one model alone.
