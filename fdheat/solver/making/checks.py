@@ -7,6 +7,10 @@ from fdheat.support.errors import CaseError, Place
 
 
 def _check_between(case: Case, model: Model, place: Place) -> None:
+    if model.linear_but_for_walls and not model.linear:
+        raise CaseError(
+            "needs a linear case, and radiating cavities are not; with two temperatures, leave it out", place
+        )
     if not model.linear or model.floating:
         raise CaseError("needs a linear case, with no isothermal boundary", place)
     for name in model.between:

@@ -39,18 +39,18 @@ def _nodes_for(walls: Walls, degrees: Array) -> Array:
 def _tables() -> tuple[Array, Array]:
     """By the number of nodes on a face: Legendre's coefficients for each node, and the rule of its eyes.
 
-    That has their places, their weights, and the weights of a *null rule*, which measures the highest polynomial that
-    the eyes can tell. It estimates the error of the rule itself.
+    That has their places, their weights, and those of two *null rules*, which measure the highest polynomials that
+    the eyes can tell. They estimate the error of the rule itself. Either alone may miss a kink, by chance.
     """
     to_modes, eyes = (
         np.zeros((MOST_MODES + 1, MOST_MODES, MOST_MODES)),
-        np.zeros((MOST_MODES + 1, 3, 2 * MOST_MODES + 1)),
+        np.zeros((MOST_MODES + 1, 4, 2 * MOST_MODES + 1)),
     )
     for nodes in range(1, MOST_MODES + 1):
         to_modes[nodes, :nodes, :nodes] = np.linalg.inv(legvander(2 * gauss(nodes)[0] - 1, nodes - 1))
         places, weights = lobatto(2 * nodes + 1)
-        highest = np.linalg.inv(legvander(2 * places - 1, 2 * nodes))[-1]
-        eyes[nodes, :, : len(places)] = places, weights, highest / (4 * nodes + 1)
+        *_, lower, highest = np.linalg.inv(legvander(2 * places - 1, 2 * nodes)) / (2 * np.sqrt(4 * nodes + 1))
+        eyes[nodes, :, : len(places)] = places, weights, highest, lower * (nodes > 1)  # a mere slope is no error
     return to_modes, eyes
 
 
@@ -122,7 +122,7 @@ class Enclosure:
     def _look(self, radial: bool, accuracy: float) -> None:
         """Find what each eye sees."""
         walls, (face, rank) = self.walls, counting(2 * self._counts + 1)
-        places, weights, null = _tables()[1][self._counts[face], :, rank].T
+        places, weights, *null = _tables()[1][self._counts[face], :, rank].T
         eyes, places = walls.arcs[face].eyes(places), np.ascontiguousarray(places)
         if radial:
             self._views, errors = ring_views(eyes, face, places, walls.arcs, walls.screens, self._counts, accuracy)
@@ -131,7 +131,7 @@ class Enclosure:
 
         breadth = eyes[:, 0] if radial else np.ones(len(face))
         breadth = breadth * (self._areas.sum(axis=1) / np.bincount(face, weights * breadth))[face]
-        self._eye_face, self._eye_areas, self._null_areas = face, weights * breadth, null * breadth
+        self._eye_face, self._eye_areas, self._null_areas = face, weights * breadth, np.array(null) * breadth
         self._at_eyes = self._interpolation(face, places)
         self._to_nodes = csr_array(self._at_eyes.T.multiply(self._eye_areas))
         self._of_walls = self._views[:, self._first].sum(axis=1)
@@ -180,7 +180,7 @@ class Enclosure:
         # A view factor's error may lie with the most unlike wall, or with the outside.
         largest = np.ptp(radiosity) * np.ptp(weight) / 2 + np.abs(to_outside) * (self.walls.surroundings is not None)
         of_views = np.bincount(face, self._eye_areas * self._view_errors * largest)
-        return np.abs(np.bincount(face, self._null_areas * density)) + of_views
+        return np.hypot(*(np.bincount(face, areas * density) for areas in self._null_areas)) + of_views
 
     def effect(self, primal: Seen, weights: Array) -> Array:
         """For each face: its part in the error of a goal that changes by `weights` for each watt at the samples."""

@@ -45,9 +45,12 @@ def _straight_span(eye: Array, piece: Array) -> tuple[float, float]:
     first_ahead, last_ahead = x0 * eye[2] + y0 * eye[3], x1 * eye[2] + y1 * eye[3]
     if _in_frame(piece, x0, y0)[1] >= 0 or max(first_ahead, last_ahead) <= 0:
         return 0.0, 0.0
+    first, last = x0 * eye[3] - y0 * eye[2], x1 * eye[3] - y1 * eye[2]
+    # Where it crosses the horizon. Only that tells the side for a piece that lies along the horizon, within round-off.
+    crossing = math.copysign(1.0, first + (last - first) * first_ahead / (first_ahead - last_ahead))
     # A piece that faces the eye runs counter-clockwise round it, and so from high s to low.
-    high = (x0 * eye[3] - y0 * eye[2]) / math.sqrt(x0 * x0 + y0 * y0) if first_ahead > 0 else 1.0
-    low = (x1 * eye[3] - y1 * eye[2]) / math.sqrt(x1 * x1 + y1 * y1) if last_ahead > 0 else -1.0
+    high = first / math.sqrt(x0 * x0 + y0 * y0) if first_ahead > 0 else crossing
+    low = last / math.sqrt(x1 * x1 + y1 * y1) if last_ahead > 0 else crossing
     return low, high
 
 
