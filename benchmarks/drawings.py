@@ -15,7 +15,7 @@ _AGREEMENT = 2e-3
 _WINDOW = ("--window", "-7", "-1", "39", "71")
 
 
-def _imported(released: bool) -> dict[str, Any]:
+def imported(released: bool) -> dict[str, Any]:
     with TemporaryDirectory() as folder:
         drawn, case = Path(folder) / "profile.dxf", Path(folder) / "profile.toml"
         drawing().saveas(drawn)
@@ -24,9 +24,9 @@ def _imported(released: bool) -> dict[str, Any]:
 
 
 def measure(page: Page) -> None:
-    jobs = {"fdheat": (_imported(released=False), False)}
+    jobs = {"fdheat": (imported(released=False), False)}
     if not page.quick:
-        old_import = _imported(released=True)
+        old_import = imported(released=True)
         jobs |= {"fdheat, on the release's import": (old_import, False), f"release {RELEASE}": (old_import, True)}
     runs = [timed((document, "solve", [], {}), runs=3, released=released) for document, released in jobs.values()]
     now, conductances = runs[0], [run.outcome["conductance"]["value"] for run in runs]

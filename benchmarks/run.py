@@ -8,8 +8,8 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parent.parent / "validation"))
 
 # Memory comes first, since the others leave gigabytes in the process.
-SECTIONS = ("memory", "solids", "drawings", "variants", "accuracy", "demanding", "grids", "scaling", "fins")
-SECTIONS += ("process", "explorer", "kernels", "regions")
+SECTIONS = ("memory", "solids", "drawings", "radiation", "variants", "accuracy", "demanding", "grids", "scaling")
+SECTIONS += ("fins", "process", "explorer", "kernels", "regions")
 
 if __name__ == "__main__":
     from common import Page, machine

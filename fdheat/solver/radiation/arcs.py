@@ -39,12 +39,6 @@ class Arcs:
     def length(self) -> Array:
         return np.abs(self.end - self.start) / np.sinc(self.turn / (2 * np.pi))
 
-    @cached_property
-    def extent(self) -> float:
-        """The diagonal of the box round all their ends."""
-        ends = np.append(self.start, self.end)
-        return float(np.hypot(np.ptp(ends.real), np.ptp(ends.imag)))
-
     def direction(self, t: Array | float) -> Array:
         """Unit tangents, at that part of the way along each."""
         chord = self.end - self.start

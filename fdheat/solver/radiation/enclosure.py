@@ -19,9 +19,11 @@ from .plane import plane_views
 from .rings import ring_views
 from .walls import Walls
 
-# A face of this part of its enclosure's size has as many nodes as its degree. A smaller one needs fewer for the same
-# error, which goes as its size to the power of twice their number.
-_LARGE_FACE = 1 / 6
+# Faces have as many nodes as their degree. But the shortest, which together are under this part of all, give up one
+# node for each further factor of ten: a node gains about that factor, and the layers at corners are many.
+_MINOR_SHARE = 0.1
+# Lengths within this factor count as alike, so that round-off does not tell mirror images apart.
+_SAME_LENGTH = 1.01
 # Beyond this many nodes in an enclosure, faces give up their highest. The dense matrices then take about a second.
 _MOST_NODES = 3_000
 # Round an axis: what the view factors may miss, over the differences of the rules that found them.
@@ -29,10 +31,12 @@ _RING_CAUTION = 4.0
 
 
 def _nodes_for(walls: Walls, degrees: Array) -> Array:
-    size = np.minimum(walls.arcs.length / walls.arcs.extent, _LARGE_FACE)
-    wanted = np.minimum(degrees, MOST_MODES) * np.log(_LARGE_FACE) / np.log(size)
-    wanted *= min(_MOST_NODES / np.ceil(wanted).sum(), 1.0)
-    return np.ceil(wanted - 1e-9).astype(int)
+    length = walls.arcs.length
+    rising = np.sort(length)
+    no_longer = np.cumsum(rising)[rising.searchsorted(_SAME_LENGTH * length) - 1]
+    spared = np.maximum(np.log10(_MINOR_SHARE * length.sum() / no_longer), 0.0)
+    wanted = np.maximum(np.minimum(degrees, MOST_MODES) - np.ceil(spared), 1)
+    return np.maximum(wanted * min(_MOST_NODES / wanted.sum(), 1.0), 1).astype(int)
 
 
 @cache
