@@ -19,9 +19,11 @@ from .plane import plane_views
 from .rings import ring_views
 from .walls import Walls
 
-# A face of this part of its enclosure's size has as many nodes as its degree. A smaller one needs fewer for the same
-# error, which goes as its size to the power of twice their number.
-_LARGE_FACE = 1 / 6
+# Faces have as many nodes as their degree. But the shortest, which together are under this part of all, give up one
+# node for each further factor of ten: a node gains about that factor, and the layers at corners are many.
+_MINOR_SHARE = 0.1
+# Lengths within this factor count as alike, so that round-off does not tell mirror images apart.
+_SAME_LENGTH = 1.01
 # Beyond this many nodes in an enclosure, faces give up their highest. The dense matrices then take about a second.
 _MOST_NODES = 3_000
 # Round an axis: what the view factors may miss, over the differences of the rules that found them.
@@ -29,28 +31,30 @@ _RING_CAUTION = 4.0
 
 
 def _nodes_for(walls: Walls, degrees: Array) -> Array:
-    size = np.minimum(walls.arcs.length / walls.arcs.extent, _LARGE_FACE)
-    wanted = np.minimum(degrees, MOST_MODES) * np.log(_LARGE_FACE) / np.log(size)
-    wanted *= min(_MOST_NODES / np.ceil(wanted).sum(), 1.0)
-    return np.ceil(wanted - 1e-9).astype(int)
+    length = walls.arcs.length
+    rising = np.sort(length)
+    no_longer = np.cumsum(rising)[rising.searchsorted(_SAME_LENGTH * length) - 1]
+    spared = np.maximum(np.log10(_MINOR_SHARE * length.sum() / no_longer), 0.0)
+    wanted = np.maximum(np.minimum(degrees, MOST_MODES) - np.ceil(spared), 1)
+    return np.maximum(wanted * min(_MOST_NODES / wanted.sum(), 1.0), 1).astype(int)
 
 
 @cache
 def _tables() -> tuple[Array, Array]:
     """By the number of nodes on a face: Legendre's coefficients for each node, and the rule of its eyes.
 
-    That has their places, their weights, and the weights of a *null rule*, which measures the highest polynomial that
-    the eyes can tell. It estimates the error of the rule itself.
+    That has their places, their weights, and those of two *null rules*, which measure the highest polynomials that
+    the eyes can tell. They estimate the error of the rule itself. Either alone may miss a kink, by chance.
     """
     to_modes, eyes = (
         np.zeros((MOST_MODES + 1, MOST_MODES, MOST_MODES)),
-        np.zeros((MOST_MODES + 1, 3, 2 * MOST_MODES + 1)),
+        np.zeros((MOST_MODES + 1, 4, 2 * MOST_MODES + 1)),
     )
     for nodes in range(1, MOST_MODES + 1):
         to_modes[nodes, :nodes, :nodes] = np.linalg.inv(legvander(2 * gauss(nodes)[0] - 1, nodes - 1))
         places, weights = lobatto(2 * nodes + 1)
-        highest = np.linalg.inv(legvander(2 * places - 1, 2 * nodes))[-1]
-        eyes[nodes, :, : len(places)] = places, weights, highest / (4 * nodes + 1)
+        *_, lower, highest = np.linalg.inv(legvander(2 * places - 1, 2 * nodes)) / (2 * np.sqrt(4 * nodes + 1))
+        eyes[nodes, :, : len(places)] = places, weights, highest, lower * (nodes > 1)  # a mere slope is no error
     return to_modes, eyes
 
 
@@ -122,7 +126,7 @@ class Enclosure:
     def _look(self, radial: bool, accuracy: float) -> None:
         """Find what each eye sees."""
         walls, (face, rank) = self.walls, counting(2 * self._counts + 1)
-        places, weights, null = _tables()[1][self._counts[face], :, rank].T
+        places, weights, *null = _tables()[1][self._counts[face], :, rank].T
         eyes, places = walls.arcs[face].eyes(places), np.ascontiguousarray(places)
         if radial:
             self._views, errors = ring_views(eyes, face, places, walls.arcs, walls.screens, self._counts, accuracy)
@@ -131,7 +135,7 @@ class Enclosure:
 
         breadth = eyes[:, 0] if radial else np.ones(len(face))
         breadth = breadth * (self._areas.sum(axis=1) / np.bincount(face, weights * breadth))[face]
-        self._eye_face, self._eye_areas, self._null_areas = face, weights * breadth, null * breadth
+        self._eye_face, self._eye_areas, self._null_areas = face, weights * breadth, np.array(null) * breadth
         self._at_eyes = self._interpolation(face, places)
         self._to_nodes = csr_array(self._at_eyes.T.multiply(self._eye_areas))
         self._of_walls = self._views[:, self._first].sum(axis=1)
@@ -180,7 +184,7 @@ class Enclosure:
         # A view factor's error may lie with the most unlike wall, or with the outside.
         largest = np.ptp(radiosity) * np.ptp(weight) / 2 + np.abs(to_outside) * (self.walls.surroundings is not None)
         of_views = np.bincount(face, self._eye_areas * self._view_errors * largest)
-        return np.abs(np.bincount(face, self._null_areas * density)) + of_views
+        return np.hypot(*(np.bincount(face, areas * density) for areas in self._null_areas)) + of_views
 
     def effect(self, primal: Seen, weights: Array) -> Array:
         """For each face: its part in the error of a goal that changes by `weights` for each watt at the samples."""
