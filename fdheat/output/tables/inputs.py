@@ -36,6 +36,7 @@ _SI = {
     **dict.fromkeys(
         ["thickness", "width", "length", "depth", "inner_radius", "diameter", "radius", "perimeter", "snap"], "m"
     ),
+    **dict.fromkeys(["jamb_height", "throat"], "m"),
     **dict.fromkeys(["resistance", "contact_resistance"], units.RESISTANCE.si),
     **dict.fromkeys(["area", "base_area"], units.AREA.si),
     "k": units.CONDUCTIVITY.si,
@@ -258,8 +259,11 @@ def _section(case: SectionCase) -> list[Table]:
         for index, region in enumerate(case.regions)
     ]
     contacts = [[" and ".join(c.between), _keys(case, c, "resistance", "h")] for c in case.contacts]
+    has_air = any(region.cavity and region.solid for region in case.regions)
+    of_air = [[key, _value(case, key, value)] for key, value in case.cavities if has_air and value is not None]
     return [
         *_table("Regions", ["region", "content", "shape", "k", "emissivity", "source"], regions),
+        *_table("Cavities", ["input", "value"], of_air),
         *_table("Contacts", ["between", "given"], contacts),
     ]
 

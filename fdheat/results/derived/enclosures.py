@@ -1,5 +1,6 @@
 """What a result says of the surfaces that radiate to each other."""
 
+import math
 from collections import Counter, defaultdict
 from itertools import count
 
@@ -9,9 +10,10 @@ from fdheat.results.parts import RadiatingSpace, RadiatingWall
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
+from fdheat.solver.radiation.arcs import Arcs
 from fdheat.solver.radiation.walls import Walls
 
-# A space is looked for this part of its size away from its walls. That is above round-off, and below any real gap.
+# A space is looked for this part of its perimeter away from its walls: above round-off, and below any real gap.
 _OFF_THE_WALL = 1e-8
 # Spaces whose sizes agree to so many digits are equal, and are numbered by where they lie.
 _SIZE_DIGITS = 6
@@ -21,7 +23,7 @@ def _regions_within(model: Model, mesh: Mesh, walls: Walls) -> list[int]:
     """The indices of the vacuums or transparent regions that some closed walls surround."""
     section, arcs = model.body, walls.arcs
     assert isinstance(section, Section)
-    points = arcs.at(0.5) + 1j * arcs.direction(0.5) * _OFF_THE_WALL * arcs.extent
+    points = arcs.at(0.5) + 1j * arcs.direction(0.5) * _OFF_THE_WALL * arcs.length.sum()
     regions = section.region_at(np.column_stack([points.real, points.imag]))
     boundaries = mesh.faces.boundary[walls.faces]
     within = regions[section.walls[regions] == boundaries]
@@ -57,20 +59,26 @@ def _numbered(labels: list[str]) -> list[str]:
     return list(map(name_for, labels))
 
 
-def _size_and_place(walls: Walls) -> tuple[float, float, float]:
+def _centroid(arcs: Arcs) -> complex:
+    """Of the lines themselves. It is exact, and so the same on every mesh."""
+    # That of an arc through the angle θ lies R (sin(θ/2)/(θ/2) - cos(θ/2)) beyond the middle of its chord.
+    radius = arcs.length / np.where(arcs.turn, arcs.turn, 1.0)
+    beyond_chord = radius * (np.sinc(arcs.turn / (2 * np.pi)) - np.cos(arcs.turn / 2))
+    centroids = (arcs.start + arcs.end) / 2 - 1j * arcs.direction(0.5) * beyond_chord
+    return complex(np.average(centroids, weights=arcs.length))
+
+
+def _size_and_place(arcs: Arcs) -> tuple[float, float, float]:
     """To sort by: the largest first, and equal ones from left to right and then upward."""
-    area = float(f"{walls.arcs.areas_to_axis.sum():.{_SIZE_DIGITS}g}")
-    pieces, _ = walls.arcs.merged()
-    # The centroid of the chords, unlike the ends of the faces, is the same on every mesh.
-    middle = np.average((pieces.start + pieces.end) / 2, weights=np.abs(pieces.end - pieces.start))
-    digits = _SIZE_DIGITS - int(np.ceil(np.log10(np.sqrt(abs(area)) or 1.0)))
-    return -area, round(middle.real, digits), round(middle.imag, digits)
+    area = float(f"{arcs.areas_to_axis.sum():.{_SIZE_DIGITS}g}")
+    middle, decimals = _centroid(arcs), _SIZE_DIGITS - math.ceil(math.log10(arcs.length.sum()))
+    return -area, round(middle.real, decimals), round(middle.imag, decimals)
 
 
 def named_walls(model: Model, mesh: Mesh, enclosures: list[Walls]) -> dict[str, Walls]:
     """The closed ones in the order of their regions, and then any open one."""
     closed = [(_regions_within(model, mesh, walls), walls) for walls in enclosures if walls.surroundings is None]
-    closed.sort(key=lambda pair: (pair[0][0], *_size_and_place(pair[1])))
+    closed.sort(key=lambda pair: (pair[0][0], *_size_and_place(pair[1].arcs)))
     labelled = [(_closed_label(model, regions), walls) for regions, walls in closed]
     labelled += [(_open_label(model), walls) for walls in enclosures if walls.surroundings is not None]
     names = _numbered([label for label, _ in labelled])
