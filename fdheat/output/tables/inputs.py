@@ -299,7 +299,8 @@ def material_tables(model: Model, mesh: Mesh) -> list[Table]:
         from_library = medium.k_place[-1] == "material"
         source = f"library: {library()[medium.label].source}" if from_library else "given in the case"
         k = _value(model, "k", tuple(air.k for air in medium.air) or medium.k)
-        rows[medium.label, k] = [medium.label, k, medium.air[0].rule if medium.air else source]
+        rules = "; ".join(dict.fromkeys(air.rule for air in medium.air))
+        rows[medium.label, k] = [medium.label, k, rules or source]
     return _table("Materials", ["material", "k", "source"], rows.values())
 
 
