@@ -104,3 +104,9 @@ def test_pieces_of_one_slanted_wall_do_not_see_each_other(radial):
     """Round-off puts each a little above or below the others' horizons. This one is a cone that faces outward."""
     wall = chain(0.3 + 2.1j, 0.83 + 0.5j, pieces=37)
     assert np.abs(views(wall, np.arange(37), np.full(37, 0.3), radial)).max() < 1e-12
+
+
+def test_an_eye_deep_in_a_corner_sees_walls_all_round():
+    """As on the smallest faces of a graded mesh. It lies 2e-9 from the tip of a groove round an axis."""
+    faces = chain(0.4 + 1.2j, 0.3 + 0.5j, 0.3002 + 0.5006j, 0.8 + 2j, 0.4 + 1.2j)
+    assert views(faces, np.array([1]), np.array([3e-6]), True).sum() == pytest.approx(1, abs=1e-3)

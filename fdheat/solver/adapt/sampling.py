@@ -5,6 +5,7 @@ import numpy as np
 from fdheat.solver.fields.base import Sampler
 from fdheat.solver.fields.lobatto.temperature import BoxSampler
 from fdheat.solver.fields.problem import Problem
+from fdheat.solver.radiation.walls import TooManyFaces
 
 from .solution import Solution
 from .spaces import VolumeSpace
@@ -20,8 +21,9 @@ def sampler_to_draw(solution: Solution) -> Sampler:
         return solution.sampler.on_boxes(CELLS_TO_DRAW)
     if solution.degree > 1:
         return solution.sampler
-    model, mesh = solution.problem.model, solution.problem.mesh
+    problem = solution.problem
     for _ in range(3):
+        mesh = problem.mesh
         if mesh.cell_count >= CELLS_TO_DRAW / 2:
             break
         corners = mesh.cell_corners(mesh.cells)
@@ -29,5 +31,9 @@ def sampler_to_draw(solution: Solution) -> Sampler:
         indicator = np.zeros((len(extents), mesh.region.size))
         indicator[:, mesh.cells] = extents**2 * extents.prod(axis=0)
         indicator = indicator if mesh.axes > 1 else indicator.sum(axis=0, keepdims=True)
-        mesh = mesh.refined(indicator, max(mesh.cell_count / CELLS_TO_DRAW, 0.1), 4 * CELLS_TO_DRAW) or mesh
-    return VolumeSpace(mesh).fields(Problem(model, mesh), Targets.of(1e-3), None).sampler()
+        finer = mesh.refined(indicator, max(mesh.cell_count / CELLS_TO_DRAW, 0.1), 4 * CELLS_TO_DRAW)
+        try:
+            problem = Problem(problem.model, finer or mesh)
+        except TooManyFaces:
+            break
+    return VolumeSpace(problem.mesh).fields(problem, Targets.of(1e-3), None).sampler()

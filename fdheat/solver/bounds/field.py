@@ -15,6 +15,8 @@ from .temperatures import TemperatureBounds
 # The adjoints may together have this many cells, which takes about a second. But there are never fewer than the
 # second figure, nor more than the third.
 _ADJOINT_CELLS, _FEWEST_ADJOINTS, _MOST_ADJOINTS = 2_000_000, 12, 400
+# With radiation between surfaces, each adjoint takes about this many times as long.
+_COST_WITH_RADIATION = 6
 # In forming groups, a tenfold difference in two cells' errors counts as this part of the body's size. Errors under the
 # second figure times the largest count as alike.
 _SIZES_PER_DECADE, _LEAST_ERROR = 0.5, 1e-4
@@ -76,7 +78,8 @@ class FieldBars:
         if not self._cells.size:
             return
         mesh, errors = self._fields.problem.mesh, self._within_cells + self._disagreement
-        count = int(np.clip(_ADJOINT_CELLS / self._fields.size, _FEWEST_ADJOINTS, _MOST_ADJOINTS))
+        cost = self._fields.size * (_COST_WITH_RADIATION if self._fields.problem.enclosures else 1)
+        count = int(np.clip(_ADJOINT_CELLS / cost, _FEWEST_ADJOINTS, _MOST_ADJOINTS))
         group = np.arange(len(errors))
         if len(errors) > count:
             offsets = (mesh.cell_corners(self._cells).mean(axis=1) - mesh.centre) / mesh.size

@@ -54,10 +54,14 @@ class Arcs:
 
     @property
     def table(self) -> Array:
-        """For the kernels, a row for each: its start, its direction there, its length and its curvature."""
-        heading = self.direction(0.0)
-        columns = self.start.real, self.start.imag, heading.real, heading.imag, self.length, self.turn / self.length
-        return np.column_stack(columns)
+        """For the kernels, a row for each: its start, its direction there, its length and its curvature.
+
+        Its end and its direction there follow.
+        """
+        first, last = self.direction(0.0), self.direction(1.0)
+        at_start = self.start.real, self.start.imag, first.real, first.imag
+        at_end = self.end.real, self.end.imag, last.real, last.imag
+        return np.column_stack([*at_start, self.length, self.turn / self.length, *at_end])
 
     @property
     def areas_to_axis(self) -> Array:

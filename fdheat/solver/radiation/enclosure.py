@@ -22,6 +22,9 @@ from .walls import Walls
 # Faces have as many nodes as their degree. But the shortest, which together are under this part of all, give up one
 # node for each further factor of ten: a node gains about that factor, and the layers at corners are many.
 _MINOR_SHARE = 0.1
+# A face that is under this part of its straight or round wall needs fewer too, since the error there goes as that
+# part to the power of twice their number.
+_LONG_FACE = 1 / 8
 # Lengths within this factor count as alike, so that round-off does not tell mirror images apart.
 _SAME_LENGTH = 1.01
 # Beyond this many nodes in an enclosure, faces give up their highest. The dense matrices then take about a second.
@@ -35,7 +38,10 @@ def _nodes_for(walls: Walls, degrees: Array) -> Array:
     rising = np.sort(length)
     no_longer = np.cumsum(rising)[rising.searchsorted(_SAME_LENGTH * length) - 1]
     spared = np.maximum(np.log10(_MINOR_SHARE * length.sum() / no_longer), 0.0)
-    wanted = np.maximum(np.minimum(degrees, MOST_MODES) - np.ceil(spared), 1)
+    pieces, run = walls.arcs.merged()
+    of_its_run = np.log(_LONG_FACE) / np.log(np.minimum(length / pieces.length[run], _LONG_FACE))
+    most = np.minimum(degrees, MOST_MODES)
+    wanted = np.maximum(np.minimum(most - np.ceil(spared), np.round(most * of_its_run)), 1)
     return np.maximum(wanted * min(_MOST_NODES / wanted.sum(), 1.0), 1).astype(int)
 
 

@@ -41,7 +41,7 @@ def _sine(eye: Array, x: float, y: float) -> float:
 def _straight_span(eye: Array, piece: Array) -> tuple[float, float]:
     """The least and the most s of a straight piece. They are equal if it faces away, or lies below the horizon."""
     x0, y0 = piece[0] - eye[0], piece[1] - eye[1]
-    x1, y1 = x0 + piece[4] * piece[2], y0 + piece[4] * piece[3]
+    x1, y1 = piece[6] - eye[0], piece[7] - eye[1]
     first_ahead, last_ahead = x0 * eye[2] + y0 * eye[3], x1 * eye[2] + y1 * eye[3]
     if _in_frame(piece, x0, y0)[1] >= 0 or max(first_ahead, last_ahead) <= 0:
         return 0.0, 0.0
@@ -52,6 +52,20 @@ def _straight_span(eye: Array, piece: Array) -> tuple[float, float]:
     high = first / math.sqrt(x0 * x0 + y0 * y0) if first_ahead > 0 else crossing
     low = last / math.sqrt(x1 * x1 + y1 * y1) if last_ahead > 0 else crossing
     return low, high
+
+
+@kernel
+def _is_like_its_chord(eye: Array, piece: Array) -> bool:
+    """Whether an arc wholly faces the eye or wholly does not, and keeps to one side of the horizon."""
+    x0, y0, x1, y1 = piece[0] - eye[0], piece[1] - eye[1], piece[6] - eye[0], piece[7] - eye[1]
+    first_ahead, last_ahead = x0 * eye[2] + y0 * eye[3], x1 * eye[2] + y1 * eye[3]
+    bulge = abs(piece[5]) * piece[4] ** 2 / 8
+    if max(first_ahead, last_ahead) < -bulge:
+        return True
+    # From so far, no arc can hold both tangents to its circle.
+    is_far = x0 * x0 + y0 * y0 > (3 * piece[4]) ** 2
+    faces_alike = (y0 * piece[2] - x0 * piece[3]) * (y1 * piece[8] - x1 * piece[9]) > 0
+    return is_far and faces_alike and min(first_ahead, last_ahead) > bulge
 
 
 @kernel
@@ -96,7 +110,7 @@ def _spans(eye: Array, own: int, pieces: Array, sines: Array, owners: Array, cut
                 sines[2 * count + 2], sines[2 * count + 3] = _sine(eye, last[0], last[1]), 1.0
                 owners[count], owners[count + 1] = index, index
                 count += 2
-        elif piece[5] == 0:
+        elif piece[5] == 0 or _is_like_its_chord(eye, piece):
             low, high = _straight_span(eye, piece)
             if low < high:
                 sines[2 * count], sines[2 * count + 1], owners[count] = low, high, index
