@@ -30,8 +30,8 @@ _NEAR_AXIS = 1e-5
 # A round screen is sampled at so many places, and the highest and lowest v are then searched for in so many steps.
 _SAMPLES, _SEARCH_STEPS = 8, 24
 _GOLDEN = (math.sqrt(5) - 1) / 2
-# A face is halved at most so often. Beside a corner that leaves 1e-7 of its length.
-_MOST_HALVINGS = 24
+# A face is halved at most so often. Beside a corner that leaves 1e-12 of its length.
+_MOST_HALVINGS = 40
 # One face seen from one eye takes about as long as this many nodes of the multigrid, by which threads are shared out.
 _WORK = 200
 
