@@ -18,6 +18,12 @@ from .buildings import (
     saturation_pressure,
 )
 from .cables import flat_cables_resistance, spaced_cables_resistance, trefoil_cables_resistance
+from .cavities import (
+    equivalent_rectangle,
+    iso_6946_layer_radiation,
+    iso_10077_cavity_radiation,
+    iso_15099_cavity_radiation,
+)
 from .composites import maxwell_cylinders, maxwell_spheres, rayleigh_cylinders
 from .exact_shapes import (
     buried_cylinder_exact,
@@ -143,6 +149,7 @@ __all__ = [
     "dew_point",
     "eccentric_cylinders",
     "efficiency_with_contact",
+    "equivalent_rectangle",
     "film_resistance",
     "fin_biot",
     "fin_effectiveness",
@@ -158,9 +165,12 @@ __all__ = [
     "heated_pane_power",
     "hemisphere_heat_rate",
     "iso_6946_fasteners",
+    "iso_6946_layer_radiation",
     "iso_6946_resistance",
+    "iso_10077_cavity_radiation",
     "iso_13370_edge",
     "iso_13370_slab",
+    "iso_15099_cavity_radiation",
     "isothermal_planes",
     "lee_spreading_resistance",
     "maxwell_cylinders",

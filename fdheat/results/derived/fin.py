@@ -110,7 +110,8 @@ def array_warnings(case: Case) -> list[str]:
     if count > 1 and any(boundary.emissivity for boundary in case.boundaries.values()):
         warnings.append(
             "Each fin and the bare base radiate as if they saw only the surroundings. In an array they also see each"
-            " other, so the true radiation is less. Lower the emissivity to allow for that."
+            " other, so the true radiation is less. `fdheat maps radiation.fins` shows by how much. To solve it, draw"
+            " the fins as a planar or an axisymmetric case, and give their boundary view_factors = true."
         )
     return warnings
 

@@ -6,7 +6,9 @@ from itertools import product
 
 from fdheat.api.options import targets_for
 from fdheat.case.keys.base import Case
+from fdheat.case.keys.section import SectionCase
 from fdheat.compare.own_language import results_named
+from fdheat.results.paths import OF_HEAT
 from fdheat.studies.sweeps.points import FAILED, OK, Point
 from fdheat.studies.sweeps.run import sweep
 from fdheat.support.errors import CaseError
@@ -40,6 +42,13 @@ def _needed_results(case: Case) -> list[str] | None:
     return [*of_formulas, *(own.gives for own in case.formulas.values())]
 
 
+def _only(case: Case) -> str | None:
+    """Walls that radiate and hardly conduct need far more cells for their temperatures than for the heat."""
+    has_enclosure = isinstance(case, SectionCase) and any(map(case.clearness_of, case.regions))
+    is_of_heat = _needed_results(case) and all(own.gives.endswith(OF_HEAT) for own in case.formulas.values())
+    return "heat" if has_enclosure and is_of_heat else None
+
+
 def _is_undecided(section: CrossSection) -> bool:
     return any(own.least <= percent / 100 < own.most for own in section.values() for percent in PERCENTS)
 
@@ -67,7 +76,8 @@ class MapSolves:
         def report(done: int, total: int) -> None:
             self._progress(before + done, before + total)
 
-        swept = partial(sweep, case, axes, self._tolerances[attempt], workers=self._workers, progress=report)
+        tol = self._tolerances[attempt]
+        swept = partial(sweep, case, axes, tol, workers=self._workers, progress=report, only=_only(case))
         try:
             points = swept(results=_needed_results(case)).points
         except CaseError:  # a formula has no value at the first point, which tells the results' names
