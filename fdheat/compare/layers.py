@@ -12,11 +12,12 @@ from fdheat.results.parts import Comparison
 from fdheat.solver.mesh.line import LineMesh
 from fdheat.solver.model.boundary import Boundary
 from fdheat.solver.model.conditions.radiation import Radiation
+from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
-from fdheat.solver.model.stack import Stack
+from fdheat.solver.model.stack import RadiatingGap, Stack
 from fdheat.support.estimate import Estimate
 
-from .network import Resistor, branch, conduction, gap, h_rad, radiation_of
+from .network import Resistor, branch, conduction, gap, gas, h_rad, radiation_of
 from .verdicts import QuotingComparison, compared, compared_inverse
 from .working import MOST_TERMS, added, number, step
 
@@ -56,6 +57,11 @@ def _network(
     return ([first, *layers, last] if layers else []), t1, t2
 
 
+def _conducts_evenly(medium: Medium) -> bool:
+    """Whether its k is constant, apart from any radiation that it stands for."""
+    return not callable(medium.gas) if isinstance(medium, RadiatingGap) else medium.linear
+
+
 def _between_fluids(result: ResultData, model: Model, stack: Stack, ends: list[Boundary]) -> dict[str, Comparison]:
     resistors, t1, t2 = _network(model, stack, ends)
     if result.conductance and resistors:
@@ -72,9 +78,9 @@ def _between_fluids(result: ResultData, model: Model, stack: Stack, ends: list[B
         resistors, t1, t2 = _network(model, stack, ends, guess)
         key, notes = "linearised_radiation", [f"Takes h_rad at {basis}, and does not iterate."]
         working = [_radiation_working(own, kelvin) for own, kelvin in zip(radiations, guess, strict=True) if own]
-    if any(medium.vacuum for medium in model.solids):
+    if any(isinstance(medium, RadiatingGap) for medium in model.solids):
         notes.append("Takes each gap's radiation as linear about its mean temperature.")
-    if not all(medium.linear or medium.vacuum for medium in model.solids):
+    if not all(map(_conducts_evenly, model.solids)):
         notes.append("Takes each layer's k at its own mean temperature, which is exact where k is linear in T.")
     if not resistors or not notes:
         return {}
@@ -93,20 +99,31 @@ def _radiation_working(radiation: Radiation, surface: float) -> str:
     return step("h_rad", equation, h_rad(radiation, surface), "W/(m² K)", values)
 
 
-def _radiating_gaps(result: ResultData, stack: Stack, ends: list[Boundary]) -> dict[str, Comparison]:
-    """The gaps in series, as shields are, between the two driving temperatures."""
-    gaps = [gap(stack, index, *layer.gap) for index, layer in enumerate(stack.layers) if layer.gap]
-    if not gaps:
+def _radiating_gaps(result: ResultData, model: Model, stack: Stack, ends: list[Boundary]) -> dict[str, Comparison]:
+    """Vacuums in series, as shields are, or one gap with a gas, between the two driving temperatures."""
+    media = {index: medium for index, medium in enumerate(model.media) if isinstance(medium, RadiatingGap)}
+    gases = {index: medium.gas for index, medium in media.items() if medium.gas is not None}
+    if not media or (gases and len(media) > 1):  # with a gas, a shield's temperature has no closed form
         return {}
+    gaps = [gap(stack, index, *medium.faces) for index, medium in media.items()]
     t1, t2 = (constant(boundary.reference) for boundary in ends)
     total = sum(own.value for own in gaps)
     heat = formulas.grey_gap_heat_rate(first=t1, second=t2, emissivity1=1, emissivity2=1) / total
-    working = [
-        *(own.working for own in gaps[:MOST_TERMS]),
-        step("Q", "σ × ({T1}⁴ − {T2}⁴)/{ΣRrad}", heat, "W", {"T1": t1, "T2": t2, "ΣRrad": total}),
-    ]
-    exact = len(gaps) == len(stack.layers) and all(boundary.held for boundary in ends)
-    note = "It has grey surfaces across each gap" + ("." if exact else ", and leaves out all other resistances.")
+    equation, values = "σ × ({T1}⁴ − {T2}⁴)/{ΣRrad}", {"T1": t1, "T2": t2, "ΣRrad": total}
+    working, note = [own.working for own in gaps[:MOST_TERMS]], "It has grey surfaces across each gap"
+    for index, law in gases.items():
+        if not (conducting := gas(stack, index, law, (t1 + t2) / 2)):
+            return {}
+        heat += (t1 - t2) / conducting.value
+        equation, values = equation + " + ({T1} − {T2})/{Rgas}", values | {"Rgas": conducting.value}
+        working.append(conducting.working)
+        note = "It has grey surfaces across the gap, with conduction in parallel"
+        if callable(law):
+            note += " at the k of the mean temperature"
+    working.append(step("Q", equation, heat, "W", values))
+    is_whole = len(gaps) == len(stack.layers) and all(boundary.held for boundary in ends)
+    exact = is_whole and all(map(_conducts_evenly, media.values()))
+    note += "." if is_whole else ", and leaves out all other resistances."
     solved = result.heat_rate(ends[0].name)
     return {
         "grey_gaps": compared(f"heat rate of {ends[0].name}", heat, solved, note, "W", exact=exact, working=working)
@@ -159,7 +176,8 @@ def _critical_radius(model: Model, stack: Stack, outside: Boundary, surface: flo
             effect = f"beyond it: {layer} insulates"
         else:
             effect = f"below it: {layer} passes heat more easily"
-            if any(other.vacuum or (other.linear and constant(other.law(0)) < k) for other in model.solids):
+            has_gap = any(isinstance(other, RadiatingGap) for other in model.solids)
+            if has_gap or any(other.linear and constant(other.law(0)) < k for other in model.solids):
                 effect += ". That says nothing of the insulation under it"
         return f"The outer radius, {units.position([radius])}, is {effect}. {assumption}"
 
@@ -181,7 +199,8 @@ def compare_layers(result: ResultData, model: Model, mesh: LineMesh) -> dict[str
         if not all(boundary.anchors for boundary in ends):
             comparisons = _heated(result, model, model.body, ends)
         elif not any(boundary.supplies for boundary in ends):
-            comparisons = _radiating_gaps(result, model.body, ends) | _between_fluids(result, model, model.body, ends)
+            comparisons = _radiating_gaps(result, model, model.body, ends)
+            comparisons |= _between_fluids(result, model, model.body, ends)
     if last:
         outside = model.boundaries[last[0]]
         comparisons |= _critical_radius(

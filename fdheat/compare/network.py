@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fdheat import formulas
+from fdheat.case.materials.laws import Law
 from fdheat.case.quantities.functions import constant
 from fdheat.solver.model.boundary import Boundary
 from fdheat.solver.model.conditions.radiation import Radiation
 from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
-from fdheat.solver.model.stack import Stack
+from fdheat.solver.model.stack import RadiatingGap, Stack
 
 from .working import step
 
@@ -49,6 +50,10 @@ def _shell(stack: Stack, index: int, label: str, k: float) -> Resistor:
     return _resistor(label, "(1/{r1} − 1/{r2})/(4π × {k})", value, {"r1": inner, "r2": outer, "k": k})
 
 
+def _k_at(law: Law, kelvin: float) -> float:
+    return law if isinstance(law, float) else float(law(np.array([kelvin]))[0])
+
+
 def _layer(stack: Stack, medium: Medium | None, index: int, kelvin: float) -> Resistor | None:
     """With any k(T) taken at `kelvin`. None if that is not positive."""
     layer = stack.layers[index]
@@ -56,16 +61,28 @@ def _layer(stack: Stack, medium: Medium | None, index: int, kelvin: float) -> Re
     if medium is None:
         area = stack.area_at(stack.interfaces[index])
         return _resistor(label, "{R″}/{A}", layer.resistance / area, {"R″": layer.resistance, "A": area})
-    law = medium.law(0)
-    k = law if isinstance(law, float) else float(law(np.array([kelvin]))[0])
+    k = _k_at(medium.law(0), kelvin)
     if not 0 < k < inf:
         return None
     shell = _shell(stack, index, label, k)
-    if not layer.gap:
+    if not isinstance(medium, RadiatingGap):
         return shell
-    return _resistor(
-        label, "{Rrad}/(4σ × {Tm}³)", shell.value, {"Rrad": gap(stack, index, *layer.gap).value, "Tm": kelvin}
-    )
+    values = {"Rrad": gap(stack, index, *medium.faces).value, "Tm": kelvin}
+    if medium.gas is None:
+        return _resistor(label, "{Rrad}/(4σ × {Tm}³)", shell.value, values)
+    if not (conducting := gas(stack, index, medium.gas, kelvin)):
+        return None
+    both = _resistor(label, "1/(4σ × {Tm}³/{Rrad} + 1/{Rgas})", shell.value, values | {"Rgas": conducting.value})
+    return both._replace(working=f"{both.working}, with {conducting.working}")
+
+
+def gas(stack: Stack, index: int, law: Law, kelvin: float) -> Resistor | None:
+    """What conducts across a radiating gap, with its k taken at `kelvin`. None if that is not positive."""
+    k = _k_at(law, kelvin)
+    if not 0 < k < inf:
+        return None
+    shell = _shell(stack, index, "gas", k)
+    return shell._replace(working=shell.working.replace("R(gas)", "Rgas", 1))
 
 
 def gap(stack: Stack, index: int, e1: float, e2: float) -> Resistor:

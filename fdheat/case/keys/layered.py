@@ -5,12 +5,15 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Annotated, Self
 
-from pydantic import Field, StrictBool, StrictStr, model_validator
+from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
 
-from fdheat.case.materials.air import DIRECTIONS, THICKEST_LAYER
+from fdheat.case.materials.air import DIRECTIONS, THICKEST_LAYER, USUAL_EMISSIVITIES
+from fdheat.case.materials.laws import KTable, Missing
+from fdheat.case.meaning.scope import Scope
 from fdheat.case.quantities import units
+from fdheat.case.selectors import Side
 from fdheat.support import limits
-from fdheat.support.errors import CaseError
+from fdheat.support.errors import CaseError, place_name
 
 from .base import LineCase
 from .materials import Conductivity
@@ -32,6 +35,9 @@ from .types import (
 
 # Layers of different pitch share a cell of at most this many of the widest. More is likelier a slip in a width.
 _MOST_REPEATS = 24
+# In W/(m K). Hydrogen, the best of the gases, has 0.19 at room temperature. More is likelier meant as a solid.
+_BEST_GAS = 0.2
+_LIBRARY_GASES = ("still air", "still argon", "still krypton")
 _PROBE_FORMS = {
     1: "a single coordinate",
     2: "[x, y] in a wall with strips",
@@ -75,7 +81,7 @@ class Layer(Part):
     @model_validator(mode="after")
     def _check(self) -> Self:
         contents = ["material", "k", "strips", "resistance", "h", "heat_flux", "heat_rate", "air"]
-        if not self.air:  # an emissivity then makes it a radiating gap
+        if not (self.air or self.given("material", "k")):  # with an emissivity alone, it is a vacuum
             contents.append("emissivity")
         content = self.exactly_one(*contents)
         if content in ("resistance", "h", "heat_flux", "heat_rate"):
@@ -84,10 +90,9 @@ class Layer(Part):
                 raise ValueError(f"a layer given by its {content} has no {extra[0]}")
         elif self.thickness is None:
             raise ValueError("needs a thickness")
-        if content in ("air", "emissivity") and self.given("source"):
+        if (self.air or self.gap) and self.given("source"):
             raise ValueError(f"{'air' if self.air else 'a radiating gap'} has no source")
-        has_air = self.air or any(strip.air for strip in self.strips or ())
-        if has_air and (self.thickness or 0.0) > THICKEST_LAYER * (1 + 1e-9):
+        if self.has_air and (self.thickness or 0.0) > THICKEST_LAYER * (1 + 1e-9):
             raise CaseError(f"the rule for air holds only up to {THICKEST_LAYER:g} m", ("thickness",))
         if self.crossed and not self.strips:
             raise CaseError("only a layer with strips can be crossed", ("crossed",))
@@ -97,6 +102,15 @@ class Layer(Part):
     def gap(self) -> tuple[float, float] | None:
         """The emissivities, if it is a radiating gap."""
         return None if self.air else self.emissivity
+
+    @property
+    def vacuum(self) -> bool:
+        """Whether it is a radiating gap in which nothing conducts."""
+        return bool(self.gap) and not self.given("material", "k")
+
+    @property
+    def has_air(self) -> bool:
+        return bool(self.air) or any(strip.air for strip in self.strips or ())
 
     @property
     def heats(self) -> bool:
@@ -113,7 +127,7 @@ class LayeredCase(LineCase):
     layers: tuple[Layer, ...] = Field(min_length=1, max_length=limits.LAYERS)
 
     @model_validator(mode="after")
-    def _check_layers(self) -> Self:
+    def _check_layers(self, info: ValidationInfo) -> Self:
         if not any(layer.thickness or layer.resistance or layer.h for layer in self.layers):
             raise CaseError("needs a layer with a thickness or a resistance", ("layers",))
         striped = [index for index, layer in enumerate(self.layers) if layer.strips]
@@ -128,13 +142,68 @@ class LayeredCase(LineCase):
         for index, layer in enumerate(self.layers):
             if layer.gap:
                 self._check_gap(index, bool(striped))
+            if layer.gap or layer.has_air:
+                self.facing_emissivities(index, None)  # it refuses those that cannot be used
+            if layer.gap and not layer.vacuum and self._looks_solid(index):
+                assert isinstance(info.context, Scope)
+                info.context.doubts.append(
+                    f"{place_name(('layers', index))} has an emissivity, so it is a gap: radiation crosses it, beside"
+                    " the heat that it conducts. If it is a solid, put the emissivity of its surface on its material,"
+                    " or for an outer surface on the boundary."
+                )
         return self
+
+    def _looks_solid(self, index: int) -> bool:
+        """Whether a gap that conducts may have been meant as a solid with a surface of that emissivity."""
+        layer = self.layers[index]
+        law = (self.conductivity_of(layer) or (None,))[0]
+        least_k = min(law.values) if isinstance(law, KTable) else law
+        if isinstance(least_k, float) and not isinstance(least_k, Missing) and least_k > _BEST_GAS:
+            return True
+        if layer.material is not None and layer.material not in (*self.materials, *_LIBRARY_GASES):
+            return True
+        if any(other.has_air or other.vacuum for other in self.layers[max(index - 1, 0) : index + 2]):
+            return True
+        # A held face can be a gap's wall. Under a film or in the open, that wall would be a bare foil.
+        ends = [side for side, at in ((Side(0, False), 0), (Side(0, True), len(self.layers) - 1)) if at == index]
+        return any(map(self._is_exposed, ends))
+
+    def _is_exposed(self, end: Side) -> bool:
+        """Whether a film or radiation acts on that end of the layers."""
+        stated = self.boundaries.values()
+        on_it = [own for own in stated if end in own.on] or [own for own in stated if "rest" in own.on]
+        return any(own.given("h", "resistance", "emissivity") for own in on_it)
+
+    def _surface_emissivity(self, index: int) -> float | None:
+        """That of a solid layer's material, if it has one."""
+        if not 0 <= index < len(self.layers) or self.layers[index].gap:
+            return None
+        parts: tuple[Layer | Strip, ...] = self.layers[index].strips or (self.layers[index],)
+        names = [part.material or "" for part in parts]
+        emissivities = {self.materials[name].emissivity if name in self.materials else None for name in names}
+        if len(emissivities) > 1:
+            raise CaseError(
+                "differ in their materials' emissivity, but the air beside them has one for each face."
+                " Give their mean as that air's own emissivity instead",
+                ("layers", index, "strips"),
+            )
+        if emissivities == {0.0}:
+            raise CaseError("must be above 0 beside a gap or air in layers", ("materials", names[0], "emissivity"))
+        return emissivities.pop()
+
+    def facing_emissivities(self, index: int, own: tuple[float, float] | None) -> tuple[float, float] | None:
+        """Of the two faces of a gap or of air in that layer. A neighbour's material wins over their `own`."""
+        before, after = self._surface_emissivity(index - 1), self._surface_emissivity(index + 1)
+        if before is None and after is None:
+            return own
+        first, second = own or USUAL_EMISSIVITIES
+        return before or first, after or second
 
     def _check_gap(self, index: int, striped: bool) -> None:
         if striped:
             raise CaseError("a wall with strips cannot have a radiating gap; give its resistance", ("layers", index))
         start, stop = self.interfaces[index : index + 2]
-        for name, (x,) in self.probes.items():
+        for name, (x,) in self.probes.items() if self.layers[index].vacuum else ():
             if min(x - start, stop - x) > 1e-9 * stop:
                 raise CaseError(f"lies in the gap of layer {index + 1}, which has no temperature", ("probes", name))
 

@@ -15,6 +15,8 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
+from .gas import gases, with_gas_probes
+
 # A closer look is taken at a hundredth of the tolerance, down to this.
 _TIGHTEST = 1e-9
 # Each moves an endless fin's cut-off at least 32 times as far out. A mesh of more scales would lose its digits.
@@ -49,7 +51,8 @@ def _closer(targets: Targets) -> Targets:
 
 
 def _with_probes(solution: Solution, targets: Targets, probes: dict[str, tuple[float, ...]]) -> Solution:
-    return solve_to_tolerance(solution.model.with_probes(probes), replace(_closer(targets), only_heat=True))
+    closer = replace(_closer(targets), only_heat=True)
+    return with_gas_probes(solve_to_tolerance(solution.model.with_probes(probes), closer))
 
 
 def _bar(solution: Solution, targets: Targets, kelvin: float, position: float, cell: int) -> float:
@@ -111,9 +114,10 @@ def find_isotherm(solution: Solution, kelvin: float) -> Estimate | None:
     if (cell := _first_crossing(above)) is None:
         return None
     region = solution.problem.mesh.region[cell]
-    if region >= 0 and (medium := solution.model.media[region]) and medium.vacuum:  # a gap has no temperature
+    if region >= 0 and (medium := solution.model.media[region]) and medium.vacuum:  # a vacuum has no temperature
         return None
     position = float(x[cell] + (x[cell + 1] - x[cell]) * above[cell] / (above[cell] - above[cell + 1]))
+    position = next((gas.position_of(kelvin) for gas in gases(solution) if gas.layer == region), position)
     if targets is None or not solution.settled:
         return Estimate(position, None, "m")
     within_contact = x[cell] == x[cell + 1]

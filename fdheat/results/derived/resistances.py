@@ -12,7 +12,7 @@ from fdheat.solver.fields.boundary_data import BoundaryData
 from fdheat.solver.fields.volumes.vertex import NodalSampler
 from fdheat.solver.goals.heat import reported_rates
 from fdheat.solver.mesh.line import LineMesh
-from fdheat.solver.model.stack import Stack
+from fdheat.solver.model.stack import RadiatingGap, Stack
 from fdheat.support.arrays import Array, scatter
 
 _Part = tuple[str, str, float]  # its name, its kind, and its resistance or dissipation
@@ -48,7 +48,7 @@ def _in_series(solution: Solution, stack: Stack, mesh: LineMesh) -> Iterator[_Pa
             size = 2 * stack.factor * stack.interfaces[1] ** (stack.power - 1)
             yield f"{medium.label}, from its centre", "solid", 1 / (size * k[mesh.region == 0].mean())
         elif medium and not is_core:
-            yield medium.label, "gap" if medium.vacuum else "solid", float(of_layers[index])
+            yield medium.label, "gap" if isinstance(medium, RadiatingGap) else "solid", float(of_layers[index])
         elif layer.resistance:
             resistance = layer.resistance / stack.area_at(stack.interfaces[index])
             yield layer.name or f"layer {index + 1}", "contact", resistance

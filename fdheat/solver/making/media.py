@@ -3,16 +3,19 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.fin import Fin
 from fdheat.case.keys.layered import Layer, LayeredCase, Strip
 from fdheat.case.keys.section import Region, SectionCase
 from fdheat.case.materials.air import STILL_AIR, air_layer
+from fdheat.case.materials.laws import Law
 from fdheat.case.quantities.functions import Function, Value
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import CONDUCTIVITY, KELVIN, Units
 from fdheat.solver.model.medium import Medium
-from fdheat.solver.model.stack import Stack
+from fdheat.solver.model.stack import RadiatingGap, Stack
 from fdheat.support.arrays import Array
 from fdheat.support.errors import Place
 from fdheat.support.physics import STEFAN_BOLTZMANN
@@ -31,27 +34,41 @@ def solid_medium(
     return Medium(laws, source, part.material, place, k_place, name, surface_emissivity=emissivity)
 
 
-def _radiative_conductivity(factor: float, kelvin: Array) -> Array:
-    return 4 * STEFAN_BOLTZMANN * factor * kelvin**3
+def _gap_conductivity(factor: float, gas: Law | None, kelvin: Array) -> Array:
+    radiative = 4 * STEFAN_BOLTZMANN * factor * kelvin**3
+    if gas is None:
+        return radiative
+    # An iteration may pass through temperatures at which the gas's law does not hold. It is checked afterwards.
+    return radiative + (gas if isinstance(gas, float) else np.fmax(gas(kelvin), 0.0))
 
 
-def _gap(stack: Stack, index: int, emissivity: tuple[float, float]) -> Medium:
-    """Grey surfaces pass σ (T₁⁴ - T₂⁴) / (1/(ε₁ A₁) + (1/ε₂ - 1)/A₂). So does a solid whose k goes as T³."""
+def _gap(case: LayeredCase, stack: Stack, index: int) -> RadiatingGap:
+    """Grey surfaces pass σ (T₁⁴ - T₂⁴) / (1/(ε₁ A₁) + (1/ε₂ - 1)/A₂). So does a solid whose k goes as T³.
+
+    A gas passes S ∫ k dT beside that, where S is the layer's shape factor. So its k adds to that solid's.
+    """
+    layer, place = case.layers[index], ("layers", index)
+    faces = case.facing_emissivities(index, layer.emissivity)
+    assert faces is not None
     first, second = map(stack.area_at, stack.interfaces[index : index + 2])
-    resistance = 1 / (emissivity[0] * first) + (1 / emissivity[1] - 1) / second
-    law = partial(_radiative_conductivity, 1 / (resistance * stack.shape_factor_of(index)))
+    resistance = 1 / (faces[0] * first) + (1 / faces[1] - 1) / second
+    label, gas = layer.name or f"gap {index + 1}", None
+    k_place: Place = (*place, "emissivity")
+    if not layer.vacuum:
+        conductor = solid_medium(case, layer, 0.0, place, label)
+        label, gas, k_place = conductor.label, conductor.law(0), conductor.k_place
+    law = partial(_gap_conductivity, 1 / (resistance * stack.shape_factor_of(index)), gas)
     k = Function(law, ("T",), Rule(CONDUCTIVITY, "positive", "temperature"), Units(temperature=KELVIN), {})
-    label, place = stack.layers[index].name or f"gap {index + 1}", ("layers", index)
-    return Medium((k,), 0.0, label, place, (*place, "emissivity"), vacuum=True)
+    return RadiatingGap((k,), 0.0, label, place, k_place, vacuum=layer.vacuum, faces=faces, gas=gas)
 
 
 def layer_medium(case: LayeredCase, stack: Stack, index: int, source: Value) -> Medium | None:
     """None for a layer with no thickness, and for one of strips."""
     layer, place = case.layers[index], ("layers", index)
     if layer.gap:
-        return _gap(stack, index, layer.gap)
+        return _gap(case, stack, index)
     if layer.air and layer.thickness:
-        air = air_layer(layer.thickness, layer.air, layer.emissivity)
+        air = air_layer(layer.thickness, layer.air, case.facing_emissivities(index, layer.emissivity))
         return Medium((air.k,), 0.0, layer.name or f"air layer {index + 1}", place, place, layer.name, (air,))
     if layer.material is None and not layer.k:
         return None

@@ -47,7 +47,8 @@ def _strip_media(case: LayeredCase, index: int, layer: Layer, source: Value) -> 
         place = ("layers", index, "strips", number)
         if strip.air:
             at_mirror = number in (0, len(strips) - 1)  # there it is half of a void
-            air = air_layer(thickness, strip.air, strip.emissivity, strip.width * (1 + at_mirror))
+            faces = case.facing_emissivities(index, strip.emissivity)
+            air = air_layer(thickness, strip.air, faces, strip.width * (1 + at_mirror))
             yield Medium((air.k,), 0.0, label, place, place, layer.name, (air,))
         elif strip.resistance:
             yield Medium((thickness / strip.resistance,), source, label, place, (*place, "k"), layer.name)
