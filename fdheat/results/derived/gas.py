@@ -201,5 +201,5 @@ def with_gas_probes(solution: Solution) -> Solution:
         solution = replace(solution, answers=answers)
         if solution.targets and solution.converged and (errors is None or errors.max() > allowed):
             warning = f"The probes in the gas of layer {gas.layer + 1} do not meet the tolerance."
-            solution = replace(solution, converged=False, warnings=(*solution.warnings, warning))
+            solution = replace(solution, converged=False, warnings=[*solution.warnings, warning])
     return solution
