@@ -13,6 +13,7 @@ from fdheat.compare.network import radiation_of
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
+from fdheat.solver.model.stack import RadiatingGap
 from fdheat.support.arrays import Array
 from fdheat.support.errors import place_name
 
@@ -69,7 +70,7 @@ def _surroundings(model: Model) -> Iterator[str]:
 def emissivity_warnings(model: Model, mesh: Mesh) -> list[str]:
     """A solid's own emissivity counts only toward a cavity or a gap."""
     own = {index: m for index, m in enumerate(model.media) if m and m.surface_emissivity is not None}
-    has_gaps = any(medium.air or medium.vacuum for medium in model.solids)
+    has_gaps = any(medium.air or isinstance(medium, RadiatingGap) for medium in model.solids)
     if own and not has_gaps and not model.exchanging:
         return [
             f"The emissivity of {next(iter(own.values())).label!r} has no effect, since it counts only toward a cavity."

@@ -15,6 +15,7 @@ from .derived.adiabatic import adiabatic_area
 from .derived.air import air_warnings, cavities, library_materials
 from .derived.bridges import bridge_figures
 from .derived.fin import array_figures, array_warnings, fin_figures, fin_heats, fin_warnings
+from .derived.gas import with_gas_probes
 from .derived.isotherms import find_isotherm
 from .derived.resistances import resistances
 from .derived.temperatures import (
@@ -120,6 +121,7 @@ def _shape_factor(solution: Solution, conductance: Estimate) -> Estimate | None:
 
 def assemble(case: Case, solution: Solution) -> ResultData:
     """The comparisons and the time are left to fill."""
+    solution = with_gas_probes(solution)
     problem, model, warnings = solution.problem, solution.model, list(solution.warnings)
     surfaces = {name: _surface(solution, name) for name in model.groups}
     rates = [surface.heat_rate for surface in surfaces.values()]

@@ -1,7 +1,7 @@
 """The solved field, as NumPy arrays."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.fields.base import Sampling
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
+
+from .derived.gas import with_gas_errors, with_gas_temperatures
 
 
 class Field:
@@ -34,7 +36,8 @@ class Field:
     @cached_property
     def temperature(self) -> Array:
         """At each of `points`."""
-        return self._solution.in_case_unit(self._sampling.temperature)
+        solution, sampling = self._solution, self._sampling
+        return solution.in_case_unit(with_gas_temperatures(solution, sampling.points, sampling.temperature))
 
     @property
     def cells(self) -> Array:
@@ -66,6 +69,12 @@ class Field:
         values[finite] = read(self._solution.model.units.as_solved(listed[finite]))
         return values.reshape(given.shape[:-1] if dimensions > 1 else given.shape)
 
+    def _temperatures(self, points: Array) -> Array:
+        return with_gas_temperatures(self._solution, points, self._solution.sampler.temperature.at(points))
+
+    def _errors(self, points: Array) -> Array:
+        return with_gas_errors(self._solution, points, field_errors(self._solution, points))
+
     def temperature_at(self, points: Any) -> Array:
         """The temperature at any points. Outside the solid it is NaN.
 
@@ -81,7 +90,7 @@ class Field:
         >>> result.field.temperature_at([0.1, 0.6]).round(6).tolist()
         [26.0, nan]
         """
-        return self._solution.in_case_unit(self._at(points, self._solution.sampler.temperature.at))
+        return self._solution.in_case_unit(self._at(points, self._temperatures))
 
     def error_at(self, points: Any) -> Array:
         """The error bar of `temperature_at`, in the case's degrees. It is an estimate, as a probe's is.
@@ -108,4 +117,4 @@ class Field:
             raise CaseError("a field that was solved on a fixed grid has no error bars; give tol instead")
         if not solution.settled:
             raise CaseError("this field has no error bars; the result's warnings say why")
-        return self._at(points, partial(field_errors, solution)) / solution.model.units.temperature.scale
+        return self._at(points, self._errors) / solution.model.units.temperature.scale

@@ -102,6 +102,15 @@ class _March:
         fourth_power = kelvin * abs(kelvin) ** 3 - heat * resistance / SIGMA
         return math.copysign(abs(fourth_power) ** 0.25, fourth_power) - ZERO_CELSIUS
 
+    def _conducted(self, layer: Document, x: float, temperature: float, heat: float) -> float:
+        """The part of the heat that a gas of constant k passes. Radiation passes the rest, over the same drop."""
+        resistance = quad(lambda at: 1 / self.area(at), x, x + layer["thickness"])[0] / layer["k"]
+
+        def miss(part: float) -> float:
+            return temperature - part * heat * resistance - self._across_gap(layer, x, temperature, (1 - part) * heat)
+
+        return heat * brentq(miss, 0, 1, xtol=1e-16) if miss(0) * miss(1) < 0 else 0.0
+
     def run(self, unknown: float) -> float:
         """By how much the far end's condition is missed. The unknown is the heat at a held start, or else its T."""
         x, temperature, heat = self.start, unknown, 0.0
@@ -112,7 +121,11 @@ class _March:
         self.surfaces = {self.first[0]: (heat, temperature)} if self.first else {}
         self.solids = []
         for layer in self.layers:
-            if "k" in layer:
+            if "k" in layer and "emissivity" in layer:
+                path = self._through_solid(layer, x, temperature, self._conducted(layer, x, temperature, heat))
+                self.solids.append((layer, path))
+                temperature = path.y[0, -1]
+            elif "k" in layer:
                 self.solids.append((layer, path := self._through_solid(layer, x, temperature, heat)))
                 temperature, heat = path.y[:2, -1]
             elif "emissivity" in layer:

@@ -19,6 +19,7 @@ from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.mesh.line import LineMesh
 from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
+from fdheat.solver.model.stack import RadiatingGap
 from fdheat.support.arrays import Array
 
 from .sheets import Sheet, outlines
@@ -49,6 +50,9 @@ def fill_triangles(panel: Any, corners: Array, colour: Array, palette: Any) -> N
 def _law_text(model: Model, medium: Medium) -> str:
     if medium.vacuum:
         return "vacuum"
+    if isinstance(medium, RadiatingGap) and medium.gas is not None:
+        gas = Medium((medium.gas,), 0.0, medium.label, medium.place, medium.k_place)
+        return f"{_law_text(model, gas)}, and radiation"
     if isinstance(medium.k[0], Missing):
         return "k to fill in"
     unit = model.units.shown("W/(m K)")

@@ -9,6 +9,7 @@ from fdheat.case.keys.layered import LayeredCase
 from fdheat.case.quantities.units import Units
 from fdheat.output.canvas.figures import new_figure
 from fdheat.results.data import ResultData
+from fdheat.results.derived.gas import gases
 from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.fields.volumes.vertex import NodalTemperature
 from fdheat.solver.mesh.line import LineMesh
@@ -22,6 +23,8 @@ from .network import MOST_RESISTORS, draw_network
 _FLUID_REACH = 0.12
 # An endless fin is drawn until its temperature is within this part of its range of the last.
 _SETTLED = 0.005
+# The curve through the gas of a gap has this many pieces.
+_PIECES_IN_GAS = 40
 
 
 def solved_profile(solution: Solution) -> tuple[Array, Array]:
@@ -31,6 +34,13 @@ def solved_profile(solution: Solution) -> tuple[Array, Array]:
     x, temperature = mesh.division.lines, solution.in_case_unit(field.nodal)
     vacuum = np.array([bool(medium and medium.vacuum) for medium in solution.model.media] + [False])[mesh.region]
     temperature[1:-1][vacuum[1:] & (mesh.region[1:] == mesh.region[:-1])] = np.nan
+    for gas in gases(solution):
+        start, end = gas.stack.interfaces[gas.layer : gas.layer + 2]
+        within = np.linspace(start, end, _PIECES_IN_GAS + 1)[1:-1]
+        kept = ~gas.holds(x)
+        at = np.searchsorted(x[kept], within)
+        temperature = np.insert(temperature[kept], at, solution.in_case_unit(gas.temperature_at(within)))
+        x = np.insert(x[kept], at, within)
     if mesh.rod.endless:
         changing = np.count_nonzero(np.abs(temperature - temperature[-1]) > _SETTLED * np.ptp(temperature)) or 8
         return x[: changing + 1], temperature[: changing + 1]
@@ -56,7 +66,7 @@ def formula_profile(result: ResultData) -> tuple[str, Array, Array] | None:
                 passed = -1 / within
         across = passed[:, -1:] - passed[:, :1]
         part = np.where(across > 0, (passed - passed[:, :1]) / np.where(across > 0, across, 1), part)
-        part[[bool(layer.gap) for layer in case.layers], 1:-1] = np.nan
+        part[[layer.vacuum for layer in case.layers], 1:-1] = np.nan
         x, kelvin = within.ravel(), (kelvin[:-1, None] + np.diff(kelvin)[:, None] * part).ravel()
     return name.replace("_", " "), x, case.units.temperature.from_si(kelvin)
 

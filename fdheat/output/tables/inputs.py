@@ -9,7 +9,7 @@ import numpy as np
 from fdheat.case.fin_tables.shapes import FinTable
 from fdheat.case.keys.base import Case, LineCase
 from fdheat.case.keys.fin import FinCase
-from fdheat.case.keys.layered import LayeredCase
+from fdheat.case.keys.layered import Layer, LayeredCase, Strip
 from fdheat.case.keys.section import Region, SectionCase
 from fdheat.case.keys.types import Part
 from fdheat.case.materials.laws import KTable, Missing
@@ -177,10 +177,19 @@ def _k(case: Case, part: Part) -> str:
     return _value(case, "k", laws) if laws else ""
 
 
+def _as_faced(case: LayeredCase, index: int, part: Layer | Strip) -> Part:
+    """A gap or air with the emissivities that count, which may be those of its neighbours' materials."""
+    if not (part.air or part.emissivity):
+        return part
+    return part.model_copy(update={"emissivity": case.facing_emissivities(index, part.emissivity)})
+
+
 def _layers(case: LayeredCase, model: Model) -> list[Table]:
     rows, of_air = [], {medium.place: medium.k for medium in model.solids if medium.air}
     for index, layer in enumerate(case.layers):
-        other = _keys(case, layer, "resistance", "h", "heat_flux", "heat_rate", "air", "emissivity")
+        other = _keys(
+            case, _as_faced(case, index, layer), "resistance", "h", "heat_flux", "heat_rate", "air", "emissivity"
+        )
         rows.append(
             [
                 place_name(("layers", index)),
@@ -193,7 +202,8 @@ def _layers(case: LayeredCase, model: Model) -> list[Table]:
             ]
         )
         for number, strip in enumerate(layer.strips or (), start=1):
-            width, other = _value(case, "width", strip.width), _keys(case, strip, "resistance", "air", "emissivity")
+            width = _value(case, "width", strip.width)
+            other = _keys(case, _as_faced(case, index, strip), "resistance", "air", "emissivity")
             rows.append([f"  strips[{number}]", strip.material or "", "", width, _k(case, strip), other, ""])
     return _table("Layers", ["layer", "name", "thickness", "width", "k", "other", "source"], rows)
 

@@ -1,6 +1,6 @@
 """Conductivities: the constant ones, and the laws of those that vary with temperature."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from fdheat.solver.geometry.cavities import space_at
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
+from fdheat.solver.model.stack import RadiatingGap
 from fdheat.support.arrays import Array, gauss, ratio
 from fdheat.support.errors import CaseError
 
@@ -50,11 +51,20 @@ class Varying:
         kelvin, k = np.array(self.law.temperatures), np.array(self.law.values)
         return kelvin, k, np.append(0.0, np.cumsum(np.diff(kelvin) * (k[1:] + k[:-1]) / 2))
 
+    @cached_property
+    def _gas(self) -> "Varying | None":
+        """The part of a radiating gap's law that is conduction, if that varies too."""
+        gas = self.medium.gas if isinstance(self.medium, RadiatingGap) else None
+        return replace(self, law=gas) if callable(gas) and gas is not self.law else None
+
     def mean(self, low: Array, high: Array, finer: bool = False) -> Array:
         """The mean of k between two temperatures: the slope of Kirchhoff's transform. For a table it is exact."""
         if not isinstance(self.law, KTable):
             t, weights = self.rule(finer)
-            return self(low[..., None] + (high - low)[..., None] * t) @ weights
+            samples = low[..., None] + (high - low)[..., None] * t
+            if self._gas:  # the rule is exact for the radiation's T³, but not for a table's kinks
+                return (self(samples) - self._gas(samples)) @ weights + self._gas.mean(low, high, finer)
+            return self(samples) @ weights
         kelvin, k, integral = self._table
         after, before = np.searchsorted(kelvin, low).clip(max=len(k) - 1), (np.searchsorted(kelvin, high) - 1).clip(0)
         first = (kelvin[after] - low) * (self(low) + k[after]) / 2
@@ -89,6 +99,8 @@ class Varying:
     def fault(self, model: Model, low: float, high: float, margin: float) -> CaseError | None:
         """Why the law does not hold between the temperatures that its cells reach, give or take `margin`."""
         degrees = model.units.degrees
+        if self._gas:  # radiation would hide a fault of its law
+            return self._gas.fault(model, low, high, margin)
         if isinstance(self.law, KTable | Fit):
             first, last = self.law.temperatures[0], self.law.temperatures[-1]
             if first - margin <= low and high <= last + margin:

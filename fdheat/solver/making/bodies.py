@@ -41,7 +41,7 @@ def layered_model(case: LayeredCase) -> Model:
     for index, layer in enumerate(case.layers):
         area = factor * case.interfaces[index] ** power
         resistance = spreader.resistance_of(layer, area, ("layers", index))
-        slabs.append(Slab(layer.thickness or 0.0, resistance, layer.name, layer.gap))
+        slabs.append(Slab(layer.thickness or 0.0, resistance, layer.name))
     stack = Stack(layers=tuple(slabs), start=case.start, factor=factor, power=power, **_common(case, surroundings))
     media = []
     for index, layer in enumerate(case.layers):

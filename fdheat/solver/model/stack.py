@@ -22,7 +22,6 @@ class Slab:
     thickness: float
     resistance: float = 0.0
     name: str | None = None
-    gap: tuple[float, float] | None = None  # the emissivities, if it is a radiating gap
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -293,6 +293,13 @@ def radiating_gap(draft: Draft) -> None:
     draft.add_layer({"thickness": 0.02, "emissivity": draft.rng.uniform(0.1, 1, 2).tolist()})
 
 
+@feature(LAYERED)
+def gas_gap(draft: Draft) -> None:
+    draft.add_layer(
+        {"thickness": 0.02, "k": draft.size(1e-3, 0.2), "emissivity": draft.rng.uniform(0.1, 1, 2).tolist()}
+    )
+
+
 @feature({"wall"}, "air", referenced=False)
 def air_layer(draft: Draft) -> None:
     draft.add_layer({"thickness": 0.02, "air": "sideways"})
@@ -486,7 +493,7 @@ def _pairs(first: str, others: str, word: str) -> dict[frozenset[str], str]:
 
 # Pairs that fdheat refuses, each with a word of its message. A test holds it to that.
 REFUSED = {
-    **_pairs("strips crossed_strips", "radiating_gap", "radiating gap"),
+    **_pairs("strips crossed_strips", "radiating_gap gas_gap", "radiating gap"),
     **_pairs("strips crossed_strips", "isotherm", "isotherm"),
     **_pairs("bridge", "k_of_t table_of_k source_of_t radiation still_air", "linear"),
     **_pairs("bridge", "vacuum transparent_gas ribs_that_see_each_other", "linear"),
