@@ -23,7 +23,7 @@ _STEPS_TO_RESTART, _MOST_RESTARTS = 250, 2
 # A film keeps this part of its face's mean, since the flux's energy would be infinite where it vanished.
 _WEAKEST_FILM = 1e-3
 # Round an axis, each stretch of a face is integrated to this part of the nonlinear loop's accuracy, within these ends.
-_VIEW_SHARE, _FINEST_VIEWS, _ROUGHEST_VIEWS = 0.1, 1e-9, 1e-5
+_VIEW_SHARE, _FINEST_VIEWS, _ROUGHEST_VIEWS = 0.01, 1e-12, 1e-8
 
 # The temperatures at the samples of all faces, from the heat that is put in at them and no other load.
 Response = Callable[[Array], Array]

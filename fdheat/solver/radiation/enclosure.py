@@ -29,8 +29,9 @@ _LONG_FACE = 1 / 8
 _SAME_LENGTH = 1.01
 # Beyond this many nodes in an enclosure, faces give up their highest. The dense matrices then take about a second.
 _MOST_NODES = 3_000
-# Round an axis: what the view factors may miss, over the differences of the rules that found them.
-_RING_CAUTION = 4.0
+# Round an axis: what the view factors may miss, over the differences of the rules that found them, and at least.
+# A closed enclosure needs no such floor, since its view factors must add up to 1.
+_RING_CAUTION, _LEAST_RING_ERROR = 4.0, 1e-8
 
 
 def _nodes_for(walls: Walls, degrees: Array) -> Array:
@@ -147,7 +148,8 @@ class Enclosure:
         self._of_walls = self._views[:, self._first].sum(axis=1)
         rest, is_closed = 1 - self._of_walls, walls.surroundings is None
         self._open_view = np.maximum(rest, 0.0) * (not is_closed)
-        self._view_errors = np.maximum(_RING_CAUTION * errors, np.abs(rest - self._open_view))
+        errors = _RING_CAUTION * errors + (_LEAST_RING_ERROR if radial and not is_closed else 0.0)
+        self._view_errors = np.maximum(errors, np.abs(rest - self._open_view))
 
     def _projected(self, at_samples: Array) -> Array:
         return self._at_samples.T @ (self._areas * at_samples).ravel() / self._node_areas

@@ -16,11 +16,12 @@ from fdheat.support.arrays import Array
 from .arcs import Arcs
 from .moments import GAUSS, LOBATTO, MOST_MODES, add_legendre, along, points_for, rule_table
 
-# A point's coordinates are good to this part of their size, with room to spare.
-_ROUND_OFF = 1e-13
-# Screens are not looked for so near a ray's ends that round-off would let a face hide from itself. That is between
-# these parts of its length.
-_NEAREST_TO_END, _FARTHEST_FROM_END = 1e-8, 0.1
+# The screens agree with the faces to about this part of their coordinates. So a ray's ends are lifted off their faces
+# by as much, or a face could hide from itself. Beside a corner they are lifted by the second part of their distance
+# from it, so as not to pass through the next wall.
+_LIFT, _LIFT_AT_CORNER = 1e-9, 0.01
+# Screens are not looked for within this part of a ray's ends, where v is infinite.
+_NEAR_END = 1e-13
 # A level ray is tilted by this part of its length, since places along it are told apart by their heights.
 _LEAST_RISE = 1e-8
 # In radians. An arc that passes a quadrant's end by less is not cut there.
@@ -38,7 +39,7 @@ _WORK = 200
 
 @kernel
 def _through(ray: Array, r: float, part: float) -> float:
-    """The v of the ray that has the radius r at that part of its way. `ray` is r₁, z₁, r₂, z₂ and a margin."""
+    """The v of the ray that has the radius r at that part of its way. `ray` is r₁, z₁, r₂, z₂."""
     straight = ray[0] + part * (ray[2] - ray[0])
     return (straight - r) * (straight + r) / (2 * part * (1 - part) * ray[0] * ray[2])
 
@@ -97,7 +98,7 @@ def _hidden(ray: Array, screen: Array) -> tuple[float, float]:
     """The interval of v that a screen hides. It is empty if the first is not below the second."""
     rise = ray[3] - ray[1]
     one, other = (screen[1] - ray[1]) / rise, (screen[3] - ray[1]) / rise
-    first, last = max(min(one, other), ray[4]), min(max(one, other), 1 - ray[4])
+    first, last = max(min(one, other), _NEAR_END), min(max(one, other), 1 - _NEAR_END)
     if first > last:
         return 0.0, 0.0
     if screen[1] == screen[3]:
@@ -160,11 +161,11 @@ def _ring(eye: Array, piece: Array, t: float, screens: Array, ray: Array, shadow
     if low >= high or squared == 0 or r <= 0:
         return 0.0
 
-    distance, noise = math.sqrt(squared), _ROUND_OFF * (eye[0] + r + abs(z))
-    least_rise = max(_LEAST_RISE * distance, noise)
-    ray[0], ray[1], ray[2] = eye[0], eye[1], r
-    ray[3] = z if abs(dz) > least_rise else eye[1] + math.copysign(least_rise, dz)
-    ray[4] = min(max(noise / distance, _NEAREST_TO_END), _FARTHEST_FROM_END)
+    lift = min(eye[6], _LIFT_AT_CORNER * min(t, 1 - t) * piece[4])
+    ray[0], ray[1], ray[2], ray[3] = eye[4], eye[5], r + lift * normal_r, z + lift * normal_z
+    least_rise = max(_LEAST_RISE * math.sqrt(squared), _NEAR_END * abs(z))
+    if abs(ray[3] - ray[1]) < least_rise:
+        ray[3] = ray[1] + math.copysign(least_rise, ray[3] - ray[1])
     count = 0
     for screen in screens:
         first, last = _hidden(ray, screen)
@@ -193,9 +194,7 @@ def _screens_between(eye: Array, piece: Array, screens: Array, chosen: Array) ->
     """Copy those that could hide a part of a face. A ray keeps between its ends' heights, and within their radii."""
     r0, z0, _, _ = along(piece, 0.0)
     r1, z1, _, _ = along(piece, 1.0)
-    margin = abs(piece[5]) * piece[4] ** 2 / 8 + 2 * _LEAST_RISE * (
-        eye[0] + r0 + r1 + abs(eye[1])
-    )  # for its bulge, and for the tilt
+    margin = abs(piece[5]) * piece[4] ** 2 / 8 + 100 * eye[6]  # for its bulge, and for the ray's lift and tilt
     bottom, top = min(eye[1], z0, z1) - margin, max(eye[1], z0, z1) + margin
     outermost, count = max(eye[0], r0, r1) + margin, 0
     for screen in screens:
@@ -222,7 +221,7 @@ def _integrate(
     start: int, stop: int, eyes: Array, own: Array, places: Array, pieces: Array, all_screens: Array, columns: Array,
     accuracy: float, rules: Array, views: Array, doubts: Array,
 ) -> None:  # fmt: skip
-    chosen, shadows, ray = np.empty_like(all_screens), np.empty((len(all_screens), 2)), np.empty(5)
+    chosen, shadows, ray = np.empty_like(all_screens), np.empty((len(all_screens), 2)), np.empty(4)
     waiting = np.empty((_MOST_HALVINGS + 4, 2))
     coarse, fine = np.empty(1), np.empty(MOST_MODES)
     for row in range(start, stop):
@@ -281,7 +280,7 @@ def _screen_table(arcs: Arcs) -> Array:
     arcs = arcs.reversed_where(arcs.start.imag > arcs.end.imag)
     radius = np.where(arcs.turn, arcs.length / np.where(arcs.turn, arcs.turn, 1.0), 0.0)
     centre = arcs.start + 1j * radius * arcs.direction(0.0)
-    centre_r = np.where(np.abs(centre.real) > 10 * _ROUND_OFF * np.abs(radius), centre.real, 0.0)  # or it is a sphere
+    centre_r = np.where(np.abs(centre.real) > _LIFT / 10 * np.abs(radius), centre.real, 0.0)  # or it is a sphere
     return np.column_stack(
         [arcs.start.real, arcs.start.imag, arcs.end.real, arcs.end.imag, centre_r, centre.imag, radius]
     )
@@ -295,6 +294,10 @@ def ring_views(
     `places` has how far along its own face each eye lies. Each stretch is integrated to `accuracy`.
     """
     columns, table = np.append(0, np.cumsum(modes)), _screen_table(faces.merged()[0] + screens)
+    # Each eye gets the lifted start of its rays, and the most that any end is lifted.
+    most = np.full(len(eyes), _LIFT * np.abs(table[:, :4]).max())
+    lifts = np.minimum(most, _LIFT_AT_CORNER * np.minimum(places, 1 - places) * faces.length[own])
+    eyes = np.column_stack([eyes, eyes[:, :2] + lifts[:, None] * eyes[:, 2:], most])
     views, doubts = np.zeros((len(eyes), columns[-1])), np.zeros(len(eyes))
     arguments = eyes, own, places, faces.table, table, columns, accuracy, rule_table(), views, doubts
     share(_integrate, len(eyes), _WORK * len(eyes) * len(faces), *arguments)
