@@ -43,6 +43,14 @@ def _view_factor(depth: float, width: float) -> float:
     return (1 + 1 / (hypot(1, depth / width) + depth / width)) / 2
 
 
+def grey_exchange(depth: float, width: float, emissivity: tuple[float, float], kelvin: float) -> float:
+    """hr = 4 σ T³ / (1/ε₁ + 1/ε₂ - 2 + 1/F), in W/(m² K), across a rectangle whose other two sides re-radiate."""
+    first, second = emissivity
+    if not (first and second):
+        return 0.0
+    return _black(kelvin) / (1 / first + 1 / second - 2 + 1 / _view_factor(depth, width))
+
+
 def _layer_convection(thickness: float, direction: str, drop: float) -> float:
     """ha, in W/(m² K), for a `drop` in K across the layer."""
     if drop <= LARGEST_LAYER_DROP:
@@ -74,11 +82,23 @@ def air_layer(
     return Air(k, rule, thickness, width, direction=direction, emissivity=emissivity)
 
 
+def _cavity_convection(depth: float, width: float, drop: float) -> float:
+    """ha, in W/(m² K)."""
+    moving = 0.73 * drop ** (1 / 3) if width >= _NARROWEST_MOVING else 0.0
+    return float(max(STILL_AIR / depth, moving))
+
+
+def convective_conductivity(depth: float, width: float, drop: float) -> float:
+    """k = d ha, of the air alone, in a rectangle whose radiation is solved."""
+    return depth * _cavity_convection(depth, width, drop)
+
+
 def cavity_conductivity(
     depth: float, width: float, emissivity: tuple[float, float] | None, drop: float, kelvin: float
 ) -> float:
     """k = d (ha + hr) of an unventilated rectangle, with `drop` across it and a mean of `kelvin`."""
     first, second = emissivity or USUAL_EMISSIVITIES
-    moving = 0.73 * drop ** (1 / 3) if width >= _NARROWEST_MOVING else 0.0
+    if not (first and second):
+        return convective_conductivity(depth, width, drop)
     radiation = _black(kelvin) * _view_factor(depth, width) / (1 / first + 1 / second - 1)
-    return depth * (max(STILL_AIR / depth, moving) + radiation)
+    return depth * (_cavity_convection(depth, width, drop) + radiation)
