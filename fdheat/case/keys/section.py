@@ -31,6 +31,8 @@ from .types import (
 )
 
 _BELONGS_TO_BOUNDARY = "counts only toward a cavity; that of an outer surface belongs to its boundary"
+# In metres, and both recalled. ISO 15099 divides only under 5 mm, and the radiosity method also at just 2 mm.
+_WIDEST_THROATS = {"iso-10077-2": 0.0, "iso-15099": 0.005 * (1 - 1e-5), "radiosity": 0.002}
 
 
 class Circle(Part):
@@ -120,6 +122,26 @@ class Contact(Part):
 class Cavities(Part):
     heat_flow: Annotated[str, *one_of("x", "y", "solved")] = "solved"
     method: Annotated[str, *one_of("iso-10077-2", "iso-15099", "radiosity")] = "iso-10077-2"
+    gravity: Annotated[str, *one_of("-x", "+x", "-y", "+y", "-z", "+z")] | None = None
+    jamb_height: Size | None = None
+    throat: Radius | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in self.given("gravity", "jamb_height"):
+            if self.method != "iso-15099":
+                raise CaseError('has no effect, since only method = "iso-15099" knows of gravity', (key,))
+        return self
+
+    @property
+    def axis(self) -> int | None:
+        """Along which heat flows; None if that follows the solved field."""
+        return {"x": 0, "y": 1}.get(self.heat_flow)
+
+    @property
+    def widest_throat(self) -> float:
+        """That still divides a cavity. It is zero if none does."""
+        return _WIDEST_THROATS[self.method] if self.throat is None else self.throat
 
 
 class SectionCase(Case):
@@ -159,6 +181,28 @@ class SectionCase(Case):
             if not has_two_sides and region.emissivity[0] != region.emissivity[1]:
                 raise CaseError("needs one value here. Give a wall's own to its material or its region", place)
         return self
+
+    @model_validator(mode="after")
+    def _check_gravity(self) -> Self:
+        cavities, is_planar, along = self.cavities, self.model == "planar", self.gravity[1]
+        is_jamb = is_planar and along == "z"
+        if self.model == "axisymmetric" and along != "z":
+            raise CaseError('must lie along the axis: "-z" or "+z"', ("cavities", "gravity"))
+        if is_jamb and not cavities.jamb_height:
+            cause = "is normal to the section, as in a jamb, so the air's height is needed too; give jamb_height"
+            raise CaseError(cause, ("cavities", "gravity"))
+        if cavities.jamb_height and not is_jamb:
+            raise CaseError('needs a planar section with gravity = "-z", normal to it', ("cavities", "jamb_height"))
+        upright_axis = {"x": 0, "y": 1}.get(along) if is_planar else 1
+        if cavities.method == "iso-15099" and cavities.axis is not None and cavities.axis == upright_axis:
+            cause = f'is along gravity, {self.gravity}, but does not tell up from down; use "solved"'
+            raise CaseError(cause, ("cavities", "heat_flow"))
+        return self
+
+    @property
+    def gravity(self) -> str:
+        """Down in the picture, unless the case gives it."""
+        return self.cavities.gravity or ("-y" if self.model == "planar" else "-z")
 
     def clearness_of(self, region: Region) -> Literal["vacuum", "gas"] | None:
         """What a region is, if its walls radiate to each other through it."""

@@ -1,4 +1,4 @@
-"""The standards' rules for air: layers by ISO 6946, and cavities by ISO 10077-2:2012. Sizes are in metres."""
+"""The standards' rules for air: layers by ISO 6946, and cavities by ISO 10077-2. Sizes are in metres."""
 
 from dataclasses import dataclass
 from math import hypot
@@ -19,6 +19,9 @@ _NARROWEST_LAYER = 10
 # In a cavity narrower than this, air does not move. The margin keeps exactly 5 mm above it despite round-off.
 _NARROWEST_MOVING = 0.005 * (1 - 1e-9)
 
+# Of a cavity's sides, for heat along each axis: that of the side with the lower coordinate, and that of the other.
+SideEmissivities = tuple[tuple[float, float], tuple[float, float]]
+
 
 @dataclass(frozen=True)
 class Air:
@@ -32,6 +35,7 @@ class Air:
     axis: int = 0  # of the heat flow
     direction: str | None = None  # of the heat through a layer
     emissivity: tuple[float, float] | None = None  # of a layer's faces
+    sides: SideEmissivities | None = None  # of a cavity, if any of its walls has an emissivity of its own
 
 
 def _black(kelvin: float) -> float:

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdheat.solver.fields.base import Sampling
-from fdheat.solver.geometry.cavities import space_at
+from fdheat.solver.fields.base import Sampler, Sampling
+from fdheat.solver.geometry.cavities import cells_by_space, rim_of, side_lengths
 from fdheat.solver.geometry.plane import cross
-from fdheat.solver.model.cavities import Climate, with_cavities
+from fdheat.solver.model.cavities import ALONG_AXES, CavitySpace, Climate, rule_of, with_cavities
 from fdheat.solver.model.model import Model
-from fdheat.support.arrays import Array
+from fdheat.support.arrays import Array, ratio
 
 from .isothermal import solve_model
 from .level import Level
+from .refinement import near_values
 from .solution import LastLevel, Solution
 from .targets import Targets
 
@@ -33,25 +34,61 @@ class _SampledSpace(NamedTuple):
 
     cells: Array
     areas: Array
+    rule: str
+
+
+def _spaces(model: Model) -> dict[int, list[CavitySpace]]:
+    return {
+        index: [CavitySpace(air.outline, air.sides) for air in medium.air]
+        for index, medium in enumerate(model.media)
+        if medium and medium.cavity
+    }
 
 
 def _sampled_spaces(model: Model, field: Sampling) -> dict[_SpaceKey, _SampledSpace]:
-    found = {}
-    for index, medium in enumerate(model.media):
-        if not (medium and medium.air) or not (cells := np.flatnonzero(field.region == index)).size:
-            continue
-        corners = field.points[field.cells[cells]]
+    outlines = {index: [space.outline for space in own] for index, own in _spaces(model).items()}
+    all_corners, sampled = field.points[field.cells], {}
+    for key, cells in cells_by_space(outlines, field.region, all_corners).items():
+        medium, corners = model.media[key[0]], all_corners[cells]
+        assert medium is not None
         areas = cross(corners - corners[:, :1], np.roll(corners, -1, axis=1) - corners[:, :1]).sum(axis=1)
-        spaces = space_at(medium, corners.mean(axis=1))
-        for space in np.unique(spaces).tolist():
-            found[index, space] = _SampledSpace(cells[spaces == space], areas[spaces == space])
-    return found
+        sampled[key] = _SampledSpace(cells, areas, rule_of(model, medium))
+    return sampled
 
 
-def _climate(space: _SampledSpace, field: Sampling, datum: float) -> Climate:
-    kelvin, flow = field.temperature[field.cells[space.cells]], space.areas @ field.heat_flux[space.cells]
+def _side_temperatures(space: _SampledSpace, field: Sampling) -> Array:
+    """[[left, right], [bottom, top]], as means by length. A side with no wall, such as a wedge's tip, is a point."""
+    assert field.facing is not None
+    corners = field.cells.shape[1]
+    cell, corner = np.divmod(rim_of(space.cells, field.facing, corners), corners)
+    start, end = field.cells[cell, corner], field.cells[cell, (corner + 1) % corners]
+    lengths = side_lengths(field.points[end] - field.points[start])
+    totals = lengths.sum(axis=-1)
+    means = ratio(lengths @ (field.temperature[start] + field.temperature[end]) / 2, totals)
+    tips = np.stack([field.points[start].argmin(axis=0), field.points[start].argmax(axis=0)], axis=1)
+    return np.where(totals > 0, means, field.temperature[start[tips]])
+
+
+def _between_sides(space: _SampledSpace, field: Sampling, datum: float, kept: Climate | None) -> Climate:
+    """By ISO 15099, heat flows between the two opposite sides that differ the more."""
+    sides = _side_temperatures(space, field)
+    drops = sides[:, 0] - sides[:, 1]
+    axis = kept.axis if kept else int(np.abs(drops).argmax())
+    x, y = np.copysign(ALONG_AXES[axis], drops[axis]).tolist()
+    return Climate((x, y), abs(float(drops[axis])), float(sides[axis].mean()) + datum)
+
+
+def _along_mean_flux(space: _SampledSpace, field: Sampling, datum: float, kept: Climate | None) -> Climate:
+    """By ISO 10077-2, the drop is from the hottest point to the coldest. Only radiosity has oblique flow."""
+    kelvin, flux = field.temperature[field.cells[space.cells]], space.areas @ field.heat_flux[space.cells]
     mean = float(np.average(kelvin.mean(axis=1), weights=space.areas)) + datum
-    return Climate(int(np.abs(flow).argmax()), float(np.ptp(kelvin)), mean)
+    if kept:
+        flow = kept.flow
+    elif space.rule == "radiosity" and flux.any():
+        flow = tuple((flux / np.hypot(*flux)).tolist())
+    else:
+        flow = ALONG_AXES[int(np.abs(flux).argmax())]
+    return Climate(flow, float(np.ptp(kelvin)), mean)
 
 
 class _RoughSolver:
@@ -60,24 +97,34 @@ class _RoughSolver:
     def __init__(self, targets: Targets) -> None:
         self._targets = replace(Targets.of(_TOL), only_heat=True, most_cells=targets.most_cells)
         self._kept: LastLevel | None = None
+        self._sampler: Sampler | None = None  # of the last round
         self._spaces: dict[_SpaceKey, _SampledSpace] = {}
 
     def _on_kept_mesh(self, model: Model) -> Level | None:
         # Isothermal boundaries and laws of T have loops of their own, which choose their meshes.
-        if self._kept is None or model.floating or not model.linear or model.body.endless:
+        only_radiates = model.exchanging and all(medium.linear for medium in model.solids) and not model.of_temperature
+        if self._kept is None or model.floating or not (model.linear or only_radiates) or model.body.endless:
             return None
-        level = Level(model, self._kept.space, self._targets)
-        return level if level.heat_excess <= _KEPT_WITHIN else None
+        start = near_values(self._sampler) if self._sampler and not model.linear else None
+        level = Level(model, self._kept.space, self._targets, start)
+        return level if level.fields.settled and level.heat_excess <= _KEPT_WITHIN else None
 
-    def climates(self, model: Model) -> _Climates:
+    def climates(self, model: Model, kept: _Climates) -> _Climates:
+        """The directions of those that are `kept` stay as they are."""
         solved: Level | Solution
         if level := self._on_kept_mesh(model):
-            solved, field = level, level.fields.sampler().sampled()
+            solved, self._sampler = level, level.fields.sampler()
+            field = self._sampler.sampled()
         else:
             solved = solve_model(model, self._targets)
-            field, self._kept = solved.sampler.sampled(), solved.last_level
+            self._sampler, self._kept = solved.sampler, solved.last_level
+            field = self._sampler.sampled()
             self._spaces = _sampled_spaces(model, field)
-        return {key: _climate(space, field, solved.problem.datum) for key, space in self._spaces.items()}
+        climates = {}
+        for key, space in self._spaces.items():
+            read = _between_sides if space.rule == "iso-15099" else _along_mean_flux
+            climates[key] = read(space, field, solved.problem.datum, kept.get(key))
+        return climates
 
 
 def _conductivities(model: Model) -> list[float]:
@@ -86,15 +133,13 @@ def _conductivities(model: Model) -> list[float]:
 
 def settled_cavities(model: Model, targets: Targets) -> tuple[Model, list[str]]:
     """The case with each cavity's k fixed, and a warning if those did not settle."""
-    outlines = {index: [air.outline for air in m.air] for index, m in enumerate(model.media) if m and m.cavity}
-    if not outlines or model.cavity_axis is not None:
+    spaces = _spaces(model)
+    if not spaces or model.cavity_axis is not None:
         return model, []
     rough, current, climates = _RoughSolver(targets), model, _Climates()
     for turn in range(_MOST_ROUNDS):
-        solved = rough.climates(current)
-        if turn >= _ROUNDS_WITH_TURNS:
-            solved = {key: climate._replace(axis=climates.get(key, climate).axis) for key, climate in solved.items()}
-        last, current, climates = current, with_cavities(model, outlines, solved), solved
+        climates = rough.climates(current, climates if turn >= _ROUNDS_WITH_TURNS else {})
+        last, current = current, with_cavities(model, spaces, climates)
         if np.allclose(_conductivities(current), _conductivities(last), rtol=_SETTLED, atol=0):
             return current, []
     return current, ["The conductivities of the cavities did not settle. Those of the last round are used."]

@@ -53,6 +53,7 @@ def is_rectilinear(section: Section, frame: Frame) -> bool:
         return False
     outlines = [shape.polygon for shape, _ in section.painting if shape.polygon]
     outlines += [part for line in section.lines for part in line.parts]
+    outlines += [throat.ends for throat in section.throats]  # one along an axis starts at a corner, and so on a line
     return not any(frame.is_slanted(np.roll(points, 1, axis=0) - points).any() for points in outlines)
 
 

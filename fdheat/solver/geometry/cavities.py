@@ -1,5 +1,6 @@
 """The separate spaces that a region, such as a cavity, falls into, once later regions are painted over it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.section import Section, Shape
 from fdheat.support.arrays import Array
 
+from .plane import to_the_right
+
 # With this many chords to a quarter of a circle, its area is right to 3e-5.
 _CHORDS = 128
 # As a part of the size of the largest polygon with arcs: how far chords lie from them. All polygons have the same,
@@ -15,6 +18,8 @@ _CHORDS = 128
 _SAG = 3e-6
 # A space with less than this part of its region's area is a sliver of rounding, and counts with its nearest.
 _SLIVER = 1e-4
+# A wall whose two extents differ by less than this part of its length is at 45 degrees, but for rounded coordinates.
+_DIAGONAL = 1e-4
 
 
 def _polygon(region: Shape, reach: float, sag: float) -> Any:
@@ -50,16 +55,48 @@ def visible_parts(section: Section, indices: list[int]) -> dict[int, list[Any]]:
     return {index: spaces(index) for index in indices}
 
 
-def space_at(medium: Medium, points: Array) -> Array:
-    """For each point, the index of the nearest of a cavity's spaces."""
+def _nearest_outline(outlines: list[Any], points: Array) -> Array:
     import shapely
 
-    spaces = np.zeros(len(points), int)
-    if len(medium.air) == 1:
-        return spaces
+    nearest = np.zeros(len(points), int)
+    if len(outlines) == 1:
+        return nearest
     outside = np.ones(len(points), bool)
-    for index, air in enumerate(medium.air):
-        inside = shapely.contains_xy(air.outline, *points.T)
-        spaces[inside], outside[inside] = index, False
-    spaces[outside] = shapely.STRtree([air.outline for air in medium.air]).nearest(shapely.points(points[outside]))
-    return spaces
+    for index, outline in enumerate(outlines):
+        inside = shapely.contains_xy(outline, *points.T)
+        nearest[inside], outside[inside] = index, False
+    nearest[outside] = shapely.STRtree(outlines).nearest(shapely.points(points[outside]))
+    return nearest
+
+
+def space_at(medium: Medium, points: Array) -> Array:
+    """For each point, the index of the nearest of a cavity's spaces."""
+    return _nearest_outline([air.outline for air in medium.air], points)
+
+
+def cells_by_space(outlines: Mapping[int, list[Any]], region: Array, corners: Array) -> dict[tuple[int, int], Array]:
+    """The cells in each space, by its region and its number. `region` and `corners` are those of all cells."""
+    by_space = {}
+    for index, spaces in outlines.items():
+        cells = np.flatnonzero(region == index)
+        if spaces and cells.size:
+            numbers = _nearest_outline(spaces, corners[cells].mean(axis=1))
+            by_space |= {(index, number): cells[numbers == number] for number in np.unique(numbers).tolist()}
+    return by_space
+
+
+def rim_of(cells: Array, facing: Array, corners: int) -> Array:
+    """The sides of some cells that face none of those cells. They are numbered as in `Sides`."""
+    sides = (corners * cells[:, None] + np.arange(corners)).ravel()
+    return sides[~np.isin(facing[sides], sides)]
+
+
+def side_lengths(steps: Array) -> Array:
+    """(2, 2, ...): what each step counter-clockwise round a cavity adds to its [[left, right], [bottom, top]].
+
+    A wall belongs to the side that it faces within 45 degrees. One at just that angle is shared by two.
+    """
+    outward, lengths = np.moveaxis(to_the_right(steps), -1, 0), np.linalg.norm(steps, axis=-1)
+    lead = np.abs(outward) - np.abs(outward[::-1])
+    shares = np.where(np.abs(lead) <= _DIAGONAL * lengths, 0.5, lead > 0)
+    return np.stack([outward < 0, outward > 0], axis=1) * (shares * lengths)[:, None]

@@ -11,7 +11,7 @@ from .arrangement import Curves
 from .frame import Frame
 from .painting import NO_POINTS, box_edges, paint
 from .paths import SolidParts
-from .plane import directions, to_the_right
+from .plane import directions, distance_to, to_the_right
 from .surfaces import NONE, Pieces, assign
 
 # Radians. A kink this slight disturbs the field less than any tolerance notices.
@@ -82,11 +82,22 @@ def _follow_sources(section: Section, frame: Frame, ends: Array, regions: Array)
     return on_line & varies[regions]
 
 
+def _follow_throats(section: Section, frame: Frame, ends: Array, regions: Array) -> Array:
+    """Which edges lie on a throat, within its cavity."""
+    on_throat = np.zeros(len(ends), bool)
+    for throat in section.throats:
+        own = np.flatnonzero(regions == throat.region)
+        on_throat[own] |= (distance_to(np.array(throat.ends), ends[own]) <= 4 * frame.resolution).all(axis=1)
+    return on_throat
+
+
 def trace_outline(section: Section, frame: Frame) -> Outline:
     boxes = [box_edges(box.ranges, frame) for box in section.boxes]
     segments = [np.array(line.parts) for line in section.lines]
     probes = np.array(list(section.probes.values())).reshape(-1, 2)
-    painted = paint(section, frame, np.concatenate([*boxes, *segments, _feature_edges(section, frame)]), probes)
+    throats = np.array([throat.ends for throat in section.throats]).reshape(-1, 2, 2)
+    cuts = np.concatenate([*boxes, *segments, _feature_edges(section, frame), throats])
+    painted = paint(section, frame, cuts, probes)
     curves, beside = painted.curves, painted.owner[painted.faces_beside]
     ends = curves.ends()
     pieces = Pieces(ends[:, 0], ends[:, 1], curves.curved, beside.T, to_the_right(directions(ends)))
@@ -94,5 +105,6 @@ def trace_outline(section: Section, frame: Frame) -> Outline:
     sides = np.where(section.solidity[beside], beside, -1)
     curves = replace(curves, labels=np.column_stack([sides, boundary, resistance]))
     kept = (sides[:, 0] != sides[:, 1]) | (boundary != NONE) | _follow_sources(section, frame, ends, sides[:, 0])
+    kept |= _follow_throats(section, frame, ends, sides[:, 0])
     moved = painted.moved if painted.moved > frame.rounding else 0.0
     return Outline(frame, curves.only(kept), probes, NO_POINTS, moved, warnings, section.heaters)

@@ -138,6 +138,12 @@ def section_model(case: SectionCase) -> Model:
     media = tuple(region_medium(case, index) for index in range(len(case.regions)))
     model = Model(body, media, surroundings.boundaries, surroundings.groups, case.units, case.title)
     between = case.bridge.between if case.bridge else None
-    axis = {"x": 0, "y": 1}.get(case.cavities.heat_flow)
-    model = replace(model, between=between or (), cavity_axis=axis, cavity_method=case.cavities.method)
+    model = replace(
+        model,
+        between=between or (),
+        cavity_axis=case.cavities.axis,
+        cavity_method=case.cavities.method,
+        cavity_gravity=case.gravity,
+        jamb_height=case.cavities.jamb_height,
+    )
     return with_walls(case, model)

@@ -6,12 +6,10 @@ from fdheat.case.keys.base import Case
 from fdheat.case.keys.fin import FinCase
 from fdheat.case.keys.layered import LayeredCase
 from fdheat.case.keys.section import SectionCase
-from fdheat.solver.geometry.cavities import visible_parts
-from fdheat.solver.model.cavities import with_cavities
 from fdheat.solver.model.model import Model
-from fdheat.solver.model.section import Section
 
 from .bodies import fin_model, layered_model, section_model
+from .cavities import with_air
 from .checks import check_model
 from .mending import mended
 from .narrow_features import with_features
@@ -35,7 +33,6 @@ def model_of(case: Case) -> Model:
     model = _as_stated(case)
     check_model(case, model)
     model = with_totals_spread(case, model)
-    cavities = [index for index, medium in enumerate(model.media) if medium and medium.cavity]
-    if cavities and isinstance(model.body, Section):
-        model = with_cavities(model, visible_parts(model.body, cavities), {})
+    if isinstance(case, SectionCase):
+        model = with_air(case, model)
     return replace(model, warnings=tuple(dict.fromkeys(model.warnings))) if model.warnings else model

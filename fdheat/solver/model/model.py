@@ -27,6 +27,8 @@ class Model:
     between: tuple[str, ...] = ()  # the two groups whose coupling a thermal bridge needs
     cavity_axis: int | None = None  # along which heat flows in cavities; None if it follows the solved field
     cavity_method: str = "iso-10077-2"
+    cavity_gravity: str = "-y"  # a sign and an axis, which may be normal to a planar section
+    jamb_height: float | None = None  # of its cavities, if gravity is normal to the section
     warnings: tuple[str, ...] = ()  # what was noticed in making it
 
     def with_boundaries(self, changed: dict[int, Boundary]) -> "Model":

@@ -53,6 +53,10 @@ class Shape:
         return any(len(corner) > 2 for corner in self.polygon or ())
 
     @property
+    def is_box(self) -> bool:
+        return not (self.polygon or self.circle)
+
+    @property
     def solid(self) -> bool:
         return self.boundary is None and not self.void and self.clear != "vacuum"
 
@@ -83,6 +87,13 @@ class Seam(NamedTuple):
     resistance: float  # in m² K/W
 
 
+class Throat(NamedTuple):
+    """A line that divides a cavity. The k differs on its two sides, so no cell may straddle it."""
+
+    region: int
+    ends: tuple[tuple[float, ...], ...]  # they may lie a little inside the walls
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Section(Body):
     regions: tuple[Shape, ...]
@@ -90,6 +101,7 @@ class Section(Body):
     depth: float = 1.0  # of a planar section; or how many such cells a wall with crossed strips has
     snap: float | None = None
     gaps: tuple[Gap, ...] = ()
+    throats: tuple[Throat, ...] = ()
     # What `remembered` functions have found. A changed copy starts with nothing.
     memory: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
