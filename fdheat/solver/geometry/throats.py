@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
-from fdheat.solver.model.section import Section, Throat
+from fdheat.solver.model.section import Section, Throat, remembered
 from fdheat.support.arrays import Array
 
 from .connectivity import components
-from .frame import Frame
+from .frame import FIRST_REACH, Frame, frame_of
+from .painting import NO_EDGES, NO_POINTS, paint
 from .plane import cross, directions, lengths_of, nearest_on, ring, to_the_right
 
 # As a part of a width: what round-off may add to it, or take from it.
@@ -57,37 +59,38 @@ def _necks(outline: Any, widest: float) -> Array:
     necks = np.stack([corners[corner], nearest_on(walls[wall], corners[corner])], axis=1)
     widths = lengths_of(necks)
     narrow = (widths > _ROUNDING * widest) & (widths <= (1 + _ROUNDING) * widest)
-    necks, widths, wall = necks[narrow], widths[narrow], wall[narrow]
+    necks, widths = necks[narrow], widths[narrow]
 
     middles = necks.mean(axis=1)
     _, clearance = tree.query_nearest(shapely.points(middles), return_distance=True, all_matches=False)
-    is_neck = (2 * clearance >= (1 - _ROUNDING) * widths) & shapely.contains_xy(outline, *middles.T)
-    necks, widths, wall = necks[is_neck], widths[is_neck], wall[is_neck]
-
-    to_ends = np.linalg.norm(walls[wall] - necks[:, 1:], axis=2)
-    at_corner = to_ends.min(axis=1) < _AT_CORNER * widths
-    necks[at_corner, 1] = walls[wall, to_ends.argmin(axis=1)][at_corner]
-    _, once = np.unique(np.sort(necks @ [1, 1j], axis=1), axis=0, return_index=True)
-    return necks[once]
+    return necks[(2 * clearance >= (1 - _ROUNDING) * widths) & shapely.contains_xy(outline, *middles.T)]
 
 
-def _lengthened(cuts: Array, extra: Array) -> Array:
-    """By `extra` (cuts, 2) at their two ends."""
+@remembered
+def _mesh_corners(section: Section, reach: float) -> KDTree:
+    """The points that any mesh has on the regions' edges."""
+    return KDTree(paint(section, frame_of(section, reach), NO_EDGES, NO_POINTS).curves.points)
+
+
+def _drawn_to(points: Array, corners: KDTree, distance: Array | float) -> Array:
+    """Each point, or the nearest corner if that is within the distance."""
+    apart, nearest = corners.query(points)
+    return np.where((apart <= distance)[..., None], corners.data[nearest], points)
+
+
+def _carried_on(cuts: Array, corners: KDTree, frame: Frame, more: float = 0.0) -> Array:
+    """An end that is no corner may fall short of its wall, and is carried into it. All are lengthened by `more`."""
+    extra = (corners.query(cuts)[0] > frame.resolution) * _OFF_ARCS * frame.size + more
     return cuts + (extra * [-1, 1])[..., None] * directions(cuts)[:, None]
 
 
-def _among(points: Array, corners: Array, distance: float) -> Array:
-    tree = shapely.STRtree(shapely.points(corners))
-    found = tree.query(shapely.points(points.reshape(-1, 2)), "dwithin", distance)[0]
-    return np.isin(np.arange(points.size // 2), found).reshape(points.shape[:-1])
-
-
-def _parts(outline: Any, cuts: Array) -> Array:
-    """Shapely's polygons. An end that is no corner may fall short of its wall by round-off, so it is carried on."""
-    at_corner = _among(cuts, shapely.get_coordinates(outline), 0.0)
-    lines = shapely.linestrings(_lengthened(cuts, ~at_corner * _ROUNDING * lengths_of(cuts)[:, None]))
+def _parts(outline: Any, cuts: Array, frame: Frame) -> Array:
+    """Shapely's polygons."""
+    corners = KDTree(shapely.get_coordinates(outline))
+    lines = shapely.linestrings(_carried_on(_drawn_to(cuts, corners, frame.resolution), corners, frame))
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all([outline.boundary, *lines])]))
-    return faces[shapely.contains(outline, shapely.point_on_surface(faces))]
+    is_sliver = shapely.area(faces) <= frame.resolution * shapely.length(faces)
+    return faces[shapely.contains(outline, shapely.point_on_surface(faces)) & ~is_sliver]
 
 
 def _needed(necks: Array, parts: Array, wide: Any, widest: float) -> Array:
@@ -106,21 +109,18 @@ def _needed(necks: Array, parts: Array, wide: Any, widest: float) -> Array:
         is_cut[np.lexsort((-larger, smaller))[0]] = False
 
 
-def divided(outline: Any, widest: float) -> tuple[list[Any], Array]:
-    """The spaces that throats up to this width divide a polygon into, and the (cuts, 2, 2) between them."""
+def divided(section: Section, region: int, outline: Any, widest: float) -> tuple[list[Any], list[Throat]]:
+    """The spaces that throats up to this width divide one of a region's outlines into, and those throats."""
     necks = _necks(outline, widest)
-    if len(necks):
-        wide = outline.buffer(-(1 + _CLEARLY) * widest / 2)
-        necks = necks[_needed(necks, _parts(outline, necks), wide, widest)]
-    return list(_parts(outline, necks)) if len(necks) else [outline], necks
-
-
-def as_throats(section: Section, frame: Frame, region: int, cuts: Array) -> list[Throat]:
-    """Long enough to reach the true walls, which may be arcs, or lie beyond a gap that was closed."""
-    corners = [shape.contour.corners for shape in section.regions if shape.polygon]
-    corners += [np.stack(np.meshgrid(*shape.bounds), -1).reshape(-1, 2) for shape in section.regions if shape.is_box]
-    finite = np.concatenate([np.zeros((0, 2)), *corners])
-    at_corner = _among(cuts, finite[np.isfinite(finite).all(axis=1)], frame.resolution)
+    if not len(necks) or (wide := outline.buffer(-(1 + _CLEARLY) * widest / 2)).is_empty:
+        return [outline], []
+    frame, corners = frame_of(section, FIRST_REACH), _mesh_corners(section, FIRST_REACH)
+    necks = _drawn_to(necks, corners, _AT_CORNER * lengths_of(necks)[:, None])
+    necks = necks[np.unique(np.sort(necks @ [1, 1j], axis=1), axis=0, return_index=True)[1]]  # each once
+    cuts = necks[_needed(necks, _parts(outline, necks, frame), wide, widest)]
+    if not len(cuts):
+        return [outline], []
+    # The cavity's true wall lies beyond any gap that it was extended to close.
     closed = max((gap.width for gap in section.gaps if gap.patch and gap.patch[1] == region), default=0.0)
-    ends = _lengthened(cuts, ~at_corner * _OFF_ARCS * frame.size + 2 * closed)
-    return [Throat(region, (tuple(start), tuple(end))) for start, end in ends.tolist()]
+    ends = _carried_on(cuts, corners, frame, 2 * closed).tolist()
+    return list(_parts(outline, cuts, frame)), [Throat(region, (tuple(start), tuple(end))) for start, end in ends]

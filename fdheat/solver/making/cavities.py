@@ -26,7 +26,7 @@ _Outlines = dict[int, list[Any]]  # each cavity's spaces, by its region
 
 def _divided_at_throats(model: Model, outlines: _Outlines, widest: float) -> tuple[Model, _Outlines]:
     """A slightly ventilated cavity stays whole, since nothing tells which of its parts would still be ventilated."""
-    from fdheat.solver.geometry.throats import as_throats, divided
+    from fdheat.solver.geometry.throats import divided
 
     section, throats, divided_outlines = model.body, [], dict(outlines)
     assert isinstance(section, Section)
@@ -35,10 +35,9 @@ def _divided_at_throats(model: Model, outlines: _Outlines, widest: float) -> tup
             continue
         spaces = []
         for outline in outlines[index]:
-            parts, cuts = divided(outline, widest)
+            parts, cuts = divided(section, index, outline, widest)
             spaces += parts
-            if len(cuts):
-                throats += as_throats(section, frame_of(section, FIRST_REACH), index, cuts)
+            throats += cuts
         divided_outlines[index] = sorted(spaces, key=lambda space: -space.area)
     if throats:
         model = replace(model, body=replace(section, throats=tuple(throats)))

@@ -53,10 +53,6 @@ class Shape:
         return any(len(corner) > 2 for corner in self.polygon or ())
 
     @property
-    def is_box(self) -> bool:
-        return not (self.polygon or self.circle)
-
-    @property
     def solid(self) -> bool:
         return self.boundary is None and not self.void and self.clear != "vacuum"
 
