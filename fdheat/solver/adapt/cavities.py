@@ -127,6 +127,27 @@ class _RoughSolver:
         return climates
 
 
+class _Damper:
+    """Where air begins to move over a warm floor, k rises so steeply with the drop that plain rounds would swing."""
+
+    def __init__(self) -> None:
+        self._last: dict[_SpaceKey, tuple[float, float]] = {}  # the change in the drop, and the share that was taken
+
+    def toward(self, used: _Climates, solved: _Climates) -> _Climates:
+        """Each drop goes a share of the way. After a swing the secant gives that share, and a slow gain doubles it."""
+        climates = dict(solved)
+        for key in used.keys() & solved.keys():
+            change = solved[key].drop - used[key].drop
+            last_change, share = self._last.get(key, (0.0, 1.0))
+            if change * last_change < 0:
+                share *= last_change / (last_change - change)
+            elif abs(change) > abs(last_change) / 2:
+                share = min(2 * share, 1.0)
+            self._last[key] = change, share
+            climates[key] = solved[key]._replace(drop=used[key].drop + share * change)
+        return climates
+
+
 def _conductivities(model: Model) -> list[float]:
     return [air.k for medium in model.solids for air in medium.air]
 
@@ -136,10 +157,15 @@ def settled_cavities(model: Model, targets: Targets) -> tuple[Model, list[str]]:
     spaces = _spaces(model)
     if not spaces or model.cavity_axis is not None:
         return model, []
-    rough, current, climates = _RoughSolver(targets), model, _Climates()
+    rough, damper, current, climates = _RoughSolver(targets), _Damper(), model, _Climates()
     for turn in range(_MOST_ROUNDS):
-        climates = rough.climates(current, climates if turn >= _ROUNDS_WITH_TURNS else {})
-        last, current = current, with_cavities(model, spaces, climates)
+        keeps_directions = turn >= _ROUNDS_WITH_TURNS
+        solved = rough.climates(current, climates if keeps_directions else {})
+        last, current = current, with_cavities(model, spaces, solved)
         if np.allclose(_conductivities(current), _conductivities(last), rtol=_SETTLED, atol=0):
             return current, []
+        if keeps_directions and model.cavity_method == "iso-15099":
+            solved = damper.toward(climates, solved)
+            current = with_cavities(model, spaces, solved)
+        climates = solved
     return current, ["The conductivities of the cavities did not settle. Those of the last round are used."]

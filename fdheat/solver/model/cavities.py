@@ -93,14 +93,29 @@ def _air(model: Model, medium: Medium, space: CavitySpace, climate: Climate) -> 
     return Air(k, ", ".join(words), depth, width, space.outline, climate.axis, sides=space.sides)
 
 
+def _first_air(model: Model, medium: Medium, space: CavitySpace) -> Air:
+    """At the standard's temperatures.
+
+    A flat cavity has a large k along its length. That evens out its two faces, so the solved field may confirm the
+    direction that it started from. The newer methods therefore start from the least k, however the section is turned.
+    """
+    if model.cavity_axis is not None or model.cavity_method == "iso-10077-2":
+        return _air(model, medium, space, Climate(ALONG_AXES[model.cavity_axis or 0]))
+    flows = [(sign * x, sign * y) for x, y in ALONG_AXES for sign in (1, -1)]
+    return min((_air(model, medium, space, Climate(flow)) for flow in flows), key=lambda air: air.k)
+
+
 def with_cavities(
     model: Model, spaces: Mapping[int, list[CavitySpace]], climates: Mapping[tuple[int, int], Climate]
 ) -> Model:
-    """`spaces` has each cavity's, by its region. A space with no climate has the standard's."""
-    media, usual = list(model.media), Climate(ALONG_AXES[model.cavity_axis or 0])
+    """`spaces` has each cavity's, by its region. `climates` has those that are known, by region and space."""
+    media = list(model.media)
     for index, own in spaces.items():
-        medium = media[index]
-        if own and medium:
-            air = [_air(model, medium, space, climates.get((index, n), usual)) for n, space in enumerate(own)]
-            media[index] = replace(medium, k=(air[0].k,), air=tuple(air))
+        medium, air = media[index], []
+        if not (own and medium):
+            continue
+        for number, space in enumerate(own):
+            climate = climates.get((index, number))
+            air.append(_air(model, medium, space, climate) if climate else _first_air(model, medium, space))
+        media[index] = replace(medium, k=(air[0].k,), air=tuple(air))
     return replace(model, media=tuple(media))
