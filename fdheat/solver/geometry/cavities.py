@@ -76,7 +76,7 @@ def space_at(medium: Medium, points: Array) -> Array:
 
 def cells_by_space(outlines: Mapping[int, list[Any]], region: Array, corners: Array) -> dict[tuple[int, int], Array]:
     """The cells in each space, by its region and its number. `region` and `corners` are those of all cells."""
-    by_space = {}
+    by_space: dict[tuple[int, int], Array] = {}
     for index, spaces in outlines.items():
         cells = np.flatnonzero(region == index)
         if spaces and cells.size:

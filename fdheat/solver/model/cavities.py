@@ -59,7 +59,7 @@ def _rectangle(outline: Any, flow: tuple[float, float]) -> tuple[float, float]:
 
 
 def _against_gravity(model: Model, climate: Climate) -> str:
-    sign, axis = model.cavity_gravity
+    sign, axis = model.cavity_gravity[0], model.cavity_gravity[1]
     if axis != model.coordinates[climate.axis]:
         return "sideways"
     return "up" if (climate.flow[climate.axis] > 0) == (sign == "-") else "down"
