@@ -234,16 +234,17 @@ def test_each_tag_is_one_boundary_and_names_stay_text():
 
 
 @pytest.mark.parametrize("model", [1, 3])
-def test_radiation_is_kept_and_an_enclosure_is_warned_of_on_every_solve(model):
-    result = fdheat.solve(from_text(from_therm(thmx(radiation=model))))
+def test_radiation_is_kept_and_an_enclosure_has_view_factors(model):
+    case = from_text(from_therm(thmx(radiation=model)))
+    result = fdheat.solve(case)
     face = brentq(lambda t: 25 * t + 0.8 * 5.670374419e-8 * ((t + 273.15) ** 4 - 273.15**4) - (20 - t) / 0.625, 0, 20)
     assert result.heat_rate("out").value == pytest.approx(-0.04 * (20 - face) / 0.625, rel=1e-5)
-    assert any("enclosure radiation is not modelled" in warning for warning in result.warnings) == (model == 3)
+    assert case.boundaries["out"].view_factors == (model == 3) and not result.warnings
 
 
 def test_a_cavity_with_no_stored_k_gets_the_rule():
     result = fdheat.solve(from_text(from_therm(thmx(cavity_k=-1))))
-    assert list(result.cavities) == ["cavity 2"] and "ISO 10077-2" in result.warnings[0]
+    assert result.cavities["cavity 2"].rule.startswith("ISO 15099") and not result.warnings
 
 
 def test_a_cma_file_takes_the_film_of_the_case_that_its_gap_belongs_to():
@@ -358,7 +359,7 @@ def test_a_cavity_with_no_emissivity_gets_that_of_its_walls():
         "<Optical><Integrated><Infrared><Emissivity-Front>0.2</Emissivity-Front></Infrared></Integrated></Optical>"
     )
     text = from_therm(thmz(Model=model, Materials=materials.replace("</Solid>", optical + "</Solid>")), ".thmz")
-    assert tomllib.loads(text)["regions"][1]["emissivity"] == [0.2, 0.2]
+    assert tomllib.loads(text)["materials"]["wood"]["emissivity"] == 0.2
 
 
 @pytest.mark.parametrize("ending", [" \r\n", "\r"])

@@ -10,6 +10,7 @@ from test_import import corners, from_therm
 import fdheat
 from fdheat import CaseError
 from fdheat.api.reading import from_text
+from fdheat.solver.making.whole import model_of
 
 SHEETS, CAVITY = [corners(0, 0, 2, 100), corners(22, 0, 24, 100)], corners(2, 0, 22, 100)
 SURFACES = {"out": [(0, 0), (0, 100)], "in": [(24, 0), (24, 100)], "Adiabatic": [(0, 0), (24, 0)]}
@@ -23,7 +24,7 @@ def floating_point_faults_raise():
     """Shapely relies on the defaults."""
 
 
-def as_thmx(sheet, walls, model, surfaces, films, has_room):
+def as_thmx(sheet, walls, model, surfaces, films, has_room, section="Sill"):
     def points(points):
         return "".join(f'<Point index="{n}" x="{x}" y="{y}"/>' for n, (x, y) in enumerate(points))
 
@@ -32,7 +33,8 @@ def as_thmx(sheet, walls, model, surfaces, films, has_room):
         polygons.append(("Radiation Enclosure", ROOM))
     edges = [*((name, ends, -1) for name, ends in surfaces.items()), *(("wall", *wall) for wall in walls)]
     parts = [
-        f'<THERM-XML><Materials><Material Name="sheet" Type="0" Conductivity="200" EmissivityFront="{sheet}"/>',
+        f"<THERM-XML><CrossSectionType>{section}</CrossSectionType>",
+        f'<Materials><Material Name="sheet" Type="0" Conductivity="200" EmissivityFront="{sheet}"/>',
         '<Material Name="Radiation Enclosure" Type="3" Conductivity="1"/>',
         f'<Material Name="air" Type="1" Conductivity="-1" EmissivityFront="0.9" CavityModel="{model}"/></Materials>',
         '<BoundaryConditions><BoundaryCondition Name="wall" Type="7"/>',
@@ -50,7 +52,7 @@ def as_thmx(sheet, walls, model, surfaces, films, has_room):
     return "".join(parts).encode()
 
 
-def as_thmz(sheet, walls, model, surfaces, films, has_room, stored=""):
+def as_thmz(sheet, walls, model, surfaces, films, has_room, stored="", section="Sill", gravity=""):
     def nested(path, content):
         for tag in path.split("/")[::-1]:
             content = f"<{tag}>{content}</{tag}>"
@@ -80,6 +82,8 @@ def as_thmz(sheet, walls, model, surfaces, films, has_room, stored=""):
         polygons.append(polygon("", ROOM, "Radiation Enclosure"))
     edges = [edge(*surface) for surface in surfaces.items()] + [edge("wall", *wall, "Frame Cavity") for wall in walls]
     cavities = nested("Cavities/Cavity", nested("UUID", "air") + stored)
+    exposure = nested("GravityOrientation", gravity) + nested("Exposure/WindowCrossSection", section)
+    cavities += nested("Properties/ModelExposure", exposure)
     solid = nested("HygroThermal/ThermalConductivityDry", 200)
     solid += nested("Optical/Integrated/Infrared/Emissivity-Front", sheet)
     members = {
@@ -105,6 +109,12 @@ def keys_of(suffix, **changes):
     return tomllib.loads(from_therm(made(suffix, **changes), suffix))
 
 
+def sides_in(case):
+    """The emissivities that the solver gives the cavity, for heat along x and along y."""
+    medium = model_of(case).media[1]
+    return medium.air[0].sides or [medium.emissivity or (0.9, 0.9)] * 2
+
+
 @pytest.fixture(params=[".thmx", ".thmz"])
 def suffix(request):
     return request.param
@@ -122,13 +132,20 @@ def suffix(request):
     ],
 )
 def test_a_cavity_has_the_emissivities_of_its_walls(suffix, sheet, walls, sides):
-    assert keys_of(suffix, sheet=sheet, walls=walls)["regions"][1]["emissivity"] == pytest.approx(sides, abs=1e-3)
+    case = from_text(from_therm(made(suffix, sheet=sheet, walls=walls), suffix))
+    assert sides_in(case)[0] == pytest.approx(sides, abs=1e-3)
 
 
-def test_the_walls_that_the_heat_crosses_count_and_the_others_are_named(suffix):
-    walls = [(TOP, 0.9), ([(2, 0), (22, 0)], 0.9)]
+def test_a_material_keeps_its_emissivity_and_an_edge_overrules_it_on_its_region(suffix):
+    keys = keys_of(suffix, sheet=0.8, walls=[(LEFT, 0.05)])
+    assert keys["materials"]["sheet"]["emissivity"] == 0.8 and "warnings" not in keys
+    assert [region.get("emissivity") for region in keys["regions"]] == [0.05, None, None]
+
+
+def test_where_a_solid_has_unlike_walls_those_that_the_heat_crosses_count_and_the_others_are_named(suffix):
+    walls = [(TOP, 0.9), ([(2, 0), (22, 0)], 0.9), ([(2, 0), (2, 10)], 0.15)]
     across = keys_of(suffix, sheet=0.05, walls=walls)
-    assert across["regions"][1]["emissivity"] == [0.05, 0.05]
+    assert across["regions"][1]["emissivity"] == pytest.approx([0.06, 0.05], abs=1e-3)
     assert "along y, they are [0.9, 0.9]" in across["warnings"][0]
     upwards = keys_of(suffix, sheet=0.05, walls=walls, surfaces={"in": [(0, 0), (24, 0)], "out": [(0, 100), (24, 100)]})
     assert upwards["regions"][1]["emissivity"] == [0.9, 0.9]
@@ -139,12 +156,12 @@ def test_stored_emissivities_are_kept_but_held_against_the_walls():
     keys = keys_of(".thmz", sheet=0.05, stored=stored)
     assert keys["regions"][1]["emissivity"] == [0.8, 0.8]
     assert "its walls are [0.05, 0.05]" in keys["warnings"][0]
-    assert len(keys_of(".thmz", sheet=0.8, stored=stored)["warnings"]) == 1
+    assert "warnings" not in keys_of(".thmz", sheet=0.8, stored=stored)
 
 
 def test_a_cavity_may_ignore_its_walls():
     keys = keys_of(".thmz", sheet=0.05, stored="<LocalEmissivities>false</LocalEmissivities>")
-    assert keys["regions"][1]["emissivity"] == [0.9, 0.9]
+    assert keys["regions"][1]["emissivity"] == [0.9, 0.9] and "emissivity" not in keys["materials"]["sheet"]
 
 
 @pytest.mark.parametrize(
@@ -159,6 +176,41 @@ def test_each_model_of_a_cavity(suffix, closed, ventilated):
         for model in models:
             keys = keys_of(suffix, model=model)
             assert keys["regions"][1]["cavity"] == kind and "todo" not in keys
+
+
+@pytest.mark.parametrize(
+    ("models", "method", "is_warned_of"),
+    [(("4", "ISO15099"), "iso-15099", False), (("1", "CEN"), "iso-10077-2", False), (("0", "NFRC"), "iso-15099", True)],
+)
+def test_the_method_is_the_one_that_the_file_asks_for(suffix, models, method, is_warned_of):
+    keys = keys_of(suffix, model=models[suffix == ".thmz"])
+    assert keys["cavities"]["method"] == method and not keys["cavities"].get("throat")
+    assert ("warnings" in keys) == is_warned_of
+
+
+def test_of_two_rules_that_of_the_larger_area_is_taken_and_the_other_is_named():
+    small = b'<Material Name="small" Type="1" Conductivity="-1" CavityModel="1"/></Materials>'
+    data = made(".thmx").replace(b"</Materials>", small).replace(b'"1" Material="sheet"', b'"7" Material="small"', 1)
+    keys = tomllib.loads(from_therm(data))
+    assert keys["cavities"]["method"] == "iso-15099"
+    assert "CEN rule to the cavities in these polygons: 7." in keys["warnings"][0]
+
+
+@pytest.mark.parametrize(("section", "gravity"), [("Head", "-y"), ("", "-y"), ("Vertical Divider", "-z")])
+def test_gravity_follows_the_type_of_the_section(suffix, section, gravity):
+    text = from_therm(made(suffix, section=section), suffix)
+    cavities = from_text(text).cavities
+    assert "Assumed: gravity" in text and cavities.gravity == gravity
+    assert cavities.jamb_height == (1 if gravity == "-z" else None)
+
+
+def test_a_stored_gravity_is_taken_unless_the_type_of_the_section_denies_it():
+    assert keys_of(".thmz", gravity="Left")["cavities"]["gravity"] == "-x"
+    jamb = keys_of(".thmz", gravity="Into Screen", section="Jamb", stored="<ActualHeight>1500</ActualHeight>")
+    assert jamb["cavities"]["jamb_height"] == 1500 and "warnings" not in jamb
+    sill = keys_of(".thmz", gravity="Into Screen")
+    assert sill["cavities"]["gravity"] == "-y" and "calls the section a 'Sill'" in sill["warnings"][0]
+    assert "'Sideways' is not known" in keys_of(".thmz", gravity="Sideways")["todo"][0]
 
 
 @pytest.mark.parametrize("model", ["6", "Unventilated", ""])

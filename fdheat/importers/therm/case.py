@@ -10,7 +10,8 @@ from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.importers.draft import Draft, Keys, free_name
 from fdheat.support.errors import CaseError
 
-from .model import USUAL_EMISSIVITY, Edge, Point, ThermModel
+from .cavities import choose_method
+from .model import USUAL_EMISSIVITY, Edge, Point, Polygon, ThermModel
 from .walls import Walls
 
 # THERM keeps coordinates in single precision. Those within this many mm of each other are the same.
@@ -35,33 +36,45 @@ class _Welder:
         return [point for point, _ in groupby(welded)]
 
 
+def _material(polygon: Polygon, names: dict[tuple[str, float | None], str], draft: Draft) -> str:
+    """Its name in the case. `names` has those that were given so far."""
+    content = polygon.material, polygon.k
+    if content not in names:
+        names[content] = name = free_name(polygon.material, draft.materials)
+        draft.materials[name] = polygon.k or TO_FILL_IN
+        if polygon.k is None:
+            draft.todo.append(f"Give the k of {name!r}.")
+    return names[content]
+
+
 def _add_regions(model: ThermModel, weld: _Welder, draft: Draft) -> None:
-    names: dict[tuple[str, float | None], str] = {}
-    walls = Walls(model)
+    polygons = []
     for polygon in model.polygons:
-        points = weld(polygon.points)
-        if len(points) < 3 or not shapely.MultiPoint(points).convex_hull.area:
-            draft.notes.append(f"Skipped: polygon {polygon.id}, which has no area.")
-            continue
-        if polygon.cavity and polygon.k is None:
-            sides = walls.sides(polygon, draft.notes, draft.warnings)
-            keys: Keys = {"cavity": polygon.cavity, "emissivity": list(sides)}
+        if shapely.MultiPoint(weld(polygon.points)).convex_hull.area:
+            polygons.append(polygon)
         else:
-            content = polygon.material, polygon.k
-            if content not in names:
-                names[content] = name = free_name(polygon.material, draft.materials)
-                draft.materials[name] = polygon.k or TO_FILL_IN
-                if polygon.k is None:
-                    draft.todo.append(f"Give the k of {name!r}.")
-            keys = {"material": names[content]}
-        draft.regions.append((f"THERM's polygon {polygon.id}", keys | {"polygon": points}))
-    if stored := sum(bool(polygon.cavity and polygon.k) for polygon in model.polygons):
+            draft.notes.append(f"Skipped: polygon {polygon.id}, which has no area.")
+    walls, names = Walls(model), dict[tuple[str, float | None], str]()
+    of_solids = walls.of_solids(polygons)
+    for index, polygon in enumerate(polygons):
+        keys: Keys
+        if not polygon.cavity or polygon.k is not None:
+            keys = {"material": _material(polygon, names, draft)}
+        elif of_solids is None:
+            keys = {"cavity": polygon.cavity, "emissivity": list(walls.sides(polygon, draft.notes, draft.warnings))}
+        elif min(polygon.emissivity) > 0 and set(polygon.emissivity) != {USUAL_EMISSIVITY}:
+            keys = {"cavity": polygon.cavity, "emissivity": list(polygon.emissivity)}
+        else:
+            keys = {"cavity": polygon.cavity}
+        if of_solids and of_solids.get(index) == polygon.surface:
+            draft.emissivities[keys["material"]] = polygon.surface
+        elif of_solids and index in of_solids:
+            keys["emissivity"] = of_solids[index]
+        draft.regions.append((f"THERM's polygon {polygon.id}", keys | {"polygon": weld(polygon.points)}))
+    if stored := sum(bool(polygon.cavity and polygon.k) for polygon in polygons):
         draft.notes.append(f"{stored} cavities keep the k that THERM solved for them, whatever you change.")
-    if computed := sum("cavity" in keys for _, keys in draft.regions):
-        draft.warnings.append(
-            f"THERM stored no k for {computed} of the cavities. They get that of ISO 10077-2, which can be far from"
-            " the one that THERM finds by ISO 15099."
-        )
+    if computed := [polygon for polygon in polygons if polygon.cavity and polygon.k is None]:
+        choose_method(model, computed, draft)
 
 
 def _condition_keys(edge: Edge, draft: Draft) -> Keys:
@@ -83,7 +96,8 @@ def _condition_keys(edge: Edge, draft: Draft) -> Keys:
             " here includes both."
         )
     emissivity = condition.view_factor / (1 / own + 1 / condition.their_emissivity - 1)
-    return keys | {"emissivity": round(emissivity, 6), "surroundings": condition.surroundings}
+    keys |= {"emissivity": round(emissivity, 6), "surroundings": condition.surroundings}
+    return keys | {"view_factors": True} if condition.enclosure else keys
 
 
 def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
@@ -105,11 +119,6 @@ def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
     if not any({"ambient", "temperature", "surroundings"} & keys.keys() for keys in draft.boundaries.values()):
         draft.todo.append("Give the boundaries: the file has none with a temperature.")
         draft.boundaries[free_name("to be replaced", draft.boundaries)] = {"on": "rest", "h": 8, "ambient": 20}
-    if enclosed := dict.fromkeys(repr(edge.condition.name) for edge in model.edges if edge.condition.enclosure):
-        draft.warnings.append(
-            f"THERM's enclosure radiation is not modelled, on {' and '.join(enclosed)}. These surfaces radiate to black"
-            " surroundings. That is right where they are flat, but gives too much heat where they see each other."
-        )
 
 
 def _leave_out_enclosures(model: ThermModel) -> None:

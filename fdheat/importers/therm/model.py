@@ -2,8 +2,9 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
@@ -20,6 +21,13 @@ USUAL_EMISSIVITY = 0.9
 NO_EMISSIVITY = -1.0  # as THERM writes it
 
 
+class CavityModel(NamedTuple):
+    """What one of THERM's codes for a cavity means."""
+
+    rule: Literal["ISO 15099", "CEN", "NFRC"]
+    kind: str = "closed"  # as a case has it
+
+
 @dataclass(frozen=True)
 class Polygon:
     id: str
@@ -27,9 +35,11 @@ class Polygon:
     points: list[Point]
     k: float | None  # None where the file has none
     cavity: str | None = None  # how it is ventilated, if it is air
+    rule: str = "ISO 15099"  # THERM's for that air: one of those in `CavityModel`
     surface: float = NO_EMISSIVITY  # the emissivity of a solid
     emissivity: Sides = (USUAL_EMISSIVITY, USUAL_EMISSIVITY)  # of a cavity's material
     solved_sides: Sides | None = None  # those that THERM found for this very cavity
+    height: float | None = None  # of a cavity, normal to the section
     follows_walls: bool = True  # whether the emissivities of its walls overrule its material's
 
 
@@ -60,6 +70,8 @@ class ThermModel(Remarks):
     edges: list[Edge] = field(default_factory=list)
     walls: list[tuple[list[Point], float]] = field(default_factory=list)  # of cavities: the ends and the emissivity
     enclosures: list[Polygon] = field(default_factory=list)  # spaces through which the body radiates
+    gravity: str | None = None  # as a case has it; None if the file does not say
+    section_type: str = ""  # such as "Sill" or "Jamb"
 
 
 def parsed(data: bytes, part: str = "") -> Element:
@@ -130,13 +142,15 @@ def linked(table: dict[str, Element], element: Element, key: str, what: str, mod
     raise CaseError(f"{described(element)}: its {what}, {shown(name)}, {fault}")
 
 
-def ventilation(code: str, known: dict[str, bool], name: str, model: ThermModel) -> str:
-    """A cavity's kind in a case. `known` says of each of THERM's codes whether it is slightly ventilated."""
+def with_cavity_model(polygon: Polygon, code: str, known: dict[str, CavityModel], model: ThermModel) -> Polygon:
+    """`known` has the codes of the file's format."""
     if code not in known:
         model.todo.append(
-            f"Check the cavity {name!r}: THERM's model {code!r} is not known, and it was taken as closed."
+            f"Check the cavity {polygon.material!r}: THERM's model {code!r} is not known, and it was taken as closed,"
+            " by ISO 15099."
         )
-    return "slightly-ventilated" if known.get(code) else "closed"
+    rule, kind = known.get(code, CavityModel("ISO 15099"))
+    return replace(polygon, cavity=kind, rule=rule)
 
 
 def is_enclosure(label: str) -> bool:

@@ -10,6 +10,7 @@ from fdheat.support.errors import CaseError, shown
 from .model import (
     NO_EMISSIVITY,
     USUAL_EMISSIVITY,
+    CavityModel,
     Edge,
     Point,
     Polygon,
@@ -24,13 +25,19 @@ from .model import (
     parsed,
     point,
     result_line,
-    ventilation,
+    with_cavity_model,
 )
 
 # THERM's codes.
 _CAVITY, _SOLIDS = "1", ("0", "5")
-# By CavityModel: NFRC, CEN, CEN ventilated, NFRC with the user's dimensions, ISO 15099, and ISO 15099 ventilated.
-_IS_VENTILATED = {"0": False, "1": False, "2": True, "3": False, "4": False, "5": True}
+_CAVITY_MODELS = {
+    "0": CavityModel("NFRC"),
+    "1": CavityModel("CEN"),
+    "2": CavityModel("CEN", "slightly-ventilated"),
+    "3": CavityModel("NFRC"),  # with the user's dimensions
+    "4": CavityModel("ISO 15099"),
+    "5": CavityModel("ISO 15099", "slightly-ventilated"),
+}
 _FLUX_SPELLINGS = ("HeatFLux", "HeatFlux")
 _CAVITY_WALLS = ("6", "7")
 _GLAZING_GAP, _SPACER = "5", "7"
@@ -56,9 +63,10 @@ def _add_polygon(element: Element, material: Element, model: ThermModel) -> None
         polygon = replace(polygon, k=k)
     if kind == _CAVITY:
         front, back = (number(material, key, USUAL_EMISSIVITY) for key in ("EmissivityFront", "EmissivityBack"))
-        # A stored k already allows for the ventilation.
-        cavity = "closed" if k > 0 else ventilation(material.get("CavityModel", ""), _IS_VENTILATED, name, model)
-        model.polygons.append(replace(polygon, cavity=cavity, emissivity=(front, back)))
+        polygon = replace(polygon, cavity="closed", emissivity=(front, back))
+        if polygon.k is None:  # a stored k already allows for the rule and the ventilation
+            polygon = with_cavity_model(polygon, material.get("CavityModel", ""), _CAVITY_MODELS, model)
+        model.polygons.append(polygon)
         return
     if kind not in _SOLIDS:
         model.todo.append(f"Check the material {name!r}: it is of THERM's type {kind}, and was taken as a solid.")
@@ -176,5 +184,6 @@ def read_thmx(data: bytes) -> ThermModel:
         _add_edge(element, linked(conditions, element, "BC", "condition", model), model)
     if root.find("MeshControl[@CMAflag='1']") is not None:
         _settle_cma_case(root, model)
+    model.section_type = root.findtext(".//CrossSectionType", "").strip()
     model.results = list(_results(root))
     return model

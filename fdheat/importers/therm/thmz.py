@@ -13,6 +13,7 @@ from fdheat.support.errors import CaseError, shown
 from .model import (
     NO_EMISSIVITY,
     USUAL_EMISSIVITY,
+    CavityModel,
     Edge,
     Polygon,
     ThermCondition,
@@ -26,19 +27,20 @@ from .model import (
     parsed,
     point,
     result_line,
-    ventilation,
+    with_cavity_model,
 )
 
 _NEEDED, _RESULTS = ("Model.xml", "Materials.xml", "SteadyStateBC.xml"), "SteadyStateResults.xml"
 _CAVITY_WALLS = ("Frame Cavity", "Glazing Cavity")
-_IS_VENTILATED = {
-    "NFRC": False,
-    "NFRCWithUserDimensions": False,
-    "CEN": False,
-    "CENVentilated": True,
-    "ISO15099": False,
-    "ISO15099Ventilated": True,
+_CAVITY_MODELS = {
+    "NFRC": CavityModel("NFRC"),
+    "NFRCWithUserDimensions": CavityModel("NFRC"),
+    "CEN": CavityModel("CEN"),
+    "CENVentilated": CavityModel("CEN", "slightly-ventilated"),
+    "ISO15099": CavityModel("ISO 15099"),
+    "ISO15099Ventilated": CavityModel("ISO 15099", "slightly-ventilated"),
 }
+_GRAVITIES = {"Down": "-y", "Up": "+y", "Left": "-x", "Right": "+x", "Into Screen": "-z", "Out Of Screen": "+z"}
 # The types of polygon that belong to the body, without their spaces.
 _BODY = ("", "None", "Material", "Glass", "GlassIn", "GlassOut", "Gap", "ShadeGap", "Spacer", "FrameCavity")
 _ENCLOSURES = ("AutomaticEnclosure", "ManualEnclosure")
@@ -83,17 +85,22 @@ def _as_cavity(polygon: Polygon, air: Element, own: Element | None, model: Therm
     gas = air.findtext("Gas", "Air")
     if gas != "Air":
         model.todo.append(f"Give {polygon.material!r} a k of its own: it holds {gas!r}, but was taken as air.")
+    polygon = with_cavity_model(polygon, air.findtext("CavityStandard", "ISO15099").strip(), _CAVITY_MODELS, model)
     if _is_true(air, "Ventilated"):
-        kind = "slightly-ventilated"
-    else:
-        kind = ventilation(air.findtext("CavityStandard", "ISO15099").strip(), _IS_VENTILATED, polygon.material, model)
+        polygon = replace(polygon, cavity="slightly-ventilated")
     first, second = (number(air, f"EmissivitySide{side}", USUAL_EMISSIVITY) for side in (1, 2))
-    polygon = replace(polygon, cavity=kind, emissivity=(first, second))
+    polygon = replace(polygon, emissivity=(first, second))
     if own is None:
         return polygon
     solved = number_or_zero(own, "Emissivity1"), number_or_zero(own, "Emissivity2")
     follows_walls = own.find("LocalEmissivities") is None or _is_true(own, "LocalEmissivities")
-    return replace(polygon, solved_sides=solved if min(solved) > 0 else None, follows_walls=follows_walls)
+    height = number_or_zero(own, "ActualHeight")
+    return replace(
+        polygon,
+        solved_sides=solved if min(solved) > 0 else None,
+        height=height if height > 0 else None,
+        follows_walls=follows_walls,
+    )
 
 
 def _filled(polygon: Polygon, element: Element, material: Element | None, root: Element, model: ThermModel) -> Polygon:
@@ -191,6 +198,14 @@ def _results(root: Element) -> Iterator[str]:
             yield result_line("", tag.findtext("Tag", ""), *values)
 
 
+def _read_orientation(root: Element, model: ThermModel) -> None:
+    gravity = root.findtext("Properties/ModelExposure/GravityOrientation", "").strip()
+    if gravity and gravity not in _GRAVITIES:
+        model.todo.append(f"Check `cavities.gravity`: THERM's direction {gravity!r} is not known.")
+    model.gravity = _GRAVITIES.get(gravity)
+    model.section_type = root.findtext("Properties/ModelExposure/Exposure/WindowCrossSection", "").strip()
+
+
 def read_thmz(data: bytes) -> ThermModel:
     members, model = members_of(data, [*_NEEDED, _RESULTS]), ThermModel()
     if missing := [name for name in _NEEDED if name not in members]:
@@ -202,5 +217,6 @@ def read_thmz(data: bytes) -> ThermModel:
         _add_polygon(element, materials.get(element.findtext("MaterialUUID")), root, model)
     for element in root.iterfind("Boundaries/Boundary"):
         _add_edge(element, conditions, model)
+    _read_orientation(root, model)
     model.results = list(_results(members[_RESULTS])) if _RESULTS in members else []
     return model

@@ -1,4 +1,7 @@
-"""The emissivities of a cavity's two sides, from those of the walls round it."""
+"""The emissivities of the cavities' walls: as those of the solids, or else as a pair for each cavity."""
+
+import math
+from collections import defaultdict
 
 import numpy as np
 import shapely
@@ -10,6 +13,8 @@ from .model import Polygon, Sides, ThermModel
 
 # A wall within this many mm of a cavity's outline lies on it. THERM's coordinates are rounded to about a tenth of that.
 _ON_THE_OUTLINE = 2e-3
+# In mm. A shorter wall is only the corner of a solid, or the end of a neighbouring edge.
+_SHORTEST_WALL = 10 * _ON_THE_OUTLINE
 # The outline is looked at in this many places, which finds each wall's share to about 0.1 %.
 _PLACES = 2000
 # Two pairs of emissivities are alike if their radiation differs by less than this part, which is a few % of a k.
@@ -48,18 +53,45 @@ class Walls:
         self._emissivities = np.array([emissivity for _, emissivity in known])
         self._axis = _flow_axis(model)
 
-    def _round(self, cavity: Polygon) -> tuple[Array, Array]:
-        """Of each short piece of wall: its emissivity, and its outward normal times its length."""
+    def _round(self, cavity: Polygon) -> tuple[Array, Array, Array]:
+        """Of each short piece of wall: its emissivity, its outward normal times its length, and its middle."""
         outline = shapely.geometry.polygon.orient(shapely.Polygon(cavity.points)).exterior
         points = shapely.get_coordinates(outline.segmentize(outline.length / _PLACES))
-        piece, wall = self._tree.query(shapely.points((points[:-1] + points[1:]) / 2), "dwithin", _ON_THE_OUTLINE)
+        middles = shapely.points((points[:-1] + points[1:]) / 2)
+        piece, wall = self._tree.query(middles, "dwithin", _ON_THE_OUTLINE)
         order = np.argsort(wall, kind="stable")
         pieces, first = np.unique(piece[order], return_index=True)
-        return self._emissivities[wall[order][first]], to_the_right(np.diff(points, axis=0))[pieces]
+        return self._emissivities[wall[order][first]], to_the_right(np.diff(points, axis=0))[pieces], middles[pieces]
+
+    def of_solids(self, polygons: list[Polygon]) -> dict[int, float] | None:
+        """The emissivity of each solid that lines a cavity with no stored k, by its place in the list.
+
+        None if that would not tell all: if one solid's walls differ, or a cavity's sides are not those of its walls.
+        """
+        solids = [index for index, own in enumerate(polygons) if not own.cavity]
+        outlines = shapely.STRtree([shapely.Polygon(polygons[index].points).exterior for index in solids])
+        lengths: dict[int, dict[float, float]] = defaultdict(lambda: defaultdict(float))
+        for cavity in (own for own in polygons if own.cavity and own.k is None):
+            if not cavity.follows_walls:
+                return None
+            if cavity.solved_sides and not _may_come_from(cavity.solved_sides, self._pairs(cavity)):
+                return None
+            emissivities, normals, middles = self._round(cavity)
+            pieces, behind = outlines.query(middles, "dwithin", _ON_THE_OUTLINE)
+            for piece, solid in zip(pieces.tolist(), behind.tolist(), strict=True):
+                lengths[solids[solid]][float(emissivities[piece])] += math.hypot(*normals[piece])
+        found = {}
+        for solid, by_emissivity in lengths.items():
+            values = [value for value, length in by_emissivity.items() if length > _SHORTEST_WALL]
+            if len(values) > 1:
+                return None
+            if values:
+                found[solid] = values[0]
+        return found
 
     def _pairs(self, cavity: Polygon) -> list[Sides]:
         """For heat that flows along x, and along y. A side with no wall gets the mean of all walls."""
-        emissivities, normals = self._round(cavity)
+        emissivities, normals, _ = self._round(cavity)
         if not len(emissivities):
             return []
 
