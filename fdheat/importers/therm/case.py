@@ -12,7 +12,7 @@ from fdheat.support.errors import CaseError
 
 from .cavities import choose_method
 from .model import USUAL_EMISSIVITY, Edge, Point, Polygon, ThermModel
-from .walls import Walls
+from .walls import ThermWalls
 
 # THERM keeps coordinates in single precision. Those within this many mm of each other are the same.
 _SAME_PLACE, _DECIMALS = 1e-3, 4
@@ -54,7 +54,7 @@ def _add_regions(model: ThermModel, weld: _Welder, draft: Draft) -> None:
             polygons.append(polygon)
         else:
             draft.notes.append(f"Skipped: polygon {polygon.id}, which has no area.")
-    walls, names = Walls(model), dict[tuple[str, float | None], str]()
+    walls, names = ThermWalls(model), dict[tuple[str, float | None], str]()
     of_solids = walls.of_solids(polygons)
     for index, polygon in enumerate(polygons):
         keys: Keys

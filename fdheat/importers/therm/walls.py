@@ -43,7 +43,7 @@ def _flow_axis(model: ThermModel) -> int:
     return int(np.abs(weights @ ends.mean(axis=1)).argmax())
 
 
-class Walls:
+class ThermWalls:
     """An edge that THERM put on a wall has that wall's emissivity. Where there is none, the solid behind it has."""
 
     def __init__(self, model: ThermModel) -> None:
