@@ -1,4 +1,4 @@
-"""The standards' rules for air: layers by ISO 6946, and cavities by ISO 10077-2:2012. Sizes are in metres."""
+"""The standards' rules for air: layers by ISO 6946, and cavities by ISO 10077-2. Sizes are in metres."""
 
 from dataclasses import dataclass
 from math import hypot
@@ -19,6 +19,9 @@ _NARROWEST_LAYER = 10
 # In a cavity narrower than this, air does not move. The margin keeps exactly 5 mm above it despite round-off.
 _NARROWEST_MOVING = 0.005 * (1 - 1e-9)
 
+# Of a cavity's sides, for heat along each axis: that of the side with the lower coordinate, and that of the other.
+SideEmissivities = tuple[tuple[float, float], tuple[float, float]]
+
 
 @dataclass(frozen=True)
 class Air:
@@ -32,6 +35,7 @@ class Air:
     axis: int = 0  # of the heat flow
     direction: str | None = None  # of the heat through a layer
     emissivity: tuple[float, float] | None = None  # of a layer's faces
+    sides: SideEmissivities | None = None  # of a cavity, if any of its walls has an emissivity of its own
 
 
 def _black(kelvin: float) -> float:
@@ -41,6 +45,14 @@ def _black(kelvin: float) -> float:
 def _view_factor(depth: float, width: float) -> float:
     """Between the warm and the cold side of a rectangle, by way of the other two as well."""
     return (1 + 1 / (hypot(1, depth / width) + depth / width)) / 2
+
+
+def grey_exchange(depth: float, width: float, emissivity: tuple[float, float], kelvin: float) -> float:
+    """hr = 4 σ T³ / (1/ε₁ + 1/ε₂ - 2 + 1/F), in W/(m² K), across a rectangle whose other two sides re-radiate."""
+    first, second = emissivity
+    if not (first and second):
+        return 0.0
+    return _black(kelvin) / (1 / first + 1 / second - 2 + 1 / _view_factor(depth, width))
 
 
 def _layer_convection(thickness: float, direction: str, drop: float) -> float:
@@ -74,11 +86,23 @@ def air_layer(
     return Air(k, rule, thickness, width, direction=direction, emissivity=emissivity)
 
 
+def _cavity_convection(depth: float, width: float, drop: float) -> float:
+    """ha, in W/(m² K)."""
+    moving = 0.73 * drop ** (1 / 3) if width >= _NARROWEST_MOVING else 0.0
+    return float(max(STILL_AIR / depth, moving))
+
+
+def convective_conductivity(depth: float, width: float, drop: float) -> float:
+    """k = d ha, of the air alone, in a rectangle whose radiation is solved."""
+    return depth * _cavity_convection(depth, width, drop)
+
+
 def cavity_conductivity(
     depth: float, width: float, emissivity: tuple[float, float] | None, drop: float, kelvin: float
 ) -> float:
     """k = d (ha + hr) of an unventilated rectangle, with `drop` across it and a mean of `kelvin`."""
     first, second = emissivity or USUAL_EMISSIVITIES
-    moving = 0.73 * drop ** (1 / 3) if width >= _NARROWEST_MOVING else 0.0
+    if not (first and second):
+        return convective_conductivity(depth, width, drop)
     radiation = _black(kelvin) * _view_factor(depth, width) / (1 / first + 1 / second - 1)
-    return depth * (max(STILL_AIR / depth, moving) + radiation)
+    return depth * (_cavity_convection(depth, width, drop) + radiation)
