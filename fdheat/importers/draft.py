@@ -44,6 +44,8 @@ class Draft(Remarks):
     warnings: list[str] = field(default_factory=list)
     snap: float | None = None
     materials: dict[str, float | str] = field(default_factory=dict)  # the k of each
+    emissivities: dict[str, float] = field(default_factory=dict)  # of those materials that line a cavity
+    cavities: Keys = field(default_factory=dict)
     regions: list[tuple[str, Keys]] = field(default_factory=list)  # each with its comment
     boundaries: dict[str, Keys] = field(default_factory=dict)
     advice: str = ""  # lines to stand as comments above the boundaries
@@ -95,7 +97,12 @@ def as_toml(draft: Draft) -> str:
     head: Keys = {"title": draft.title, "model": "planar", "units": {"length": draft.unit}}
     if draft.snap:
         head["snap"] = draft.snap
-    materials = [_entry(_value(name), {"k": k}) for name, k in draft.materials.items()]
+    if draft.cavities:
+        head["cavities"] = draft.cavities
+    tables: dict[str, Keys] = {name: {"k": k} for name, k in draft.materials.items()}
+    for name, emissivity in draft.emissivities.items():
+        tables[name]["emissivity"] = emissivity
+    materials = [_entry(_value(name), keys) for name, keys in tables.items()]
     blocks = [
         _headed("# How the drawing was read:", _comments(draft.notes)),
         _headed("# Results stored in the drawing:", _comments(draft.results)),
