@@ -20,7 +20,7 @@ from .types import as_list
 
 _LENGTHS = "thickness width length depth diameter radius inner_radius perimeter x y z r center polygon section segment"
 _KINDS = {
-    **dict.fromkeys([*_LENGTHS.split(), "along", "snap", "probes"], units.LENGTH),
+    **dict.fromkeys([*_LENGTHS.split(), "along", "snap", "probes", "throat", "jamb_height"], units.LENGTH),
     **dict.fromkeys(["temperature", "ambient", "surroundings", "isotherms", "T"], units.TEMPERATURE),
     **dict.fromkeys(["resistance", "contact_resistance", "moisture_resistance"], units.RESISTANCE),
     **dict.fromkeys(["emissivity", "humidity", "count"], units.RATIO),

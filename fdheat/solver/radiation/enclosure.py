@@ -98,7 +98,8 @@ class Enclosure:
         self._node_face = counting(self._counts)[0]
         self._to_modes = self._modes_of_nodes()
         self._at_samples = self.interpolation(places)
-        self._node_areas = self._at_samples.T @ areas.ravel()
+        self._from_samples = self._at_samples.T
+        self._node_areas = self._from_samples @ areas.ravel()
         self._look(radial, accuracy)
 
         # Equation 19. Any symmetric exchange areas conserve heat, and leave walls of one temperature at rest.
@@ -152,7 +153,7 @@ class Enclosure:
         self._view_errors = np.maximum(errors, np.abs(rest - self._open_view))
 
     def _projected(self, at_samples: Array) -> Array:
-        return self._at_samples.T @ (self._areas * at_samples).ravel() / self._node_areas
+        return self._from_samples @ (self._areas * at_samples).ravel() / self._node_areas
 
     def solve(self, emitted: Array, outside: Array) -> Radiosity:
         """For the powers that black faces would emit at the samples, and those of each face's surroundings."""

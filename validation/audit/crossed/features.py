@@ -200,7 +200,7 @@ def void(draft: Draft) -> None:
     draft.document["regions"].append({"void": True, **draft.hole(0.13)})
 
 
-@feature(FLAT, "cavity cavities heat_flow", referenced=False)
+@feature(FLAT, "cavity cavities heat_flow", "cavity", referenced=False)
 def cavity(draft: Draft) -> None:
     spans = draft.hole(0.33) | {draft.along: [0.42, 0.48]}
     draft.document["regions"].append({"cavity": "closed", "emissivity": 0.5, **spans})
@@ -230,6 +230,23 @@ def _lined(draft: Draft, content: Document, left: float, bottom: float) -> None:
 @feature(FLAT, "cavity emissivity")
 def vacuum(draft: Draft) -> None:
     _lined(draft, {"cavity": "vacuum"}, 0.0, 0.5)
+
+
+@feature(FLAT, "method gravity jamb_height throat", "cavity", referenced=False)
+def divided_cavity(draft: Draft) -> None:
+    """By one of the newer methods. A rib leaves a throat between two chambers. Mirroring does not turn its gravity."""
+    lining, space, rib = (
+        {draft.across: across, draft.along: along}
+        for across, along in (([0.27, 0.53], [0.31, 0.49]), ([0.3, 0.5], [0.33, 0.47]), ([0.36, 0.38], [0.33, 0.45]))
+    )
+    draft.document["regions"] += [
+        {"name": "bulk", "k": 0.5, **lining},
+        {"cavity": "closed", "emissivity": draft.rng.uniform(0.1, 1), **space},
+        {"name": "bulk", "k": draft.size(0.3, 100), **rib},
+    ]
+    gravity = {"gravity": "-z", "jamb_height": 1.0} if draft.model == "planar" else {"gravity": "-z"}
+    method = {"method": "radiosity"} if draft.rng.random() < 0.5 else {"method": "iso-15099", **gravity}
+    draft.document["cavities"] = method | {"heat_flow": "x", "throat": 0.03}
 
 
 @feature(FLAT, "transparent")
@@ -480,6 +497,8 @@ def isotherm(draft: Draft) -> None:
 
 @feature({"planar", "solid"}, "psi chi flanks u", "warm-end floats shaped-side")
 def bridge(draft: Draft) -> None:
+    if draft.document.get("cavities", {}).get("method") == "radiosity":  # `between` needs a linear case
+        draft.document["cavities"] |= {"method": "iso-10077-2"}
     draft.document["boundaries"].get("pipe", {}).pop("part_of", None)
     flank = {"length" if draft.model == "planar" else "area": 1.0, "u": 0.5}
     draft.document["psi" if draft.model == "planar" else "chi"] = {"flanks": [flank], "between": ["a", "b"]}

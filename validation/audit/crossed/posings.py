@@ -12,7 +12,7 @@ from ..body import AXES, Document
 from ..trial import Posing
 
 _LENGTHS = {*"xyzr", *["thickness", "width", "length", "diameter", "radius", "center", "polygon", "segment", "section"]}
-_LENGTHS |= {"inner_radius", "depth", "perimeter", "probes"}
+_LENGTHS |= {"inner_radius", "depth", "perimeter", "probes", "throat", "jamb_height"}
 _TEMPERATURES = {"temperature", "ambient", "surroundings", "T", "isotherms"}
 _OF_PLACE = {"k", "source", "h", "resistance", "heat_flux", "radius", "temperature", "ambient"}
 _INCH = 0.0254
