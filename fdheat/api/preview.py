@@ -9,6 +9,7 @@ from fdheat.case.keys.base import Case
 from fdheat.compare.own import check_formulas
 from fdheat.results.derived.bridges import flank_warnings, flanks_of
 from fdheat.results.derived.missed_faces import missed_face_warnings
+from fdheat.results.derived.radiation_doubts import radiation_warnings
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.geometry.paths import path_warnings
 from fdheat.solver.goals.points import refuse_stray_probes
@@ -42,6 +43,7 @@ def input_warnings(case: Case, model: Model, mesh: Mesh) -> list[str]:
         *path_warnings(model, mesh.parts),
         *missed_face_warnings(model, mesh),
         *emissivity_warnings(model, mesh),
+        *radiation_warnings(model, mesh),
         *flank_warnings(case, model, mesh),
         *likely_slips(case, model, mesh.regions_present),
     ]

@@ -249,3 +249,20 @@ def test_an_emissivity_that_does_not_count_is_warned_of():
     assert "has no effect" in fdheat.solve(block(solid=solid, materials=materials)).warnings[0]
     radiating = block(solid=solid, materials=materials, boundaries=SIDES | {"c": SEEING})
     assert "radiates with its own emissivity" in fdheat.solve(radiating, 1e-2).warnings[0]
+
+
+@pytest.mark.parametrize(("fins", "warned"), [([[0, 5]], True), ([[0, 5], [95, 100]], False)])
+def test_one_cell_of_a_row_of_fins_is_warned_of(fins, warned):
+    """With a half fin on each side, the cell holds all that its surfaces see."""
+    regions = [{"k": 50, "x": span, "y": [100, 200]} for span in fins]
+    boundaries = {
+        "base": {"on": "bottom", "temperature": 90},
+        "fins": SEEING | {"on": {"x": [5, 95 if not warned else 100], "y": [100, 199]}},
+    }
+    warnings = fdheat.solve(block(*regions, boundaries=boundaries), 1e-2).warnings
+    assert any("adiabatic right side" in warning for warning in warnings) == warned
+
+
+def test_air_that_touches_a_vacuum_is_warned_of():
+    air = {"cavity": "closed", "x": [20, 40], "y": [20, 80]}
+    assert "opaque wall" in fdheat.solve(block(VACUUM, air), 1e-2).warnings[0]

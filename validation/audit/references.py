@@ -19,6 +19,7 @@ from . import hand_methods
 from .body import Body, Document
 from .elements import SIGMA, ZERO_CELSIUS, Answers, solve
 from .meshes import box_mesh, shaped_mesh
+from .radiating_fins import fins_at_right_angles
 
 ROOT = Path(__file__).parents[2]
 _FILES = [tomllib.loads(path.read_text(encoding="utf-8")) for path in sorted(ROOT.glob("validation/checks/*.toml"))]
@@ -180,6 +181,7 @@ REMAKES: dict[str, Callable[[], list[float]]] = {
     "shape.corner": _corner,
     "iso-10211.case-2": lambda: [_example("iso-10211-case-2")["boundaries.inside.heat_rate"]],
     "nafems.t4": _nafems_t4,
+    "radiation.fins": fins_at_right_angles,
     **hand_methods.REMAKES,
 }
 

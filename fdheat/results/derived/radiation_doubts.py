@@ -1,0 +1,55 @@
+"""Where radiation between surfaces may not be solved as the user meant it."""
+
+from itertools import product
+
+import numpy as np
+
+from fdheat.solver.geometry.surfaces import NONE
+from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.mesh.exposed import exposed_surface
+from fdheat.solver.model.model import Model
+from fdheat.support.errors import place_name
+
+# A piece of surface whose normal has less than this part along an axis is parallel to it.
+_PARALLEL = 1e-6
+_SIDES = (("left side", "right side"), ("bottom", "top"))
+
+
+def _mirrors(model: Model, mesh: Mesh) -> list[str]:
+    """A plane of symmetry is an adiabatic side of the body, which cuts a radiating surface at a right angle."""
+    opened = [index for index in model.exchanging if index < len(model.stated_boundaries)]
+    if not opened:
+        return []
+    surface, margin = exposed_surface(mesh), 4 * mesh.frame.resolution
+    radiating = surface.only(np.isin(surface.boundary, opened))
+    for axis, (end, outward) in product(range(mesh.radial, 2), enumerate((-1, 1))):
+        plane = mesh.frame.bounds[axis, end]
+        cut = surface.only(
+            (surface.boundary == NONE)
+            & (np.abs(np.array([surface.low, surface.high]) - plane)[..., axis] <= margin).all(axis=0)
+        )
+        square = radiating.only(np.abs(radiating.outward[:, axis]) < _PARALLEL)
+        ends, cut_ends = (np.vstack([own.first, own.second]) @ [1, 1j] for own in (square, cut))
+        facing_it = radiating.boundary[outward * radiating.outward[:, axis] > _PARALLEL]
+        if facing_it.size and np.isin(ends, cut_ends).any():
+            return [
+                f"{model.boundaries[facing_it[0]].name!r} radiates to its surroundings past the adiabatic {_SIDES[axis][end]}"
+                " of the body. If that is a plane of symmetry, as in one cell of a row of fins, draw the neighbours"
+                " too: it does not mirror radiation."
+            ]
+    return []
+
+
+def _opaque_air(model: Model, mesh: Mesh) -> list[str]:
+    """A cavity whose rule includes its radiation is solved as a solid."""
+    behind = mesh.region[mesh.faces.cell[(mesh.faces.boundary >= len(model.stated_boundaries)) & ~mesh.faces.inside]]
+    media = [model.media[region] for region in np.unique(behind).tolist()]
+    return [
+        f"A vacuum touches the air of {place_name(medium.place)}, which counts as an opaque wall there."
+        for medium in media
+        if medium and medium.cavity
+    ][:1]
+
+
+def radiation_warnings(model: Model, mesh: Mesh) -> list[str]:
+    return [*_mirrors(model, mesh), *_opaque_air(model, mesh)] if model.exchanging else []
