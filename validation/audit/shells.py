@@ -68,14 +68,17 @@ class _Shells:
         reflected = np.eye(2) - (1 - self.emissivity)[:, None] * self.views
         losses = (np.eye(2) - self.views) @ np.linalg.inv(reflected) * self.emissivity
 
-        def unbalanced(walls: np.ndarray) -> np.ndarray:
+        def unbalanced(walls: np.ndarray, strength: float) -> np.ndarray:
             modes[:, 1:3] = walls.reshape(-1, 2)
             emitted = np.linalg.solve(self.at_nodes, SIGMA * (self.at_nodes @ modes[:, 1:3]) ** 4)
             conducted = [self.outflow(modes, wall, 1) - self.outflow(modes, wall + 1, 0) for wall in (0, 1)]
-            return (np.stack(conducted, axis=1) - np.einsum("nab,nb->na", losses, emitted)).ravel()
+            return (np.stack(conducted, axis=1) - np.einsum("nab,nb->na", losses, strength * emitted)).ravel()
 
-        solved = root(unbalanced, modes[:, 1:3].ravel().copy(), tol=1e-14)
-        if np.abs(unbalanced(solved.x)).max() > 1e-9 * SIGMA * max(bore[0], skin[0]) ** 4:
+        # The radiation is turned on in steps, since σT⁴ has further roots below absolute zero.
+        for strength in np.geomspace(1e-4, 1, 9):
+            left = unbalanced(root(unbalanced, modes[:, 1:3].flatten(), (strength,), tol=1e-14).x, strength)
+        scale = SIGMA * max(bore[0], skin[0]) ** 4 + np.abs(self.outflow(modes, 0, 0)).max()
+        if np.abs(left).max() > 1e-9 * scale or (self.at_nodes @ modes).min() < 0:
             raise NoReference("the harmonics did not converge")
         return modes
 

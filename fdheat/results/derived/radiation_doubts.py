@@ -31,11 +31,15 @@ def _mirrors(model: Model, mesh: Mesh) -> list[str]:
         square = radiating.only(np.abs(radiating.outward[:, axis]) < _PARALLEL)
         ends, cut_ends = (np.vstack([own.first, own.second]) @ [1, 1j] for own in (square, cut))
         facing_it = radiating.boundary[outward * radiating.outward[:, axis] > _PARALLEL]
-        if facing_it.size and np.isin(ends, cut_ends).any():
+        # The surface of a groove begins and ends on its side of the body, or on the axis. A mirror would close it.
+        all_ends = np.vstack([radiating.first, radiating.second])
+        on_axis = mesh.radial & (all_ends[:, 0] <= margin)
+        is_groove = np.count_nonzero((np.abs(all_ends[:, axis] - plane) <= margin) | on_axis) % 2 == 0
+        if facing_it.size and np.isin(ends, cut_ends).any() and not is_groove:
             return [
-                f"{model.boundaries[facing_it[0]].name!r} radiates to its surroundings past the adiabatic {_SIDES[axis][end]}"
-                " of the body. If that is a plane of symmetry, as in one cell of a row of fins, draw the neighbours"
-                " too: it does not mirror radiation."
+                f"{model.boundaries[facing_it[0]].name!r} radiates to its surroundings past the adiabatic"
+                f" {_SIDES[axis][end]} of the body. If that is a plane of symmetry, as in one cell of a row of fins,"
+                " draw the neighbours too: it does not mirror radiation."
             ]
     return []
 
