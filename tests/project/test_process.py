@@ -167,8 +167,9 @@ def test_a_closed_pipe_is_quiet_and_costs_no_file(tmp_path, more):
 def test_a_full_disk_is_one_message(arguments):
     with open("/dev/full", "w") as full:
         done = subprocess.run([*COMMAND, *arguments], stdout=full, stderr=subprocess.PIPE, text=True)
-    said = [line for line in done.stderr.splitlines() if "Compiling" not in line]
-    assert (done.returncode, len(said), "No space left" in said[0]) == (2, 1, True)
+    *progress, message = done.stderr.splitlines()  # on a busy machine, even this solve is slow enough to show some
+    assert (done.returncode, "No space left" in message) == (2, True)
+    assert not any(word in line for line in progress for word in ("Traceback", "rror", "space"))
 
 
 def test_piped_csv_is_utf_8_on_any_console(tmp_path):
