@@ -12,6 +12,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 
+from fdheat.case.materials.library import library
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, place_name
 from fdheat.support.estimate import Estimate
@@ -19,6 +20,7 @@ from fdheat.support.files import decoded
 
 from . import requests
 from .editing import with_probe
+from .edits import document_of, edited, for_json
 from .folder import ChangedOnDisk, Folder, TextSource
 from .worker import Worker
 
@@ -114,6 +116,9 @@ def make_app(folder: Folder, first: TextSource | None, token: str, when_ready: C
             lambda request: folder.keep(request.source, request.edits, request.writer, request.seen),
         ),
         _post("decode", requests.File, lambda file: decoded(b64decode(file.data), Path(file.name))),
+        _post("document", requests.OfText, lambda request: for_json(document_of(request.text))),
+        _post("edit", requests.EditRequest, lambda request: edited(request.text, request.edits)),
+        _post("library", requests.Nothing, lambda _: [entry.to_dict() for entry in library().values()]),
         _post("probe", requests.ProbeRequest, lambda request: with_probe(request.text, request.point)),
         _post("changes", requests.Changes, _changes),
     ]

@@ -1,6 +1,5 @@
 """Changes that the page makes to the text of a case. All else in the text stays as the user wrote it."""
 
-import json
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -18,6 +17,8 @@ from fdheat.case.quantities.functions import Function
 from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Units
 from fdheat.case.reader import build, parsed, with_plain_spaces
 from fdheat.support.errors import CaseError
+
+from .edits import Edit, edited
 
 # A number with a unit, as in "30 W". With a bracket, a sign or a comma after the number, it could be something else.
 _MEASURED = re.compile(r"""["']\s*([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?+)\s*+((?:[^\W\d_]|[°%])[^"'+\\]*)?["']""")
@@ -142,17 +143,4 @@ def with_probe(text: str, point: Sequence[float]) -> str:
     """The text with one more probe. The point is in the case's unit of length."""
     taken = _entry(_document(text), "probes", dict)
     name = next(f"P{number}" for number in count(1) if f"P{number}" not in taken)
-    entry = f"{name} = {json.dumps(point[0] if len(point) == 1 else list(point))}"
-    own = _tokens_of(text, "probes")
-    if not own:
-        changed = f"{text.rstrip()}\n\n[probes]\n{entry}\n"
-    elif own[0].role == "header":
-        changed = f"{text[: own[0].start]}\n{entry}{text[own[0].start :]}"
-    elif len(own[0].place) == 1:  # probes = { ... }
-        changed = f"{text[: own[1].stop]} {entry}{',' if taken else ' '}{text[own[1].stop :]}"
-    else:  # probes.name = ...
-        line = text.rfind("\n", 0, own[0].start) + 1
-        changed = f"{text[:line]}{own[0].place[0]}.{entry}\n{text[line:]}"
-    if name not in _entry(_document(changed), "probes", dict):
-        raise CaseError("needs a table", ("probes",))
-    return changed
+    return edited(text, [Edit(op="set", path=("probes", name), value=point[0] if len(point) == 1 else list(point))])

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
 from fdheat.support import limits
 
+from .edits import Edit
 from .folder import Edits, TextSource
 
 _MOST_SWEPT = 200
@@ -74,8 +75,15 @@ class Keep(BaseModel):
     seen: float  # the time of the edits that the page started from
 
 
-class ProbeRequest(BaseModel):
+class OfText(BaseModel):
     text: _Text
+
+
+class EditRequest(OfText):
+    edits: list[Edit] = Field(max_length=limits.REGIONS)
+
+
+class ProbeRequest(OfText):
     point: list[int | FiniteFloat] = Field(min_length=1, max_length=3)
 
 

@@ -65,17 +65,31 @@ export const editor = {
     copyLines();
   },
 
+  /** As a step of its own for undo, however soon it follows another. */
+  commit(text) {
+    history.last = -Infinity;
+    this.text = text;
+    history.last = -Infinity;
+  },
+
+  /** Each returns whether there was a step to take. */
+  undo: () => step(history.undo, history.redo),
+  redo: () => step(history.redo, history.undo),
+
   forgetHistory() {
     Object.assign(history, { undo: [], redo: [], last: -Infinity });
   },
 
   onTyping(handler) {
-    area.addEventListener("keydown", (event) => {
+    addEventListener("keydown", (event) => {
       const key = (event.ctrlKey || event.metaKey) && !event.altKey && event.key.toLowerCase();
-      if (key !== "z" && key !== "y") return;
+      // Other fields of text have their own undo.
+      if ((key !== "z" && key !== "y") || event.target.matches?.("dialog *, input:is([type=text], [type=search])")) return;
       event.preventDefault();
-      if (key === "z" && !event.shiftKey ? step(history.undo, history.redo) : step(history.redo, history.undo)) handler();
+      if (key === "z" && !event.shiftKey ? this.undo() : this.redo()) handler();
     });
+    byId("undo").onclick = () => this.undo() && handler();
+    byId("redo").onclick = () => this.redo() && handler();
     area.addEventListener("input", () => {
       remember();
       copyLines();

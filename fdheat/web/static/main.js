@@ -1,6 +1,7 @@
 // The explorer's parts, put together.
 
 import { job, request } from "./api.js";
+import { changes } from "./changes.js";
 import { byId, element, notice, reporting } from "./dom.js";
 import { editor } from "./editor.js";
 import { FIRST_EXAMPLE, Files, isSame } from "./files.js";
@@ -13,7 +14,9 @@ import { Sliders } from "./sliders.js";
 import { Solver } from "./solving.js";
 import { Sweep } from "./sweep.js";
 
-const WATCH_TABLE_EVERY = 2000; // in milliseconds
+// In milliseconds.
+const WATCH_TABLE_EVERY = 2000;
+const READ_AFTER = 200;
 
 const start = await request("start");
 const question = () => ({ source: files.source, text: editor.text, tol: Number(byId("tol").value) || null, cut: picture.cut });
@@ -37,6 +40,7 @@ const solver = new Solver({
   result: show,
 });
 let variant = null; // the one whose result is on show
+let reading = null; // the timer of `readSoon`
 let finTable = ""; // the name of the case's CSV file, as the server last read it
 
 function show(result, isFirstLook) {
@@ -47,12 +51,20 @@ function show(result, isFirstLook) {
 }
 
 function slid(name) {
+  readSoon();
   solver.edited("sliding");
   files.edited();
   sweep.edited(name);
 }
 
+/** For the forms. While a hand types or slides, the first looks come first. */
+function readSoon() {
+  clearTimeout(reading);
+  reading = setTimeout(() => changes.read(), READ_AFTER);
+}
+
 function rewritten(how) {
+  readSoon();
   sliders.suspend();
   solver.edited(how);
   files.edited();
@@ -73,15 +85,12 @@ function opened(isSameCase) {
   sliders.suspend();
   sweep.edited();
   solver.edited();
+  changes.read();
 }
 
 async function addProbe(point) {
   if ("stale" in document.body.dataset) return; // the point may no longer mean what it seems to
-  const before = editor.text;
-  const text = await request("probe", { text: before, point });
-  if (editor.text !== before) return;
-  editor.text = text;
-  rewritten();
+  await changes.by((text) => request("probe", { text, point }));
 }
 
 function pin(wanted) {
@@ -146,6 +155,7 @@ async function downloadReport() {
 }
 
 editor.onTyping(() => rewritten("typing"));
+changes.onRewritten(rewritten);
 watchTable();
 acceptFiles(files, start.largestFile);
 byId("open").onclick = reporting(() => showGallery(files));
