@@ -73,7 +73,7 @@ def test_a_table_with_a_sharp_dip_is_integrated_exactly():
 
 
 def glazing(**keys):
-    pane, gas = Layer(0.004, k=1), Layer(0.016, k="0.0015*sqrt(T)", emissivity=0.84, name="fill")
+    pane, gas = Layer(0.004, k=1), Layer(0.016, k="0.0015*sqrt(T)", transparent=True, emissivity=0.84, name="fill")
     return in_kelvin([pane, {"resistance": 0.01}, gas, pane], Film(20, WARM), Film(50, COLD), **keys)
 
 
@@ -161,15 +161,16 @@ def test_a_material_gives_its_emissivity_to_air(in_strips):
         ([Layer(0.1, k=0.8, emissivity=0.9)], {}),
         ([Layer(0.1, material="mohair", emissivity=0.9)], {}),
         ([Layer(0.1, k=0.022, emissivity=0.05), Layer(0.02, air="sideways")], {}),
-        ([Layer(0.1, k=0.04, emissivity=0.9)], {"left": Film(8, 400)}),
+        ([Layer(0.1, k=0.022, emissivity=0.9), Layer(0.1, k=1)], {}),
     ],
 )
 def test_a_solid_with_an_emissivity_is_said_to_be_a_gap(layers, keys):
     assert "layers[1] has an emissivity, so it is a gap" in "".join(fdheat.solve(in_kelvin(layers, **keys)).warnings)
 
 
-def test_a_gas_on_a_held_face_is_not_doubted():
-    layers = [Layer(0.01, material="still argon", emissivity=0.1), Layer(0.002, k=15)]
+@pytest.mark.parametrize("gas", [{"material": "still argon"}, {"k": 0.03, "transparent": True}, {"k": 1e-5}])
+def test_what_is_surely_a_gas_is_not_doubted(gas):
+    layers = [Layer(0.01, **gas, emissivity=0.1), Layer(0.002, k=15)]
     assert not fdheat.solve(in_kelvin(layers, right=Film(8, COLD))).warnings
 
 

@@ -266,3 +266,32 @@ def test_one_cell_of_a_row_of_fins_is_warned_of(fins, warned):
 def test_air_that_touches_a_vacuum_is_warned_of():
     air = {"cavity": "closed", "x": [20, 40], "y": [20, 80]}
     assert "opaque wall" in fdheat.solve(block(VACUUM, air), 1e-2).warnings[0]
+
+
+@pytest.mark.parametrize("on", ["rest", {"x": 20}])
+def test_view_factors_in_a_closed_hollow_are_warned_of(on):
+    """Wholly shut in, they ignore their surroundings. Then no heat flows, which needs no refinement."""
+    boundaries = {
+        "air": {"on": ["left", "right", "top", "bottom"], "h": 10, "ambient": 20},
+        "flue": SEEING | {"on": on, "surroundings": 1000},
+    }
+    result = fdheat.solve(block({"void": True, **HOLE}, boundaries=boundaries))
+    assert result.converged and "closed hollow" in result.warnings[0]
+    assert (abs(result.heat_rate("flue").value) < 1e-9) == (on == "rest")
+
+
+def test_a_speck_that_glows_in_a_large_sphere():
+    """It fills a millionth of the wall's view, and brings all of the heat."""
+    regions = [round_one(0.06, k=1e5), round_one(0.05, cavity="vacuum", emissivity=0.05)]
+    regions += [round_one(5e-5, k=1e7, emissivity=0.3), round_one(2e-5, boundary="core")]
+    case = in_kelvin(
+        "axisymmetric", regions, {"core": {"temperature": 2500}, "skin": {"on": "rest", "temperature": 300}}
+    )
+    exact = SIGMA * (2500**4 - 300**4) * 4 * np.pi / (1 / (0.3 * 5e-5**2) + (1 / 0.05 - 1) / 0.05**2)
+    result = fdheat.solve(case)
+    assert result.converged and result.heat_rate("core").value == pytest.approx(exact, rel=1e-4)
+
+
+def test_iso_15099_round_a_pipe_is_warned_of():
+    case = block({"cavity": "closed", **HOLE}, ISLAND, cavities={"method": "iso-15099", "gravity": "-y"})
+    assert "surrounds another region" in fdheat.solve(case, 1e-2).warnings[0]

@@ -95,7 +95,11 @@ class Exchange:
         normals, grey, sky = (np.array(column, float) for column in zip(*walls, strict=True))
         self._set(self.emissivity, np.repeat(grey * np.isnan(sky), order))
         self.grey, self.sky = np.repeat(grey, order), np.repeat(np.nan_to_num(SIGMA * (sky + ZERO_CELSIUS) ** 4), order)
-        self.views = self._views(ends, points, normals, body.radial)
+        # Only walls that radiate stop a ray. So one from an open wall must not reach the closed ones within the solid.
+        self.views = np.zeros((self.grey.size, self.grey.size))
+        for own in filter(np.any, (np.isnan(sky), ~np.isnan(sky))):
+            block = np.ix_(np.repeat(own, order), np.repeat(own, order))
+            self.views[block] = self._views(ends[own], points[own], normals[own], body.radial)
         self.of_sky = (1 - self.views.sum(axis=1)) * self.sky
         # A ray of a closed enclosure that slips through a joint counts as its own node.
         self.views += np.diag((1 - self.views.sum(axis=1)) * np.repeat(np.isnan(sky), order))

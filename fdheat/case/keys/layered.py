@@ -8,10 +8,8 @@ from typing import Annotated, Self
 from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
 
 from fdheat.case.materials.air import DIRECTIONS, THICKEST_LAYER, USUAL_EMISSIVITIES
-from fdheat.case.materials.laws import KTable, Missing
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.quantities import units
-from fdheat.case.selectors import Side
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, place_name
 
@@ -35,8 +33,8 @@ from .types import (
 
 # Layers of different pitch share a cell of at most this many of the widest. More is likelier a slip in a width.
 _MOST_REPEATS = 24
-# In W/(m K). Hydrogen, the best of the gases, has 0.19 at room temperature. More is likelier meant as a solid.
-_BEST_GAS = 0.2
+# In W/(m K). Even an evacuated panel conducts more, so a layer with less is a thin gas.
+_POOREST_SOLID = 0.002
 _LIBRARY_GASES = ("still air", "still argon", "still krypton")
 _PROBE_FORMS = {
     1: "a single coordinate",
@@ -77,9 +75,12 @@ class Layer(Part):
     heat_rate: HeatRate | None = None
     air: _Direction | None = None
     emissivity: Emissivities | None = None
+    transparent: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.transparent and not self.gap:
+            raise CaseError("needs the emissivity of the surfaces on either side, and no `air`", ("transparent",))
         contents = ["material", "k", "strips", "resistance", "h", "heat_flux", "heat_rate", "air"]
         if not (self.air or self.given("material", "k")):  # with an emissivity alone, it is a vacuum
             contents.append("emissivity")
@@ -144,35 +145,20 @@ class LayeredCase(LineCase):
                 self._check_gap(index, bool(striped))
             if layer.gap or layer.has_air:
                 self.facing_emissivities(index, None)  # it refuses those that cannot be used
-            if layer.gap and not layer.vacuum and self._looks_solid(index):
+            if layer.gap and not layer.vacuum and self._may_be_solid(layer):
                 assert isinstance(info.context, Scope)
                 info.context.doubts.append(
                     f"{place_name(('layers', index))} has an emissivity, so it is a gap: radiation crosses it, beside"
                     " the heat that it conducts. If it is a solid, put the emissivity of its surface on its material,"
-                    " or for an outer surface on the boundary."
+                    " or for an outer surface on the boundary. If it is a gas, confirm that with transparent = true."
                 )
         return self
 
-    def _looks_solid(self, index: int) -> bool:
+    def _may_be_solid(self, layer: Layer) -> bool:
         """Whether a gap that conducts may have been meant as a solid with a surface of that emissivity."""
-        layer = self.layers[index]
+        is_library_gas = layer.material in _LIBRARY_GASES and layer.material not in self.materials
         law = (self.conductivity_of(layer) or (None,))[0]
-        least_k = min(law.values) if isinstance(law, KTable) else law
-        if isinstance(least_k, float) and not isinstance(least_k, Missing) and least_k > _BEST_GAS:
-            return True
-        if layer.material is not None and layer.material not in (*self.materials, *_LIBRARY_GASES):
-            return True
-        if any(other.has_air or other.vacuum for other in self.layers[max(index - 1, 0) : index + 2]):
-            return True
-        # A held face can be a gap's wall. Under a film or in the open, that wall would be a bare foil.
-        ends = [side for side, at in ((Side(0, False), 0), (Side(0, True), len(self.layers) - 1)) if at == index]
-        return any(map(self._is_exposed, ends))
-
-    def _is_exposed(self, end: Side) -> bool:
-        """Whether a film or radiation acts on that end of the layers."""
-        stated = self.boundaries.values()
-        on_it = [own for own in stated if end in own.on] or [own for own in stated if "rest" in own.on]
-        return any(own.given("h", "resistance", "emissivity") for own in on_it)
+        return not (layer.transparent or is_library_gas or (isinstance(law, float) and law < _POOREST_SOLID))
 
     def _surface_emissivity(self, index: int) -> float | None:
         """That of a solid layer's material, if it has one."""

@@ -85,7 +85,8 @@ class Region(Part):
         if dimensions == 3 and (self.transparent or self.cavity == "vacuum"):
             raise CaseError(ONLY_IN_SECTIONS, ("transparent" if self.transparent else "cavity",))
         if self.transparent and not self.given("material", "k"):
-            raise CaseError("needs a k or a material. A space that does not conduct is a vacuum", ("transparent",))
+            others = 'For a cavity of air, set cavities.method = "radiosity". A vacuum needs no such key'
+            raise CaseError(f"needs a k or a material. {others}", ("transparent",))
         if self.transparent and np.isinf(self.bounds).any():
             raise CaseError("needs a finite region", ("transparent",))
         if self.emissivity and not (self.solid or self.cavity):

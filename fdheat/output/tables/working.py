@@ -25,8 +25,9 @@ def _resistance_table(result: ResultData) -> Table:
         title = "Where the temperature drops"
         notes = [
             "A part's share is the heat through it times the drop in temperature across it, over the whole body's."
-            " If a part resists 1 % more, the whole resists about its share of 1 % more."
         ]
+        if result._model.linear:
+            notes[0] += " If a part resists 1 % more, the whole resists about its share of 1 % more."
     return Table(title, ["part", f"resistance [{unit.name}]", "share"], rows, (1, 2), notes)
 
 

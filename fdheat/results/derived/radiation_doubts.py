@@ -8,10 +8,15 @@ from fdheat.solver.geometry.surfaces import NONE
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.mesh.exposed import exposed_surface
 from fdheat.solver.model.model import Model
+from fdheat.solver.radiation.walls import enclosures_of, in_hollows
+from fdheat.support.arrays import ratio
 from fdheat.support.errors import place_name
 
 # A piece of surface whose normal has less than this part along an axis is parallel to it.
 _PARALLEL = 1e-6
+# Of the height of what faces the plane, over its distance. Under this it would see less than a fifth of its mirror
+# image. That spares window frames, whose glass is cut off far from the sill.
+_NEAR_ITS_IMAGE = 0.8
 _SIDES = (("left side", "right side"), ("bottom", "top"))
 
 
@@ -30,18 +35,32 @@ def _mirrors(model: Model, mesh: Mesh) -> list[str]:
         )
         square = radiating.only(np.abs(radiating.outward[:, axis]) < _PARALLEL)
         ends, cut_ends = (np.vstack([own.first, own.second]) @ [1, 1j] for own in (square, cut))
-        facing_it = radiating.boundary[outward * radiating.outward[:, axis] > _PARALLEL]
+        facing = radiating.only(outward * radiating.outward[:, axis] > _PARALLEL)
+        heights, distances = (facing.high - facing.low)[:, 1 - axis], np.abs(facing.low[:, axis] - plane)
+        is_near = ratio(heights, distances).sum() > _NEAR_ITS_IMAGE
         # The surface of a groove begins and ends on its side of the body, or on the axis. A mirror would close it.
         all_ends = np.vstack([radiating.first, radiating.second])
         on_axis = mesh.radial & (all_ends[:, 0] <= margin)
         is_groove = np.count_nonzero((np.abs(all_ends[:, axis] - plane) <= margin) | on_axis) % 2 == 0
-        if facing_it.size and np.isin(ends, cut_ends).any() and not is_groove:
+        if is_near and np.isin(ends, cut_ends).any() and not is_groove:
             return [
-                f"{model.boundaries[facing_it[0]].name!r} radiates to its surroundings past the adiabatic"
+                f"{model.boundaries[facing.boundary[0]].name!r} radiates to its surroundings past the adiabatic"
                 f" {_SIDES[axis][end]} of the body. If that is a plane of symmetry, as in one cell of a row of fins,"
                 " draw the neighbours too: it does not mirror radiation."
             ]
     return []
+
+
+def _hollows(model: Model, mesh: Mesh) -> list[str]:
+    if model.exchanging[0] >= len(model.stated_boundaries):
+        return []
+    walls = enclosures_of(model, mesh)[-1]
+    return [
+        f"{model.boundaries[index].name!r} has view_factors within a closed hollow. Its surroundings act there only in"
+        " place of the walls that lack that key, and not at all if none does. For walls that only see each other, paint"
+        ' the hollow with cavity = "vacuum". For a hot gas that they all see, leave out view_factors.'
+        for index in mesh.faces.boundary[walls.faces[in_hollows(walls)]][:1]
+    ]
 
 
 def _opaque_air(model: Model, mesh: Mesh) -> list[str]:
@@ -56,4 +75,4 @@ def _opaque_air(model: Model, mesh: Mesh) -> list[str]:
 
 
 def radiation_warnings(model: Model, mesh: Mesh) -> list[str]:
-    return [*_mirrors(model, mesh), *_opaque_air(model, mesh)] if model.exchanging else []
+    return [*_mirrors(model, mesh), *_hollows(model, mesh), *_opaque_air(model, mesh)] if model.exchanging else []

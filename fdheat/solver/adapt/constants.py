@@ -88,5 +88,7 @@ CUT_OFF_IN_SCALE = 0.1
 # Floors for cases in which nothing flows, where every error is round-off. Temperatures: in units of the datum's
 # round-off. Heat: as a part of what the body could conduct. Energy: as a part of the turnover times the span.
 TEMPERATURE_FLOOR, HEAT_FLOOR, ENERGY_FLOOR = 8, 1e-18, 1e-9
+# Where surfaces see each other, the heat has another: in units of the round-off of their radiation.
+RADIATED_FLOOR = 10
 # k(T) may be used this part of the span beyond its table, so that a table which ends at a held temperature will do.
 BEYOND_TABLE = 1e-3

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdheat.solver.bounds.answer import Answer
+from fdheat.solver.bounds.answer import Answer, radiated_round_off
 from fdheat.solver.bounds.budget import Budget, widenings
 from fdheat.solver.bounds.feedback import weigh_feedback
 from fdheat.solver.bounds.field import FieldBars
@@ -57,7 +57,10 @@ class Level:
         if any(abs(answer.value) > worst_error([answer]) for answer in rates):
             return self.targets.tol * largest
         conduction = float(self.problem.conductivities.usual.max() * self.mesh.faces.area.sum() ** 0.5) * self.span
-        return max(self.targets.tol * max(largest, self.fields.turnover), constants.HEAT_FLOOR * conduction, TINY)
+        floor = max(
+            constants.HEAT_FLOOR * conduction, constants.RADIATED_FLOOR * radiated_round_off(self.fields, self.span)
+        )
+        return max(self.targets.tol * max(largest, self.fields.turnover), floor, TINY)
 
     @property
     def heat_excess(self) -> float:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from fdheat.solver.fields.base import Fields
 from fdheat.support.arrays import EPSILON, Array
 from fdheat.support.estimate import Estimate
+from fdheat.support.physics import STEFAN_BOLTZMANN
 
 from .budget import Budget
 
 # Sums over many cells lose about this part.
 _ARITHMETIC = 1e-12
+# The radiosities lose about this part.
+_RADIATED = 1e-14
 # Above this degree the loss grows as the degree cubed. Round an axis it starts sooner, since the flux is constrained
 # there. On exact solutions the loss reaches about a third of this floor.
 _DEGREE_AT_FLOOR, _DEGREE_AT_FLOOR_ROUND_AXIS = 4, 2.5
@@ -39,6 +42,15 @@ class Spreads:
     cells: Array
     uncertainty: Array  # of each, in K
     slack: Array  # how much of that does no harm, since the cell's temperature is short of the extreme by so much
+
+
+def radiated_round_off(fields: Fields, span: float) -> float:
+    """In W. Faces that see each other may send and receive far more heat than passes through the body."""
+    problem = fields.problem
+    if not problem.enclosures:
+        return 0.0
+    area = sum(float(problem.mesh.faces.area[walls.faces].sum()) for walls in problem.enclosures)
+    return _RADIATED * area * 4 * STEFAN_BOLTZMANN * (problem.datum + span) ** 3 * span
 
 
 def relative_round_off(fields: Fields, span: float) -> float:

@@ -8,7 +8,7 @@ from fdheat.solver.fields.base import Fields
 from fdheat.solver.goals.heat import HeatRate, anchored_rates, reported_rates, warm_side
 from fdheat.support.arrays import Array
 
-from .answer import Answer, relative_round_off
+from .answer import Answer, radiated_round_off, relative_round_off
 from .budget import error_budget
 from .terms import Adjoint
 
@@ -81,7 +81,7 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
     """
     junctions = fields.problem.junctions
     answers = {}
-    round_off = relative_round_off(fields, span) * fields.turnover
+    round_off = relative_round_off(fields, span) * fields.turnover + radiated_round_off(fields, span)
     # The flux lets a little heat into closed walls, where none can stay. An adjoint's pair corrects for its share of
     # that, but its offset has no pair.
     is_wall = fields.problem.mesh.faces.boundary >= len(fields.problem.model.stated_boundaries)

@@ -17,9 +17,11 @@ def refuse_stray_probes(model: Model, locate: Callable[[Array], Spots | Readings
     """`locate` leaves out the points that lie outside the solid."""
     stray = [name for name, point in model.probes.items() if not locate(np.array([point])).point.size]
     if stray:
+        where = "outside the solid"
+        if len(model.boundaries) > len(model.stated_boundaries):
+            where += ", or in a vacuum, which has no temperature"
         raise CaseError(
-            Fault(f"{model.units.position(model.probes[name])} lies outside the solid", ("probes", name))
-            for name in stray
+            Fault(f"{model.units.position(model.probes[name])} lies {where}", ("probes", name)) for name in stray
         )
 
 

@@ -16,7 +16,7 @@ from fdheat.solver.model.cavities import CavitySpace, with_cavities
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
 from fdheat.support.arrays import Array
-from fdheat.support.errors import CaseError
+from fdheat.support.errors import CaseError, place_name
 
 # A curved wall of the first mesh turns by up to 45 degrees. It is shared out among the sides in this many pieces.
 _PIECES_OF_ARC = 16
@@ -116,6 +116,13 @@ def with_air(case: SectionCase, model: Model) -> Model:
         doubt = (
             f"Gravity was taken along {case.gravity}, which decides how the air in the cavities moves. Confirm it with"
             f' cavities.gravity = "{case.gravity}", or give another direction.'
+        )
+        model = replace(model, warnings=(*model.warnings, doubt))
+    ringed = [index for index, own in outlines.items() if any(outline.interiors for outline in own)]
+    if keys.method == "iso-15099" and ringed:
+        doubt = (
+            f"{place_name(('regions', ringed[0]))} surrounds another region. ISO 15099 knows only a cavity between a"
+            ' warm side and a cold one, and misses the heat that this region gives or takes. "radiosity" does not.'
         )
         model = replace(model, warnings=(*model.warnings, doubt))
     if keys.widest_throat:

@@ -32,6 +32,8 @@ _MOST_NODES = 3_000
 # Round an axis: what the view factors may miss, over the differences of the rules that found them, and at least.
 # A closed enclosure needs no such floor, since its view factors must add up to 1.
 _RING_CAUTION, _LEAST_RING_ERROR = 4.0, 1e-8
+# Those errors are in proportion to the view factors, up to that of a face which fills a hundredth of the view.
+_MOST_OVER_MEAN = 100.0
 
 
 def _nodes_for(walls: Walls, degrees: Array) -> Array:
@@ -100,6 +102,7 @@ class Enclosure:
         self._at_samples = self.interpolation(places)
         self._from_samples = self._at_samples.T
         self._node_areas = self._from_samples @ areas.ravel()
+        self._radial = radial
         self._look(radial, accuracy)
 
         # Equation 19. Any symmetric exchange areas conserve heat, and leave walls of one temperature at rest.
@@ -180,6 +183,11 @@ class Enclosure:
         squares = (self._areas * uneven**2).sum(axis=1), np.bincount(face, self._eye_areas * missed**2)
         return Seen(solved, arriving, *(np.sqrt(each / of_faces) for each in squares))
 
+    def _contrast(self, seen: Seen) -> Array:
+        """For each eye: the root mean square of J - J′ over the walls that it sees."""
+        own, squares = self._at_eyes @ seen.solved.leaving, self._at_the_eyes(seen.solved.leaving**2)
+        return np.sqrt(np.abs(squares - 2 * own * seen.arriving + own**2 * self._of_walls))
+
     def _of_quadrature(self, primal: Seen, adjoint: Seen) -> Array:
         """For each face: the error of its eyes' sum of ½ ∫ (J - J′) (Y - Y′) dF, where Y is the adjoint's radiosity."""
         face, at_eyes = self._eye_face, self._at_eyes
@@ -190,8 +198,11 @@ class Enclosure:
         to_outside = at_eyes @ (product - weight * primal.solved.outside[self._node_face])
         density = between_walls / 2 + self._open_view * to_outside
 
-        # A view factor's error may lie with the most unlike wall, or with the outside.
-        largest = np.ptp(radiosity) * np.ptp(weight) / 2 + np.abs(to_outside) * (self.walls.surroundings is not None)
+        # The view factors' errors may lie with the most unlike walls, as far as those are seen, or with the outside.
+        unlike = np.ptp(radiosity) * np.ptp(weight)
+        if self._radial:
+            unlike = np.minimum(unlike, _MOST_OVER_MEAN * self._contrast(primal) * self._contrast(adjoint))
+        largest = unlike / 2 + np.abs(to_outside) * (self.walls.surroundings is not None)
         of_views = np.bincount(face, self._eye_areas * self._view_errors * largest)
         return np.hypot(*(np.bincount(face, areas * density) for areas in self._null_areas)) + of_views
 

@@ -31,6 +31,8 @@ _NEAR_AXIS = 1e-5
 # A round screen is sampled at so many places, and the highest and lowest v are then searched for in so many steps.
 _SAMPLES, _SEARCH_STEPS = 8, 24
 _GOLDEN = (math.sqrt(5) - 1) / 2
+# A face that may have this view factor is integrated to the accuracy that is asked for, and others in proportion.
+_LARGE_VIEW = 0.01
 # A face is halved at most so often. Beside a corner that leaves 1e-12 of its length.
 _MOST_HALVINGS = 40
 # One face seen from one eye takes about as long as this many nodes of the multigrid, by which threads are shared out.
@@ -229,6 +231,10 @@ def _integrate(
         for face in range(len(pieces)):
             piece, of_face = pieces[face], views[row, columns[face] : columns[face + 1]]
             screens, moments = chosen[: _screens_between(eye, piece, all_screens, chosen)], fine[: of_face.size]
+            # A small, far face may be far brighter than the rest, so its error must be small beside its own view.
+            r, z, _, _ = along(piece, 0.5)
+            distance = math.hypot(r - eye[0], z - eye[1]) + piece[4]
+            allowed = accuracy * min(piece[4] * min(2 * r, distance) / distance**2 / _LARGE_VIEW, 1.0)
             waiting[0, 0], waiting[0, 1], count = 0.0, 1.0, 1
             if face == own[row]:  # the kernel has a kink at the eye
                 waiting[0, 1], waiting[1, 0], waiting[1, 1], count = places[row], places[row], 1.0, 2
@@ -249,7 +255,7 @@ def _integrate(
                     _add_stretch(eye, piece, low, middle, points, rules[GAUSS], screens, ray, shadows, moments)
                     _add_stretch(eye, piece, middle, high, points, rules[GAUSS], screens, ray, shadows, moments)
                     change = abs(moments[0] - coarse[0])
-                if change > accuracy and can_halve:
+                if change > allowed and can_halve:
                     waiting[count, 1], waiting[count + 1, 0], waiting[count + 1, 1] = middle, middle, high
                     count += 2
                 else:

@@ -20,6 +20,8 @@ from .plane import plane_views
 _LOOKOUTS = (0.13, 0.5, 0.87)
 # Round-off lets this much be seen through the joint between two walls.
 _FAINTEST_VIEW = 1e-7
+# Of a hollow's area over the square of its perimeter.
+_LEAST_HOLLOW = 1e-9
 _NO_ARCS = Arcs(np.zeros(0, complex), np.zeros(0, complex), np.zeros(0))
 
 
@@ -57,6 +59,15 @@ def _enclosure_numbers(walls: Arcs) -> Array:
     views = plane_views(pieces[own].eyes(places), own, pieces, _NO_ARCS, np.ones(len(pieces), int))
     eye, seen = np.nonzero(views > _FAINTEST_VIEW)
     return components(chain.max() + 1, chain[own[eye]], chain[seen])[chain][piece_of_wall]
+
+
+def in_hollows(walls: Walls) -> Array:
+    """Which open faces the solid shuts in, so that none of them can see the outside."""
+    surface = walls.arcs + walls.screens
+    number, chain = _enclosure_numbers(surface), surface.chains
+    # The two sides of a held strip enclose nothing but round-off.
+    encloses = np.bincount(chain, surface.areas_to_axis) > _LEAST_HOLLOW * np.bincount(chain, surface.length) ** 2
+    return np.isin(number[: len(walls.faces)], number[encloses[chain]])
 
 
 def _closed(model: Model, mesh: Mesh, sides: Sides, faces: Array) -> list[Walls]:
