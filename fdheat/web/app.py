@@ -37,6 +37,8 @@ _JOBS: dict[str, type[BaseModel]] = {
     "thumbnails": requests.Names,
     "report": requests.ToTolerance,
     "import": requests.Import,
+    "sketch": requests.OfCase,
+    "rewrite": requests.Rewrite,
 }
 _Body = TypeVar("_Body", bound=BaseModel)
 

@@ -20,6 +20,7 @@ from fdheat.solver.adapt.targets import Step
 from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.shipped import examples
 
+from .building.jobs import rewrite, sketch
 from .editing import fin_table, settings, with_setting
 from .readings import readings_of, tables_of
 from .thumbnails import thumbnail
@@ -160,4 +161,6 @@ JOBS: dict[str, Callable[..., None]] = {
     "report": report,
     "import": import_,
     "thumbnails": thumbnails,
+    "sketch": sketch,
+    "rewrite": rewrite,
 }

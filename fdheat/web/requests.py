@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
 from fdheat.support import limits
 
+from .building.requests import Change
 from .edits import Edit
 from .folder import Edits, TextSource
 
@@ -29,6 +30,10 @@ class OfCase(BaseModel):
 
 class Look(OfCase):
     cut: tuple[Annotated[int, Field(ge=0, le=2)], FiniteFloat] | None = None
+
+
+class Rewrite(OfCase):
+    change: Change
 
 
 class ToTolerance(OfCase):

@@ -5,6 +5,7 @@ import { changes } from "./changes.js";
 import { byId, element, notice, reporting } from "./dom.js";
 import { editor } from "./editor.js";
 import { FIRST_EXAMPLE, Files, isSame } from "./files.js";
+import { mountForms } from "./forms.js";
 import { showGallery } from "./gallery.js";
 import { acceptFiles } from "./importing.js";
 import { Picture } from "./picture.js";
@@ -156,6 +157,7 @@ async function downloadReport() {
 
 editor.onTyping(() => rewritten("typing"));
 changes.onRewritten(rewritten);
+mountForms(files);
 watchTable();
 acceptFiles(files, start.largestFile);
 byId("open").onclick = reporting(() => showGallery(files));

@@ -110,7 +110,7 @@ function paintVacuums(pen, frame, view) {
   Object.assign(pen, { fillStyle: VACUUM }).fill();
 }
 
-function write(pen, text, x, y, textAlign = "center", turn = 0) {
+export function write(pen, text, x, y, textAlign = "center", turn = 0) {
   pen.save();
   Object.assign(pen, { textAlign, fillStyle: INK, strokeStyle: "#ffffffd0", lineWidth: 3 });
   pen.translate(x, y);
@@ -149,7 +149,7 @@ function paintProbes(pen, frame, view) {
   }
 }
 
-function paintAxes(pen, frame, view) {
+export function paintAxes(pen, frame, view) {
   const { left, top, width, height } = frame;
   const [low, high] = [frame.pointAt(left, top + height), frame.pointAt(left + width, top)];
   const marks = [ticks(low[0], high[0], width / 90), ticks(low[1], high[1], height / 45)];
