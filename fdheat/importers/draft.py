@@ -15,6 +15,32 @@ _LONGEST_NAME = 100
 
 Keys = dict[str, Any]
 
+# The explorer knows these entries of `todo` by their first words, and ticks them off once they are done.
+GIVE_K, GIVE_BOUNDARIES, FILL_HOLES = "Give the k of", "Give the boundaries", "Say what fills each hole"
+TODO_COMMENT = "# The case cannot be solved until you have done these, and deleted this list."
+# Of the boundary that lets a drawing be checked before it has its own.
+STAND_IN_NAME = "to be replaced"
+_ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
+Surface that no boundary takes passes no heat.
+
+[boundaries.inside]
+on = "left"  # or a box, { x = 0, y = [0, 50] }, or a line, { segment = [[0, 0], [10, 50]] }, or a list of these
+resistance = 0.13
+ambient = 20
+
+[boundaries.outside]
+on = "right"
+resistance = 0.04
+ambient = 0
+
+A room with corners needs no `on`. Paint it before all other regions, which then cover it:
+
+[[regions]]
+boundary = "inside"
+x = [0, 1000]
+y = [0, 1000]"""
+ADVICE_COMMENT = "\n".join(f"# {line}".rstrip() for line in _ADVICE.splitlines())
+
 
 def one_line(text: str) -> str:
     """A drawing's text, as it will read back from a case file."""
@@ -48,7 +74,7 @@ class Draft(Remarks):
     cavities: Keys = field(default_factory=dict)
     regions: list[tuple[str, Keys]] = field(default_factory=list)  # each with its comment
     boundaries: dict[str, Keys] = field(default_factory=dict)
-    advice: str = ""  # lines to stand as comments above the boundaries
+    advice: str = ""  # a comment to stand above the boundaries
 
 
 def _value(value: Any) -> str:
@@ -108,12 +134,12 @@ def as_toml(draft: Draft) -> str:
         _headed("# Results stored in the drawing:", _comments(draft.results)),
         _entries(head),
         _headed(
-            "# The case cannot be solved until you have done these, and deleted this list.",
+            TODO_COMMENT,
             _sentences("todo", draft.todo),
         ),
         _sentences("warnings", draft.warnings),
         _headed("[materials]  # k is in W/(m K)", materials),
-        [f"# {line}".rstrip() for line in draft.advice.splitlines()],
+        draft.advice.splitlines(),
         *([f"[boundaries.{_value(name)}]", *_entries(keys)] for name, keys in draft.boundaries.items()),
         *(
             [f"[[regions]]  # {number}: {one_line(comment)}", *_entries(keys)]

@@ -20,6 +20,7 @@ from fdheat.support.errors import CaseError, Place
 _NAMED = ("parameters", "materials", "boundaries", "probes", "isotherms", "formulas", "uncertainty")
 # A longer list gets a line for each item.
 _LONGEST_LINE = 100
+Keys = Mapping[str, Any]
 _Path = tuple[str | int, ...]
 
 
@@ -62,6 +63,13 @@ def _respelt(item: Any, path: _Path) -> Any:
 def document_of(text: str) -> dict[str, Any]:
     """The keys as they are written, but each in its one usual spelling."""
     return _respelt(parsed(with_plain_spaces(text)), ())  # type: ignore[no-any-return]
+
+
+def tables_in(document: Keys, key: str) -> dict[Any, Keys]:
+    """The entries of a list or a table that are tables themselves, by their indices or names."""
+    given = document.get(key)
+    entries = enumerate(given) if isinstance(given, list) else given.items() if isinstance(given, dict) else ()
+    return {name: entry for name, entry in entries if isinstance(entry, dict)}
 
 
 def for_json(item: Any) -> Any:

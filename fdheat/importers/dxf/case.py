@@ -11,7 +11,17 @@ import shapely
 from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.case.materials.library import library, named_like
 from fdheat.case.quantities.units import LENGTH, read_unit
-from fdheat.importers.draft import Draft, Keys, Remarks, free_name
+from fdheat.importers.draft import (
+    ADVICE_COMMENT,
+    FILL_HOLES,
+    GIVE_BOUNDARIES,
+    GIVE_K,
+    STAND_IN_NAME,
+    Draft,
+    Keys,
+    Remarks,
+    free_name,
+)
 from fdheat.importers.options import Options
 from fdheat.solver.geometry.plane import ring
 from fdheat.support.arrays import Array
@@ -45,26 +55,6 @@ _MOST_LISTED = 20  # layers, crossings, blocks or holes. A longer list would bur
 # `snap` is this much wider than the gap that it is to close, since chords and rounding blur that gap's width.
 _SNAP_MARGIN = 1.05
 _MOST_TRIALS = 10  # of `snap`, each of which takes a mesh. They span a factor of ten
-
-_ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
-Surface that no boundary takes passes no heat.
-
-[boundaries.inside]
-on = "left"  # or a box, { x = 0, y = [0, 50] }, or a line, { segment = [[0, 0], [10, 50]] }, or a list of these
-resistance = 0.13
-ambient = 20
-
-[boundaries.outside]
-on = "right"
-resistance = 0.04
-ambient = 0
-
-A room with corners needs no `on`. Paint it before all other regions, which then cover it:
-
-[[regions]]
-boundary = "inside"
-x = [0, 1000]
-y = [0, 1000]"""
 
 
 def _one_digit(value: float, rounding: Callable[[float], int]) -> float:
@@ -241,7 +231,7 @@ def _add_materials(names: list[str], draft: Draft) -> None:
         # A letter or two would match anything.
         alike = dict.fromkeys(repr(entry.name) for name in unknown if len(name) > 2 for entry in named_like(name)[:3])
         hint = f" The library has {_listed(alike)}." if alike else ""
-        draft.todo.append(f"Give the k of {_listed(list(map(repr, unknown)))}.{hint}")
+        draft.todo.append(f"{GIVE_K} {_listed(list(map(repr, unknown)))}.{hint}")
 
 
 def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
@@ -259,7 +249,7 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
     if holes:
         noun = "regions" if len(holes) > 1 else "region"
         draft.todo.append(
-            f"Say what fills each hole: {noun} {', '.join(holes)}."
+            f"{FILL_HOLES}: {noun} {', '.join(holes)}."
             ' A void passes no heat. For still air, write cavity = "closed" in place of void = true.'
         )
 
@@ -355,7 +345,7 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     document = read_document(data, remarks)
     curves = read_curves(document, remarks)
     unit, metres, note = _unit(_UNITS.get(document.units), options.unit)
-    draft = Draft(title, unit, notes=remarks.notes, todo=remarks.todo, advice=_ADVICE)
+    draft = Draft(title, unit, notes=remarks.notes, todo=remarks.todo, advice=ADVICE_COMMENT)
     _note_clips(curves, draft)
     curves, size = _chosen(curves, options, draft)
     decimals, tolerance = _precision(curves, size, options, draft)
@@ -385,6 +375,6 @@ def dxf_draft(data: bytes, title: str, options: Options) -> Draft:
     _note_tracing(tracing, draft)
     _note_hatches(curves, draft)
     _note_layout(shapes, painting, tracing.reach, snap, draft)
-    draft.todo.append("Give the boundaries. `fdheat check CASE --plot regions.png` shows each region with its number.")
-    draft.boundaries["to be replaced"] = dict(STAND_IN)
+    draft.todo.append(f"{GIVE_BOUNDARIES}. `fdheat check CASE --plot regions.png` shows each region with its number.")
+    draft.boundaries[STAND_IN_NAME] = dict(STAND_IN)
     return draft

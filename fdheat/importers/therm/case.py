@@ -7,7 +7,7 @@ from itertools import groupby
 import shapely
 
 from fdheat.case.materials.laws import TO_FILL_IN
-from fdheat.importers.draft import Draft, Keys, free_name
+from fdheat.importers.draft import GIVE_BOUNDARIES, GIVE_K, Draft, Keys, free_name
 from fdheat.support.errors import CaseError
 
 from .cavities import choose_method
@@ -43,7 +43,7 @@ def _material(polygon: Polygon, names: dict[tuple[str, float | None], str], draf
         names[content] = name = free_name(polygon.material, draft.materials)
         draft.materials[name] = polygon.k or TO_FILL_IN
         if polygon.k is None:
-            draft.todo.append(f"Give the k of {name!r}.")
+            draft.todo.append(f"{GIVE_K} {name!r}.")
     return names[content]
 
 
@@ -117,7 +117,7 @@ def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
                 name = free_name(f"{whole[:90]}, part {number + 1}", draft.boundaries)
                 draft.boundaries[name] = dict(items, part_of=whole, on=segments)
     if not any({"ambient", "temperature", "surroundings"} & keys.keys() for keys in draft.boundaries.values()):
-        draft.todo.append("Give the boundaries: the file has none with a temperature.")
+        draft.todo.append(f"{GIVE_BOUNDARIES}: the file has none with a temperature.")
         draft.boundaries[free_name("to be replaced", draft.boundaries)] = {"on": "rest", "h": 8, "ambient": 20}
 
 

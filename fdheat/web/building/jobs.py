@@ -1,12 +1,27 @@
 """What the drawing tools can ask of a worker."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
+
+from fdheat.support.errors import CaseError
+from fdheat.web.edits import document_of
+
+from .assigning import assigned
+from .requests import Change
+from .sketch import sketch_of
+from .stand_in import stand_in
+from .todo import ticked
+
+SECTIONS = ("planar", "axisymmetric")
 
 
 def sketch(emit: Callable[..., None], text: str, path: str) -> None:
-    emit("sketch", sketch=None)
+    document = document_of(text)
+    if str(document.get("model")).strip().lower() not in SECTIONS:
+        raise CaseError("only a planar or an axisymmetric section can be drawn", ("model",))
+    emit("sketch", sketch=sketch_of(stand_in(document, Path(path).parent), document))
 
 
 def rewrite(emit: Callable[..., None], text: str, path: str, change: dict[str, Any]) -> None:
-    emit("text", text=text)
+    emit("text", text=ticked(assigned(text, Path(path).parent, Change(**change))))

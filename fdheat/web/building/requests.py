@@ -1,5 +1,13 @@
-"""The changes that the drawing tools ask for. Lengths are in the case's unit."""
+"""What the tool for edges asks for."""
 
 from typing import Any
 
-Change = dict[str, Any]
+from pydantic import BaseModel, Field
+
+
+class Change(BaseModel):
+    """Give some edges of a text's sketch to a boundary. With no `name`, they become adiabatic."""
+
+    edges: list[int] = Field(min_length=1)
+    name: str | None = None
+    condition: dict[str, Any] = {}  # its keys, if it is new

@@ -36,19 +36,27 @@ async function importOnce(name, data, options) {
   return outcome;
 }
 
-async function take(file, files, largest) {
+function askForOptions(title, text, answer, typed) {
+  const fields = Object.entries(DXF_FIELDS).map(([key, label]) => [key, { label, value: typed[key] }]);
+  return ask(title, text, [answer], Object.fromEntries(fields));
+}
+
+async function take(file, files, largest, options = {}) {
   if (file.size > largest) throw new Error(`${file.name}: is larger than the limit of ${largest / 1e6} MB`);
   const [name, data, stem] = [file.name, await base64(file), file.name.replace(/\.[^.]*$/, "")];
   if (/\.toml$/i.test(name)) return files.openNew(stem, await request("decode", { name, data }));
-  for (let typed = {}; typed; ) {
+  for (let typed = options; typed; ) {
     const { text, notes, fault } = await importOnce(name, data, optionsFrom(typed));
     if (!fault) {
       await files.openNew(stem, text);
-      return notice("import", [`Imported ${name}.`, ...notes].join(" "));
+      const again = reporting(async () => {
+        const others = await askForOptions("Import it again", "It opens as another new case.", "Import", typed);
+        if (others) await take(file, files, largest, others);
+      });
+      return notice("import", [`Imported ${name}.`, ...notes].join(" "), /\.dxf$/i.test(name) ? { "Import again": again } : {});
     }
     if (!/\.dxf$/i.test(name)) throw new Error(fault);
-    const fields = Object.entries(DXF_FIELDS).map(([key, label]) => [key, { label, value: typed[key] }]);
-    typed = await ask("The drawing was not imported", fault, ["Try again"], Object.fromEntries(fields));
+    typed = await askForOptions("The drawing was not imported", fault, "Try again", typed);
   }
 }
 

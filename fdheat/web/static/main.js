@@ -1,6 +1,7 @@
 // The explorer's parts, put together.
 
 import { job, request } from "./api.js";
+import { Builder } from "./building.js";
 import { changes } from "./changes.js";
 import { byId, element, notice, reporting } from "./dom.js";
 import { editor } from "./editor.js";
@@ -26,13 +27,15 @@ const sliders = new Sliders(slid, (name) => sweep.plot(name));
 const picture = new Picture(reporting(addProbe), () => solver.sliced());
 const sweep = new Sweep(question, sliders);
 const pinned = new Pinned();
+const builder = new Builder(() => files.source);
 const solver = new Solver({
   question,
   settings: (settings, table) => {
     sliders.update(settings);
     finTable = table;
   },
-  faults: (faults) => editor.showFaults(faults),
+  // The checklist says the same as the fault of a `todo` list, and more usefully.
+  faults: (faults) => editor.showFaults(faults.filter(({ text }) => !(text.startsWith("todo:") && byId("checklist")))),
   view: (view) => picture.show(view),
   shape: (view) => {
     show(null);
@@ -79,6 +82,7 @@ function opened(isSameCase) {
     finTable = "";
     editor.showFaults([]);
     picture.clear();
+    builder.clear();
     sweep.close();
     show(null);
     byId("editor").scrollTop = 0;
@@ -90,6 +94,7 @@ function opened(isSameCase) {
 }
 
 async function addProbe(point) {
+  if (builder.tool !== "probe") return;
   if ("stale" in document.body.dataset) return; // the point may no longer mean what it seems to
   await changes.by((text) => request("probe", { text, point }));
 }

@@ -1,0 +1,29 @@
+"""Ticking off an import's `todo` list, as far as the case itself shows that a thing is done."""
+
+from fdheat.case.materials.laws import TO_FILL_IN
+from fdheat.importers.draft import ADVICE_COMMENT, FILL_HOLES, GIVE_BOUNDARIES, GIVE_K, STAND_IN_NAME, TODO_COMMENT
+from fdheat.web.edits import document_of, edited, removing, tables_in
+
+
+def ticked(text: str) -> str:
+    """The importer's comments on those things go too."""
+    if "todo" not in text:
+        return text
+    document = document_of(text)
+    regions, boundaries = tables_in(document, "regions").values(), tables_in(document, "boundaries")
+    if not isinstance(todo := document.get("todo"), list):
+        return text
+    unfilled = [name for name, keys in tables_in(document, "materials").items() if keys.get("k") == TO_FILL_IN]
+    unused = [name for name in unfilled if not any(region.get("material") == name for region in regions)]
+    is_done = {
+        GIVE_K: len(unused) == len(unfilled),
+        # Heat needs a way in and a way out.
+        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries and len(boundaries) > 1,
+        FILL_HOLES: not any(region.get("void") for region in regions),
+    }
+    done = [index for index, item in enumerate(todo) if str(item).startswith(tuple(filter(is_done.get, is_done)))]
+    edits = [removing("todo")] if len(done) == len(todo) else [removing("todo", index) for index in reversed(done)]
+    text = edited(text, [*edits, *(removing("materials", name) for name in unused)]) if edits or unused else text
+    if STAND_IN_NAME not in boundaries:
+        text = text.replace(f"{ADVICE_COMMENT}\n\n", "")
+    return text.replace(f"{TODO_COMMENT}\n", "") if len(done) == len(todo) else text
