@@ -57,6 +57,10 @@ export class Builder {
     return this.sketch.tool;
   }
 
+  get hasChecklist() {
+    return isSection(changes.document) && listAt(changes.document, "todo").length > 0;
+  }
+
   /** For another case. */
   clear() {
     [this.#drawnText, this.#content, this.#isFresh] = [null, {}, true];
@@ -145,7 +149,7 @@ export class Builder {
     const isCurrent = this.#drawnText === editor.text;
     holder.ariaBusy = byId("sketch").ariaBusy = String(!isCurrent);
     if (!isSection(keys)) return void (holder.hidden = true);
-    if (!isCurrent && !LOOKING.includes(this.tool)) return; // its sketch is on its way
+    if (!isCurrent && this.#drawnText !== null && !LOOKING.includes(this.tool)) return; // its sketch is on its way
     const parts = [...(isCurrent ? this.#toolPanel(keys) : []), ...checklist(keys, (tool) => this.use(tool))];
     refill(holder, ...parts);
     holder.hidden = !parts.length;

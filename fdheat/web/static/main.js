@@ -35,7 +35,7 @@ const solver = new Solver({
     finTable = table;
   },
   // The checklist says the same as the fault of a `todo` list, and more usefully.
-  faults: (faults) => editor.showFaults(faults.filter(({ text }) => !(text.startsWith("todo:") && byId("checklist")))),
+  faults: (faults) => editor.showFaults(faults.filter(({ text }) => !(text.startsWith("todo:") && builder.hasChecklist))),
   view: (view) => picture.show(view),
   shape: (view) => {
     show(null);

@@ -1,0 +1,130 @@
+"""Editing a case's text by its keys, the sketch of an unfinished section, and giving its edges to boundaries."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import ROOT
+
+import fdheat
+from fdheat import CaseError
+from fdheat.api.reading import from_text
+from fdheat.importers import import_drawing
+from fdheat.importers.options import Options
+from fdheat.web.building.assigning import assigned
+from fdheat.web.building.requests import Change
+from fdheat.web.building.sketch import sketch_of
+from fdheat.web.building.stand_in import stand_in
+from fdheat.web.building.todo import ticked
+from fdheat.web.edits import Edit, document_of, edited, removing, setting
+
+CORNER = """model = "planar"
+units = { length = "mm" }
+parameters = { t = 200 }
+regions = [
+  { k = 1, x = [0, 1000], y = [0, "t"] },  # the floor
+  { k = 2, x = [0, "t"], y = [0, 1000] },  # the wall
+]
+
+[boundaries]
+out = { on = ["left", "bottom"], h = 25, ambient = 0 }
+"""
+FILM = {"h": 8, "ambient": 20}
+
+
+def sketch(text):
+    document = document_of(text)
+    return sketch_of(stand_in(document, Path()), document)
+
+
+def give(text, name, *points):
+    """The edges whose middles are nearest to these points."""
+    middles = np.array([np.mean(edge["points"], axis=0) for edge in sketch(text)["edges"]])
+    edges = [int(np.linalg.norm(middles - point, axis=1).argmin()) for point in points]
+    return assigned(text, Path(), Change(edges=edges, name=name, condition=FILM))
+
+
+def areas(text):
+    return {name: surface.area for name, surface in fdheat.solve(from_text(text), 1e-1).boundaries.items()}
+
+
+def test_edits_keep_comments_and_layout():
+    changed = edited(CORNER, [removing("regions", 0, "k"), setting(("regions", 0, "material"), 'a "b"')])
+    assert changed == CORNER.replace(
+        '{ k = 1, x = [0, 1000], y = [0, "t"] }', '{ x = [0, 1000], y = [0, "t"], material = "a \\"b\\"" }'
+    )
+    floor, wall = CORNER.splitlines()[4:6]
+    assert f"{wall}\n{floor}\n" in edited(CORNER, [Edit(op="move", path=("regions", 0), value=1)])
+
+
+def test_the_comment_on_the_next_table_outlives_the_one_before():
+    text = "[[layers]]\nk = 1\n\n# the second\n[[layers]]\nk = 2\n"
+    assert edited(text, [removing("layers", 0)]) == "# the second\n[[layers]]\nk = 2\n"
+
+
+def test_keys_are_found_in_any_spelling_but_names_are_not():
+    text = "[Boundaries.In]\nHeat-Flux = 1\n"
+    changed = edited(text, [setting(("boundaries", "In", "heat_flux"), 2), setting(("boundaries", "in", "h"), 3)])
+    assert tomllib.loads(changed) == {"Boundaries": {"In": {"Heat-Flux": 2}, "in": {"h": 3}}}
+
+
+def test_an_edit_that_cannot_be_made_names_its_place():
+    with pytest.raises(CaseError, match="probes: needs a table"):
+        edited("probes = 3\n", [setting(("probes", "p"), 1)])
+
+
+def test_what_is_faulty_is_left_out_of_the_sketch_and_the_rest_is_drawn():
+    faulty = CORNER.replace("k = 1, ", "").replace("]\n\n", '  { k = 1, x = [0, "nothing"], y = [0, 1] },\n]\n\n')
+    drawn = sketch(faulty + "lost = { on = { x = 5000 }, h = -1 }\n")
+    assert [region["content"] for region in drawn["regions"]] == ["no material yet", "k = 2"]
+    assert sorted(str(edge["boundary"]) for edge in drawn["edges"]) == ["None"] * 4 + ["out"] * 2
+    assert sketch('model = "planar"\nregions = 3\nboundaries = 4')["regions"] == []
+
+
+def test_edges_that_are_chosen_follow_the_parameters_of_their_regions():
+    text = give(CORNER, "in", (600, 200), (200, 600))
+    assert areas(text.replace("t = 200", "t = 300")) == pytest.approx({"out": 2, "in": 1.4})
+
+
+def test_a_boundary_gives_up_its_edges_and_goes_with_the_last():
+    once = give(CORNER, "in", (0, 500))
+    assert [keys["on"] for keys in tomllib.loads(once)["boundaries"].values()] == ["bottom", "left"]
+    assert list(areas(give(once, "in", (500, 0)))) == ["in"]
+    assert areas(give(CORNER, None, (0, 500))) == pytest.approx({"out": 1})
+
+
+def test_an_edge_of_the_rest_is_made_adiabatic_by_a_boundary_of_its_own():
+    text = give(CORNER.replace('["left", "bottom"]', '"rest"'), None, (100, 1000))
+    assert areas(text) == pytest.approx({"out": 3.8, "adiabatic": 0.2})
+
+
+def test_slanted_edges_and_arcs_are_taken_alone():
+    text = 'model = "planar"\nregions = [{ k = 1, polygon = [[0, 0], [4, 0, 1], [4, 2], [2, 0.5], [1, 2]] }]\n'
+    text = give(give(give(text, "arc", (4.6, 1)), "slant", (0.5, 1)), "notch", (3, 1.25), (1.5, 1.25))
+    assert areas(text) == pytest.approx({"arc": np.pi, "slant": 5**0.5, "notch": 2.5 + 3.25**0.5})
+
+
+def test_a_rim_round_a_hole_waits_for_the_hole():
+    circles = [
+        f"{{ {keys}, circle = {{ center = [0, 0], radius = {r} }} }}" for keys, r in (("k = 1", 2), ("void = true", 1))
+    ]
+    text = f'model = "planar"\nregions = [{", ".join(circles)}]\n'
+    bore, rim = np.argsort([np.ptp(edge["points"]) for edge in sketch(text)["edges"]]).tolist()
+    with pytest.raises(CaseError, match="other edges their boundaries first"):
+        assigned(text, Path(), Change(edges=[rim], name="rim", condition=FILM))
+    text = assigned(text, Path(), Change(edges=[bore], name="bore", condition=FILM))
+    rim = next(index for index, edge in enumerate(sketch(text)["edges"]) if edge["boundary"] is None)
+    text = assigned(text, Path(), Change(edges=[rim], name="rim", condition=FILM))
+    assert areas(text) == pytest.approx({"bore": 2 * np.pi, "rim": 4 * np.pi})
+
+
+def test_an_import_is_ticked_off_only_as_far_as_it_is_done():
+    drawing = ROOT / "docs/junction.dxf"
+    text = import_drawing(drawing.read_bytes(), drawing, Options()).text
+    for name, left in (("brick", 2), ("concrete", 2), ("insulation", 1)):
+        text = ticked(edited(text, [setting(("materials", name, "k"), 1)]))
+        assert len(tomllib.loads(text)["todo"]) == left
+    text = ticked(give(text, "outside", (0, 0)))
+    assert len(tomllib.loads(text)["todo"]) == 1
+    assert areas(ticked(give(text, "inside", (340, 600)))) == pytest.approx({"outside": 2.2, "inside": 1})
