@@ -68,9 +68,9 @@ class _Solve:
         self.field = ng.GridFunction(self.space)
         self.breadth = 2 * np.pi * ng.x if body.radial else ng.CF(body.depth)
         self.areas = [self._over(index, lambda _: 1.0) for index in range(len(self.boundaries))]
-        self.radiating = [name for index, _, name in self.pieces if self.stated[index].get("view_factors")]
-        self.radiating += ["wall"] * ("wall" in mesh.GetBoundaries())
-        self.exchange = Exchange(body, mesh, self.radiating, order - 1) if self.radiating else None
+        self.radiating = {name: part for index, part, name in self.pieces if self.stated[index].get("view_factors")}
+        self.radiating |= {"wall": 0} if "wall" in mesh.GetBoundaries() else {}
+        self.exchange = Exchange(body, mesh, list(self.radiating), order - 1) if self.radiating else None
         self.deadline = time.process_time() + _LONGEST_SOLVE
         if self.floating:
             (index,) = self.floating
@@ -163,11 +163,11 @@ class _Solve:
             across = (test[0] - test[1]) * breadth / self._value(self.body.contact["resistance"])
             matrix += (trial[0] - trial[1]) * across * ng.ds("contact", bonus_intorder=4)
             residual += (fields[0] - fields[1]) * across * ng.ds("contact", bonus_intorder=4)
-        if self.exchange:
-            measure, kelvin = ng.ds("|".join(self.radiating), bonus_intorder=6), fields[0] + ZERO_CELSIUS
+        for name, part in self.radiating.items():
+            measure, kelvin = ng.ds(name, bonus_intorder=6), fields[part] + ZERO_CELSIUS
             emitting = SIGMA * self.exchange.emissivity * kelvin * kelvin * kelvin
-            matrix += 4 * emitting * trial[0] * test[0] * breadth * measure
-            residual += (emitting * kelvin - self.exchange.absorbed) * test[0] * breadth * measure
+            matrix += 4 * emitting * trial[part] * test[part] * breadth * measure
+            residual += (emitting * kelvin - self.exchange.absorbed) * test[part] * breadth * measure
         return matrix, residual
 
     @property
@@ -183,7 +183,8 @@ class _Solve:
             if time.process_time() > self.deadline and (self.floating or not self.linear):
                 raise NoReference("the reference takes too long")
             if self.exchange:
-                self.exchange.update(self.field.components[0])
+                on_walls = {name: self.field.components[part] for name, part in self.radiating.items()}
+                self.exchange.update(self.mesh.BoundaryCF(on_walls))
             residual.Assemble()
             if size < 1e-9 or (self.linear and iteration == 3):
                 return residual.vec
