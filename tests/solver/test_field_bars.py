@@ -134,3 +134,33 @@ def test_a_tree_finds_the_same_cells_as_trying_them_all(degree, monkeypatch):
     monkeypatch.setattr(search, "_FEW_PAIRS", 0)
     assert np.array_equal(field.temperature_at(points), by_trying, equal_nan=True)
     assert by_trying[: len(field.points[::7])] == pytest.approx(field.temperature[::7], abs=1e-8)
+
+
+def test_the_field_of_a_thick_shell_is_exact_between_its_nodes():
+    shell = fdheat.Sphere([Layer(0.4, k=9)], inner_radius=0.01, inner=Fixed(100), outer=Fixed(0))
+    field = fdheat.solve(shell).field
+    r = np.linspace(0.01, 0.41, 777)
+    exact = 100 * (1 / r - 1 / 0.41) / (1 / 0.01 - 1 / 0.41)
+    assert (np.abs(field.temperature_at(r) - exact) <= field.error_at(r)).all()
+    assert field.error_at(r).max() < 1e-9
+
+
+def test_a_tiny_cell_on_the_axis_does_not_borrow_the_bar_of_a_large_one():
+    case = fdheat.from_dict({
+        "model": "axisymmetric",
+        "regions": [
+            {"k": 1.0, "r": [0, 1], "z": [0, 1]},
+            {"name": "lining", "k": 5.589958806919091, "r": [0, 1], "z": [0, 0.13653718187693786]},
+            {"name": "pin", "k": 942.8212353777908, "r": [0, 0.0012416210927114477], "z": [0.05698992796654905, 1]},
+        ],
+        "boundaries": {
+            "a": {"on": "zmin", "h": 80.96552444578111, "ambient": 20},
+            "b": {"on": "zmax", "h": 19.664173699833377, "ambient": -10},
+        },
+        "probes": {
+            "tip": [0, 0.05698992796654905], "edge": [0.0012416210927114477, 1], "face": [0, 0], "shaft": [0, 0.55],
+        },
+    })  # fmt: skip
+    field, by_ngsolve = fdheat.solve(case, 1e-6, degree=4).field, 19.5946095
+    points = np.vstack([[0, 0], field.centres])
+    assert abs(field.temperature_at(points)[0] - by_ngsolve) <= field.error_at(points)[0]

@@ -20,6 +20,8 @@ _COST_WITH_RADIATION = 6
 # In forming groups, a tenfold difference in two cells' errors counts as this part of the body's size. Errors under the
 # second figure times the largest count as alike.
 _SIZES_PER_DECADE, _LEAST_ERROR = 0.5, 1e-4
+# A tenfold difference in their widths counts as this part. A tiny cell's adjoint is unlike that of a large one nearby.
+_SIZES_PER_DECADE_OF_WIDTH = 0.25
 
 
 def _grouped(features: Array, first: int, count: int) -> Array:
@@ -82,10 +84,12 @@ class FieldBars:
         count = int(np.clip(_ADJOINT_CELLS / cost, _FEWEST_ADJOINTS, _MOST_ADJOINTS))
         group = np.arange(len(errors))
         if len(errors) > count:
-            offsets = (mesh.cell_corners(self._cells).mean(axis=1) - mesh.centre) / mesh.size
+            corners = mesh.cell_corners(self._cells)
+            offsets = (corners.mean(axis=1) - mesh.centre) / mesh.size
+            widths = _SIZES_PER_DECADE_OF_WIDTH * np.log10(np.ptp(corners, axis=1).max(axis=1) + TINY)
             decades = np.log10(np.maximum(errors, _LEAST_ERROR * errors.max()) + TINY)
             # The cells of an endless body grow with their distance, so far out only its logarithm counts.
-            features = np.column_stack([np.arcsinh(offsets), _SIZES_PER_DECADE * decades])
+            features = np.column_stack([np.arcsinh(offsets), _SIZES_PER_DECADE * decades, widths])
             group = _grouped(features, int(errors.argmax()), count)
         order = np.lexsort((-errors, group))
         groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)

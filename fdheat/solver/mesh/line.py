@@ -40,13 +40,6 @@ def _onto_panels(panels: int) -> Array:
     return np.linalg.solve(own.T, wanted.T)
 
 
-def _from_knots(t: Array) -> Array:
-    """(points, knots): how values at a cell's start, Gauss points and end are interpolated at parts of its length."""
-    knots = np.concatenate([[0], gauss(_POINTS)[0], [1]])
-    own, wanted = (legendre.legvander(2 * at - 1, len(knots) - 1) for at in (knots, t))
-    return wanted @ np.linalg.inv(own)
-
-
 def part_passed(density: Array) -> Array:
     """The part of each cell's integral that lies before each Gauss point."""
     return ratio(density @ calculus()[0], density @ gauss(_POINTS)[1][:, None])
@@ -75,11 +68,7 @@ class LineMesh(Mesh):
         self.node_points = lines[:, None]
         self.volumes = widths * (self.area @ weights)
 
-        # The temperature's shape in a cell. In a shell it is the exact one, and likewise round a solid centre.
-        slope = np.ones(self.x.shape) if rod.perimeter else 1 / self.area
-        if rod.end_areas[0] == 0:
-            centre = self.region == 0
-            slope[centre] = self.x[centre]
+        slope = self._slope_at(self.x, self.region)
         self.shape = part_passed(slope)
         self.slope = slope / (slope * self.lengths).sum(axis=1, keepdims=True)
         self.stiffness = (self.area * self.slope**2 * self.lengths).sum(axis=1)
@@ -94,6 +83,19 @@ class LineMesh(Mesh):
             self._measure_shape_error()
         if rod.endless:
             self.outer = np.flatnonzero(lines[1:] > OUTER_ZONE * 1.001 * lines[-1])
+
+    def _slope_at(self, x: Array, region: Array) -> Array:
+        """Of the temperature's shape in a cell, but for a factor. It is exact in a shell, and round a solid centre."""
+        slope = np.ones(x.shape) if self.rod.perimeter else ratio(np.ones(x.shape), self.rod.area(x))
+        if self.rod.end_areas[0] == 0:
+            slope[region == 0] = x[region == 0]
+        return slope
+
+    def _rise(self, cells: Array, lengths: Array) -> Array:
+        """The integral of the slope over the first `lengths` of some cells."""
+        t, weights = gauss(_POINTS)
+        x = self.division.lines[cells, None] + lengths[:, None] * t
+        return lengths * (self._slope_at(x, self.region[cells]) * weights).sum(axis=1)
 
     def _make_faces(self) -> None:
         """An end is a face whose two corners are the same node."""
@@ -170,9 +172,8 @@ class LineMesh(Mesh):
         cell = first[point] + rank
         point, cell = point[self.region[cell] >= 0], cell[self.region[cell] >= 0]
         nearest = np.clip(x[point], lines[cell], lines[cell + 1])
-        t = (nearest - lines[cell]) / (lines[cell + 1] - lines[cell])
-        at_knots = np.column_stack([np.zeros(len(cell)), self.shape[cell], np.ones(len(cell))])
-        shape = np.where((t == 0) | (t == 1), t, (_from_knots(t) * at_knots).sum(axis=1))
+        passed = nearest - lines[cell]
+        shape = self._rise(cell, passed) / self._rise(cell, lines[cell + 1] - lines[cell])
         return Spots(point, cell, np.stack([1 - shape, shape], axis=1), np.abs(nearest - x[point]))
 
     def refined(self, indicator: Array, reduction: float, most_cells: int) -> Mesh | None:
