@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fdheat.case.keys.base import Case
+from fdheat.case.keys.base import Case, moisture_case
 from fdheat.case.keys.types import as_list
 from fdheat.compare import compare
-from fdheat.compare.moisture import with_moisture
+from fdheat.compare.moisture import moisture_figures, with_moisture
 from fdheat.compare.own import check_formulas, needs_fin_2d, with_own_formulas
 from fdheat.output.progress import Refining, Report, progress_bar
 from fdheat.results.assembly import assemble
@@ -26,12 +26,15 @@ from fdheat.solver.adapt.targets import Step, Targets, WantedField
 from fdheat.solver.linear.heap import reuse_freed_memory
 from fdheat.solver.linear.threads import using_threads
 from fdheat.solver.making.whole import model_of
+from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault, shown
 
 from .options import check_count, targets_for
 from .preview import input_warnings
 from .result import Result
+
+_OnStep = Callable[[Step], None] | None
 
 
 def _show_level(report: Report, refining: Refining, step: Step) -> None:
@@ -40,7 +43,7 @@ def _show_level(report: Report, refining: Refining, step: Step) -> None:
 
 
 @contextmanager
-def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterator[Callable[[Step], None] | None]:
+def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterator[_OnStep]:
     if callable(progress):
         yield progress
     else:
@@ -48,19 +51,43 @@ def _after_each_level(progress: Callable[[Step], None] | bool | None) -> Iterato
             yield partial(_show_level, report, Refining()) if report else None
 
 
-def _figures(case: Case, solution: Solution, fin_2d: bool) -> ResultData:
-    data = with_moisture(assemble(case, solution))
+def _solved(model: Model, targets: Targets, counts: Sequence[int], on_step: _OnStep) -> Solution:
+    if not counts:
+        return solve_model(model, targets, on_step)
+    if model.floating:
+        raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")
+    return solve_on_grid(model, tuple(map(int, counts)), targets.tol)
+
+
+def _with_outcome_of(first: Solution, moisture: Solution, doubts: list[str]) -> Solution:
+    """A result has met its tolerance only if its moisture solve has too."""
+    known = {*first.warnings, *first.model.warnings}
+    news = [warning for warning in (*moisture.warnings, *moisture.model.warnings, *doubts) if warning not in known]
+    return replace(
+        first,
+        warnings=[*first.warnings, *(f"In the moisture solve: {warning}" for warning in news)],
+        converged=first.converged and moisture.converged,
+        failed=first.failed or moisture.failed,
+    )
+
+
+def _figures(case: Case, solution: Solution, moisture: Solution | None, fin_2d: bool) -> ResultData:
+    data = with_moisture(assemble(case, solution), moisture)
     return with_own_formulas(replace(data, comparisons=compare(data, solution, fin_2d or needs_fin_2d(case))), solution)
 
 
-def _checked(case: Case, solution: Solution, fin_2d: bool) -> tuple[ResultData, Solution]:
-    """The result's figures. If they fail their own check, every bar is withdrawn."""
-    data = _figures(case, solution, fin_2d)
+def _checked(case: Case, solution: Solution, moisture: Solution | None, fin_2d: bool) -> tuple[ResultData, Solution]:
+    """The result's figures. Each solve is held against itself alone, and if one fails, every bar is withdrawn."""
+    data = _figures(case, solution, moisture, fin_2d)
     failures = failed_checks(data, solution)
+    if moisture:
+        of_moisture = failed_checks(moisture_figures(case, moisture), moisture)
+        failures += tuple(f"in the moisture solve, {failure}" for failure in of_moisture)
     if not failures:
         return data, solution
     solution = replace(solution.without_bars(), warnings=[fault_warning(failures), *solution.warnings])
-    return replace(_figures(case, solution, fin_2d), failed_checks=failures), solution
+    data = _figures(case, solution, moisture and moisture.without_bars(), fin_2d)
+    return replace(data, failed_checks=failures), solution
 
 
 def solve(
@@ -79,6 +106,7 @@ def solve(
 
     If `tol` is not reached, the result has its true errors, `converged` false and a warning.
     A result that fails its own check has no bars, `converged` false and `failed_checks`.
+    A case with a `moisture_resistance` is solved a second time, for f_Rsi and the verdicts on moisture.
 
     Parameters
     ----------
@@ -152,13 +180,12 @@ def solve_to(
                 raise CaseError(cause + " ".join(case.todo), ("todo",))
             check_formulas(case)
             model, doubts = settled_cavities(model_of(case), targets)
-            if counts and model.floating:
-                raise CaseError("an isothermal boundary cannot be solved on a fixed grid; give tol instead")
-            if counts:
-                solution = solve_on_grid(model, tuple(map(int, counts)), targets.tol)
-            else:
-                solution = solve_model(model, targets, on_step)
-            data, solution = _checked(case, solution, fin_2d)
+            solution, moisture = _solved(model, targets, counts, on_step), None
+            if changed := moisture_case(case):
+                second, more_doubts = settled_cavities(model_of(changed), targets)
+                moisture = _solved(second, replace(targets, field=None), counts, on_step)
+                solution = _with_outcome_of(solution, moisture, more_doubts)
+            data, solution = _checked(case, solution, moisture, fin_2d)
     except CaseError as error:
         # A value that could be read in two ways may be the cause.
         notes = [Fault(f"Note: {doubt}") for doubt in case._doubts]

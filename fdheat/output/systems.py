@@ -30,6 +30,9 @@ def in_system(result: ResultData, solution: Solution, system: str) -> tuple[Resu
     if check_system(system) == "si":
         return result, solution
     solution = replace(solution, model=model_in_system(solution.model, system))
-    converted = with_moisture(assemble(case_in_system(result.case, system), solution))
+    moisture = result._moisture_solution
+    if moisture:
+        moisture = replace(moisture, model=model_in_system(moisture.model, system))
+    converted = with_moisture(assemble(case_in_system(result.case, system), solution), moisture)
     unchanged = {key: getattr(result, key) for key in ("comparisons", "warnings", "seconds", "failed_checks")}
     return replace(converted, **unchanged), solution

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from fdheat.case.keys.base import Case
 from fdheat.case.materials.library import Entry
+from fdheat.solver.adapt.solution import Solution
 from fdheat.solver.adapt.targets import Step
 from fdheat.solver.model.model import Model
 from fdheat.support.errors import suggestion
@@ -89,6 +90,13 @@ class ResultData:
     adiabatic_area: float  # of the surface that no boundary took; infinite if it is endless
     enclosures: dict[str, RadiatingSpace] = member(default_factory=dict, kw_only=True)
     failed_checks: tuple[str, ...] = member(default=(), kw_only=True)  # what the result found wrong with itself
+    # With `moisture_resistance`: the solve that gives f_rsi, coldest_point, each boundary's `moisture` and verdicts.
+    _moisture_solution: Solution | None = member(default=None, kw_only=True)
+
+    @property
+    def _moisture_model(self) -> Model:
+        """The one that f_Rsi and the verdicts are of."""
+        return self._moisture_solution.model if self._moisture_solution else self._model
 
     def heat_rate(self, boundary: str) -> Estimate:
         """The heat through a boundary, in watts, positive into the body.
@@ -169,5 +177,7 @@ class ResultData:
         }
         if self.conductance:
             document["conductance"] |= {"lower": self.conductance.lower, "upper": self.conductance.upper}
+        if self.f_rsi and self._moisture_solution:
+            document["f_rsi"] |= {"solve": "moisture"}
         empty = {key for key, content in document.items() if isinstance(content, list | dict) and not content}
         return {key: content for key, content in document.items() if key not in empty or key in _KEPT_IF_EMPTY}

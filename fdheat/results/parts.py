@@ -39,6 +39,18 @@ class Limit(Estimate):
 
 
 @dataclass(frozen=True)
+class MoistureSurface:
+    """One boundary in the moisture solve, which has each `moisture_resistance` in place of that boundary's film."""
+
+    coldest: Extreme
+    weighting: dict[str, Estimate]
+
+    def to_dict(self) -> dict[str, Any]:
+        weighting = {name: weight.to_dict() for name, weight in self.weighting.items()}
+        return {"coldest": self.coldest.to_dict(), **({"weighting": weighting} if weighting else {})}
+
+
+@dataclass(frozen=True)
 class Surface:
     """One boundary's results. `min`, `mean` and `max` are the values of its three temperatures."""
 
@@ -51,6 +63,12 @@ class Surface:
     weighting: dict[str, Estimate] = field(default_factory=dict)
     dew_point: Limit | None = None
     mould_limit: Limit | None = None
+    moisture: MoistureSurface | None = None  # if there is a moisture solve. The limits' verdicts are then on this
+
+    @property
+    def _judged(self) -> "Surface | MoistureSurface":
+        """What has the coldest point that is held against the limits, and its weights."""
+        return self.moisture or self
 
     @property
     def min(self) -> float:
@@ -76,6 +94,7 @@ class Surface:
             "hottest": self.hottest.to_dict(),
             **({"weighting": weighting} if weighting else {}),
             **limits,
+            **({"moisture": self.moisture.to_dict()} if self.moisture else {}),
         }
 
 

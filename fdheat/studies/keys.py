@@ -16,7 +16,7 @@ from fdheat.solver.model.stack import Stack
 from fdheat.support.errors import Place
 
 # Whatever stands under these keys does not change the body.
-APART_FROM_BODY = ("parameters", "formulas", "uncertainty", "map", "title", "warnings")
+APART_FROM_BODY = ("parameters", "formulas", "uncertainty", "map", "title", "warnings", "report")
 
 
 def texts_in(item: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:

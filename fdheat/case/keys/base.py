@@ -21,6 +21,7 @@ from .boundaries import StatedBoundary
 from .locate import located
 from .materials import Material
 from .own import MapPlan, OwnFormula, Unread, with_paths_joined
+from .report import ReportHead
 from .types import VALUE_SCHEMA, Part, as_list, checked, list_schema, quantity, read_point
 
 FORMAT = 1
@@ -90,6 +91,7 @@ class Case(Part):
     formulas: dict[str, OwnFormula] = Field(default_factory=dict, max_length=limits.PROBES)
     map: MapPlan | None = None
     uncertainty: dict[str, Unread] = Field(default_factory=dict, max_length=limits.PROBES)  # half-widths, by input
+    report: ReportHead | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _document: Mapping[str, Any] = PrivateAttr(default_factory=dict)  # the origin's, with any keys that were set
     _parameter_units: dict[str, str] = PrivateAttr(default_factory=dict)
@@ -124,6 +126,20 @@ class Case(Part):
         for name, boundary in self.boundaries.items():
             if boundary.view_factors and len(self.coordinates) != 2:
                 raise CaseError(ONLY_IN_SECTIONS, ("boundaries", name, "view_factors"))
+        return self
+
+    @model_validator(mode="after")
+    def _check_moisture_resistances(self) -> Self:
+        """A corner that kept its own resistance in silence would come out too warm, just where mould grows."""
+        having = [name for name, boundary in self.boundaries.items() if boundary.moisture_resistance]
+        if having and self.model == "fin":
+            raise CaseError("is not for a fin, which has no f_Rsi", ("boundaries", having[0], "moisture_resistance"))
+        by_room = {self.boundaries[name].part_of or name: name for name in having}
+        for name, boundary in self.boundaries.items():
+            other = by_room.get(boundary.part_of or name)
+            if other is not None and boundary.has_film and not boundary.moisture_resistance:
+                cause = f"needs a moisture_resistance too, since it is reported with {other!r}, which has one"
+                raise CaseError(cause, ("boundaries", name))
         return self
 
     def with_parameters(self, /, **values: float | str) -> "Case":
@@ -212,6 +228,16 @@ class Case(Part):
         if part.material in self.materials:
             return self.materials[part.material].k
         return (library()[part.material].k,)
+
+
+def moisture_case(case: Case) -> Case | None:
+    """The case with each `moisture_resistance` in place of that boundary's film. None if it has no such key."""
+    changed = {
+        name: own.model_copy(update={"h": None, "resistance": own.moisture_resistance, "moisture_resistance": None})
+        for name, own in case.boundaries.items()
+        if own.moisture_resistance
+    }
+    return case.model_copy(update={"boundaries": case.boundaries | changed}) if changed else None
 
 
 class LineCase(Case):

@@ -79,6 +79,7 @@ _Selectors = Annotated[
     tuple[Selector, ...], *checked(_read_selectors, {"anyOf": [_SELECTOR_SCHEMA, list_schema(_SELECTOR_SCHEMA)]})
 ]
 _Temperature = Annotated[Value, *quantity(units.TEMPERATURE, "any", "position")]
+_MoistureResistance = Annotated[float, *quantity(units.RESISTANCE, "positive", total=units.WHOLE_RESISTANCE)]
 _FLOWS = ("h", "resistance", "ambient", "emissivity", "surroundings", "heat_flux", "heat_rate")
 
 
@@ -97,6 +98,7 @@ class StatedBoundary(Part):
     heat_rate: HeatRate | None = None
     isothermal: StrictBool = False
     humidity: Annotated[float, *checked(_read_humidity, VALUE_SCHEMA)] | None = None
+    moisture_resistance: _MoistureResistance | None = None  # stands in for the film in a second solve
     part_of: Annotated[str, *name_of("boundary")] | None = None  # the boundary with which it is reported
 
     @model_validator(mode="after")
@@ -144,6 +146,25 @@ class StatedBoundary(Part):
         if self.isothermal:
             raise ValueError("an isothermal boundary cannot have view_factors; draw it as a solid with a high k")
         return self
+
+    @model_validator(mode="after")
+    def _check_moisture_resistance(self) -> Self:
+        if self.moisture_resistance is None:
+            return self
+        if self.held_at is not None:
+            raise ValueError("a held surface has no moisture_resistance; give ambient and a resistance above 0")
+        if self.emissivity is not None:
+            raise ValueError(
+                "moisture_resistance stands for convection and radiation together, so it cannot be combined with"
+                " emissivity; give one resistance for both"
+            )
+        if not self.has_film:
+            raise ValueError("moisture_resistance needs ambient, and a resistance or an h above 0 for the heat rates")
+        return self
+
+    @property
+    def has_film(self) -> bool:
+        return bool(self.h or self.resistance)
 
     @property
     def may_anchor(self) -> bool:

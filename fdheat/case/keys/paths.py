@@ -34,7 +34,7 @@ _KINDS = {
 # What a key is instead if it is given for a whole region or surface.
 _TOTALS = {units.FILM: units.CONDUCTANCE, units.RESISTANCE: units.WHOLE_RESISTANCE, units.SOURCE: units.POWER}
 # The keys of these tables only look like inputs.
-_NO_INPUTS = ("units", "formulas", "uncertainty", "map")
+_NO_INPUTS = ("units", "formulas", "uncertainty", "map", "report")
 # A path that leads nowhere may only lack one of these at its start.
 _SECTIONS = ("materials", "boundaries", "layers", "regions", "fin")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")

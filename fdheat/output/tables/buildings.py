@@ -7,8 +7,9 @@ from math import prod
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.section import PlanarCase
 from fdheat.case.materials.library import Entry, Fit
+from fdheat.case.quantities.functions import Total
 from fdheat.case.quantities.units import Units
-from fdheat.compare.moisture import SURFACE_ONLY
+from fdheat.compare.moisture import SURFACE_ONLY, needed_f_rsi
 from fdheat.results.data import ResultData
 
 from . import topics
@@ -64,7 +65,7 @@ def room_tables(result: ResultData) -> list[Table]:
         return []
     pairs = [(a, b) for a, b in combinations(result.couplings, 2) if b in result.couplings[a]]
     couplings = [[f"{a} and {b}", str(in_units(result.couplings[a][b], result.case.units))] for a, b in pairs]
-    weights = {name: surface.weighting for name, surface in result.boundaries.items() if surface.weighting}
+    weights = {name: own._judged.weighting for name, own in result.boundaries.items() if own._judged.weighting}
     others = list(dict.fromkeys(other for row in weights.values() for other in row))
     return [
         Table("", ["between", "coupling coefficient"], couplings, (1,), topic=topics.COUPLINGS),
@@ -74,28 +75,59 @@ def room_tables(result: ResultData) -> list[Table]:
             headings=["coldest point of", *(f"weight of {other}" for other in others)],
             rows=[[name, *(str(row.get(other, "")) for other in others)] for name, row in weights.items()],
             numeric=tuple(range(1, len(others) + 1)),
+            notes=["These weights are of the moisture solve."] if result._moisture_solution else [],
         ),
     ]
 
 
+def moisture_resistances(case: Case) -> str:
+    """Such as "0.25 m² K/W on 'inside'"."""
+    names: dict[str, list[str]] = {}
+    for name, boundary in case.boundaries.items():
+        if value := boundary.moisture_resistance:
+            size = measure(value, "K/W" if isinstance(value, Total) else "m² K/W", case.units, 3)
+            names.setdefault(size, []).append(repr(name))
+    return ", and ".join(f"{size} on {' and '.join(own)}" for size, own in names.items())
+
+
+def two_solves_notes(result: ResultData) -> list[str]:
+    if not result._moisture_solution:
+        return []
+    return [
+        f"The moisture solve is a second one, with a surface resistance of {moisture_resistances(result.case)}."
+        " All figures that do not name it are of the first solve, for heat flow."
+    ]
+
+
+def low_resistance_notes(result: ResultData) -> list[str]:
+    """For each surface that is judged for mould with less than the usual resistance."""
+    case, notes = result.case, []
+    if case.model not in ("wall", "planar", "solid"):
+        return []
+    usual, unit = measure(_MOULD_RESISTANCE, "m² K/W", case.units, 3), case.units.shown("m² K/W")
+    for boundary in result._moisture_model.stated_boundaries:
+        surface = result.boundaries.get(boundary.name)
+        if surface and surface.mould_limit and boundary.film > 1.01 / _MOULD_RESISTANCE:
+            notes.append(
+                f"Mould is usually checked with a surface resistance of {usual}, and {boundary.name!r} has"
+                f" {unit.from_si(1 / boundary.film):.3g}. The higher one gives a colder surface."
+            )
+    return notes
+
+
 def moisture_tables(result: ResultData) -> list[Table]:
-    case, rows, notes = result.case, [], [SURFACE_ONLY]
-    unit, driving = case.units.temperature, result._model.driving_temperatures
+    rows, notes, unit = [], [SURFACE_ONLY], result.case.units.temperature
     for name, surface in result.boundaries.items():
         for what, limit in (("dew point", surface.dew_point), ("mould limit", surface.mould_limit)):
             if limit:
-                rows.append([name, what, f"{limit:.2f}", str(surface.coldest.labelled("")), limit.verdict])
-        if not surface.mould_limit:
-            continue
-        boundary = next(own for own in result._model.boundaries if own.name == name)
-        if driving and result.f_rsi and boundary.kelvin == driving[1]:
-            needed = (unit.to_si(float(surface.mould_limit)) - driving[0]) / (driving[1] - driving[0])
+                rows.append([name, what, f"{limit:.2f}", str(surface._judged.coldest.labelled("")), limit.verdict])
+        if (needed := needed_f_rsi(result, name)) is not None:
             notes.append(f"To stay above the mould limit of {name!r}, f_Rsi must be at least {needed:.3f}.")
-        if case.model in ("wall", "planar", "solid") and boundary.film > 1.01 / _MOULD_RESISTANCE:
-            notes.append(
-                f"Mould is usually checked with a surface resistance of {_MOULD_RESISTANCE:g} m² K/W, and {name!r} has"
-                f" {1 / boundary.film:.3g}. The higher one gives a colder surface."
-            )
+    notes += low_resistance_notes(result)
+    if result._moisture_solution:
+        notes.insert(0, "These coldest temperatures and verdicts are of the moisture solve.")
+    elif low_resistance_notes(result):
+        notes.append("Give it as moisture_resistance, which leaves the heat rates as they are.")
     if any(row[-1] == "undecided" for row in rows):
         notes.append(
             "Undecided: the limit lies within the error bar, or there is no bar. Solve to a tighter tolerance."

@@ -37,7 +37,7 @@ _SI = {
         ["thickness", "width", "length", "depth", "inner_radius", "diameter", "radius", "perimeter", "snap"], "m"
     ),
     **dict.fromkeys(["jamb_height", "throat"], "m"),
-    **dict.fromkeys(["resistance", "contact_resistance"], units.RESISTANCE.si),
+    **dict.fromkeys(["resistance", "contact_resistance", "moisture_resistance"], units.RESISTANCE.si),
     **dict.fromkeys(["area", "base_area"], units.AREA.si),
     "k": units.CONDUCTIVITY.si,
     "source": units.SOURCE.si,
@@ -48,7 +48,7 @@ _SI = {
     "humidity": "",
     "count": "",
 }
-_TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W"}
+_TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W", "moisture_resistance": "K/W"}
 _CAVITY_RULES = {"iso-10077-2": "by ISO 10077-2", "iso-15099": "by ISO 15099", "radiosity": "by the radiosity method"}
 _MOST_ROWS = 200
 

@@ -17,7 +17,7 @@ from fdheat.solver.model.section import Section
 from fdheat.support.estimate import Estimate
 
 from . import topics
-from .buildings import air_tables, library_tables, moisture_tables, room_tables
+from .buildings import air_tables, library_tables, moisture_tables, room_tables, two_solves_notes
 from .document import Document, Table
 from .enclosures import enclosure_tables
 from .numbers import adiabatic_note, in_units
@@ -73,11 +73,20 @@ def _heat_rate_table(result: ResultData) -> Table:
     )
 
 
+def _rooms_with_moisture_resistance(result: ResultData) -> set[str]:
+    return {own.part_of or name for name, own in result.case.boundaries.items() if own.moisture_resistance}
+
+
 def _temperature_tables(result: ResultData) -> list[Table]:
     unit = result.case.units.temperature.name
     surfaces = [
         [name, _bare(result, own.coldest), _mean(result, own.mean_temperature), _bare(result, own.hottest)]
         for name, own in result.boundaries.items()
+    ]
+    surfaces += [
+        [f"{name}, moisture solve", _bare(result, own.moisture.coldest), "", ""]
+        for name, own in result.boundaries.items()
+        if own.moisture and name in _rooms_with_moisture_resistance(result)
     ]
     regions = [
         [name, _mean(result, own.mean_temperature), _bare(result, own.hottest), _place(result, own.hottest.at)]
@@ -115,6 +124,11 @@ def _place(result: ResultData, point: tuple[float, ...]) -> str:
     return "at " + case.units.position([round(x, digits) if off else x for x, off in zip(point, apart, strict=True)])
 
 
+def shows_f_rsi(result: ResultData) -> bool:
+    """Only where it tells of mould, or was asked for."""
+    return bool(result.f_rsi and (result._moisture_solution or is_building_part(result._model)))
+
+
 def _figures(result: ResultData) -> list[list[str]]:
     units, rows = result.case.units, []
 
@@ -134,11 +148,12 @@ def _figures(result: ResultData) -> list[list[str]]:
     add("conductance", result.conductance, basis)
     for name, key in _PLAIN_FIGURES.items():
         add(name, getattr(result, key))
-    if result.coldest_point and is_building_part(result._model):
+    if result.coldest_point and shows_f_rsi(result):
+        solve = "moisture solve; " if result._moisture_solution else ""
         if result.f_rsi and result.f_rsi.error is None:
-            rows.append(["f_Rsi", f"{result.f_rsi:.2f}", "no error bar: a thin bridge can make it much lower"])
+            rows.append(["f_Rsi", f"{result.f_rsi:.2f}", f"{solve}no error bar: a thin bridge can make it much lower"])
         else:
-            add("f_Rsi", result.f_rsi, f"coldest {_place(result, result.coldest_point)}")
+            add("f_Rsi", result.f_rsi, f"{solve}coldest {_place(result, result.coldest_point)}")
     if result.fin:
         for name, figure in vars(result.fin).items():
             add(f"fin {name}", figure if figure.value is not None else None)
@@ -205,7 +220,7 @@ def summarise(result: ResultData) -> Document:
         f"{result.case.model}: {state};\n{result.cells:,} cells, {method}, residual {result.residual:.0e},"
         f" {result.seconds:.2g} s"
     )
-    notes = [*_array_notes(result), *_radiation_notes(result)]
+    notes = [*_array_notes(result), *_radiation_notes(result), *two_solves_notes(result)]
     tables = [
         _heat_rate_table(result),
         *_temperature_tables(result),

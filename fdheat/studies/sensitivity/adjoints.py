@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from fdheat.case.inputs import Input, input_of
-from fdheat.case.keys.base import Case
+from fdheat.case.keys.base import Case, moisture_case
 from fdheat.compare.moisture import with_moisture
 from fdheat.results.assembly import assemble
 from fdheat.results.paths import estimate_in, flattened
@@ -31,7 +31,7 @@ _STEP_ERROR = 10 * _STEP
 # of an extreme too.
 _WIDENING = 3.0
 # These are read from the field, from formulas or from further solves, and not from the goals.
-_NOT_OF_GOALS = {"comparisons", "isotherms", "weighting", "cavities", "position"}
+_NOT_OF_GOALS = {"comparisons", "isotherms", "weighting", "cavities", "position", "moisture"}
 
 # A goal, or the two rooms of a coupling.
 _Source = Any
@@ -126,6 +126,8 @@ def by_adjoints(case: Case, solution: Solution, name: str, inputs: Sequence[Inpu
     model = solution.model
     # The adjoints of any other case are those of its frozen data.
     if not model.linear or model.floating or _NOT_OF_GOALS.intersection(name.split(".")):
+        return {}
+    if name == "f_rsi" and moisture_case(case):  # it is of another solve than this
         return {}
     chains: dict[str, dict[Conductor, float]] = {}
     for given in inputs:
