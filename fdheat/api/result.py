@@ -75,7 +75,7 @@ class Result(ResultData):
         return plotted(lambda: field_figure(*shown, cuts, ax), path, ax)
 
     def report(self, path: str | os.PathLike[str], *, units: str = "si") -> None:
-        """Write one offline HTML file with the inputs, fields, results and working.
+        """Write one offline HTML file to hand to a client: the findings, pictures and inputs, and an appendix.
 
         Parameters
         ----------

@@ -11,6 +11,7 @@ from fdheat.case.keys.section import SectionCase
 from fdheat.case.quantities.units import KELVIN
 from fdheat.compare.network import radiation_of
 from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.making.totals import unit_resistance
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
 from fdheat.solver.model.stack import RadiatingGap
@@ -128,9 +129,22 @@ def _pitches(case: LayeredCase) -> list[str]:
     ]
 
 
+def _moisture_resistances(case: Case) -> Iterator[str]:
+    for name, own in case.boundaries.items():
+        # A function or a total is no plain float, and cannot be compared here.
+        if type(own.moisture_resistance) is float and type(own.h or own.resistance) is float:
+            usual = unit_resistance(own.resistance, own.h)  # type: ignore[arg-type]
+            if own.moisture_resistance < (1 - 1e-9) * usual:
+                yield (
+                    f"The surface resistance of {name!r} is lower for moisture than for heat flow, which makes its"
+                    " surface look warmer. The two may be swapped."
+                )
+
+
 def likely_slips(case: Case, model: Model, visible: Array) -> list[str]:
     """`visible` are the regions that the model's mesh has."""
     slips = [*_sizes(case, model), *_areas(case), *_conductivities(model), *_surroundings(model)]
+    slips += _moisture_resistances(case)
     if isinstance(case, LayeredCase):
         slips += _strips(case) + _pitches(case)
     if isinstance(case, SectionCase):

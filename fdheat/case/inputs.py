@@ -17,7 +17,7 @@ from .quantities.functions import Total
 from .quantities.rules import Rule
 from .quantities.units import CONDUCTIVITY, LENGTH, RESISTIVITY, TEMPERATURE, Kind, any_unit
 
-_FILMS_AND_CONTACTS = ("h", "resistance", "contact_resistance")
+_FILMS_AND_CONTACTS = ("h", "resistance", "contact_resistance", "moisture_resistance")
 
 
 class Input(NamedTuple):

@@ -148,7 +148,7 @@ def test_a_verdict_on_moisture_says_what_is_not_checked():
 def test_a_verdict_on_moisture_allows_for_the_bar():
     inside = fdheat.solve(example("floor-edge")).boundaries["inside"]
     assert (inside.dew_point.verdict, inside.mould_limit.verdict) == ("safe", "at risk")
-    on_the_edge = fdheat.formulas.saturation_pressure(temperature=inside.min + 273.15) / 2336.951
+    on_the_edge = fdheat.formulas.saturation_pressure(temperature=float(inside.moisture.coldest) + 273.15) / 2336.951
     assert (
         fdheat.solve(example("floor-edge", humidity=on_the_edge)).boundaries["inside"].dew_point.verdict == "undecided"
     )
@@ -156,7 +156,7 @@ def test_a_verdict_on_moisture_allows_for_the_bar():
 
 
 def test_the_plot_marks_the_surface_that_is_at_risk():
-    result = fdheat.solve(example("floor-edge"), 1e-3)
+    result = fdheat.solve(example("floor-edge", **{"boundaries.inside.resistance": 0.25}), 1e-3)
     figure = result.plot()
     (marked,) = (lines for lines in figure.axes[1].collections if list(lines.get_linewidth()) == [7])
     temperatures = result.field.temperature_at(np.concatenate(marked.get_segments()) / 1000)
@@ -176,8 +176,8 @@ def test_a_stud_wall_gets_the_hand_methods_and_iso_6946_is_ruled_out():
 def test_the_report_of_a_bridge_has_what_is_handed_in(tmp_path):
     fdheat.solve(example("floor-edge"), 1e-3).report("bridge.html")
     page = (tmp_path / "bridge.html").read_text(encoding="utf-8")
-    u = 1 / (0.29 + 0.24 / 0.675 + 0.08 / 0.0355 + 0.05)
-    words = ["f_Rsi", "at risk", "The section", "ASHRAE Handbook", "humidity", "2200 mm", f"{u:.6g}", "psi = L2D"]
+    u = 1 / (0.17 + 0.24 / 0.675 + 0.08 / 0.0355 + 0.05)
+    words = ["f_Rsi", "risk of mould", "The section", "ASHRAE Handbook", f"{u:.4g}", "humidity", "psi = L2D"]
     places = [page.index(word) for word in words]
     assert places == sorted(places)
     assert "not certified" in page

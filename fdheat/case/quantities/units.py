@@ -217,6 +217,8 @@ class Units:
     origin: tuple[float, ...] = ()
     # If the case is being shown in US units: those that it was written in.
     written: "Units | None" = None
+    # Whether inputs are shown as in a report: in words, to few digits, and in these units where a check has SI.
+    for_client: bool = False
 
     def of(self, kind: Kind | None) -> Unit:
         if kind == LENGTH:

@@ -1,18 +1,40 @@
 """Documents as HTML: one file that needs nothing else."""
 
 import base64
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fdheat.case.keys.base import Case
 from fdheat.output.formats import REPORT_SUFFIXES
-from fdheat.output.tables.document import LONGEST_WORD, Document, Listing, Picture, Table
+from fdheat.output.tables.document import LONGEST_WORD, Document, Listing, Part, Picture, Table
 from fdheat.support.files import check_destination, write_text
 from fdheat.version import __version__
 
 # In letters: what A4 and US Letter hold, in the type that a report is printed in.
 _PAPER_WIDTH = 104
+
+
+class Finding(NamedTuple):
+    text: str
+    verdict: str = ""  # "safe", "at risk" or "undecided", if it is one
+
+
+@dataclass(frozen=True)
+class HandedIn(Document):
+    """A document with what only a report has."""
+
+    head: dict[str, str] = field(default_factory=dict)
+    caution: str = ""  # stands before the findings
+    findings: list[Finding] = field(default_factory=list)
+    appendix: list[Part] = field(default_factory=list)
+
+
+def head_of(case: Case) -> dict[str, str]:
+    """Only what the case states."""
+    return {key.capitalize(): text for key, text in case.report or () if text}
 
 
 _TEMPLATES = Environment(
@@ -32,8 +54,10 @@ def as_fragment(document: Document) -> str:
 
 
 def as_page(document: Document) -> str:
+    report = document if isinstance(document, HandedIn) else HandedIn(**vars(document))
+    appendix = replace(report, parts=report.appendix).fitted(_PAPER_WIDTH).parts
     return _TEMPLATES.get_template("page.html").render(
-        document=document.fitted(_PAPER_WIDTH), top=1, version=__version__
+        document=replace(report, appendix=appendix).fitted(_PAPER_WIDTH), version=__version__
     )
 
 

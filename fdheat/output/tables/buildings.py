@@ -14,7 +14,7 @@ from fdheat.results.data import ResultData
 
 from . import topics
 from .document import Listing, Table
-from .numbers import in_units, left_out_notes, measure
+from .numbers import CLIENT_DIGITS, CLIENT_SIZE_DIGITS, in_units, left_out_notes, measure
 
 _SI = {"area": "m²", "u": "W/(m² K)", "psi": "W/(m K)"}
 # Mould is checked with this surface resistance, in m² K/W, which allows for furniture and corners.
@@ -24,9 +24,13 @@ _MOST_ROWS = 60
 
 def flank_tables(case: Case, flanks: Sequence[dict[str, float]]) -> list[Table]:
     units, rows = case.units, []
+    digits, size_digits = (CLIENT_DIGITS, CLIENT_SIZE_DIGITS) if units.for_client else (6, 6)
     cuts = [flank.along for flank in case.flanks.values()] if isinstance(case, PlanarCase) else [None] * len(flanks)
     for number, (flank, cut) in enumerate(zip(flanks, cuts, strict=True), start=1):
-        cells = [units.distance(v) if key == "length" else measure(v, _SI[key], units) for key, v in flank.items()]
+        cells = [
+            units.distance(value, size_digits) if key == "length" else measure(value, _SI[key], units, digits)
+            for key, value in flank.items()
+        ]
         origin = "computed from {} to {}".format(*map(units.position, cut)) if cut else "given"
         rows.append(["panel" if getattr(case, "frame", None) else str(number), *cells, origin])
     headings = (

@@ -1,4 +1,4 @@
-"""A case's inputs as tables: each as it was understood, in SI and with its unit."""
+"""A case's inputs as tables: each as it was understood, with its unit. That is SI, except in US units or a report."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -23,14 +23,16 @@ from fdheat.results.derived.bridges import flanks_of
 from fdheat.results.derived.enclosures import radiating_spaces
 from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.boundary import Boundary
+from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
+from fdheat.solver.model.stack import RadiatingGap
 from fdheat.solver.radiation.walls import enclosures_of
 from fdheat.support.errors import place_name
 
 from .buildings import flank_tables
 from .document import Table
 from .enclosures import enclosure_tables
-from .numbers import adiabatic_note, left_out_notes, measure, with_unit
+from .numbers import CLIENT_DIGITS, CLIENT_SIZE_DIGITS, adiabatic_note, left_out_notes, measure, with_unit
 
 _SI = {
     **dict.fromkeys(
@@ -51,10 +53,37 @@ _SI = {
 _TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W", "moisture_resistance": "K/W"}
 _CAVITY_RULES = {"iso-10077-2": "by ISO 10077-2", "iso-15099": "by ISO 15099", "radiosity": "by the radiosity method"}
 _MOST_ROWS = 200
+# What a client reads for a key. Any other is its own name, with spaces.
+_WORDS = {
+    "h": "heat transfer coefficient",
+    "ambient": "ambient temperature",
+    "humidity": "relative humidity",
+    "moisture_resistance": "resistance in the moisture solve",
+    "part_of": "counted with",
+    "view_factors": "its faces radiate to each other",
+    "air": "air, with heat flowing",
+    "k": "conductivity",
+    "count": "number of fins",
+}
+
+
+def _word(case: Case, key: str) -> str:
+    return _WORDS.get(key, key.replace("_", " ")) if case.units.for_client else key
+
+
+def _coordinates(case: Case, metres: Any) -> tuple[list[str], str]:
+    """Some numbers, and the name of their unit."""
+    is_own = case.units.written or case.units.for_client
+    unit, digits = (case.units.length, 6) if is_own else (units.METRE, 12)
+    numbers = unit.from_si(np.round(metres, 12))
+    if case.units.for_client:  # survey coordinates need all of their digits
+        is_far = np.abs(numbers[np.isfinite(numbers)]).max(initial=0) >= 10 ** (CLIENT_SIZE_DIGITS - 1)
+        digits = 10 if is_far else CLIENT_SIZE_DIGITS
+    return [f"{number + 0:.{digits}g}" for number in numbers], unit.name
 
 
 def _temperature(case: Case | Model, kelvin: float) -> str:
-    if case.units.written or case.units.temperature == units.KELVIN:
+    if case.units.written or case.units.for_client or case.units.temperature == units.KELVIN:
         return case.units.degrees(kelvin)
     return f"{case.units.degrees(kelvin)} ({kelvin:.6g} K)"
 
@@ -76,8 +105,10 @@ def _function(value: Function) -> str:
 
 
 def _measure(case: Case | Model, value: float, si: str, digits: int = 6) -> str:
-    """In US units, a length is in those of the case."""
-    is_length = si == "m" and case.units.written
+    """In US units and in a report, a length is in those of the case."""
+    is_length = si == "m" and (case.units.written or case.units.for_client)
+    if case.units.for_client:
+        digits = CLIENT_SIZE_DIGITS if is_length else CLIENT_DIGITS
     return case.units.distance(value, digits) if is_length else measure(value, si, case.units, digits)
 
 
@@ -101,6 +132,8 @@ def _value(case: Case | Model, key: str, value: Any) -> str:
             return str(value)
         case Total():
             return _measure(case, value, "W/m" if isinstance(value, PerLength) else _TOTALS[key]) + " in all"
+    if key == "humidity" and case.units.for_client:
+        return f"{100 * value:.3g} %"
     return _measure(case, value, _SI[key]) if key in _SI else _temperature(case, value)
 
 
@@ -109,9 +142,8 @@ def _corner(case: Case, corner: tuple[float, ...]) -> str:
 
 
 def _point(case: Case, point: Any) -> str:
-    unit, digits = (case.units.length, 6) if case.units.written else (units.METRE, 12)
-    numbers = ", ".join(f"{unit.from_si(coordinate) + 0:.{digits}g}" for coordinate in np.round(point, 12))
-    return f"({numbers}) {unit.name}" if len(point) > 1 else f"{numbers} {unit.name}"
+    numbers, unit = _coordinates(case, point)
+    return f"({', '.join(numbers)}) {unit}" if len(point) > 1 else f"{numbers[0]} {unit}"
 
 
 def _table(title: str, headings: list[str], rows: Iterable[list[str]], numeric: tuple[int, ...] = ()) -> list[Table]:
@@ -138,6 +170,8 @@ def _parameter(case: Case, parameter: Parameter) -> str:
     # A bare factor that is no round number may have a unit of its own, or convert one.
     if term.loose and any(not 0.1 <= literal <= 10 for literal in term.literals):
         return ""
+    if case.units.for_client and term.dimension == units.LENGTH.dimension:
+        return _measure(case, parameter.value * scale_of(term.holds, written), "m")
     return f"{in_si}, a difference" if parameter.only_difference else in_si
 
 
@@ -169,12 +203,18 @@ def _sizes(case: Case) -> list[Table]:
             rows.append(["section", ", ".join(_corner(case, corner) for corner in fin.section[:_MOST_ROWS])])
         if fin.table:
             rows += _table_ends(case, fin.table)
+    rows = [[_word(case, key), value] for key, value in rows]
     return _table("Fin" if isinstance(case, FinCase) else "Body", ["input", "value"], rows)
 
 
 def _keys(case: Case, part: Part, *keys: str) -> str:
-    values = {key: getattr(part, key) for key in keys}
-    return ", ".join(f"{key} = {_value(case, key, value)}" for key, value in values.items() if value is not None)
+    values = {key: getattr(part, key) for key in keys if getattr(part, key) is not None}
+    if not case.units.for_client:
+        return ", ".join(f"{key} = {_value(case, key, value)}" for key, value in values.items())
+    return "\n".join(
+        _word(case, key) if value is True else f"{_word(case, key)} {_value(case, key, value)}"
+        for key, value in values.items()
+    )
 
 
 def _k(case: Case, part: Part) -> str:
@@ -216,16 +256,15 @@ def _layers(case: LayeredCase, model: Model) -> list[Table]:
 def _shape(case: Case, region: Region) -> str:
     if region.circle:
         return f"circle at {_point(case, region.circle.center)}, radius {_value(case, 'radius', region.circle.radius)}"
-    unit, digits = (case.units.length, 6) if case.units.written else (units.METRE, 12)
+    ends, unit = _coordinates(case, np.ravel(region.bounds))
     spans = ", ".join(
-        f"{axis} {low:.{digits}g} to {high:.{digits}g}"
-        for axis, (low, high) in zip(case.coordinates, unit.from_si(np.round(region.bounds, 12)), strict=True)
+        f"{axis} {low} to {high}" for axis, low, high in zip(case.coordinates, ends[::2], ends[1::2], strict=True)
     )
     if not region.polygon:
-        return f"{spans} {unit.name}"
+        return f"{spans} {unit}"
     arcs = sum(len(corner) > 2 for corner in region.polygon)
     with_arcs = f" and {arcs} arc{'s' if arcs > 1 else ''}" if arcs else ""
-    return f"polygon of {len(region.polygon)} points{with_arcs} within {spans} {unit.name}"
+    return f"polygon of {len(region.polygon)} points{with_arcs} within {spans} {unit}"
 
 
 def _content(region: Region) -> str:
@@ -302,13 +341,22 @@ def boundary_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
     return [replace(table, notes=[*table.notes, note]) for table in tables]
 
 
+def _conductivity(model: Model, medium: Medium) -> str:
+    """That of a gap is only the solver's stand-in for its radiation."""
+    if not isinstance(medium, RadiatingGap):
+        return _value(model, "k", tuple(air.k for air in medium.air) or medium.k)
+    if medium.gas is None:
+        return "none: a vacuum, which heat crosses by radiation"
+    return f"{_value(model, 'k', medium.gas)}, with radiation beside it"
+
+
 def material_tables(model: Model, mesh: Mesh) -> list[Table]:
     """Each material that is not painted over, with where its k came from."""
     rows = {}
     for medium in filter(None, (model.media[index] for index in mesh.regions_present)):
         from_library = medium.k_place[-1] == "material"
         source = f"library: {library()[medium.label].source}" if from_library else "given in the case"
-        k = _value(model, "k", tuple(air.k for air in medium.air) or medium.k)
+        k = _conductivity(model, medium)
         rules = "; ".join(dict.fromkeys(air.rule for air in medium.air))
         rows[medium.label, k] = [medium.label, k, rules or source]
     return _table("Materials", ["material", "k", "source"], rows.values())
@@ -324,8 +372,9 @@ def input_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
     points = [[f"probe {name}", _point(case, model.units.as_given(point))] for name, point in model.probes.items()]
     if isinstance(case, LineCase):
         points += [[f"isotherm {name}", _temperature(case, kelvin)] for name, kelvin in case.isotherms.items()]
+    with_units = "with its unit" if case.units.for_client else "in SI"
     return [
-        *_table("Parameters", ["name", "as a bare number", "in SI"], parameters, (1,)),
+        *_table("Parameters", ["name", "as a bare number", with_units], parameters, (1,)),
         *_sizes(case),
         *(_layers(case, model) if isinstance(case, LayeredCase) else []),
         *(_section(case) if isinstance(case, SectionCase) else []),

@@ -5,6 +5,9 @@ import math
 from fdheat.case.quantities.units import Units
 from fdheat.support.estimate import Estimate
 
+# A client reads a property to the first of these digits, and a size to the second.
+CLIENT_DIGITS, CLIENT_SIZE_DIGITS = 4, 5
+
 
 def in_units(estimate: Estimate, units: Units) -> Estimate:
     """A figure in SI, as it is to be shown."""
@@ -27,5 +30,7 @@ def left_out_notes(rows: int, most: int) -> list[str]:
 
 
 def adiabatic_note(area: float, units: Units) -> str:
-    size = measure(area, "m²", units, 5) if math.isfinite(area) else "endless"
+    size = measure(area, "m²", units, CLIENT_DIGITS if units.for_client else 5) if math.isfinite(area) else "endless"
+    if units.for_client:
+        return f"No heat crosses the rest of the surface, which is {size}." if area else "No surface is left over."
     return f"Adiabatic surface, which no boundary took: {size}."

@@ -89,7 +89,7 @@ def _temperature_tables(result: ResultData) -> list[Table]:
         if own.moisture and name in _rooms_with_moisture_resistance(result)
     ]
     regions = [
-        [name, _mean(result, own.mean_temperature), _bare(result, own.hottest), _place(result, own.hottest.at)]
+        [name, _mean(result, own.mean_temperature), _bare(result, own.hottest), place_of(result, own.hottest.at)]
         for name, own in result.regions.items()
     ]
     interfaces = [
@@ -106,7 +106,7 @@ def _temperature_tables(result: ResultData) -> list[Table]:
     ]
 
 
-def _place(result: ResultData, point: tuple[float, ...]) -> str:
+def place_of(result: ResultData, point: tuple[float, ...]) -> str:
     """Where an extreme lies. That has no bar, so it is rounded unless it is on an edge of the case."""
     case = result.case
     if not isinstance(case, SectionCase):
@@ -137,7 +137,7 @@ def _figures(result: ResultData) -> list[list[str]]:
             rows.append([name, str(in_units(figure, units) if in_si else figure), note])
 
     for name, extreme in (("hottest", result.hottest), ("coldest", result.coldest)):
-        rows.append([name, f"{_bare(result, extreme)} {extreme.unit}", _place(result, extreme.at)])
+        rows.append([name, f"{_bare(result, extreme)} {extreme.unit}", place_of(result, extreme.at)])
     for name, probe in result.probes.items():
         add(f"probe {name}", probe, "at " + units.position(result.case.probes[name]), in_si=False)
     for name, position in result.isotherms.items():
@@ -153,7 +153,7 @@ def _figures(result: ResultData) -> list[list[str]]:
         if result.f_rsi and result.f_rsi.error is None:
             rows.append(["f_Rsi", f"{result.f_rsi:.2f}", f"{solve}no error bar: a thin bridge can make it much lower"])
         else:
-            add("f_Rsi", result.f_rsi, f"{solve}coldest {_place(result, result.coldest_point)}")
+            add("f_Rsi", result.f_rsi, f"{solve}coldest {place_of(result, result.coldest_point)}")
     if result.fin:
         for name, figure in vars(result.fin).items():
             add(f"fin {name}", figure if figure.value is not None else None)

@@ -129,7 +129,7 @@ def sweep_figure(sweep: SweepTable, names: Sequence[str]) -> "Figure":
 def write_sweep_report(sweep: SweepTable, names: Sequence[str], path: Path) -> None:
     from fdheat.api.preview import preview
     from fdheat.output.canvas.figures import as_png
-    from fdheat.output.reports.page import case_listing, write_report
+    from fdheat.output.reports.page import HandedIn, case_listing, head_of, write_report
     from fdheat.output.systems import case_in_system
     from fdheat.output.tables.inputs import input_tables
 
@@ -154,4 +154,5 @@ def write_sweep_report(sweep: SweepTable, names: Sequence[str], path: Path) -> N
             Picture(f"The body at {at}. The inputs below are for that point.", as_png(shown.plot(units=system))),
             *input_tables(case_in_system(shown, system), model_in_system(seen.model, system), seen.mesh),
         ]
-    write_report(replace(summary, parts=[*parts, *case_listing(sweep.case)]), path)
+    parts += case_listing(sweep.case)
+    write_report(HandedIn(summary.title, summary.lead, parts, summary.warnings, head_of(sweep.case)), path)

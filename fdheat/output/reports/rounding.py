@@ -1,0 +1,58 @@
+"""Estimates rounded to be read. One without ± is right to within one in its last digit, unless it has no bar at all."""
+
+import math
+
+from fdheat.output.tables.numbers import in_units
+from fdheat.results.data import ResultData
+from fdheat.support.estimate import Estimate
+
+# The inputs of a real body are seldom known to more.
+_DIGITS = 3
+# Beyond this many decimals, a power of ten is easier to read.
+_MOST_DECIMALS = 8
+F_RSI_DECIMALS = 3
+
+
+def decimals_of(size: float) -> int:
+    return _DIGITS - 1 - math.floor(math.log10(abs(size))) if size else 0
+
+
+def to_decimals(estimate: Estimate, decimals: int) -> str:
+    """Without its unit. The bar is shown if it reaches into these digits."""
+    if estimate.value is None or (estimate.error or 0.0) > 10.0**-decimals / 2:
+        return str(estimate.labelled(""))
+    if decimals > _MOST_DECIMALS:
+        return f"{round(estimate.value, decimals) + 0:g}"
+    return f"{round(estimate.value, decimals) + 0:.{decimals}f}"
+
+
+def rounded(estimate: Estimate) -> str:
+    """With its unit. A large number keeps its whole digits, since a zero in their place could pass for a known one."""
+    if estimate.value is None:
+        return "infinite"
+    return f"{to_decimals(estimate, max(decimals_of(estimate.value), 0))} {estimate.unit}".rstrip()
+
+
+def figure(result: ResultData, estimate: Estimate) -> str:
+    """Of a result in SI, in the units that are shown."""
+    return rounded(in_units(estimate, result.case.units))
+
+
+def temperature_decimals(result: ResultData) -> int:
+    """Tenths of a degree, or more where the whole body is nearly at one temperature."""
+    span = float(result.hottest) - float(result.coldest)
+    is_resolved = span > (result.hottest.error or 0.0) + (result.coldest.error or 0.0)
+    return min(max(decimals_of(span) - 1, 1), _MOST_DECIMALS) if is_resolved else 1
+
+
+def degrees(result: ResultData, estimate: Estimate, decimals: int | None = None) -> str:
+    number = to_decimals(estimate, temperature_decimals(result) if decimals is None else decimals)
+    return f"{number} {result.case.units.temperature.symbol}"
+
+
+def decimals_to_part(first: float, second: float, least: int) -> int:
+    """Enough that two numbers which are compared do not print alike."""
+    apart = (
+        decimals for decimals in range(least, least + _DIGITS) if round(first, decimals) != round(second, decimals)
+    )
+    return next(apart, least)
