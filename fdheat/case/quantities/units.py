@@ -252,6 +252,8 @@ class Units:
         given = self.length.from_si(np.asarray(self.as_given(point), float))
         # Survey coordinates need all of their digits.
         digits = 13 if self.origin or np.abs(given).max() >= 1e5 else 6
+        if self.for_client and digits == 6:
+            digits = 5
         numbers = ", ".join(f"{coordinate + 0:.{digits}g}" for coordinate in given)
         return f"({numbers}) {self.length.name}" if len(point) > 1 else f"{numbers} {self.length.name}"
 

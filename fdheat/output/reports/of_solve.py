@@ -100,10 +100,13 @@ def _pictures(result: ResultData, solution: Solution) -> list[Picture]:
     return pictures
 
 
+def _for_client(result: ResultData) -> ResultData:
+    return replace(result, case=result.case.model_copy(update={"units": replace(result.case.units, for_client=True)}))
+
+
 def _inputs(result: ResultData, solution: Solution) -> list[Table]:
-    case = result.case.model_copy(update={"units": replace(result.case.units, for_client=True)})
     model, mesh = replace(solution.model, units=replace(solution.model.units, for_client=True)), solution.problem.mesh
-    return [*material_tables(model, mesh), *input_tables(case, model, mesh)]
+    return [*material_tables(model, mesh), *input_tables(result.case, model, mesh)]
 
 
 def _solver_notes(result: ResultData, summary: Document) -> Table:
@@ -114,14 +117,16 @@ def _solver_notes(result: ResultData, summary: Document) -> Table:
 
 
 def solve_report(result: ResultData, solution: Solution) -> HandedIn:
-    summary, inputs, wording = summarise(result), _inputs(result, solution), Wording(result.case)
+    summary, shown, wording = summarise(result), _for_client(result), Wording(result.case)
+    inputs, (first_picture, *other_pictures) = _inputs(shown, solution), _pictures(result, solution)
     in_full = [part for part in summary.parts if isinstance(part, Table) and part.topic not in _AMONG_INPUTS]
     closing = [_NO_CERTIFICATE] if result.hottest.error is None else [_ROUNDING, _NO_CERTIFICATE]
     body = [
-        *result_tables(result),
-        *bridge_tables(result),
-        *_pictures(result, solution),
+        *result_tables(shown),
+        *bridge_tables(shown),
+        first_picture,
         *(table for table in inputs if table.title not in _INPUTS_IN_APPENDIX),
+        *other_pictures,
         Table("About these figures", [], [], notes=closing),
     ]
     appendix = [
@@ -139,7 +144,7 @@ def solve_report(result: ResultData, solution: Solution) -> HandedIn:
         warnings=[wording.sentences(warning) for warning in result.warnings],
         head=head_of(result.case),
         caution=_caution(result),
-        findings=findings_of(result, solution.generated),
+        findings=findings_of(shown, solution.generated),
         appendix=list(map(wording.part, appendix)),
     )
 

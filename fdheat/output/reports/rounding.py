@@ -10,6 +10,8 @@ from fdheat.support.estimate import Estimate
 _DIGITS = 3
 # Beyond this many decimals, a power of ten is easier to read.
 _MOST_DECIMALS = 8
+# In units of the last digit. Under a wider bar that digit means nothing, and the bar chooses the digits.
+_WIDEST_BAR = 50
 F_RSI_DECIMALS = 3
 
 
@@ -18,12 +20,16 @@ def decimals_of(size: float) -> int:
 
 
 def to_decimals(estimate: Estimate, decimals: int) -> str:
-    """Without its unit. The bar is shown if it reaches into these digits."""
-    if estimate.value is None or (estimate.error or 0.0) > 10.0**-decimals / 2:
+    """Without its unit. The bar is shown if it reaches into these digits, widened to contain the true one."""
+    step, error = 10.0**-decimals, estimate.error or 0.0
+    has_bar = error > step / 2
+    if estimate.value is None or error > _WIDEST_BAR * step or (has_bar and decimals > _MOST_DECIMALS):
         return str(estimate.labelled(""))
-    if decimals > _MOST_DECIMALS:
-        return f"{round(estimate.value, decimals) + 0:g}"
-    return f"{round(estimate.value, decimals) + 0:.{decimals}f}"
+    value = round(estimate.value, decimals) + 0
+    if has_bar:
+        widened = math.ceil((error + abs(value - estimate.value)) / step) * step
+        return f"{value:.{decimals}f} ± {widened:.{decimals}f}"
+    return f"{value:g}" if decimals > _MOST_DECIMALS else f"{value:.{decimals}f}"
 
 
 def rounded(estimate: Estimate) -> str:

@@ -66,6 +66,7 @@ class Wording:
 
     def phrase(self, text: str) -> str:
         text = self._paths.sub(_in_words, _DOUBLED.sub("", text))
+        text = re.sub(r"\b((?:region|layer) \d+) \(\1\)", r"\1", text)  # its label may say the same
         text = re.sub(r"`([^`]+)`", r"'\1'", text)
         return re.sub(r"\bdeg([CFR])\b", r"°\1", text)
 
