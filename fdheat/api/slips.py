@@ -10,8 +10,8 @@ from fdheat.case.keys.layered import LayeredCase, WallCase
 from fdheat.case.keys.section import SectionCase
 from fdheat.case.quantities.units import KELVIN
 from fdheat.compare.network import radiation_of
-from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.making.totals import unit_resistance
+from fdheat.solver.mesh.base import Mesh
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
 from fdheat.solver.model.stack import RadiatingGap

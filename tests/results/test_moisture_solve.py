@@ -171,6 +171,13 @@ def test_sensitivities_are_those_of_the_second_solve(shown, scale):
     }
     found = {name: inputs[name]["derivative"]["value"] / scale for name in wanted}
     assert found == pytest.approx(wanted, abs=1e-6)
+    assert inputs["t"]["derivative"]["value"] / scale == pytest.approx(0.25 / 0.04 / 3.04**2, rel=1e-3)
+
+
+def test_the_u_value_does_not_follow_the_moisture_resistance():
+    inputs = fdheat.sensitivity(fdheat.from_dict(wall()), "u_value").to_dict()["inputs"]
+    assert inputs["boundaries.inside.moisture_resistance"]["derivative"]["value"] == 0
+    assert inputs["boundaries.inside.resistance"]["derivative"]["value"] == pytest.approx(-1 / 2.92**2, rel=1e-4)
 
 
 def test_the_example_has_the_psi_of_one_resistance_and_the_f_rsi_of_the_other():

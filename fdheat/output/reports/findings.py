@@ -98,7 +98,8 @@ def _heat(result: ResultData, generated: float) -> Iterator[str]:
 def _temperatures(result: ResultData) -> Iterator[str]:
     of_solve = " in the solve for heat flow" if result._moisture_solution else ""
     if result._model.heated:
-        yield f"The hottest point{of_solve} is {degrees(result, result.hottest)}, {place_of(result, result.hottest.at)}."
+        where = place_of(result, result.hottest.at)
+        yield f"The hottest point{of_solve} is {degrees(result, result.hottest)}, {where}."
     elif not shows_f_rsi(result):
         yield (
             f"The body's temperatures{of_solve} run from {degrees(result, result.coldest)} to"

@@ -121,7 +121,7 @@ def solve_report(result: ResultData, solution: Solution) -> HandedIn:
     inputs, (first_picture, *other_pictures) = _inputs(shown, solution), _pictures(result, solution)
     in_full = [part for part in summary.parts if isinstance(part, Table) and part.topic not in _AMONG_INPUTS]
     closing = [_NO_CERTIFICATE] if result.hottest.error is None else [_ROUNDING, _NO_CERTIFICATE]
-    body = [
+    body: list[Part] = [
         *result_tables(shown),
         *bridge_tables(shown),
         first_picture,
@@ -129,7 +129,7 @@ def solve_report(result: ResultData, solution: Solution) -> HandedIn:
         *other_pictures,
         Table("About these figures", [], [], notes=closing),
     ]
-    appendix = [
+    appendix: list[Part] = [
         _solver_notes(result, summary),
         *(replace(table, title=table.topic) for table in in_full),
         *working_parts(result),

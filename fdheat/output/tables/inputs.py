@@ -79,7 +79,8 @@ def _coordinates(case: Case, metres: Any) -> tuple[list[str], str]:
     if case.units.for_client:  # survey coordinates need all of their digits
         is_far = np.abs(numbers[np.isfinite(numbers)]).max(initial=0) >= 10 ** (CLIENT_SIZE_DIGITS - 1)
         digits = 10 if is_far else CLIENT_SIZE_DIGITS
-    return [f"{number + 0:.{digits}g}" for number in numbers], unit.name
+    texts = [f"{number + 0:.{digits}g}" for number in numbers]
+    return [text.replace("inf", "∞") for text in texts] if case.units.for_client else texts, unit.name
 
 
 def _temperature(case: Case | Model, kelvin: float) -> str:

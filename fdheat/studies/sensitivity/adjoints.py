@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from fdheat.api.result import Result
 from fdheat.case.inputs import Input, input_of
 from fdheat.case.keys.base import Case, moisture_case
 from fdheat.compare.moisture import with_moisture
@@ -31,7 +32,7 @@ _STEP_ERROR = 10 * _STEP
 # of an extreme too.
 _WIDENING = 3.0
 # These are read from the field, from formulas or from further solves, and not from the goals.
-_NOT_OF_GOALS = {"comparisons", "isotherms", "weighting", "cavities", "position", "moisture"}
+_NOT_OF_GOALS = {"comparisons", "isotherms", "weighting", "cavities", "position"}
 
 # A goal, or the two rooms of a coupling.
 _Source = Any
@@ -112,7 +113,7 @@ def _logarithmic_rates(case: Case, given: Input, places: list[Place]) -> dict[Pl
     if len(values) < len(places) or not given.value:
         return None
     if given.place:
-        return {given.place: 1 / given.value}
+        return dict.fromkeys(places, 1 / given.value)
     try:
         moved = case.with_parameters(**{given.name: given.value * (1 + _STEP)})
     except CaseError:
@@ -121,24 +122,42 @@ def _logarithmic_rates(case: Case, given: Input, places: list[Place]) -> dict[Pl
     return {place: (after[place] / values[place] - 1) / (_STEP * given.value) for place in places}
 
 
-def by_adjoints(case: Case, solution: Solution, name: str, inputs: Sequence[Input]) -> dict[str, Estimate]:
+def _in_moisture_solve(case: Case, name: str) -> str | None:
+    """A result's name among the figures of the moisture solve, if it is one of those."""
+    names = {f"boundaries.{own}.moisture.coldest": f"boundaries.{own}.coldest" for own in case.boundaries}
+    return (names | {"f_rsi": "f_rsi"}).get(name)
+
+
+def _key_in_solve(case: Case, place: Place, of_moisture: bool) -> Place | None:
+    """The key that it is in one of the two solves. None for the film that only the other solve has."""
+    has_two_films = place[0] == "boundaries" and case.boundaries[str(place[1])].moisture_resistance
+    if not has_two_films or place[-1] not in ("h", "resistance", "moisture_resistance"):
+        return place
+    if place[-1] == "moisture_resistance":
+        return (*place[:2], "resistance") if of_moisture else None
+    return None if of_moisture else place
+
+
+def by_adjoints(result: Result, name: str, inputs: Sequence[Input]) -> dict[str, Estimate]:
     """The derivatives of a result, by those inputs that move nothing but conductivities, films and contacts."""
-    model = solution.model
+    case, solved_case, solution = result.case, result.case, result._solution
+    if result._moisture_solution and (own_name := _in_moisture_solve(case, name)):
+        solved_case, solution, name = moisture_case(case) or case, result._moisture_solution, own_name
+    model, of_moisture = solution.model, solution is not result._solution
     # The adjoints of any other case are those of its frozen data.
     if not model.linear or model.floating or _NOT_OF_GOALS.intersection(name.split(".")):
         return {}
-    if name == "f_rsi" and moisture_case(case):  # it is of another solve than this
-        return {}
     chains: dict[str, dict[Conductor, float]] = {}
     for given in inputs:
-        places = places_moved(case, given)
-        found = {place: known for place in places if (known := conductor_at(case, model, place))}
+        keys = {place: key for place in places_moved(case, given) if (key := _key_in_solve(case, place, of_moisture))}
+        places = list(keys)
+        found = {place: known for place, key in keys.items() if (known := conductor_at(case, model, key))}
         if len(found) == len(places) and (rates := _logarithmic_rates(case, given, places)) is not None:
             chains[given.name] = {conductor: power * rates[place] for place, (conductor, power) in found.items()}
     conductors = list(dict.fromkeys(conductor for chain in chains.values() for conductor in chain))
     if not conductors:
         return {}
-    found_slopes = zip(conductors, _by_logarithms(case, solution, name, conductors), strict=True)
+    found_slopes = zip(conductors, _by_logarithms(solved_case, solution, name, conductors), strict=True)
     slopes = {conductor: slope for conductor, slope in found_slopes if slope}
     return {
         input_name: sum((slopes[conductor] * rate for conductor, rate in chain.items()), Estimate(0.0, 0.0))

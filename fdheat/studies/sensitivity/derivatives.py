@@ -46,7 +46,7 @@ def size_of(result: Result, given: Input) -> float:
 def derivatives_of(subject: Subject, result: Result, inputs: Sequence[Input]) -> Derivatives:
     """At the case of `result`. Each input must have its value there."""
     case, solution = result.case, result._solution
-    derivatives = Derivatives(by_adjoints(case, solution, subject.name, inputs), {}, {})
+    derivatives = Derivatives(by_adjoints(result, subject.name, inputs), {}, {})
     tighter = _TIGHTER[len(solution.model.coordinates)]
     relative_step = min((subject.targets.tol / tighter) ** (1 / 3), _LONGEST_STEP)
     others = [given for given in inputs if given.name not in derivatives.of_adjoints]
