@@ -48,7 +48,7 @@ def temperature_decimals(result: ResultData) -> int:
     """Tenths of a degree, or more where the whole body is nearly at one temperature."""
     span = float(result.hottest) - float(result.coldest)
     is_resolved = span > (result.hottest.error or 0.0) + (result.coldest.error or 0.0)
-    return min(max(decimals_of(span) - 1, 1), _MOST_DECIMALS) if is_resolved else 1
+    return min(max(decimals_of(span), 1), _MOST_DECIMALS) if is_resolved else 1
 
 
 def degrees(result: ResultData, estimate: Estimate, decimals: int | None = None) -> str:
