@@ -217,6 +217,8 @@ class Units:
     origin: tuple[float, ...] = ()
     # If the case is being shown in US units: those that it was written in.
     written: "Units | None" = None
+    # Whether inputs are shown as in a report: in words, to few digits, and in these units where a check has SI.
+    for_client: bool = False
 
     def of(self, kind: Kind | None) -> Unit:
         if kind == LENGTH:
@@ -250,6 +252,8 @@ class Units:
         given = self.length.from_si(np.asarray(self.as_given(point), float))
         # Survey coordinates need all of their digits.
         digits = 13 if self.origin or np.abs(given).max() >= 1e5 else 6
+        if self.for_client and digits == 6:
+            digits = 5
         numbers = ", ".join(f"{coordinate + 0:.{digits}g}" for coordinate in given)
         return f"({numbers}) {self.length.name}" if len(point) > 1 else f"{numbers} {self.length.name}"
 
