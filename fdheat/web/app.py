@@ -28,12 +28,16 @@ _STATIC = Path(__file__).with_name("static")
 # Not left to `mimetypes`, which on Windows can call a script plain text.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 # A job cancels the last one of its worker, and waits for no other. A slice is cut by the worker that holds the solve.
-_WORKER_OF = {"slice": "solve"}
+# The page shows one study at a time, so those share a worker.
+_WORKER_OF = {"slice": "solve", "sensitivities": "working", "formula_map": "working"}
 _JOBS: dict[str, type[BaseModel]] = {
     "first_look": requests.Look,
     "solve": requests.Solve,
     "slice": requests.Solve,
     "sweep": requests.SweepRequest,
+    "working": requests.ToTolerance,
+    "sensitivities": requests.SensitivityRequest,
+    "formula_map": requests.MapRequest,
     "thumbnails": requests.Names,
     "report": requests.ToTolerance,
     "import": requests.Import,

@@ -11,6 +11,7 @@ from fdheat.api import solving as api
 from fdheat.api.preview import preview
 from fdheat.api.reading import from_text
 from fdheat.api.result import Result
+from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
 from fdheat.output.progress import Refining
 from fdheat.output.reports.of_solve import solve_report
@@ -21,10 +22,12 @@ from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.shipped import examples
 
 from .building.jobs import rewrite, sketch
-from .editing import fin_table, settings, with_setting
-from .readings import readings_of, tables_of
+from .editing import Setting, fin_table, settings, with_setting
+from .headline import headline_of
+from .readings import document_for_page, readings_of, tables_of
+from .studies import map_document, sensitivity_document, working_document
 from .thumbnails import thumbnail
-from .views import Viewer, unsolved_view
+from .views import View, Viewer, unsolved_view
 
 Emit = Callable[..., None]
 
@@ -63,9 +66,16 @@ def _solved(emit: Emit, case: Case, **options: Any) -> Result:
     return api.solve(case, progress=after_level, **options)
 
 
-def _emit_result(emit: Emit, viewer: Viewer, cut: list[Any] | None) -> None:
-    result = viewer.result
-    emit("result", converged=result.converged, view=viewer.view(cut), readings=readings_of(result), **tables_of(result))
+def _emit_result(emit: Emit, result: Result, view: View) -> None:
+    emit(
+        "result",
+        converged=result.converged,
+        view=view,
+        headline=headline_of(result, result._solution.problem.mesh),
+        readings=readings_of(result),
+        mappable={"hasFormulas": bool(result.case.formulas), "hasMap": bool(result.case.map and result.case.map.vary)},
+        **tables_of(result),
+    )
 
 
 def _emit_settings(emit: Emit, text: str, case: Case | None) -> None:
@@ -94,7 +104,7 @@ def first_look(emit: Emit, text: str, path: str, cut: list[Any] | None) -> None:
         if len(seen.model.coordinates) == 2:  # as in an imported drawing, before its case is filled in
             emit("shape", view=unsolved_view(seen))
         return  # the full solve has the last word: a coarse field can break a rule that the true one keeps
-    _emit_result(emit, Viewer(result, result._solution.sampler, _CELLS_OF_FIRST_LOOK), cut)
+    _emit_result(emit, result, Viewer(result, result._solution.sampler, _CELLS_OF_FIRST_LOOK).view(cut))
 
 
 def _viewer(emit: Emit, text: str, path: str, tol: float | None) -> Viewer:
@@ -107,7 +117,11 @@ def _viewer(emit: Emit, text: str, path: str, tol: float | None) -> Viewer:
 
 
 def solve(emit: Emit, text: str, path: str, tol: float | None, cut: list[Any] | None) -> None:
-    _emit_result(emit, _viewer(emit, text, path, tol), cut)
+    viewer = _viewer(emit, text, path, tol)
+    view = viewer.view(cut)
+    if viewer.is_solid:
+        view["cutOpen"] = viewer.cut_open()
+    _emit_result(emit, viewer.result, view)
 
 
 def slice_(emit: Emit, text: str, path: str, tol: float | None, cut: list[Any] | None) -> None:
@@ -115,14 +129,19 @@ def slice_(emit: Emit, text: str, path: str, tol: float | None, cut: list[Any] |
     emit("slice", view=viewer.view(cut))
 
 
+def _setting(text: str, case: Case | None, name: str) -> Setting:
+    setting = next((setting for setting in settings(text, case) if setting.name == name), None)
+    if setting is None or setting.value is None:
+        raise CaseError(f"there is no parameter {shown(name)} to vary")
+    return setting
+
+
 def sweep(emit: Emit, text: str, path: str, tol: float | None, name: str, values: list[float]) -> None:
     """Each value goes into the text, just as its slider would put it."""
     case = None
     with suppress(CaseError):  # the present value may be the only faulty one
         case = _read(text, path)
-    setting = next((setting for setting in settings(text, case) if setting.name == name), None)
-    if setting is None or setting.value is None:
-        raise CaseError(f"there is no parameter {shown(name)} to vary")
+    setting = _setting(text, case, name)
     for value in values:
         try:
             result = _solved(emit, _read(with_setting(text, setting, value), path), tol=tol)
@@ -131,6 +150,26 @@ def sweep(emit: Emit, text: str, path: str, tol: float | None, name: str, values
         else:
             remark = "" if result.converged else "the tolerance was not met"
             emit("point", value=value, readings=readings_of(result), remark=remark)
+
+
+def working(emit: Emit, text: str, path: str, tol: float | None) -> None:
+    emit("document", **document_for_page(working_document(_solved(emit, _read(text, path), tol=tol))))
+
+
+def sensitivities(emit: Emit, text: str, path: str, tol: float | None, show: str | None) -> None:
+    emit("document", **document_for_page(sensitivity_document(emit, _read(text, path), show, tol)))
+
+
+def formula_map(emit: Emit, text: str, path: str, tol: float | None, ranges: dict[str, list[float]]) -> None:
+    """`ranges` has the ends of some sliders. A slider's unit need not be the one that a map takes its input in."""
+    case = _read(text, path)
+
+    def as_input(name: str, value: float) -> float:
+        moved = _read(with_setting(text, _setting(text, case, name), value), path)
+        return input_of(moved, name).value or 0.0
+
+    ends = {name: [as_input(name, end) for end in pair] for name, pair in ranges.items()}
+    emit("document", **document_for_page(map_document(emit, case, ends, tol)))
 
 
 def report(emit: Emit, text: str, path: str, tol: float | None) -> None:
@@ -158,6 +197,9 @@ JOBS: dict[str, Callable[..., None]] = {
     "solve": solve,
     "slice": slice_,
     "sweep": sweep,
+    "working": working,
+    "sensitivities": sensitivities,
+    "formula_map": formula_map,
     "report": report,
     "import": import_,
     "thumbnails": thumbnails,

@@ -1,12 +1,13 @@
 """A result's numbers as the page shows, compares and plots them."""
 
 import math
-from dataclasses import asdict
+from base64 import b64encode
+from dataclasses import asdict, replace
 from typing import Any
 
 from fdheat.compare.verdicts import formula_name
 from fdheat.output.tables import topics
-from fdheat.output.tables.document import Table
+from fdheat.output.tables.document import Document, Part, Picture, Table
 from fdheat.output.tables.summary import summarise
 from fdheat.results.data import ResultData
 from fdheat.results.paths import flattened, shown_estimate, shown_unit
@@ -25,13 +26,14 @@ _FIRST_TOPICS = (topics.RESULTS, topics.HAND_FORMULAS, topics.MOISTURE, topics.H
 _OF_A_SURFACE = {
     "heat_rate": "heat in at",
     "coldest": "coldest on",
+    "moisture.coldest": "coldest for moisture on",
     "mean_temperature": "mean on",
     "hottest": "hottest on",
 }
 _OF_AN_ARRAY = ("heat_rate", "efficiency", "effectiveness", "resistance")
 
 
-def _labels(result: ResultData) -> dict[str, str]:
+def labels_of(result: ResultData) -> dict[str, str]:
     """By the dotted path of each number that is worth comparing."""
     labels = _LEADING | {f"boundaries.{name}.heat_rate": f"heat in at {name}" for name in result.boundaries}
     labels |= {f"fin.{name}": f"fin {name}" for name in ("efficiency", "effectiveness", "resistance")}
@@ -48,7 +50,7 @@ def _labels(result: ResultData) -> dict[str, str]:
 def readings_of(result: ResultData) -> dict[str, dict[str, Any]]:
     """By label: the path, value, error and unit of each number that has a bar, and those as text."""
     numbers, readings = flattened(result), {}
-    for path, label in _labels(result).items():
+    for path, label in labels_of(result).items():
         value, error = numbers.get(path), numbers.get(path + ".error")
         if value is not None and error is not None and math.isfinite(value + error):
             unit = shown_unit(path, result.case.units).name
@@ -65,4 +67,16 @@ def tables_of(result: ResultData) -> dict[str, Any]:
         topic = table.title or table.topic
         return _FIRST_TOPICS.index(topic) if topic in _FIRST_TOPICS else len(_FIRST_TOPICS)
 
-    return asdict(document) | {"parts": [asdict(table) for table in sorted(tables, key=rank)]}
+    return document_for_page(replace(document, parts=[*sorted(tables, key=rank)]))
+
+
+def _for_page(part: Part) -> dict[str, Any]:
+    if isinstance(part, Picture):
+        return {"caption": part.caption, "png": b64encode(part.png).decode()}
+    return asdict(part)
+
+
+def document_for_page(document: Document) -> dict[str, Any]:
+    """As JSON can hold it."""
+    parts = list(map(_for_page, document.parts))
+    return {"title": document.title, "lead": document.lead, "warnings": document.warnings, "parts": parts}

@@ -49,6 +49,14 @@ class SweepRequest(ToTolerance):
     values: list[FiniteFloat] = Field(max_length=_MOST_SWEPT)
 
 
+class SensitivityRequest(ToTolerance):
+    show: str | None = None
+
+
+class MapRequest(ToTolerance):
+    ranges: dict[str, tuple[FiniteFloat, FiniteFloat]] = Field(max_length=2)
+
+
 class ImportOptions(BaseModel):
     unit: str | None = None
     window: tuple[FiniteFloat, FiniteFloat, FiniteFloat, FiniteFloat] | None = None

@@ -11,11 +11,23 @@ from matplotlib.colors import SymLogNorm, to_hex
 from fdheat.api.preview import Preview
 from fdheat.api.result import Result
 from fdheat.output.canvas.colours import TEMPERATURE_MAP
+from fdheat.output.canvas.figures import as_png
 from fdheat.output.pictures.drawing import Drawing, shape_of
-from fdheat.output.pictures.field import flow_lines_of, shades_of, sideways_colours, temperature_levels
-from fdheat.output.pictures.profile import fluid_temperature, formula_profile, solved_profile
+from fdheat.output.pictures.field import cut_open_figure, flow_lines_of, shades_of, sideways_colours, temperature_levels
+from fdheat.output.pictures.profile import fin_colours, fluid_temperature, formula_profile, solved_profile
+from fdheat.output.pictures.shapes import fin_outline
 from fdheat.output.pictures.sheets import Sheet, bare_sheet, outlines, sheet_of
 from fdheat.output.pictures.slices import Cut, chosen_cuts, layer_at, slice_at, solid_window
+from fdheat.output.pictures.surfaces import (
+    MOISTURE_LIMITS,
+    adiabatic_edges,
+    cold_spots,
+    has_humidity,
+    judged_points,
+    moisture_zones,
+    of_which_solve,
+    second_solution,
+)
 from fdheat.results.derived.walls import opposite_faces
 from fdheat.solver.fields.base import Sampler
 from fdheat.solver.fields.lobatto.temperature import BoxSampler
@@ -28,6 +40,8 @@ from fdheat.support.errors import place_name
 View = dict[str, Any]
 # The names that JavaScript has for them.
 _TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4"}
+# A fin is a few hundred pixels long. Its colours are blended between this many places.
+_MOST_OUTLINE_POINTS, _FIN_COLOURS = 600, 33
 
 
 def _packed(array: Any, kind: str = "Float64") -> dict[str, str]:
@@ -87,6 +101,7 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
             {"name": text, "colour": colour, "segments": _packed(_placed(drawing, segments, sheet.axes))}
             for text, colour, segments in drawing.walls
         ],
+        "adiabatic": _packed(_placed(drawing, adiabatic_edges(drawing.mesh, sheet), sheet.axes)),
         "vacuums": [_packed(_placed(drawing, outline, sheet.axes)) for outline in drawing.vacuum_outlines],
         "contacts": _packed(_placed(drawing, sheet.joints, sheet.axes)),
         "probes": [
@@ -100,13 +115,27 @@ def unsolved_view(seen: Preview) -> View:
     return _sheet_view(Drawing(seen.model, seen.mesh), bare_sheet(seen.mesh))
 
 
+def _on_grid(sampler: Sampler) -> tuple[TensorMesh, Array]:
+    """A solid's mesh, and the temperatures at its nodes."""
+    field = sampler.temperature
+    assert isinstance(field, NodalTemperature) and isinstance(field.mesh, TensorMesh)
+    return field.mesh, field.nodal
+
+
 class Viewer:
     def __init__(self, result: Result, sampler: Sampler, cell_count: int) -> None:
         self.result, self._cell_count = result, cell_count
-        self._sampler = sampler.on_boxes(cell_count) if isinstance(sampler, BoxSampler) else sampler
+        self._sampler = self._drawable(sampler)
         self._solution = result._solution
         self._drawing = Drawing(self._solution.model, self._solution.problem.mesh)
         self.is_solid = self._solution.problem.mesh.kind == "boxes"
+
+    def _drawable(self, sampler: Sampler) -> Sampler:
+        return sampler.on_boxes(self._cell_count) if isinstance(sampler, BoxSampler) else sampler
+
+    def cut_open(self) -> str:
+        """A solid from one corner, as a PNG in Base64. It is too slow to draw for a first look."""
+        return base64.b64encode(as_png(cut_open_figure(self.result, self._solution))).decode()
 
     def view(self, cut: list[Any] | None) -> View:
         """Only a solid is cut. The cut is an axis and a position, in the user's coordinates and unit."""
@@ -116,6 +145,32 @@ class Viewer:
             return self._profile()
         return self._section()
 
+    def _cold_spots(self) -> list[list[float]]:
+        return [np.multiply(point, self._drawing.scale).tolist() for point in cold_spots(self.result)]
+
+    @cached_property
+    def _second_sampler(self) -> Sampler | None:
+        second = second_solution(self.result)
+        return self._drawable(second.sampler) if second else None
+
+    def _zones(self, sheet: Sheet) -> list[View]:
+        """Where the surface is colder than a limit, in the solve that the verdicts come from."""
+        if not has_humidity(self.result):
+            return []
+        if self._second_sampler and sheet.cut:
+            sheet = slice_at(*_on_grid(self._second_sampler), Cut(*sheet.cut))
+        elif self._second_sampler:
+            sheet, _ = sheet_of(self._second_sampler, self._cell_count, 2 * self._cell_count)
+        return [
+            {
+                "name": f"colder than the {limit.name}{of_which_solve(self.result)}",
+                "colour": limit.zone_colour,
+                "width": limit.zone_width,
+                "segments": _packed(_placed(self._drawing, stretches, sheet.axes)),
+            }
+            for limit, stretches in moisture_zones(self.result, second_solution(self.result) or self._solution, sheet)
+        ]
+
     def _coloured(self, sheet: Sheet, flux: Array) -> View:
         levels = temperature_levels(self.result)
         middles = (np.arange(len(levels) - 1) + 0.5) / (len(levels) - 1)
@@ -124,6 +179,9 @@ class Viewer:
             "levels": levels.tolist(),
             "palette": _bytes_of(colormaps[TEMPERATURE_MAP](middles)),
             "flux": _packed(flux, "Float32"),
+            "zones": self._zones(sheet),
+            "coldSpots": self._cold_spots(),
+            "isHumid": has_humidity(self.result),
         }
 
     def _sideways(self, sheet: Sheet, flux: Array) -> View:
@@ -161,18 +219,43 @@ class Viewer:
 
     def _slice(self, wanted: Cut | None) -> View:
         """A cut that meets no solid gives way to one across the same axis that shows much."""
-        field, drawing = self._sampler.temperature, self._drawing
-        assert isinstance(field, NodalTemperature) and isinstance(field.mesh, TensorMesh)
-        mesh = field.mesh
+        (mesh, nodal), drawing = _on_grid(self._sampler), self._drawing
         cut = wanted and Cut(wanted.axis, wanted.at / drawing.scale - drawing.model.units.shift(wanted.axis))
         if cut is None or layer_at(mesh, cut) is None:
-            telling = chosen_cuts(drawing.model.units, mesh, drawing.material, field.nodal, ())
+            telling = chosen_cuts(drawing.model.units, mesh, drawing.material, nodal, ())
             cut = next(other for other in telling if wanted is None or other.axis == wanted.axis)
-        sheet = slice_at(mesh, field.nodal, cut)
+        sheet = slice_at(mesh, nodal, cut)
         return self._coloured(sheet, self._cell_flux[sheet.cell]) | {
             "cut": {"axis": cut.axis, "at": float(_placed(drawing, [cut.at], (cut.axis,))[0])},
             "extent": _placed(drawing, solid_window(mesh).T, (0, 1, 2)).T.tolist(),
         }
+
+    def _fin(self) -> View:
+        """Its outline, its colours at even steps along it, and theirs at even steps of temperature."""
+        colours = fin_colours(self._drawing, self._solution)
+        outline = fin_outline(self._drawing, colours.x[-1])
+        kept = np.unique(np.linspace(0, len(outline.x) - 1, _MOST_OUTLINE_POINTS).round().astype(int))
+        along = np.interp(np.linspace(outline.x[0], outline.x[-1], _FIN_COLOURS), colours.x, colours.temperature)
+        palette = colours.scale.cmap(np.linspace(0, 1, _FIN_COLOURS))
+        return {
+            "x": _packed(outline.x[kept]),
+            "half": _packed(outline.half[kept]),
+            "title": outline.title,
+            "isStretched": outline.is_stretched,
+            "colours": _bytes_of(colours.scale.to_rgba(along)),
+            "scale": {
+                "ends": list(map(float, colours.scale.get_clim())),
+                "colours": _bytes_of(palette),
+            },
+        }
+
+    def _limits(self) -> list[View]:
+        return [
+            {"name": kind.name, "colour": kind.level_colour, "level": float(limit)}
+            for surface in self.result.boundaries.values()
+            for kind in MOISTURE_LIMITS
+            if (limit := getattr(surface, kind.key))
+        ]
 
     def _profile(self) -> View:
         drawing, field = self._drawing, self._sampler.sampled()
@@ -191,6 +274,13 @@ class Viewer:
             "kind": "profile",
             "curves": curves,
             "fluids": fluids,
+            "isHumid": has_humidity(self.result),
+            "limits": self._limits(),
+            "coldest": [
+                {"name": f"cold spot{of_which_solve(self.result)}", "x": point.at[0] * drawing.scale, "y": float(point)}
+                for point in judged_points(self.result).values()
+            ],
+            "fin": self._fin() if self.result.case.model == "fin" else None,
             "bands": [
                 {"start": float(low), "stop": float(high), "colour": style and to_hex(style["facecolor"])}
                 for low, high, style in drawing.bands()

@@ -93,7 +93,11 @@ def settled(page, state="solved"):
 
 
 def headline(page):
-    return float(page.locator("#headline dd").first.inner_text().split()[0])
+    """The main figure with all its digits. What is on show must be that, rounded."""
+    main = page.locator("#headline dd").first
+    value = float(main.get_attribute("data-value"))
+    assert numbers(main.inner_text())[0] == pytest.approx(value, rel=3e-3)
+    return value
 
 
 def numbers(text):
@@ -163,7 +167,9 @@ def test_the_pointer_reads_the_field_after_a_pan_and_a_zoom_and_a_click_adds_a_p
     page.mouse.click(x + 60, y)
     expect(page.locator("#headline")).to_contain_text("probe P1")
     assert tomllib.loads(page.input_value("#text"))["probes"]["P1"][0] == places[3]
-    assert numbers(settled(page).locator("[title='probe P1'] + dd").inner_text())[0] == pytest.approx(100 - places[3])
+    assert numbers(settled(page).locator("[title='probe P1'] + dd").inner_text())[0] == pytest.approx(
+        100 - places[3], abs=0.051
+    )
 
 
 def test_each_layer_changes_the_picture_and_warm_is_red(opened):
@@ -188,6 +194,7 @@ def test_each_layer_changes_the_picture_and_warm_is_red(opened):
 
 def test_a_solid_is_sliced_from_the_keyboard(opened):
     page, _ = opened(BLOCK)
+    expect(page.locator("#cut-open img")).to_be_visible()
     page.select_option("#slice-axis", "0")
     expect(page.locator("#slice-text")).to_have_text("x = 50 mm")
     page.locator("#slice-at").fill("20")
@@ -244,7 +251,7 @@ def test_a_table_that_changes_on_disk_is_solved_again(opened, explorer):
 boundaries = { base = { on = "base", temperature = 1 }, tip = { on = "tip", temperature = 0 } }"""
     page, _ = opened(with_table)
     table.write_text(rows.format(5e-5))
-    expect(page.locator("#headline dd").first).to_have_text("5e-05 m")  # the shape factor, A/L
+    expect(page.locator("#headline dd").first).to_have_text("0.00500 W")  # k A ΔT/L
 
 
 @pytest.mark.slow
@@ -323,7 +330,7 @@ def test_users_text_stays_text_on_the_page_and_in_the_report(opened):
     page.click("#pin")
     for part in ("#legend", "#tables", "#pinned-table"):
         expect(page.locator(part)).to_contain_text(markup)
-    assert page.locator("main img").count() == 0
+    assert page.locator("main img[src=x]").count() == 0
     with page.expect_download() as download:
         page.click("#report")
     report = Path(download.value.path()).read_text(encoding="utf-8")
@@ -352,3 +359,57 @@ def test_a_save_in_one_tab_does_not_lose_the_edits_of_another(opened):
     expect(second.locator("#text")).to_have_value(WALL + "# of the first")
     path.unlink()
     expect(first.locator("#notices")).to_contain_text("no longer on disk")
+
+
+def example_text(name):
+    return examples()[name].read_text(encoding="utf-8")
+
+
+def test_a_rounded_figure_has_no_digit_beyond_its_bar_and_its_bar_holds_the_true_one(opened):
+    page, _ = opened(WALL)
+    rounding = "async ([value, error, place]) => (await import('./headline.js')).readable({ value, error }, place)"
+    for given, number, bar in [
+        ((0.617236, 3e-5, -3), "0.617", "0.001"),
+        ((0.617236, 0.029, -3), "0.62", "0.04"),
+        ((80, 0, -1), "80.0", ""),
+        ((-12345.6, 2, 1), "−12350", "10"),
+        ((-1e-9, 2e-3, -11), "0.000", "0.003"),
+        ((4.5678e-9, 1e-14, -11), "4.57e-9", "1e-11"),
+    ]:
+        assert page.evaluate(rounding, list(given)) == {"number": number, "bar": bar}
+
+
+def test_the_verdict_and_the_change_from_a_pinned_variant_are_above_the_fold(opened):
+    page, _ = opened(example_text("floor-edge"))
+    verdict = page.locator("#headline .verdict")
+    expect(verdict).to_contain_text("Risk of mould")
+    expect(page.locator("#legend")).to_contain_text("colder than the mould limit")
+    colour = verdict.locator("b").evaluate("one => getComputedStyle(one).backgroundColor")
+    before = headline(page)
+    page.click("#pin")
+    page.fill("#text", example_text("floor-edge").replace("outside = -10", "outside = 15").replace("g = 80", "g = 160"))
+    expect(verdict).to_contain_text("No risk of mould")
+    expect(verdict.locator(".change")).to_contain_text("pinned: ")
+    assert verdict.locator("b").evaluate("one => getComputedStyle(one).backgroundColor") != colour
+    assert "mould limit" not in settled(page).inner_text("#legend")
+    change, bar = numbers(page.locator("#headline .change").first.inner_text())[:2]
+    assert change == pytest.approx(headline(page) - before, abs=bar)
+    for part in ("#headline", "#view", "#legend"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+
+def test_the_working_follows_the_case_and_a_study_is_marked_when_it_is_out_of_date(opened):
+    page, _ = opened(WALL)
+    page.get_by_role("button", name="Working", exact=True).click()
+    expect(page.locator("#working img")).to_be_visible()
+    page.locator("#slider-wool").fill("50")
+    expect(page.locator("#working pre")).to_contain_text("1.25 K/W")
+    page.get_by_role("button", name="Map of a formula").click()
+    expect(page.locator("#no-map")).to_contain_text("has none")
+    page.get_by_role("button", name="Sensitivities").click()
+    page.click("#sensitivities .start")
+    expect(page.locator("#sensitivities table")).to_contain_text("wool")
+    page.locator("#slider-wool").fill("60")
+    expect(page.locator("#sensitivities [role=status]")).to_contain_text("Out of date")
+    settled(page).evaluate("document.querySelectorAll('#sensitivities button').forEach(one => one.click())")
+    expect(page.locator("#sensitivities [role=status]")).to_have_text("Stopped.")  # the second button is Stop

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
-from scipy.spatial import KDTree
 
 from fdheat.output.canvas.colours import TEMPERATURE_MAP
 from fdheat.output.canvas.figures import add_legend, aspect_of, new_figure
@@ -30,14 +29,8 @@ from .profile import draw_profile, profile_figure
 from .sheets import Sheet, sheet_of
 from .slices import Cut, chosen_cuts, refuse_slices, slice_at, solid_field, temperatures_at
 from .solids import draw_solid, solid_panels
+from .surfaces import has_humidity, moisture_zones, of_which_solve, second_solution
 
-# The key, legend, colour and line width of each limit for moisture. The narrower line lies on the wider.
-_LIMITS = (
-    ("mould_limit", "colder than the mould limit", "#ffd400", 7),
-    ("dew_point", "colder than the dew point", "#d000d0", 3.5),
-)
-# A face is judged in this many pieces.
-_PIECES = 4
 _SHADES = 101
 # Temperatures that differ by less than this part of their size differ only by round-off.
 _UNIFORM = 1e-11
@@ -56,22 +49,13 @@ def temperature_levels(result: ResultData) -> Array:
 
 def _mark_moisture(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> None:
     """The stretches of surface that are colder than a limit. In a solid they are those that the slice meets."""
-    if not (len(sheet.faces) and any(surface.dew_point for surface in result.boundaries.values())):
-        return
-    parts = np.linspace(0, 1, _PIECES + 1)[:, None, None]
-    ends = sheet.faces[:, 0] + parts * (sheet.faces[:, 1] - sheet.faces[:, 0])
-    used = np.unique(sheet.triangles)
-    nearest = used[KDTree(sheet.points[used]).query(sheet.faces)[1]]
-    first, last = solution.in_case_unit(sheet.temperature[nearest]).T
-    coldest = np.minimum(*(first + part[:, :, 0] * (last - first) for part in (parts[:-1], parts[1:])))
-    pieces = np.stack([ends[:-1], ends[1:]], axis=2)
-    for name, indices in drawing.model.groups.items():
-        for key, text, colour, width in _LIMITS:
-            limit = float(getattr(result.boundaries[name], key) or -np.inf)
-            under = np.isin(sheet.boundary, indices) & (coldest < limit)
-            if under.any():
-                lines = drawing.lines(panel, pieces[under], colors=colour, linewidths=width, capstyle="round", zorder=5)
-                drawing.note(lines, text)
+    second = second_solution(result)
+    if second:
+        solution = second
+        sheet = slice_at(*solid_field(second), Cut(*sheet.cut)) if sheet.cut else sheet_of(sampler_to_draw(second))[0]
+    for limit, stretches in moisture_zones(result, solution, sheet):
+        style = {"colors": limit.zone_colour, "linewidths": limit.zone_width, "capstyle": "round", "zorder": 5}
+        drawing.note(drawing.lines(panel, stretches, **style), f"colder than the {limit.name}{of_which_solve(result)}")
     drawing.note_unchecked_inside()
 
 
@@ -87,7 +71,8 @@ def draw_isotherms(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultDat
     drawing.edges(panel, sheet, "#111111")
     drawing.frame(panel, sheet, "Isotherms")
     label_isotherms(panel, lines)
-    _mark_moisture(panel, drawing, sheet, result, solution)
+    if has_humidity(result):
+        _mark_moisture(panel, drawing, sheet, result, solution)
     if result.coldest_point and not sheet.cut and is_building_part(result._model):
         point = drawing.model.units.as_solved(result.coldest_point) * drawing.scale
         (mark,) = panel.plot(*point, "o", color="black", fillstyle="none", markersize=11, clip_on=False, zorder=6)
@@ -150,6 +135,11 @@ def _solid_figure(result: ResultData, solution: Solution, slices: Sequence[Cut],
         draw_isotherms(lower, drawing, sheet, result, solution)
     figure.colorbar(colours, ax=panels[1], label=drawing.degrees, shrink=0.8, pad=0.01)
     return drawing.finish(figure)
+
+
+def cut_open_figure(result: ResultData, solution: Solution) -> Figure:
+    """Of a solid's temperatures, alone and small."""
+    return _solid_figure(result, solution, (), new_figure(4.2, 3.4).subplots())
 
 
 def isotherm_figure(result: ResultData, solution: Solution, panel: Any = None) -> Figure:

@@ -4,14 +4,15 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from fdheat.case.keys.layered import LayeredCase
 from fdheat.compare.network import combined_ambient
-from fdheat.output.canvas.figures import plain
+from fdheat.output.canvas.figures import new_figure, plain
 from fdheat.results.data import ResultData
 from fdheat.solver.model.boundary import Boundary
 
-MOST_RESISTORS = 10
+_MOST_RESISTORS = 10
 _COLOURS = {"film": "#0072b2", "solid": "#333333", "gap": "#d55e00", "contact": "#7e4f9a"}
 # A resistor in a slot of unit width.
 _ZIGZAG = np.array([0, 0.2, *np.linspace(0.25, 0.75, 6), 0.8, 1]), 0.16 * np.array([0, 0, 1, -1, 1, -1, 1, -1, 0, 0])
@@ -60,6 +61,10 @@ def _node_temperatures(result: ResultData, case: LayeredCase) -> list[float]:
     return nodes[len(nodes) - len(result.resistances) - 1 :]  # a solid core with no source has no resistor
 
 
+def has_network(result: ResultData) -> bool:
+    return isinstance(result.case, LayeredCase) and 1 < len(result.resistances) <= _MOST_RESISTORS
+
+
 def draw_network(panel: Any, result: ResultData) -> None:
     assert isinstance(result.case, LayeredCase)
     units, count = result.case.units, len(result.resistances)
@@ -81,3 +86,9 @@ def draw_network(panel: Any, result: ResultData) -> None:
         title += "\nA film with radiation ends at a weighted mean of its air and its surroundings"
     panel.set_title(title, fontsize=10)
     panel.set_axis_off()
+
+
+def network_figure(result: ResultData) -> Figure:
+    figure = new_figure(8, 1.9)
+    draw_network(figure.subplots(), result)
+    return figure

@@ -1,12 +1,16 @@
 """The temperature along a 1D body, with its fluids' temperatures and the hand formula's curve."""
 
+import math
 from typing import Any
 
 import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from fdheat.case.keys.layered import LayeredCase
 from fdheat.case.quantities.units import Units
+from fdheat.output.canvas.colours import TEMPERATURE_MAP
 from fdheat.output.canvas.figures import new_figure
 from fdheat.results.data import ResultData
 from fdheat.results.derived.gas import gases
@@ -17,7 +21,9 @@ from fdheat.solver.model.boundary import Boundary
 from fdheat.support.arrays import Array
 
 from .drawing import Drawing
-from .network import MOST_RESISTORS, draw_network
+from .network import draw_network, has_network
+from .shapes import FinColours, draw_fin
+from .surfaces import MOISTURE_LIMITS, has_humidity, judged_points, of_which_solve
 
 # A fluid's temperature is drawn this part of the body's length beyond its end.
 _FLUID_REACH = 0.12
@@ -78,6 +84,16 @@ def fluid_temperature(boundary: Boundary, units: Units) -> float | None:
     return units.temperature.from_si(boundary.kelvin)
 
 
+def fin_colours(drawing: Drawing, solution: Solution) -> FinColours:
+    """The scale reaches to the fluid's temperature, so that an efficient fin is of nearly one colour."""
+    x, temperature = solved_profile(solution)
+    fluids = [fluid_temperature(boundary, drawing.model.units) for boundary in drawing.model.boundaries]
+    levels = [temperature.min(), temperature.max(), *(fluid for fluid in fluids if fluid is not None)]
+    low, high = min(levels), max(levels)
+    pad = 1.0 if math.isclose(low, high, abs_tol=1e-9) else 0.0
+    return FinColours(x * drawing.scale, temperature, ScalarMappable(Normalize(low - pad, high + pad), TEMPERATURE_MAP))
+
+
 def _fluids(panel: Any, drawing: Drawing, mesh: LineMesh, x: Array, temperature: Array) -> None:
     """At an end, a dotted line shows the drop across the film. Along a fin, the fluid's temperature is a level line."""
     reach = _FLUID_REACH * (x[-1] - x[0] or 1.0)
@@ -107,7 +123,10 @@ def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
     drawing = Drawing(solution.model, mesh)
     x, temperature = solved_profile(solution)
     x = x * drawing.scale
-    drawing.layers(panel, x[0], x[-1])
+    if result.case.model == "fin":  # a band across the whole plot would pass for its shape
+        panel.set(xlabel=drawing.label(0), xlim=(x[0] - 0.02 * x[-1], 1.02 * x[-1]))
+    else:
+        drawing.layers(panel, x[0], x[-1])
     _fluids(panel, drawing, mesh, x, temperature)
     drawing.entries.append((panel.plot(x, temperature, color="black", linewidth=2)[0], "solved"))
     beside_vacuum = np.convolve(np.isnan(temperature), [1, 1, 1], "same") > 0
@@ -124,24 +143,37 @@ def draw_profile(panel: Any, result: ResultData, solution: Solution) -> Drawing:
             at = float(position) * drawing.scale
             drawing.mark(panel, np.array([at, np.interp(at, x, temperature)]), name)
     for surface in result.boundaries.values():
-        for limit, text, colour in (
-            (surface.mould_limit, "mould limit", "#a67c00"),
-            (surface.dew_point, "dew point", "#d000d0"),
-        ):
+        for kind in MOISTURE_LIMITS:
+            limit = getattr(surface, kind.key)
             if limit:
-                line = panel.axhline(float(limit), color=colour, linewidth=1, linestyle="-.")
-                drawing.note(line, f"{text}: {limit:.3g}, surface {limit.verdict}")
-    if any(surface.dew_point for surface in result.boundaries.values()):
+                line = panel.axhline(float(limit), color=kind.level_colour, linewidth=1, linestyle="-.")
+                drawing.note(line, f"{kind.name}: {limit:.3g}, surface {limit.verdict}")
+    for coldest in judged_points(result).values():
+        (ring,) = panel.plot(coldest.at[0] * drawing.scale, float(coldest), "ko", fillstyle="none", markersize=11)
+        drawing.note(ring, f"cold spot{of_which_solve(result)}")
+    if has_humidity(result):
         drawing.note_unchecked_inside()
     panel.set_ylabel(drawing.degrees)
     panel.ticklabel_format(useOffset=False)
     return drawing
 
 
+def _fin_figure(result: ResultData, solution: Solution) -> Figure:
+    figure = new_figure(8, 6.4, result.case.title)
+    rows = figure.add_gridspec(2, height_ratios=[1, 1.7])
+    panel, above = figure.add_subplot(rows[1]), figure.add_subplot(rows[0])
+    drawing = draw_profile(panel, result, solution)
+    colours = fin_colours(drawing, solution)
+    draw_fin(above, drawing, colours)
+    figure.colorbar(colours.scale, ax=above, label=drawing.degrees, aspect=12, pad=0.02, panchor=False)
+    return drawing.finish(figure, boundaries=False, materials=False)
+
+
 def profile_figure(result: ResultData, solution: Solution) -> Figure:
-    """For layers, with their network below."""
-    with_network = isinstance(result.case, LayeredCase) and 1 < len(result.resistances) <= MOST_RESISTORS
-    if with_network:
+    """Layers have their network below, and a fin has its shape above."""
+    if result.case.model == "fin":
+        return _fin_figure(result, solution)
+    if has_network(result):
         figure = new_figure(8, 6.1, result.case.title)
         panel, below = figure.subplots(2, height_ratios=[2.3, 1])
         draw_network(below, result)

@@ -1,8 +1,9 @@
 """A 1D body drawn as what it is: a wall as bands, a pipe or a sphere as rings, and a fin by its outline."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.cm import ScalarMappable
 from matplotlib.patches import Circle, Rectangle, Wedge
 
 from fdheat.solver.mesh.line import LineMesh
@@ -13,7 +14,27 @@ from .drawing import Drawing
 
 # An endless fin is drawn this many times as long as it is thick.
 _ENDLESS_LENGTH = 12
+# Its outline has this many points, for the colours to follow its temperature.
+_ENDLESS_POINTS = 100
+# A fin that is more slender than this is drawn thicker than it is.
 _MOST_SLENDER = 15.0
+
+
+class FinOutline(NamedTuple):
+    """A fin from its side, in the case's unit of length."""
+
+    x: Array
+    half: Array  # of the thickness
+    title: str
+    is_stretched: bool  # whether it is too slender to draw to scale
+
+
+class FinColours(NamedTuple):
+    """The temperatures along a fin, and the scale that colours them."""
+
+    x: Array  # in the case's unit of length
+    temperature: Array
+    scale: ScalarMappable
 
 
 def _shared(drawing: Drawing, owners: Any) -> list[dict[str, Any]]:
@@ -64,31 +85,51 @@ def _half_thickness(fin: FinBody, x: Array, area: Array) -> tuple[Array, str]:
     return np.sqrt(area / np.pi), "Drawn as a round pin of the same area"
 
 
-def _fin(panel: Any, drawing: Drawing, mesh: LineMesh, fin: FinBody) -> None:
-    ends, order = mesh.division.lines[[0, -1]], np.argsort(mesh.x.ravel(), kind="stable")
-    x = np.concatenate([ends[:1], mesh.x.ravel()[order], ends[1:]])
-    area = np.concatenate([mesh.rod.end_areas[:1], mesh.area.ravel()[order], mesh.rod.end_areas[1:]])
-    half, title = _half_thickness(fin, x, area)
-    if mesh.rod.endless:
-        x, half = np.array([0, 2 * _ENDLESS_LENGTH * half[0]]), half[[0, 0]]
-        title += "; it goes on without end"
-    x, half = x * drawing.scale, half * drawing.scale
-    panel.fill_between(x, -half, half, facecolor=drawing.fills[0], edgecolor=drawing.edge_colours[0])
-    stretched = x[-1] > _MOST_SLENDER * 2 * half.max()
-    height, depth = 2 * half.max(), 0.05 * x[-1]  # of the wall that the fin stands on
-    if stretched:
-        title += " (not to scale)"
-    else:
-        height = max(height, 0.15 * x[-1])
-    panel.add_patch(
-        Rectangle((-depth, -height), depth, 2 * height, facecolor="#eeeeee", edgecolor="#999999", hatch="//")
-    )
+def _fin_boundaries(panel: Any, drawing: Drawing, mesh: LineMesh, x: Array, half: Array) -> None:
     base, tip, sides = mesh.rod.owners
     for owners, end in ((base, 0), (() if mesh.rod.endless else tip, -1)):
         for style in _shared(drawing, owners):
             panel.plot(x[[end, end]], [-half[end], half[end]], **style | {"zorder": 5})
     for style in _shared(drawing, sides):
         panel.plot(x, half, x, -half, **style)
+
+
+def fin_outline(drawing: Drawing, drawn_length: float | None = None) -> FinOutline:
+    """`drawn_length` is how much to show of an endless fin, in the case's unit."""
+    mesh, fin = drawing.mesh, drawing.model.body
+    assert isinstance(mesh, LineMesh) and isinstance(fin, FinBody)
+    ends, order = mesh.division.lines[[0, -1]], np.argsort(mesh.x.ravel(), kind="stable")
+    x = np.concatenate([ends[:1], mesh.x.ravel()[order], ends[1:]])
+    area = np.concatenate([mesh.rod.end_areas[:1], mesh.area.ravel()[order], mesh.rod.end_areas[1:]])
+    half, title = _half_thickness(fin, x, area)
+    x, half = x * drawing.scale, half * drawing.scale
+    if mesh.rod.endless:
+        x = np.linspace(0, drawn_length or 2 * _ENDLESS_LENGTH * half[0], _ENDLESS_POINTS)
+        half = np.full(len(x), half[0])
+        title += "; it goes on without end"
+    is_stretched = bool(x[-1] > _MOST_SLENDER * 2 * half.max())
+    return FinOutline(x, half, f"{title} (not to scale)" if is_stretched else title, is_stretched)
+
+
+def draw_fin(panel: Any, drawing: Drawing, colours: FinColours | None = None) -> None:
+    """On the wall that it stands on. Without `colours` it has those of its material and its boundaries."""
+    mesh = drawing.mesh
+    assert isinstance(mesh, LineMesh)
+    x, half, title, stretched = fin_outline(drawing, colours.x[-1] if colours else None)
+    if colours:
+        temperature = np.interp(x, colours.x, colours.temperature)
+        style = {"cmap": colours.scale.cmap, "norm": colours.scale.norm, "shading": "gouraud", "rasterized": True}
+        panel.pcolormesh(np.array([x, x]), np.array([-half, half]), np.array([temperature, temperature]), **style)
+        panel.fill_between(x, -half, half, facecolor="none", edgecolor="#111111", linewidth=0.8)
+    else:
+        panel.fill_between(x, -half, half, facecolor=drawing.fills[0], edgecolor=drawing.edge_colours[0])
+        _fin_boundaries(panel, drawing, mesh, x, half)
+    height, depth = 2 * half.max(), 0.05 * x[-1]  # of the wall
+    if not stretched:
+        height = max(0.6 * height, 0.08 * x[-1]) if colours else max(height, 0.15 * x[-1])
+    panel.add_patch(
+        Rectangle((-depth, -height), depth, 2 * height, facecolor="#eeeeee", edgecolor="#999999", hatch="//")
+    )
     panel.set(
         xlim=(-depth, 1.03 * x[-1]),
         ylim=(-height, height),
@@ -103,8 +144,8 @@ def _fin(panel: Any, drawing: Drawing, mesh: LineMesh, fin: FinBody) -> None:
 def draw_line_body(panel: Any, drawing: Drawing, mesh: LineMesh) -> None:
     ends = mesh.division.lines[[0, -1]] * drawing.scale
     match drawing.model.body:
-        case FinBody() as fin:
-            _fin(panel, drawing, mesh, fin)
+        case FinBody():
+            draw_fin(panel, drawing)
         case _ if drawing.model.kind == "wall":
             _wall(panel, drawing, mesh, ends)
         case _:

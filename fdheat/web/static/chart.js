@@ -22,14 +22,15 @@ function spanOf(values) {
 }
 
 export class Chart {
-  /** It replaces what `holder` had. Each axis has a `title`, and the `values` that it must span. */
-  constructor(holder, across, up) {
+  /** It replaces what `holder` had. Each axis has a `title`, and the `values` that it must span. `indent` leaves room at its left. */
+  constructor(holder, across, up, indent = 0) {
     const [width, height] = [holder.clientWidth, holder.clientHeight];
+    this.holderHeight = height;
     this.spans = [spanOf(across.values), spanOf(up.values)];
-    [this.left, this.right, this.top, this.bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+    [this.left, this.right, this.top, this.bottom] = [indent + MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
     this.svg = shape("svg", { role: "img", "aria-label": `${up.title} against ${across.title}` });
     holder.replaceChildren(this.svg);
-    for (const value of ticks(...this.spans[0], width / 90)) {
+    for (const value of ticks(...this.spans[0], (width - indent) / 90)) {
       this.upright(value, { stroke: "#e4e8ec" });
       this.write(short(value), this.x(value), this.bottom + 14);
     }
@@ -38,7 +39,7 @@ export class Chart {
       this.write(short(value), this.left - 5, this.y(value) + 4, { "text-anchor": "end" });
     }
     this.write(across.title, (this.left + this.right) / 2, height - 4);
-    this.write(up.title, -(this.top + this.bottom) / 2, 11, { transform: "rotate(-90)" });
+    this.write(up.title, -(this.top + this.bottom) / 2, indent + 11, { transform: "rotate(-90)" });
   }
 
   x(value) {

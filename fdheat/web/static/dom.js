@@ -22,6 +22,20 @@ export function table({ title, topic, headings, rows, numeric = [], notes = [] }
   );
 }
 
+export const image = (png, alt) => element("img", { src: `data:image/png;base64,${png}`, alt });
+
+function documentPart(part) {
+  if (part.png) return image(part.png, part.caption);
+  if (part.rows) return table(part);
+  return element("div", { className: "listing" }, element("h3", {}, part.title), element("pre", {}, part.text));
+}
+
+/** The warnings of a document from the server, and then its tables, pictures and listings. */
+export const documentParts = ({ warnings, parts }) => [
+  ...warnings.map((warning) => element("p", { className: "warning" }, warning)),
+  ...parts.map(documentPart),
+];
+
 /** A message at the top of the page. It replaces the last one of its topic. `actions` are functions, by label. */
 export function notice(topic, text, actions = {}) {
   const id = `notice-${topic}`;

@@ -10,6 +10,9 @@ const BAR_WIDTH = 12;
 const LABEL_ROOM = { x: 46, y: 17 };
 const LONGEST_NUMBER = 7; // in letters
 export const VACUUM = "#e9ecf0";
+const ZONE_SWELL = 1.6; // pixels for each point of a zone's width in a plot
+const HATCH = { size: 6, depth: 6 }; // in pixels
+const COLD_SPOT_RADIUS = 9;
 const INK = "#1d232a";
 const FONT = "11px system-ui, sans-serif";
 
@@ -110,6 +113,20 @@ function paintVacuums(pen, frame, view) {
   Object.assign(pen, { fillStyle: VACUUM }).fill();
 }
 
+/** Hatching, as in a textbook. The body is painted over its inner half. */
+function paintAdiabatic(pen, frame, view) {
+  const tile = new OffscreenCanvas(HATCH.size, HATCH.size);
+  const tilePen = Object.assign(tile.getContext("2d"), { fillStyle: "#525c66" });
+  for (let at = 0; at < HATCH.size; at++) tilePen.fillRect(at, HATCH.size - 1 - at, 1.4, 1);
+  stroke(pen, frame, [view.adiabatic], true, pen.createPattern(tile, "repeat"), 2 * HATCH.depth);
+}
+
+function paintZones(pen, frame, view) {
+  pen.lineCap = "round";
+  for (const { colour, width, segments } of view.zones ?? []) stroke(pen, frame, [segments], true, colour, ZONE_SWELL * width);
+  pen.lineCap = "butt";
+}
+
 export function write(pen, text, x, y, textAlign = "center", turn = 0) {
   pen.save();
   Object.assign(pen, { textAlign, fillStyle: INK, strokeStyle: "#ffffffd0", lineWidth: 3 });
@@ -136,10 +153,28 @@ function labelIsotherms(pen, frame, view) {
   });
 }
 
+/** Whether a point lies in the plane of a slice. Every point of a section does. */
+export function isInPlane({ cut, extent }, point) {
+  return !cut || Math.abs(point[cut.axis] - cut.at) <= 1e-6 * (extent[cut.axis][1] - extent[cut.axis][0]);
+}
+
+function paintColdSpots(pen, frame, view) {
+  for (const at of (view.coldSpots ?? []).filter((point) => isInPlane(view, point))) {
+    const [x, y] = [frame.x(at[view.axes[0]]), frame.y(at[view.axes[1]])];
+    if (!frame.holds(x, y)) continue;
+    pen.beginPath();
+    pen.arc(x, y, COLD_SPOT_RADIUS, 0, 2 * Math.PI);
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4.5 }).stroke();
+    Object.assign(pen, { strokeStyle: INK, lineWidth: 2 }).stroke();
+    const side = x > frame.left + 0.8 * frame.width ? -1 : 1;
+    const labelY = Math.max(y - COLD_SPOT_RADIUS - 4, frame.top + 2 * COLD_SPOT_RADIUS);
+    write(pen, "cold spot", x + side * (COLD_SPOT_RADIUS + 3), labelY, side > 0 ? "left" : "right");
+  }
+}
+
 function paintProbes(pen, frame, view) {
-  const thickness = view.cut && 1e-6 * (view.extent[view.cut.axis][1] - view.extent[view.cut.axis][0]);
   for (const { name, at } of view.probes) {
-    if (view.cut && Math.abs(at[view.cut.axis] - view.cut.at) > thickness) continue;
+    if (!isInPlane(view, at)) continue;
     const [x, y] = [frame.x(at[view.axes[0]]), frame.y(at[view.axes[1]])];
     Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 1.5 }).beginPath();
     pen.arc(x, y, 4, 0, 2 * Math.PI);
@@ -195,6 +230,7 @@ export function paint(canvas, frame, view, layers, cursor) {
   pen.beginPath();
   pen.rect(frame.left, frame.top, frame.width, frame.height);
   pen.clip();
+  paintAdiabatic(pen, frame, view);
   paintVacuums(pen, frame, view);
   paintColours(pen, frame, view, colours);
   if (withIsotherms) stroke(pen, frame, (view.isotherms ??= isotherms(view)), true, "#22222270", 0.7);
@@ -203,6 +239,7 @@ export function paint(canvas, frame, view, layers, cursor) {
   stroke(pen, frame, [view.contacts], true, "#000", 2.5);
   for (const { colour, segments } of view.walls) stroke(pen, frame, [segments], true, colour, 2.2);
   for (const { colour, segments } of view.surfaces) stroke(pen, frame, [segments], true, colour, 3.5);
+  paintZones(pen, frame, view);
   if (withIsotherms) labelIsotherms(pen, frame, view);
   paintProbes(pen, frame, view);
   if (cursor) {
@@ -212,5 +249,6 @@ export function paint(canvas, frame, view, layers, cursor) {
   }
   pen.restore();
   paintAxes(pen, frame, view);
+  paintColdSpots(pen, frame, view);
   if (colours.title) paintBar(pen, frame, colours);
 }

@@ -1,16 +1,17 @@
 // The picture of the case, with its controls and its legend.
 
-import { byId, element } from "./dom.js";
+import { byId, element, image } from "./dom.js";
 import { Field, ZOOM_STEP } from "./field.js";
 import { rounded, roundStep, short, toStep } from "./numbers.js";
-import { colouringOf, Frame, paint, VACUUM } from "./painting.js";
+import { colouringOf, Frame, isInPlane, paint, VACUUM } from "./painting.js";
 import { CURVE_STYLES, PINNED_STYLE, Profile } from "./profile.js";
 
 const SLICE_STEPS = 200;
 const TALL = 0.55; // height over width
+const SURFACE_ONLY = "interstitial condensation not checked";
 const HELP = {
-  sheet: "Drag to pan, scroll to zoom, and click to add a probe. With the keyboard: arrows, Shift, +, −, 0 and Enter.",
-  profile: "Point to read a value, and click to add a probe. With the keyboard: the arrows and Enter.",
+  sheet: "Point to read a value, drag to pan and scroll to zoom. With the keyboard: arrows, Shift, +, − and 0.",
+  profile: "Point to read a value. With the keyboard: the arrows.",
 };
 
 function entry(text, colour, className = "") {
@@ -38,6 +39,11 @@ export class Picture {
       const axis = Number(byId("slice-axis").value);
       const [low, high] = this.view.extent[axis];
       this.cut = [axis, toStep((low + high) / 2, roundStep((high - low) / SLICE_STEPS))];
+      onSlice();
+    };
+    byId("slice-cold").onclick = () => {
+      const { axis } = this.view.cut;
+      this.cut = [axis, this.view.coldSpots[0][axis]];
       onSlice();
     };
     new ResizeObserver(() => this.#showPinned()).observe(byId("pinned-field"));
@@ -71,9 +77,10 @@ export class Picture {
     byId("profile").hidden = !isProfile;
     byId("flow-lines").disabled = byId("colouring").options[2].disabled = Boolean(view?.cut);
     this.#showSlice(view);
+    this.#showCutOpen(view);
     this.field.show(isProfile ? null : view);
     this.profile.show(isProfile ? view : null);
-    byId("legend").replaceChildren(...(view ? this.#legend(view) : []));
+    byId("legend").replaceChildren(...(view ? this.#legend(view) : []), ...(view?.isHumid ? [element("li", {}, SURFACE_ONLY)] : []));
     this.#showPinned();
   }
 
@@ -82,13 +89,16 @@ export class Picture {
     if (view.kind === "sheet") {
       const always = [...view.boundaries, ...view.walls].map(({ name, colour }) => entry(name, colour, "line"));
       if (view.vacuums.length) always.push(entry("vacuum", VACUUM));
+      if (view.adiabatic.length) always.push(entry("adiabatic", "", "hatched"));
+      for (const { name, colour } of view.zones ?? []) always.push(entry(name, colour));
       return colouringOf(view, this.layers.colouring) === "materials" ? [...always, ...materials] : always;
     }
     return [
       ...view.curves.map(({ name }, at) => entry(name, CURVE_STYLES[at].stroke, "line")),
       ...(this.profile.pinnedCurve ? [entry("pinned", PINNED_STYLE.stroke, "line")] : []),
       ...view.fluids.map(({ name, colour, level }) => entry(`${name}: ${short(level, 6)}`, colour, "line")),
-      ...materials,
+      ...view.coldest.slice(0, 1).map(({ name }) => entry(name, "", "ring")),
+      ...(view.fin ? [] : materials),
     ];
   }
 
@@ -96,6 +106,8 @@ export class Picture {
   #showSlice(view) {
     byId("slice-controls").hidden = !view?.cut;
     if (!view?.cut) return;
+    byId("slice-cold").hidden = !view.coldSpots.length;
+    byId("slice-cold").disabled = view.coldSpots.length > 0 && isInPlane(view, view.coldSpots[0]);
     const { axis, at } = view.cut;
     const [low, high] = view.extent[axis];
     const step = roundStep((high - low) / SLICE_STEPS);
@@ -103,6 +115,14 @@ export class Picture {
     byId("slice-at").value = this.cut?.[0] === axis ? this.cut[1] : at;
     byId("slice-axis").value = this.cut?.[0] ?? axis;
     byId("slice-text").textContent = `${view.coordinates[axis]} = ${short(toStep(at, step / 1000))} ${view.lengthUnit}`;
+  }
+
+  /** Only a full solve draws it. Until the next one ends, the last stays, and the style sheet greys it. */
+  #showCutOpen(view) {
+    const holder = byId("cut-open");
+    holder.hidden = !view?.cut;
+    if (view?.cutOpen) holder.replaceChildren(image(view.cutOpen, "The temperatures of the solid, cut open"));
+    else if (!view?.cut) holder.replaceChildren();
   }
 
   #showPinned() {

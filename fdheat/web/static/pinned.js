@@ -2,12 +2,13 @@
 
 import { request } from "./api.js";
 import { byId, table } from "./dom.js";
+import { showChanges } from "./headline.js";
 
 function differences(pinned, now) {
-  if (pinned.text === now.text) return "The two are the same. Move a slider, edit the case, or open another.";
+  if (pinned.text === now.text) return "Pinned. Move a slider, edit the case, or open another.";
   const moved = [...pinned.values].filter(([name, value]) => now.values.has(name) && now.values.get(name) !== value);
   const each = moved.map(([name, value]) => `${name} = ${value} (now ${now.values.get(name)})`);
-  return `Pinned: ${[pinned.source.name, ...each].join(", ")}.`;
+  return `Changes are from the pinned ${[pinned.source.name, ...each].join(", ")}.`;
 }
 
 export class Pinned {
@@ -16,12 +17,13 @@ export class Pinned {
 
   set(variant, now) {
     this.variant = variant;
-    byId("pinned").hidden = !variant;
+    byId("pinned").hidden = byId("pinned-line").hidden = !variant;
     this.compare(now);
   }
 
   async compare(now) {
     const turn = ++this.#shown;
+    showChanges(this.variant?.result.headline);
     if (!this.variant) return;
     const [before, after] = [this.variant.result.readings, now?.result.readings ?? {}];
     const labels = Object.keys({ ...after, ...before });

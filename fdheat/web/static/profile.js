@@ -1,6 +1,7 @@
 // The temperature along a wall, a shell or a fin.
 
 import { Chart } from "./chart.js";
+import { drawFin } from "./fin.js";
 import { roundStep, short, toStep } from "./numbers.js";
 
 export const CURVE_STYLES = [
@@ -9,6 +10,7 @@ export const CURVE_STYLES = [
 ];
 export const PINNED_STYLE = { stroke: "#7e4f9a", "stroke-width": 1.8, "stroke-dasharray": "2 3" };
 const KEY_STEPS = 50;
+const FIN_PART = 0.4; // of the width
 
 /** NaN outside the body, and in a vacuum. */
 function temperatureAt({ x, y }, at) {
@@ -63,26 +65,34 @@ export class Profile {
     if (!view || !this.holder.clientWidth) return;
     const pinned = this.pinnedCurve;
     const curves = [...view.curves, ...(pinned ? [pinned] : [])];
+    const indent = view.fin ? FIN_PART * this.holder.clientWidth : 0;
     const chart = (this.#chart = new Chart(
       this.holder,
       { title: `${view.coordinates[0]} [${view.lengthUnit}]`, values: [view.curves[0], pinned ?? { x: [] }].flatMap(({ x }) => [...x]) },
       {
         title: `temperature [${view.temperatureUnit}]`,
-        values: [...curves.flatMap(({ y }) => [...y]), ...view.fluids.map(({ level }) => level)],
+        values: [...curves.flatMap(({ y }) => [...y]), ...[...view.fluids, ...view.limits].map(({ level }) => level), ...view.coldest.map(({ y }) => y)],
       },
+      indent,
     ));
-    for (const { start, stop, colour } of view.bands) {
+    for (const { start, stop, colour } of view.fin ? [] : view.bands) {
       const [left, right] = [chart.x(start), Math.min(chart.x(stop), chart.right)];
       const box = { x: left, y: chart.top, width: Math.max(right - left, 1), height: chart.bottom - chart.top };
       if (colour) chart.add("rect", { ...box, fill: colour, "fill-opacity": 0.75, stroke: "#aab3bd", "stroke-width": 0.5 });
       else chart.upright(start, { stroke: "#000", "stroke-dasharray": "2 3" });
     }
     for (const { level, colour } of view.fluids) chart.line(chart.spans[0], [level, level], { stroke: colour, "stroke-width": 1.5 });
+    for (const { name, level, colour } of view.limits) {
+      chart.line(chart.spans[0], [level, level], { stroke: colour, "stroke-dasharray": "8 3 2 3" });
+      chart.write(name, chart.right, chart.y(level) - 3, { "text-anchor": "end" });
+    }
+    if (view.fin) drawFin(chart, indent, view);
     if (pinned) chart.line(pinned.x, pinned.y, PINNED_STYLE);
     view.curves.forEach(({ x, y }, at) => chart.line(x, y, CURVE_STYLES[at]));
     const { x, y } = view.curves[0];
     const isBesideVacuum = (at) => !Number.isNaN(y[at]) && (Number.isNaN(y[at - 1]) || Number.isNaN(y[at + 1]));
     for (const at of [...y.keys()].filter(isBesideVacuum)) chart.dot(x[at], y[at]);
+    for (const spot of view.coldest) chart.dot(spot.x, spot.y, { r: 8, fill: "none", stroke: "#1d232a", "stroke-width": 2 });
     for (const { name, at, value } of view.probes) {
       chart.dot(at[0], value);
       chart.write(name.slice(0, 24), chart.x(at[0]), Math.max(chart.y(value) - 8, chart.top + 10));

@@ -1,15 +1,14 @@
 // When to solve. An edit gets a first look at once, and the full solve when the user's hand rests.
 
 import { job } from "./api.js";
-import { byId, element } from "./dom.js";
+import { byId } from "./dom.js";
 
 // In milliseconds. A pause in typing or sliding that is shorter than this is no rest.
 const REST = 150;
 // A first look that is younger than this is left to finish, or a steady drag would never show a picture.
 const WORTH_FINISHING = 250;
-// Levels are listed only for a solve that takes longer than this, so that a quick one does not shake the page.
+// Levels are shown only for a solve that takes longer than this, so that a quick one does not shake the page.
 const LONG_SOLVE = 700;
-const LEVELS_SHOWN = 4;
 const COMPILING = "Compiling the kernels. This happens once, and takes some seconds.";
 
 /**
@@ -39,7 +38,7 @@ export class Solver {
     byId("pin").disabled = state !== "solved" && state !== "missed";
     if (state === "refining") return;
     byId("stop").hidden = byId("progress").hidden = true;
-    byId("levels").replaceChildren();
+    byId("levels").textContent = "";
   }
 
   #stopped(why) {
@@ -135,18 +134,18 @@ export class Solver {
 
   async #fullSolve() {
     const control = (this.#solve = new AbortController());
-    const levels = [];
+    let level = "";
     let isLong = false;
     const showLevels = () => {
       byId("stop").hidden = byId("progress").hidden = false;
-      byId("levels").replaceChildren(...levels.slice(-LEVELS_SHOWN).map((text) => element("li", {}, text)));
+      byId("levels").textContent = level;
     };
     this.#say("refining", this.#firstLookText ?? "Solving…");
     byId("progress").value = 0;
     this.#timer = setTimeout(() => (isLong = document.body.dataset.state === "refining") && showLevels(), LONG_SOLVE);
     const handlers = {
       level: ({ text, part }) => {
-        levels.push(text);
+        level = text;
         byId("progress").value = part;
         if (isLong) showLevels();
       },
