@@ -50,7 +50,7 @@ def _leading_paths(result: ResultData, mesh: Mesh) -> list[str]:
         return [main, *_heat_in(result), *room]
     if main == "conductance":  # a pipe or a tank is solved for its watts
         return [*_heat_in(result), main, "shape_factor", *room]
-    return [main, "hottest", *room]
+    return [main, "hottest", *room] if result._model.heated else [main, *room]
 
 
 def _verdict(name: str, surface: Surface) -> dict[str, Any]:

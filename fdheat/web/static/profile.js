@@ -1,7 +1,7 @@
 // The temperature along a wall, a shell or a fin.
 
 import { Chart } from "./chart.js";
-import { drawFin } from "./fin.js";
+import { drawFin } from "./fin-shape.js";
 import { roundStep, short, toStep } from "./numbers.js";
 
 export const CURVE_STYLES = [

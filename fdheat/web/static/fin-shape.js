@@ -36,7 +36,7 @@ export function drawFin(chart, width, { fin, lengthUnit }) {
   const reach = (across * thickness) / 2 + WALL.overhang;
   const fill = gradient(chart, "fin-colours", fin.colours, {});
   chart.add("rect", { x: left - WALL.depth, y: middle - reach, width: WALL.depth, height: 2 * reach, fill: "#d5dbe1", stroke: "#8994a0" });
-  chart.add("polygon", { id: "fin", points: [...side(-1), ...side(1).reverse()].join(" "), fill, stroke: "#111" });
+  chart.add("polygon", { points: [...side(-1), ...side(1).reverse()].join(" "), fill, stroke: "#111" });
   fin.title.split(/(?<=[,;]) | (?=\()/).forEach((line, at) => chart.write(line, width / 2, 12 + 13 * at));
   chart.write(`${short(length, 3)} × ${short(thickness, 3)} ${lengthUnit}`, width / 2, middle + reach + 16);
   drawScale(chart, fin.scale);
