@@ -5,7 +5,7 @@ import { changes, insert } from "./changes.js";
 import { refill } from "./conditions.js";
 import { button, byId, element, reporting } from "./dom.js";
 import { editor } from "./editor.js";
-import { askForLength, boundaryPanel, checklist, edgePanel, flankPanel, listAt, regionPanel } from "./panels.js";
+import { askForLength, boundaryPanel, checklist, edgePanel, flankPanel, listAt, regionPanel } from "./section-forms.js";
 import { apart, shapeKeys, writtenPoint } from "./shapes.js";
 import { Sketch } from "./sketch.js";
 import { ADIABATIC, boundaryColours } from "./sketching.js";
