@@ -9,6 +9,7 @@ import { FIRST_EXAMPLE, Files, isSame } from "./files.js";
 import { mountForms } from "./forms.js";
 import { showGallery } from "./gallery.js";
 import { acceptFiles } from "./importing.js";
+import { mountPanels } from "./panels.js";
 import { Picture } from "./picture.js";
 import { Pinned } from "./pinned.js";
 import { showResults } from "./results.js";
@@ -28,6 +29,7 @@ const picture = new Picture(reporting(addProbe), () => solver.sliced());
 const sweep = new Sweep(question, sliders);
 const pinned = new Pinned();
 const builder = new Builder(() => files.source);
+const showPanels = mountPanels(question, sliders);
 const solver = new Solver({
   question,
   settings: (settings, table) => {
@@ -51,6 +53,7 @@ function show(result, isFirstLook) {
   variant = result && { source: files.source, text: editor.text, values: sliders.values, result };
   if (result) picture.show(result.view);
   showResults(result, isFirstLook);
+  showPanels(result);
   pinned.compare(variant);
 }
 
@@ -170,10 +173,7 @@ byId("save").onclick = reporting(() => files.save());
 byId("save-as").onclick = reporting(() => files.saveAs());
 byId("report").onclick = reporting(downloadReport);
 byId("tol").onchange = () => solver.edited();
-byId("pin").onclick = () => {
-  pin(variant);
-  byId("pinned").scrollIntoView({ block: "nearest" });
-};
+byId("pin").onclick = () => pin(variant);
 byId("unpin").onclick = () => pin(null);
 byId("swap").onclick = reporting(swap);
 addEventListener("keydown", (event) => {
