@@ -19,6 +19,7 @@ from fdheat.case.reader import build, parsed, with_plain_spaces
 from fdheat.support.errors import CaseError
 
 from .edits import Edit, edited
+from .spans import Span, span_of
 
 # A number with a unit, as in "30 W". With a bracket, a sign or a comma after the number, it could be something else.
 _MEASURED = re.compile(r"""["']\s*([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?+)\s*+((?:[^\W\d_]|[°%])[^"'+\\]*)?["']""")
@@ -36,6 +37,8 @@ class Setting:
     before: str = ""
     after: str = ""
     is_expression: bool = False
+    is_derived: bool = False  # whether it is an expression of other parameters
+    span: Span | None = None
 
 
 def _tokens_of(text: str, table: str) -> list[Token]:
@@ -109,7 +112,8 @@ def _of_expression(text: str, setting: Setting, case: Case) -> Setting:
 
 def settings(text: str, case: Case | None) -> list[Setting]:
     """Of any valid TOML, so that a slider that has made the case faulty can be moved back."""
-    declared = _entry(_document(text, case), "parameters", dict)
+    document = _document(text, case)
+    declared = _entry(document, "parameters", dict)
     if not declared:  # as in an imported drawing, whose text is long to go through
         return []
     pieces = [token for token in _tokens_of(text, "parameters") if token.role == "value" and len(token.place) == 2]
@@ -128,11 +132,12 @@ def settings(text: str, case: Case | None) -> list[Setting]:
             unit = measured[2] or setting.unit
             sliders.append(replace(setting, value=_finite(measured[1]), unit=unit, before=before, after=after))
         elif isinstance(raw, str):
-            setting = replace(setting, is_expression=True)
+            is_derived = not declared.keys().isdisjoint(re.findall(r"[^\W\d]\w*", raw))
+            setting = replace(setting, is_expression=True, is_derived=is_derived)
             sliders.append(_of_expression(text, setting, case) if case else setting)
         else:
             sliders.append(replace(setting, value=_finite(str(raw))))
-    return sliders
+    return [replace(slider, span=span_of(slider.name, slider.value, slider.unit, document)) for slider in sliders]
 
 
 def with_setting(text: str, setting: Setting, value: float) -> str:

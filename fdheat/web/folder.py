@@ -15,6 +15,8 @@ from fdheat.support.errors import CaseError, shown
 from fdheat.support.files import decoded, is_within, read_bytes, read_text, write_text
 from fdheat.support.shipped import CASES, examples, table_of
 
+from .topics import about
+
 DRAFTS = ".fdheat-drafts"
 # A name that every file system takes, and that leads to no other folder. Room is left for a draft's prefix.
 _FILE_NAME = re.compile(r'[^.\x00-\x1f/\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]*\.toml', re.IGNORECASE)
@@ -53,7 +55,7 @@ def _listed(path: Path) -> dict[str, str] | None:
         model = re.search(r"""(?im)^\W*model\s*=\s*["'](\w+)""", head)
         title = re.search(r"""(?im)^title\s*=\s*(["'])(.*)\1""", head)
         if model:
-            return {"name": path.name, "title": title[2] if title else "", "model": model[1]}
+            return {"name": path.name, "title": title[2] if title else "", "model": model[1], "about": about(head)}
     return None
 
 

@@ -1,7 +1,10 @@
 // The condition of a boundary as a form, with the usual ones on offer.
 
-import { changes, remove, set, typed } from "./changes.js";
+import { changes, remove, set } from "./changes.js";
 import { element, reporting } from "./dom.js";
+import { keyField } from "./fields.js";
+
+export { keyField, refill } from "./fields.js";
 
 const KEYS = ["temperature", "h", "resistance", "ambient", "emissivity", "surroundings", "heat_flux", "heat_rate"];
 // What makes sense only beside air, or beside radiation.
@@ -18,47 +21,49 @@ export const usualConditions = () => ({
   "inside air, heat flowing down": ["inside", { resistance: 0.17, ambient: celsius(20) }],
   "outside air": ["outside", { resistance: 0.04, ambient: celsius(0) }],
   "a fluid with its own h": ["fluid", { h: 10, ambient: celsius(20) }],
+  "a fluid, and radiation": ["fluid", { h: 10, ambient: celsius(20), emissivity: 0.9 }],
   "a fixed temperature": ["held", { temperature: celsius(20) }],
   "a given heat flux": ["heated", { heat_flux: 100 }],
+  "a given heat rate": ["heated", { heat_rate: 10 }],
 });
 
-const unitOf = (key) =>
-  ({ h: "W/(m² K)", resistance: "m² K/W", heat_flux: "W/m²", heat_rate: "W", emissivity: "", humidity: "of 1" })[key] ??
-  temperatureUnit();
+const UNITS = {
+  h: "W/(m² K)",
+  resistance: "m² K/W",
+  moisture_resistance: "m² K/W",
+  heat_flux: "W/m²",
+  heat_rate: "W",
+  emissivity: "",
+  humidity: "0 to 1",
+};
+const unitOf = (key) => UNITS[key] ?? String(temperatureUnit()).replace(/^deg/, "°");
 
-/** A labelled field for one key. An empty one removes its key. */
-export function keyField(label, path, value, unit = "") {
-  const input = element("input", { type: "text", value: value ?? "", size: 7, name: path.join(".") });
-  input.onchange = reporting(() => changes.apply(input.value.trim() ? set(path, typed(input.value)) : remove(...path)));
-  return element("label", { className: "key" }, label, input, element("small", {}, unit));
-}
-
-/** For the boundary of this name, whose `keys` are as they are written. */
-export function conditionForm(name, keys) {
-  const path = ["boundaries", name];
+/** A list of the usual conditions. `editsOf` gets the name and the keys of the one that is chosen. */
+export function conditionOffer(prompt, label, editsOf) {
   const usual = usualConditions();
-  const offer = element("select", { ariaLabel: `Condition of ${name}` }, new Option("change to…", ""), ...Object.keys(usual).map((label) => new Option(label)));
+  const options = Object.keys(usual).map((words) => new Option(words));
+  const offer = element("select", { className: "offer", ariaLabel: label, name: label }, new Option(prompt, ""), ...options);
   offer.onchange = reporting(() => {
-    const wanted = { ...usual[offer.value][1] };
-    // A film keeps the temperature that the user gave its fluid.
-    if ("ambient" in wanted && "ambient" in keys) wanted.ambient = keys.ambient;
-    const stale = [...KEYS.filter((key) => !(key in wanted)), ...Object.keys(BESIDE).filter((key) => !(BESIDE[key] in wanted))];
-    return changes.apply(...Object.entries(wanted).map(([key, value]) => set([...path, key], value)), ...stale.map((key) => remove(...path, key)));
+    const chosen = usual[offer.value];
+    offer.value = "";
+    return changes.apply(...editsOf(...chosen));
   });
-  const shown = [...KEYS.filter((key) => key in keys), ...("ambient" in keys ? ["humidity"] : [])];
-  const fields = shown.map((key) => keyField(key.replace("_", " "), [...path, key], keys[key], unitOf(key)));
-  return element("div", { className: "controls condition" }, ...fields, offer);
+  return offer;
 }
 
-/** Replaces a form, and keeps the focus on the field of the same name. */
-export function refill(holder, ...children) {
-  const { name, value } = holder.contains(document.activeElement) ? document.activeElement : {};
-  const isBeingTyped = name && document.activeElement.dataset.typed !== undefined;
-  holder.oninput = (event) => (event.target.dataset.typed = "");
-  holder.onchange = (event) => delete event.target.dataset.typed;
-  if (isBeingTyped && value !== undefined) return; // its change will bring another refill
-  holder.replaceChildren(...children);
-  const again = name && [...holder.querySelectorAll("[name]")].find((field) => field.name === name);
-  again?.focus();
-  again?.select?.();
+/** For the boundary of this name, whose `keys` are as they are written. Air that `mayBeHumid` has a field for that. */
+export function conditionForm(name, keys, mayBeHumid = true) {
+  const path = ["boundaries", name];
+  const offer = conditionOffer("change to…", `Condition of ${name}`, (_, wanted) => {
+    const stale = [...KEYS.filter((key) => !(key in wanted)), ...Object.keys(BESIDE).filter((key) => !(BESIDE[key] in wanted))];
+    // What the user gave stays. Only a surface resistance is what the choice itself says.
+    const fresh = Object.entries(wanted).filter(([key]) => key === "resistance" || !(key in keys));
+    return [...fresh.map(([key, value]) => set([...path, key], value)), ...stale.map((key) => remove(...path, key))];
+  });
+  const field = (key, isRequired) =>
+    keyField(key.replace("_", " "), [...path, key], keys[key], unitOf(key), { isRequired });
+  const optional = ["humidity", "moisture_resistance"].filter((key) => key in keys);
+  if (mayBeHumid && "ambient" in keys && !("humidity" in keys)) optional.unshift("humidity");
+  const fields = [...KEYS.filter((key) => key in keys).map((key) => field(key, true)), ...optional.map((key) => field(key, false))];
+  return element("div", { className: "controls condition" }, ...fields, offer);
 }

@@ -5,9 +5,17 @@ import { changes, remove, set, typed } from "./changes.js";
 import { ask, element, reporting } from "./dom.js";
 
 export const library = await request("library");
-const CONTENTS = ["material", "k", "cavity", "void", "boundary", "air", "resistance"];
+const CONTENTS = ["material", "k", "cavity", "void", "boundary", "air", "resistance", "strips"];
 
-const withK = (name, k) => `${name} (${typeof k === "number" ? `k = ${k}` : k === "todo" ? "no k yet" : "k varies"})`;
+/** A conductivity as it is written, or as the library has it. */
+function conductivityWords(k) {
+  if (k === "todo" || k === undefined) return "no k yet";
+  if (Array.isArray(k)) return `k = ${k.join(", ")} along the axes`;
+  return typeof k === "object" ? "k varies with T" : `k = ${k}`;
+}
+
+const withK = (name, k) => `${name}, ${conductivityWords(k)}`;
+const keyWords = ([key, value]) => (key === "k" ? conductivityWords(value) : `${key} = ${JSON.stringify(value)}`);
 
 /** The library as groups of options. Each one's value is `valueOf` its entry, as JSON. */
 export function libraryOptions(valueOf) {
@@ -31,22 +39,27 @@ export function materialPicker(part, onChoose, others = {}) {
   const own = materials.map(([material, keys]) => option(withK(material, keys?.k), { material }));
   const picker = element(
     "select",
-    { className: "material" },
+    { className: "material", ariaLabel: "Material" },
     ...(own.length ? [element("optgroup", { label: "in this case" }, ...own)] : []),
     element("optgroup", { label: "other" }, new Option("a k of my own…", ""), ...Object.entries(others).map(([label, keys]) => option(label, keys))),
     ...libraryOptions(({ name }) => ({ material: name })),
   );
   const now = JSON.stringify(Object.fromEntries(CONTENTS.filter((key) => part[key]).map((key) => [key, part[key]])));
   if (![...picker.options].some(({ value }) => value === now)) {
-    const words = Object.entries(JSON.parse(now)).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
+    const words = Object.entries(JSON.parse(now)).map(keyWords);
     picker.prepend(new Option(words.join(", ") || "choose…", now));
   }
   picker.value = now;
   picker.onchange = reporting(async () => {
     const chosen = picker.value;
     const k = chosen ? null : await askForK(typeof part.k === "object" ? "" : part.k);
-    if (chosen || k !== null) await onChoose(chosen ? JSON.parse(chosen) : { k });
-    else picker.value = now;
+    try {
+      if (chosen || k !== null) await onChoose(chosen ? JSON.parse(chosen) : { k });
+      else picker.value = now;
+    } catch (error) {
+      picker.value = now;
+      throw error;
+    }
   });
   return picker;
 }

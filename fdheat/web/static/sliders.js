@@ -2,9 +2,11 @@
 
 import { button, byId, element, notice } from "./dom.js";
 import { editor } from "./editor.js";
-import { rounded, roundStep, toStep } from "./numbers.js";
+import { rounded, roundStep, short, toStep } from "./numbers.js";
 
 const STEPS = 100;
+// A range whose ends differ by this factor has a logarithmic scale, or its low values would share a few pixels.
+const WIDE_RATIO = 100;
 
 /** From a tenth of the value to twice it. A value that is not positive may well change its sign. */
 function rangeAround(value) {
@@ -37,11 +39,14 @@ class Slider {
     });
     this.low = number("end", "Lowest value", () => this.setRange(numberIn(this.low), numberIn(this.high)));
     this.high = number("end", "Highest value", this.low.onchange);
-    this.input = element("input", { type: "range", id: `slider-${name}`, oninput: () => moveTo(this.input.valueAsNumber) });
+    this.input = element("input", { type: "range", id: `slider-${name}`, oninput: () => moveTo(this.valueAt(this.input.valueAsNumber)) });
     this.back = button("↺", () => owner.rewrite(this, this.typed, this.value), { ariaLabel: `Put back ${name}`, title: "Put back" });
     this.plot = button("Plot", () => owner.onPlot(name), { ariaLabel: `Plot against ${name}` });
+    this.formula = element("span");
+    this.unlink = button("Unlink", () => moveTo(this.value), { ariaLabel: `Unlink ${name}`, title: "Replace the formula by a number, with a slider" });
     const label = element("label", { htmlFor: this.input.id }, name, this.remark);
-    this.row = element("div", { className: "slider" }, label, this.box, this.low, this.input, this.high, this.back, this.plot);
+    const derivation = element("span", { className: "derivation" }, this.formula, this.unlink);
+    this.row = element("div", { className: "slider" }, label, this.box, this.low, this.input, this.high, this.back, this.plot, derivation);
   }
 
   /** What stands in the text now. `slid` is what the slider last put there, and `typed` what anything else did. */
@@ -49,28 +54,55 @@ class Slider {
     return editor.text.slice(this.start, this.stop);
   }
 
+  get #isLogarithmic() {
+    return this.range[0] > 0 && this.range[1] >= WIDE_RATIO * this.range[0] && !this.isWhole;
+  }
+
+  /** The value at a position of the handle. Positions run evenly over the range. */
+  valueAt(position) {
+    const [low, high] = this.range;
+    if (!this.#isLogarithmic) return position;
+    const value = rounded(low * (high / low) ** ((position - low) / (high - low)), 2);
+    return Math.min(Math.max(value, low), high);
+  }
+
+  #moveHandle() {
+    const [low, high] = this.range;
+    const part = Math.log(this.value / low) / Math.log(high / low);
+    this.input.value = this.#isLogarithmic ? low + part * (high - low) : this.value;
+  }
+
   setRange(low, high) {
     if (low < high) this.range = [low, high];
     [this.low.value, this.high.value] = this.range;
-    const step = roundStep((this.range[1] - this.range[0]) / STEPS);
+    const even = (this.range[1] - this.range[0]) / STEPS;
+    const step = this.#isLogarithmic ? rounded(even) : Math.max(roundStep(even), this.isWhole ? 1 : 0);
     Object.assign(this.input, { min: this.range[0], max: this.range[1], step });
-    this.input.value = this.value;
+    this.#moveHandle();
   }
 
   /** The inputs are left alone where they are right already, since they may be in the user's hand. */
   showValue(value, isNew = value !== this.value) {
     this.value = value;
-    if (value !== null && !(this.range?.[0] <= value && value <= this.range[1])) this.setRange(...rangeAround(value));
-    if (value !== null && this.input.valueAsNumber !== value) this.input.value = value;
+    const holds = (range) => range?.[0] <= value && value <= range[1];
+    if (value !== null && !holds(this.range)) this.setRange(...(holds(this.suggested) ? this.suggested : rangeAround(value)));
+    if (value !== null && this.valueAt(this.input.valueAsNumber) !== value) this.#moveHandle();
+    this.input.ariaValueText = value;
     if (isNew || document.activeElement !== this.box) this.box.value = value === null ? "" : rounded(value, 10);
     this.back.disabled = this.written === this.typed;
-    this.input.disabled = this.box.disabled = this.plot.disabled = value === null;
+    this.input.disabled = this.box.disabled = this.plot.disabled = this.unlink.disabled = value === null;
   }
 
-  update({ start, stop, value, unit, before, after, is_expression: isExpression }) {
-    Object.assign(this, { start, stop, unit, before, after });
+  update({ start, stop, value, unit, before, after, is_expression: isExpression, is_derived: isDerived, span }) {
+    Object.assign(this, { start, stop, unit, before, after, suggested: span && [span.low, span.high], isWhole: span?.is_whole });
     if (this.written !== this.slid) this.typed = this.written; // what "Put back" restores
-    this.remark.textContent = isExpression ? `= ${this.written.slice(1, -1)}${unit && `, in ${unit}`}` : unit;
+    const formula = `= ${this.written.slice(1, -1)}`;
+    this.row.classList.toggle("derived", isDerived);
+    if (isDerived) {
+      this.remark.textContent = "";
+      this.formula.textContent = value === null ? formula : `${formula} = ${short(value, 6)} ${unit}`;
+      this.range = undefined; // it gets one round the value that it has when it is unlinked
+    } else this.remark.textContent = isExpression ? `${formula}${unit && `, in ${unit}`}` : unit;
     this.showValue(value);
   }
 }
@@ -96,7 +128,7 @@ export class Sliders {
   suspend() {
     this.arePlaced = false;
     for (const slider of this.byName.values()) {
-      for (const control of [slider.input, slider.box, slider.back, slider.plot]) control.disabled = true;
+      for (const control of [slider.input, slider.box, slider.back, slider.plot, slider.unlink]) control.disabled = true;
     }
   }
 

@@ -1,0 +1,99 @@
+"""The range that a parameter's slider starts with, from the keys that the parameter fills."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fdheat.support.errors import Place
+
+# In W/(m K): from the best insulation to copper.
+_LOWEST_K, _HIGHEST_K = 0.01, 400.0
+# A thermal break has about a fiftieth of the k of what it replaces.
+_K_BELOW, _K_ABOVE = 50, 10
+# In m² K/W, for a resistance that is 0: that of a poor dry joint, and that of some insulation.
+_POOR_CONTACT, _THIN_INSULATION = 1e-3, 1.0
+# A temperature may move at least this far either way, in its own degrees.
+_LEAST_SWING = {"degC": 20.0, "°C": 20.0, "degF": 40.0, "°F": 40.0, "K": 0.0}
+_TEMPERATURES = {"temperature", "ambient", "surroundings"}
+# Any positive value of these leaves the rest of the case as it is.
+_FREE = {"thickness", "length", "diameter", "area", "h", "resistance", "contact_resistance"}
+_LOADS = {"source", "heat_flux", "heat_rate"}
+# How many times its value any other parameter may reach. Layers and fins can grow, but regions run into each other.
+_MOST_IN_REGIONS, _MOST_LENGTH, _MOST_OTHER = 1.5, 4.0, 2.0
+_LENGTH_UNITS = ("m", "cm", "mm", "in", "ft")
+
+
+@dataclass(frozen=True)
+class Span:
+    low: float
+    high: float
+    is_whole: bool = False
+
+
+def _places_of(name: str, item: Any, place: Place = ()) -> Iterator[Place]:
+    """Where the parameter is the whole value."""
+    if isinstance(item, Mapping):
+        for key, value in item.items():
+            yield from _places_of(name, value, (*place, key.lower().replace("-", "_")))
+    elif isinstance(item, list):
+        for value in item:
+            yield from _places_of(name, value, place)
+    elif isinstance(item, str) and item.strip() == name:
+        yield place
+
+
+def _round_step(size: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no larger."""
+    mantissa, exponent = f"{size:.9e}".split("e")
+    return float(f"{max(factor for factor in (1, 2, 5) if factor <= float(mantissa))}e{exponent}")
+
+
+def _rounded_inward(low: float, high: float, step: float) -> Span:
+    ends = math.ceil(round(low / step, 9)) * step, math.floor(round(high / step, 9)) * step
+    return Span(float(f"{ends[0]:.12g}"), float(f"{ends[1]:.12g}"))
+
+
+def _of_temperature(value: float, unit: str) -> Span | None:
+    swing = max(_LEAST_SWING.get(unit, 0.0), abs(value) / 2)
+    return _rounded_inward(value - swing, value + swing, _round_step(swing / 4)) if swing else None
+
+
+def _of_conductivity(value: float, unit: str) -> Span:
+    low, high = _round_step(value / _K_BELOW), _round_step(value * _K_ABOVE)
+    is_si = re.sub(r"[ ()·*]", "", unit) in ("", "W/mK")
+    if is_si and _LOWEST_K < value < _HIGHEST_K:
+        return Span(max(low, _LOWEST_K), min(high, _HIGHEST_K))
+    return Span(low, high)
+
+
+def span_of(name: str, value: float | None, unit: str, document: Mapping[str, Any]) -> Span | None:
+    """None leaves it to the page, which goes from a tenth of the value to twice it."""
+    if value is None or not (value == 0 or 1e-100 < abs(value) < 1e100):
+        return None
+    places = [place for place in _places_of(name, document) if place[0] not in ("parameters", "probes")]
+    keys = {place[-1] for place in places}
+    if keys & {"emissivity", "humidity"}:
+        return Span(2, 100) if unit == "%" else Span(0.02 if "emissivity" in keys else 0.1, 1)
+    if keys & _TEMPERATURES or _LEAST_SWING.get(unit):
+        return _of_temperature(value, unit)
+    if value == 0 and keys & {"resistance", "contact_resistance"}:
+        is_contact = "contact_resistance" in keys or any(place[0] == "contacts" for place in places)
+        return Span(0, _POOR_CONTACT if is_contact and "m" in unit else _THIN_INSULATION)
+    if value == 0:
+        return Span(0, 100) if keys & {"h", *_LOADS} else None
+    if value < 0:
+        return None
+    if "count" in keys:
+        return Span(1, max(2 * math.ceil(value), 10), is_whole=value.is_integer())
+    if "k" in keys:
+        return _of_conductivity(value, unit)
+    if unit.startswith("W") or (keys and keys <= _FREE | _LOADS):
+        return None
+    # It may be a coordinate, or part of a difference, and far from its value the parts of the body no longer fit.
+    if any(key.lower() == "regions" for key in document):
+        most = _MOST_IN_REGIONS
+    else:
+        most = _MOST_LENGTH if unit in _LENGTH_UNITS else _MOST_OTHER
+    return _rounded_inward(value / 2, most * value, _round_step(value / 5))
