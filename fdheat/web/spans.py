@@ -14,6 +14,8 @@ _LOWEST_K, _HIGHEST_K = 0.01, 400.0
 _K_BELOW, _K_ABOVE = 50, 10
 # In m² K/W, for a resistance that is 0: that of a poor dry joint, and that of some insulation.
 _POOR_CONTACT, _THIN_INSULATION = 1e-3, 1.0
+# Below this emissivity the slider reaches down to a hundredth, which gives it a logarithmic scale.
+_BRIGHT = 0.2
 # A temperature may move at least this far either way, in its own degrees.
 _LEAST_SWING = {"degC": 20.0, "°C": 20.0, "degF": 40.0, "°F": 40.0, "K": 0.0}
 _TEMPERATURES = {"temperature", "ambient", "surroundings"}
@@ -22,6 +24,8 @@ _FREE = {"thickness", "length", "diameter", "area", "h", "resistance", "contact_
 _LOADS = {"source", "heat_flux", "heat_rate"}
 # How many times its value any other parameter may reach. Layers and fins can grow, but regions run into each other.
 _MOST_IN_REGIONS, _MOST_LENGTH, _MOST_OTHER = 1.5, 4.0, 2.0
+# A length under this part of the largest coordinate is that of a sheet or a joint, which has room to change.
+_THIN = 0.03
 _LENGTH_UNITS = ("m", "cm", "mm", "in", "ft")
 
 
@@ -42,6 +46,15 @@ def _places_of(name: str, item: Any, place: Place = ()) -> Iterator[Place]:
             yield from _places_of(name, value, place)
     elif isinstance(item, str) and item.strip() == name:
         yield place
+
+
+def _largest_number(item: Any) -> float:
+    """Of those that are finite and stand in lists, as coordinates do."""
+    if isinstance(item, Mapping):
+        return _largest_number([value for value in item.values() if isinstance(value, list)])
+    if isinstance(item, list):
+        return max(map(_largest_number, item), default=0.0)
+    return abs(item) if isinstance(item, int | float) and abs(item) < math.inf else 0.0
 
 
 def _round_step(size: float) -> float:
@@ -68,6 +81,18 @@ def _of_conductivity(value: float, unit: str) -> Span:
     return Span(low, high)
 
 
+def _of_size(value: float, unit: str, document: Mapping[str, Any]) -> Span | None:
+    """It may be a coordinate, or part of a difference. Far from its value, the parts of the body no longer fit."""
+    regions = next((item for key, item in document.items() if key.lower() == "regions"), None)
+    if regions and unit in _LENGTH_UNITS and value < _THIN * _largest_number(regions):
+        return None
+    if regions:
+        most = _MOST_IN_REGIONS
+    else:
+        most = _MOST_LENGTH if unit in _LENGTH_UNITS else _MOST_OTHER
+    return _rounded_inward(value / 2, most * value, _round_step(value / 5))
+
+
 def span_of(name: str, value: float | None, unit: str, document: Mapping[str, Any]) -> Span | None:
     """None leaves it to the page, which goes from a tenth of the value to twice it."""
     if value is None or not (value == 0 or 1e-100 < abs(value) < 1e100):
@@ -75,7 +100,8 @@ def span_of(name: str, value: float | None, unit: str, document: Mapping[str, An
     places = [place for place in _places_of(name, document) if place[0] not in ("parameters", "probes")]
     keys = {place[-1] for place in places}
     if keys & {"emissivity", "humidity"}:
-        return Span(2, 100) if unit == "%" else Span(0.02 if "emissivity" in keys else 0.1, 1)
+        whole = 100 if unit == "%" else 1
+        return Span(whole / 100 if value < _BRIGHT * whole else whole / 20, whole)
     if keys & _TEMPERATURES or _LEAST_SWING.get(unit):
         return _of_temperature(value, unit)
     if value == 0 and keys & {"resistance", "contact_resistance"}:
@@ -91,9 +117,4 @@ def span_of(name: str, value: float | None, unit: str, document: Mapping[str, An
         return _of_conductivity(value, unit)
     if unit.startswith("W") or (keys and keys <= _FREE | _LOADS):
         return None
-    # It may be a coordinate, or part of a difference, and far from its value the parts of the body no longer fit.
-    if any(key.lower() == "regions" for key in document):
-        most = _MOST_IN_REGIONS
-    else:
-        most = _MOST_LENGTH if unit in _LENGTH_UNITS else _MOST_OTHER
-    return _rounded_inward(value / 2, most * value, _round_step(value / 5))
+    return _of_size(value, unit, document)

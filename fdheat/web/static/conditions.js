@@ -54,7 +54,7 @@ export function conditionOffer(prompt, label, editsOf) {
 /** For the boundary of this name, whose `keys` are as they are written. Air that `mayBeHumid` has a field for that. */
 export function conditionForm(name, keys, mayBeHumid = true) {
   const path = ["boundaries", name];
-  const offer = conditionOffer("change to…", `Condition of ${name}`, (_, wanted) => {
+  const offer = conditionOffer("change…", `Condition of ${name}`, (_, wanted) => {
     const stale = [...KEYS.filter((key) => !(key in wanted)), ...Object.keys(BESIDE).filter((key) => !(BESIDE[key] in wanted))];
     // What the user gave stays. Only a surface resistance is what the choice itself says.
     const fresh = Object.entries(wanted).filter(([key]) => key === "resistance" || !(key in keys));

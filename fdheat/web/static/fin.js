@@ -39,12 +39,12 @@ function withProfile(fin, profile) {
 }
 
 function profilePicker(fin, profile) {
-  const picker = element("select", { name: "fin.profile" }, ...Object.entries(PROFILES).map(([value, words]) => new Option(words, value)));
+  const picker = element("select", { name: "fin.profile", ariaLabel: "Profile" }, ...Object.entries(PROFILES).map(([value, words]) => new Option(words, value)));
   const own = OWN_SHAPES[Object.keys(OWN_SHAPES).find((key) => key in fin)];
   if (!(profile in PROFILES)) picker.prepend(new Option(own ?? "choose…", profile));
   picker.value = profile;
   picker.onchange = reporting(() => changes.apply(...withProfile(fin, picker.value)));
-  return element("label", { className: "key" }, "profile ", picker);
+  return picker;
 }
 
 function conditionRows() {
@@ -74,9 +74,8 @@ export function finForm(keys) {
   material.name = "fin.material";
   const line = (...parts) => element("div", { className: "controls" }, ...parts);
   return [
-    line(profilePicker(fin, profile), element("label", { className: "key" }, "material ", material)),
-    line(...["length", ...sizes].map(size)),
-    line(field("contact at the root", "contact_resistance", "m² K/W", { placeholder: "0" })),
+    line(profilePicker(fin, profile), "of", material),
+    line(...["length", ...sizes].map(size), field("contact at the root", "contact_resistance", "m² K/W", { placeholder: "0" })),
     line(field("as a heat sink: count", "count", ""), field("on a base of", "base_area", "m²")),
     ...conditionRows(),
   ];

@@ -82,18 +82,17 @@ function layerCells(layer, path, label, isWall) {
   const thickness = lengthField([...path, "thickness"], layer.thickness, `Thickness of ${label}`);
   if ("emissivity" in layer && !layer.air) {
     const words = "k" in layer || "material" in layer ? "radiating gap of gas" : "radiating vacuum";
-    return [element("span", {}, words), thickness];
+    return [words, thickness];
   }
   const others = isWall ? { ...AIR, [STRIPS]: { strips: layer.strips ?? studsIn(layer) } } : AIR;
   return [picker(path, layer, label, others), thickness];
 }
 
 function layerTable(layers, isWall) {
-  const hasNames = layers.some((layer) => "name" in layer);
   const rows = layers.flatMap((layer, at) => {
     const [path, label] = [["layers", at], `layer ${at + 1}`];
     const [content, size] = layerCells(layer, path, label, isWall);
-    const name = hasNames ? wordsField([...path, "name"], layer.name, { className: "name", ariaLabel: `Name of ${label}`, placeholder: "name" }) : "";
+    const name = "name" in layer ? wordsField([...path, "name"], layer.name, { className: "name", ariaLabel: `Name of ${label}` }) : "";
     const source = "source" in layer ? element("small", { title: `source = ${layer.source}` }, "heated") : "";
     const what = cell(element("div", { className: "content" }, name, content, source));
     return [element("tr", {}, cell(`${at + 1}`), what, cell(size), orderButtons(path, layers.length, label)), ...stripRows(layer, at)];

@@ -11,6 +11,8 @@ const CONTENTS = ["material", "k", "cavity", "void", "boundary", "air", "resista
 function conductivityWords(k) {
   if (k === "todo" || k === undefined) return "no k yet";
   if (Array.isArray(k)) return `k = ${k.join(", ")} along the axes`;
+  const parameters = changes.document?.parameters ?? {};
+  if (typeof k === "string" && Object.hasOwn(parameters, k)) return `k = ${parameters[k]}, by the parameter ${k}`;
   return typeof k === "object" ? "k varies with T" : `k = ${k}`;
 }
 

@@ -30,7 +30,7 @@ function freeName(wanted) {
 }
 
 const row = (name, where, ...parts) =>
-  element("div", { className: "surface" }, element("span", {}, element("b", {}, name), " ", element("small", {}, where)), ...parts);
+  element("div", { className: "surface" }, element("span", {}, element("b", {}, name), " ", element("small", {}, where === name ? "" : where)), ...parts);
 
 /** `extras` go after the fields of its condition. */
 export function boundaryRow(name, keys, mayBeHumid, ...extras) {
@@ -41,10 +41,10 @@ export function boundaryRow(name, keys, mayBeHumid, ...extras) {
 }
 
 export function adiabaticRow(surface) {
-  const offer = conditionOffer("change to…", `Condition of the ${surface} surface`, (name, keys) => [
+  const offer = conditionOffer("change…", `Condition of the ${surface} surface`, (name, keys) => [
     set(["boundaries", freeName(name)], { on: surface, ...keys }),
   ]);
-  return row("", surface, element("div", { className: "controls condition" }, "adiabatic: no heat crosses it", offer));
+  return row(surface, surface, element("div", { className: "controls condition" }, "adiabatic: no heat crosses it", offer));
 }
 
 export function surfaceRows(surface, mayBeHumid) {
