@@ -88,8 +88,10 @@ def _of_size(value: float, unit: str, document: Mapping[str, Any]) -> Span | Non
         return None
     if regions:
         most = _MOST_IN_REGIONS
+    elif unit in _LENGTH_UNITS:
+        most = _MOST_LENGTH
     else:
-        most = _MOST_LENGTH if unit in _LENGTH_UNITS else _MOST_OTHER
+        most = _MOST_OTHER
     return _rounded_inward(value / 2, most * value, _round_step(value / 5))
 
 

@@ -52,11 +52,11 @@ def start(page, label):
 
 
 def caught_up(page):
-    """Until the edits are made, and the form shows the text."""
+    """Until the edits are made, and the form shows the text. A later reading of it may overtake this one."""
     page.evaluate("""async () => {
         const { changes } = await import("./changes.js");
         await changes.by((text) => text);
-        await changes.read();
+        await new Promise((resolve) => (changes.watch(resolve), changes.read()));
     }""")
 
 

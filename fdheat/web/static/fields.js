@@ -58,9 +58,9 @@ export const wordsField = (path, value, properties) =>
 /**
  * A labelled field for a quantity. A bare number is in `unit`, unless the value is written with a unit of its own.
  * Where the value is a parameter, the field shows and sets that parameter, so that its slider still counts.
- * An empty field removes its key, unless that `isRequired`. Other options are properties of the input.
+ * An empty field removes its key, unless that `isRequired`, as an item of a list is. Other options are properties of the input.
  */
-export function keyField(label, path, value, unit = "", { isRequired = false, ...properties } = {}) {
+export function keyField(label, path, value, unit = "", { isRequired = Number.isInteger(path.at(-1)), ...properties } = {}) {
   const labelled = (...parts) => element("label", { className: "key" }, label, ...parts);
   if (typeof value === "object") return labelled(element("small", {}, " see the text"));
   const parameter = isParameter(value) && measured(changes.document.parameters[value]);

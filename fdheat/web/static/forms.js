@@ -3,7 +3,7 @@
 import { changes } from "./changes.js";
 import { button, byId, element } from "./dom.js";
 import { refill, wordsField } from "./fields.js";
-import { finForm } from "./fin.js";
+import { finForm } from "./finform.js";
 import { layeredForm, layeredSizes } from "./layers.js";
 import { starterCards } from "./starters.js";
 import { keyword } from "./surfaces.js";
