@@ -21,7 +21,11 @@ formula's value over the solved one, less one. The tables say where the deviatio
 A range holds for **all** studied values of the other quantities, and the solver's own error is counted against the
 formula. Its ends are found by further solves, and rounded inward. Where the error bars are wide, the true range may be
 longer, and `fdheat maps ID` says by how much. Nothing is claimed outside the studied range.
-[Formulas](formulas.md) says what "the textbook" is, and lists the shape factors by their numbers.
+"Nowhere" means that no value of that quantity is good enough for all values of the others. The map shows more.
+
+[Formulas](formulas.md) says what "the textbook" is, and lists the shape factors by their numbers. For those, D is a
+diameter, and z the distance from the centre to the surface. A fin has the length L, the thickness t or diameter D, and
+the efficiency η. Its Biot number is h Ac/(k p), where Ac is the area of its section and p the perimeter.
 
 This page is written by `fdheat maps --out docs`, from the case files in `validation/maps/`. A file's name is its ID,
 and that of its picture. You can [map your own formula](guides/own-formula.md) in the same way.
