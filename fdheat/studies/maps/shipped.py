@@ -23,9 +23,9 @@ formula. Its ends are found by further solves, and rounded inward. Where the err
 longer, and `fdheat maps ID` says by how much. Nothing is claimed outside the studied range.
 "Nowhere" means that no value of that quantity is good enough for all values of the others. The map shows more.
 
-[Formulas](formulas.md) says what "the textbook" is, and lists the shape factors by their numbers. For those, D is a
+A section starts with the range that [the textbook](formulas.md) or a standard claims. For a shape factor, D is a
 diameter, and z the distance from the centre to the surface. A fin has the length L, the thickness t or diameter D, and
-the efficiency η. Its Biot number is h Ac/(k p), where Ac is the area of its section and p the perimeter.
+the efficiency η. Its section, with the area Ac and the perimeter p, is nearly isothermal if h Ac/(k p) is small.
 
 This page is written by `fdheat maps --out docs`, from the case files in `validation/maps/`. A file's name is its ID,
 and that of its picture. You can [map your own formula](guides/own-formula.md) in the same way.
