@@ -76,7 +76,7 @@ def draw_isotherms(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultDat
     if result.coldest_point and not sheet.cut and is_building_part(result._model):
         point = drawing.model.units.as_solved(result.coldest_point) * drawing.scale
         (mark,) = panel.plot(*point, "o", color="black", fillstyle="none", markersize=11, clip_on=False, zorder=6)
-        drawing.note(mark, "coldest point of the warm side")
+        drawing.note(mark, f"coldest point of the warm side{of_which_solve(result)}")
     return colours
 
 

@@ -64,6 +64,7 @@ export function conditionForm(name, keys, mayBeHumid = true) {
     keyField(key.replace("_", " "), [...path, key], keys[key], unitOf(key), { isRequired });
   const optional = ["humidity", "moisture_resistance"].filter((key) => key in keys);
   if (mayBeHumid && "ambient" in keys && !("humidity" in keys)) optional.unshift("humidity");
+  if ("humidity" in keys && !("moisture_resistance" in keys) && !("emissivity" in keys)) optional.push("moisture_resistance");
   const fields = [...KEYS.filter((key) => key in keys).map((key) => field(key, true)), ...optional.map((key) => field(key, false))];
   return element("div", { className: "controls condition" }, ...fields, offer);
 }

@@ -66,7 +66,7 @@ regions = [
 ]
 
 [boundaries]
-inside = { resistance = 0.13, ambient = 20, humidity = "50 %" }
+inside = { resistance = 0.13, moisture_resistance = 0.25, ambient = 20, humidity = "50 %" }
 outside = { on = "left", resistance = 0.04, ambient = 0 }
 
 # psi is the heat beyond that of this length of plain wall.

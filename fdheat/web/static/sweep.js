@@ -48,7 +48,7 @@ export class Sweep {
     if (!slider?.range) return this.close();
     const [low, high] = slider.range;
     const step = Number(slider.input.step);
-    const values = [...new Set(ORDER.map((at) => low + toStep(((high - low) * at) / (ORDER.length - 1), step)))];
+    const values = [...new Set(ORDER.map((at) => slider.valueAt(low + toStep(((high - low) * at) / (ORDER.length - 1), step))))];
     const progress = () => this.#say(`Solving point ${this.#points.length + 1} of ${values.length}…`);
     this.#control?.abort();
     const control = (this.#control = new AbortController());

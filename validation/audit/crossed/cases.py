@@ -1,5 +1,7 @@
 """Drawing a crossed case. Seeds go round all pairs of features that can meet, and further features join at random."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from ..body import Body, Document
@@ -28,6 +30,27 @@ def chosen(seed: int, rng: np.random.Generator) -> tuple[str, set[str]]:
 
 
 def truth_of(document: Document, tol: float) -> Truth:
+    """A case with a `moisture_resistance` is two cases to the references, which do not know that key."""
+    for_heat, for_moisture = deepcopy(document), deepcopy(document)
+    for name, keys in for_heat["boundaries"].items():
+        if resistance := keys.pop("moisture_resistance", None):
+            kept = {key: value for key, value in keys.items() if key != "resistance"}
+            for_moisture["boundaries"][name] = kept | {"h": 1 / resistance}
+    truth = _of_one_solve(for_heat, tol)
+    if for_heat == for_moisture:
+        return truth
+    truth.pop("f_rsi", None)
+    is_line = document["model"] in LINES and "strips" not in str(document)
+    coldest = "mean_temperature" if is_line else "coldest"  # the end of a line has one temperature
+    for path, value in _of_one_solve(for_moisture, tol).items():
+        if path == "f_rsi":
+            truth[path] = value
+        elif path.startswith("boundaries.") and path.endswith(f".{coldest}"):
+            truth[path.removesuffix(coldest) + "moisture.coldest"] = value
+    return truth
+
+
+def _of_one_solve(document: Document, tol: float) -> Truth:
     has_strips = "strips" in str(document)
     if document["model"] in LINES and not has_strips:
         return marched(document)

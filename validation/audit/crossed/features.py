@@ -116,7 +116,7 @@ def feature(models: frozenset[str] | set[str], keys: str = "", slots: str = "", 
     return register
 
 
-@feature({"cylinder", "sphere"}, slots="warm-end warm-side first-layer")
+@feature({"cylinder", "sphere"}, slots="warm-end warm-side warm-film first-layer")
 def solid_core(draft: Draft) -> None:
     draft.document["probes"]["p"] -= draft.document.pop("inner_radius")
     del draft.document["boundaries"]["a"]
@@ -490,6 +490,13 @@ def humidity(draft: Draft) -> None:
     draft.a["humidity"] = 0.5
 
 
+@feature(LAYERED | PAINTED, "moisture_resistance", "warm-film")
+def moisture_solve(draft: Draft) -> None:
+    parts = [keys for keys in draft.document["boundaries"].values() if keys.get("part_of") == "a" and "ambient" in keys]
+    for boundary in (draft.a, *parts):
+        boundary["moisture_resistance"] = draft.size(0.02, 2)
+
+
 @feature(LINES, "isotherms")
 def isotherm(draft: Draft) -> None:
     draft.document["isotherms"] = {"i": draft.rng.uniform(15, 70)}
@@ -516,6 +523,7 @@ REFUSED = {
     **_pairs("strips crossed_strips", "isotherm", "isotherm"),
     **_pairs("bridge", "k_of_t table_of_k source_of_t radiation still_air", "linear"),
     **_pairs("bridge", "vacuum transparent_gas ribs_that_see_each_other", "linear"),
+    **_pairs("moisture_solve", "held given_heat", "moisture_resistance"),
     **_pairs("endless", "film_in_all", "finite area"),
 }
 # Pairs that are refused in one model alone.
@@ -526,6 +534,7 @@ PLAIN_KEYS = "model boundaries on h ambient probes layers name k fin length area
 NOT_DRAWN = {
     "units parameters": "every case is posed again in other units",
     "title format todo warnings": "they do not reach the solver",
+    "report project client author date": "they are only printed, at the head of a report",
     "table": "it needs a file, and is solved as the shape that it gives",
     "snap": "it changes the body on purpose, which no reference can follow",
     "frame panel along": "they subtract from a conductance, as psi does",
