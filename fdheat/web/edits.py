@@ -153,6 +153,8 @@ def _apply(document: Any, edit: Edit, is_styled: bool) -> None:
         holder.insert(int(edit.value), holder.pop(key))
     elif isinstance(key, int) and (edit.op == "insert" or not exists):
         holder.insert(min(key, len(holder)), made(rest))
+        if isinstance(holder, Array) and depth == 1 and len(holder.as_string().splitlines()[0]) > _LONGEST_LINE:
+            holder.multiline(True)
     else:
         holder[key] = made(rest)
 

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from fdheat.compare.moisture import SURFACE_ONLY
+from fdheat.output.tables.summary import shows_f_rsi
 from fdheat.results.data import ResultData
-from fdheat.results.derived.walls import is_building_part
 from fdheat.results.parts import Surface
 from fdheat.results.paths import flattened, is_temperature, shown_estimate, shown_unit
 from fdheat.solver.mesh.base import Mesh
@@ -43,7 +43,7 @@ def _leading_paths(result: ResultData, mesh: Mesh) -> list[str]:
     if result.case.model == "fin":
         assert isinstance(mesh, LineMesh)
         return [main, *_of_fin(result, mesh)]
-    room = ["f_rsi"] if is_building_part(result._model) else []
+    room = ["f_rsi"] if shows_f_rsi(result) else []
     if main in _OF_A_BRIDGE:
         return [main, *room]
     if main == "u_value":

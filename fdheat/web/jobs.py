@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from fdheat.api import solving as api
-from fdheat.api.preview import preview
 from fdheat.api.reading import from_text
 from fdheat.api.result import Result
 from fdheat.case.inputs import input_of
@@ -27,7 +26,7 @@ from .headline import headline_of
 from .readings import document_for_page, readings_of, tables_of
 from .studies import map_document, sensitivity_document, working_document
 from .thumbnails import thumbnail
-from .views import View, Viewer, unsolved_view
+from .views import View, Viewer
 
 Emit = Callable[..., None]
 
@@ -90,7 +89,7 @@ def _emit_settings(emit: Emit, text: str, case: Case | None) -> None:
 
 
 def first_look(emit: Emit, text: str, path: str, cut: list[Any] | None) -> None:
-    """Check the text, and solve it roughly. If it cannot be solved, show its shape if it has one."""
+    """Check the text, and solve it roughly."""
     case = None
     try:
         case = _read(text, path)
@@ -100,9 +99,6 @@ def first_look(emit: Emit, text: str, path: str, cut: list[Any] | None) -> None:
     try:
         result = _solved(emit, case, **_FIRST_LOOK)
     except CaseError:
-        seen = preview(case)
-        if len(seen.model.coordinates) == 2:  # as in an imported drawing, before its case is filled in
-            emit("shape", view=unsolved_view(seen))
         return  # the full solve has the last word: a coarse field can break a rule that the true one keeps
     _emit_result(emit, result, Viewer(result, result._solution.sampler, _CELLS_OF_FIRST_LOOK).view(cut))
 

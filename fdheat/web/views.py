@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import SymLogNorm, to_hex
 
-from fdheat.api.preview import Preview
 from fdheat.api.result import Result
 from fdheat.output.canvas.colours import TEMPERATURE_MAP
 from fdheat.output.canvas.figures import as_png
@@ -16,7 +15,7 @@ from fdheat.output.pictures.drawing import Drawing, shape_of
 from fdheat.output.pictures.field import cut_open_figure, flow_lines_of, shades_of, sideways_colours, temperature_levels
 from fdheat.output.pictures.profile import fin_colours, fluid_temperature, formula_profile, solved_profile
 from fdheat.output.pictures.shapes import fin_outline
-from fdheat.output.pictures.sheets import Sheet, bare_sheet, outlines, sheet_of
+from fdheat.output.pictures.sheets import Sheet, outlines, sheet_of
 from fdheat.output.pictures.slices import Cut, chosen_cuts, layer_at, slice_at, solid_window
 from fdheat.output.pictures.surfaces import (
     MOISTURE_LIMITS,
@@ -26,7 +25,6 @@ from fdheat.output.pictures.surfaces import (
     judged_points,
     moisture_zones,
     of_which_solve,
-    second_solution,
 )
 from fdheat.results.derived.walls import opposite_faces
 from fdheat.solver.fields.base import Sampler
@@ -110,11 +108,6 @@ def _sheet_view(drawing: Drawing, sheet: Sheet) -> View:
     }
 
 
-def unsolved_view(seen: Preview) -> View:
-    """Of a section only."""
-    return _sheet_view(Drawing(seen.model, seen.mesh), bare_sheet(seen.mesh))
-
-
 def _on_grid(sampler: Sampler) -> tuple[TensorMesh, Array]:
     """A solid's mesh, and the temperatures at its nodes."""
     field = sampler.temperature
@@ -150,7 +143,7 @@ class Viewer:
 
     @cached_property
     def _second_sampler(self) -> Sampler | None:
-        second = second_solution(self.result)
+        second = self.result._moisture_solution
         return self._drawable(second.sampler) if second else None
 
     def _zones(self, sheet: Sheet) -> list[View]:
@@ -168,7 +161,7 @@ class Viewer:
                 "width": limit.zone_width,
                 "segments": _packed(_placed(self._drawing, stretches, sheet.axes)),
             }
-            for limit, stretches in moisture_zones(self.result, second_solution(self.result) or self._solution, sheet)
+            for limit, stretches in moisture_zones(self.result, self.result._moisture_solution or self._solution, sheet)
         ]
 
     def _coloured(self, sheet: Sheet, flux: Array) -> View:

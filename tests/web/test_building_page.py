@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT
+from pages import IN_A_BROWSER, PLATE, headline, settled
 from playwright.sync_api import expect
-from test_explorer_page import PLATE, browser, explorer, headline, opened, pytestmark, settled, visit  # noqa: F401
 
 import fdheat
 
+pytestmark = [*IN_A_BROWSER, pytest.mark.xdist_group("building page")]
 EMPTY = '# mine\nmodel = "planar"\nunits = { length = "mm" }\n'
 
 
@@ -75,7 +76,7 @@ class Hand:
         return tomllib.loads(self.page.input_value("#text"))
 
 
-def started(explorer, visit, name, text):  # noqa: F811
+def started(explorer, visit, name, text):
     """From a case that solves, since a visit waits for that."""
     page = visit(explorer)
     page.set_input_files("#chosen", {"name": name, "mimeType": "text/plain", "buffer": text})
@@ -83,13 +84,13 @@ def started(explorer, visit, name, text):  # noqa: F811
     return page
 
 
-def test_a_drawing_goes_to_psi_and_a_report(explorer, visit):  # noqa: F811
+def test_a_drawing_goes_to_psi_and_a_report(explorer, visit):
     page = started(explorer, visit, "junction.dxf", (ROOT / "docs/junction.dxf").read_bytes())
     hand = Hand(page, [[0, 1340], [-1100, 1100]])
     expect(page.locator("#checklist li")).to_have_count(2)
     hand.ready()
-    expect(settled(page, "faulty").locator("#faults li")).to_have_count(0)
-    hand.choose("Material for insulation", "mineral wool (32 kg/m3) (k = 0.04)")
+    expect(settled(page, "unfinished").locator("#faults li")).to_have_count(0)
+    hand.choose("Material for insulation", "mineral wool (32 kg/m3), k = 0.04")
     for name, k in (("concrete", "2"), ("brick", "0.8")):
         page.get_by_label(f"Material for {name}").select_option(label="a k of my own…")
         page.get_by_label("k, in W/(m K)").fill(k)
@@ -125,13 +126,13 @@ def test_a_drawing_goes_to_psi_and_a_report(explorer, visit):  # noqa: F811
     assert f"{psi:.3f}"[:-1] in Path(download.value.path()).read_text(encoding="utf-8")
 
 
-def test_a_section_is_drawn_on_a_blank_page_and_undone(explorer, visit):  # noqa: F811
+def test_a_section_is_drawn_on_a_blank_page_and_undone(explorer, visit):
     page = started(explorer, visit, "blank.toml", EMPTY.encode())
     hand = Hand(page, [[0, 1000], [0, 600]])
     hand.ready()
     hand.changing(hand.drag, (3, -4), (402, 497))  # it snaps to round numbers
     assert hand.case["regions"] == [{"x": [0, 400], "y": [0, 500]}]
-    hand.choose("Material of the region", "cellular glass (k = 0.048)")
+    hand.choose("Material of the region", "cellular glass, k = 0.048")
     hand.type("x size", "333")
     hand.changing(hand.drag, (337, 2), (600, 503))  # and to the first box
     assert hand.case["regions"][1] == {"material": "cellular glass", "x": [333, 600], "y": [0, 500]}
@@ -153,12 +154,12 @@ def test_a_section_is_drawn_on_a_blank_page_and_undone(explorer, visit):  # noqa
     assert page.input_value("#text") == EMPTY
 
 
-def test_a_pipe_is_drawn_from_circles(explorer, visit):  # noqa: F811
+def test_a_pipe_is_drawn_from_circles(explorer, visit):
     page = started(explorer, visit, "round.toml", EMPTY.encode())
     hand = Hand(page, [[0, 1000], [0, 600]])
     hand.use("circle")
     hand.changing(hand.drag, (500, 300), (750, 300))
-    hand.choose("Material of the region", "cellular glass (k = 0.048)")
+    hand.choose("Material of the region", "cellular glass, k = 0.048")
     hand.changing(hand.drag, (500, 300), (600, 300))
     hand.choose("Material of the region", "nothing: no heat passes")
     hand.use("edges")
@@ -168,7 +169,7 @@ def test_a_pipe_is_drawn_from_circles(explorer, visit):  # noqa: F811
     assert float(fdheat.solve(fdheat.from_dict(hand.case)).conductance) == pytest.approx(exact, rel=1e-4)
 
 
-def test_only_the_tool_for_probes_adds_one(opened):  # noqa: F811
+def test_only_the_tool_for_probes_adds_one(opened):
     page, _ = opened(PLATE)
     page.click("#field")
     page.click("#tool-probe")

@@ -1,107 +1,24 @@
 """The explorer in a real Chromium. Every test also fails on an error in the page, or on a request to another host."""
 
-import json
 import re
 import tomllib
 from pathlib import Path
 
 import ezdxf
 import pytest
-from chromium import CHROMIUM, launch
 from explorer import WALL, exploring, u_of_wall
-from playwright.sync_api import expect, sync_playwright
+from pages import IN_A_BROWSER, PLATE, headline, numbers, settled
+from playwright.sync_api import expect
 
 from fdheat.support.shipped import examples
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.xdist_group("explorer page"),
-    pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"),
-]
-# The first solve after an install compiles the kernels.
-PATIENCE = 120_000
-expect.set_options(timeout=PATIENCE)
-# T = 100 - x in degC and mm, and the flux is 2000 W/m² along x.
-PLATE = """model = "planar"
-units = { length = "mm" }
-regions = [{ name = "plate", k = 2, x = [0, 100], y = [0, 40] }]
-boundaries = { hot = { on = "left", temperature = 100 }, cold = { on = "right", temperature = 0 } }
-"""
+pytestmark = [*IN_A_BROWSER, pytest.mark.xdist_group("explorer page")]
 BLOCK = (
     PLATE.replace("planar", "solid")
     .replace("y = [", "z = [0, 60], y = [")
     .replace("left", "xmin")
     .replace("right", "xmax")
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield launch(playwright)
-
-
-@pytest.fixture(scope="module")
-def explorer(tmp_path_factory):
-    with exploring(tmp_path_factory.mktemp("folder"), "single-pane") as started:
-        yield started
-
-
-@pytest.fixture
-def visit(browser):
-    """Each visit is that of another browser, with nothing in its storage."""
-    faults, contexts = [], []
-
-    def note_error(message):
-        if message.type == "error" and "Failed to load resource" not in message.text:  # a refusal is no fault
-            faults.append(message.text)
-
-    def open_page(explorer, file=None, width=1366, height=768):
-        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
-        page, own = contexts[-1].new_page(), f"http://127.0.0.1:{explorer.port}/"
-        page.set_default_timeout(PATIENCE)
-        page.on("pageerror", faults.append)
-        page.on("console", note_error)
-        page.on("request", lambda request: request.url.startswith((own, "data:")) or faults.append(request.url))
-        if file:  # as if this tab had shown it before
-            source = json.dumps({"kind": "file", "name": file})
-            page.add_init_script(f"sessionStorage[{json.dumps(own + explorer.token + '/')}] ??= {json.dumps(source)}")
-        page.goto(explorer.address)
-        return settled(page)
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert not faults
-
-
-@pytest.fixture
-def opened(explorer, visit, request):
-    """A page that shows a file of the test's own, with this text."""
-
-    def open_file(text, **size):
-        path = explorer.folder / (re.sub(r"\W", "-", request.node.name) + ".toml")
-        path.write_text(text, encoding="utf-8")
-        return visit(explorer, path.name, **size), path
-
-    return open_file
-
-
-def settled(page, state="solved"):
-    page.wait_for_selector(f"body[data-state={state}]")
-    return page
-
-
-def headline(page):
-    """The main figure with all its digits. What is on show must be that, rounded."""
-    main = page.locator("#headline dd").first
-    value = float(main.get_attribute("data-value"))
-    assert numbers(main.inner_text())[0] == pytest.approx(value, rel=3e-3)
-    return value
-
-
-def numbers(text):
-    return [float(number) for number in re.findall(r"-?\d+\.?\d*", text.replace("−", "-"))]
 
 
 def test_a_slider_rewrites_the_text_and_the_answer_follows(opened):
@@ -164,6 +81,7 @@ def test_the_pointer_reads_the_field_after_a_pan_and_a_zoom_and_a_click_adds_a_p
     assert places[1] == pytest.approx(places[0], abs=0.2)
     assert places[2] - places[3] == pytest.approx((places[2] - places[1]) / 1.5, abs=0.3)
     assert page.input_value("#text") == PLATE
+    page.click("#tool-probe")
     page.mouse.click(x + 60, y)
     expect(page.locator("#headline")).to_contain_text("probe P1")
     assert tomllib.loads(page.input_value("#text"))["probes"]["P1"][0] == places[3]
@@ -199,6 +117,7 @@ def test_a_solid_is_sliced_from_the_keyboard(opened):
     expect(page.locator("#slice-text")).to_have_text("x = 50 mm")
     page.locator("#slice-at").fill("20")
     expect(page.locator("#slice-text")).to_have_text("x = 20 mm")
+    page.click("#tool-probe")
     page.locator("#field").press("ArrowUp")
     assert "about 80 °C" in page.inner_text("#readout")
     page.keyboard.press("Enter")
@@ -317,8 +236,8 @@ def test_a_dropped_drawing_is_asked_for_its_unit_and_shown(explorer, visit):
     page.get_by_label("Unit of length").fill("mm")
     page.keyboard.press("Enter")
     expect(page.locator("#name")).to_have_text("detail.toml")
-    expect(page.locator("#faults")).to_contain_text("Give the k of 'slab'")
-    expect(page.locator("#legend")).to_contain_text("slab: k to fill in")
+    expect(page.locator("#checklist")).to_contain_text("slab")
+    expect(page.locator("#sketch-legend")).to_contain_text("slab")
 
 
 def test_users_text_stays_text_on_the_page_and_in_the_report(opened):

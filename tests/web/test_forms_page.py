@@ -5,42 +5,21 @@ import re
 import tomllib
 
 import pytest
-from chromium import CHROMIUM, launch
-from explorer import WALL, exploring
-from playwright.sync_api import expect, sync_playwright
+from explorer import WALL
+from pages import IN_A_BROWSER
+from playwright.sync_api import expect
 
 from fdheat.support.shipped import examples
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.xdist_group("forms page"),
-    pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"),
-]
-# The first solve after an install compiles the kernels.
-PATIENCE = 120_000
-expect.set_options(timeout=PATIENCE)
+pytestmark = [*IN_A_BROWSER, pytest.mark.xdist_group("forms page")]
 # The headline is rounded to be read.
 ROUNDING = 5e-3
 
 
-@pytest.fixture(scope="module")
-def tab(tmp_path_factory):
-    with exploring(tmp_path_factory.mktemp("folder"), "single-pane") as explorer, sync_playwright() as playwright:
-        page, faults = launch(playwright).new_page(viewport={"width": 1366, "height": 768}), []
-        page.set_default_timeout(PATIENCE)
-        page.on("pageerror", faults.append)
-        page.goto(explorer.address)
-        page.wait_for_selector("body[data-state=solved]")
-        yield page, faults
-
-
 @pytest.fixture
-def page(tab):
-    page, faults = tab
-    faults.clear()
+def page(opened):
+    page, _ = opened(WALL)
     yield page
-    page.unroute_all()
-    assert not faults
     assert page.locator("#notice-error").all_inner_texts() == []
 
 

@@ -29,7 +29,7 @@ from .profile import draw_profile, profile_figure
 from .sheets import Sheet, sheet_of
 from .slices import Cut, chosen_cuts, refuse_slices, slice_at, solid_field, temperatures_at
 from .solids import draw_solid, solid_panels
-from .surfaces import has_humidity, moisture_zones, of_which_solve, second_solution
+from .surfaces import has_humidity, moisture_zones, of_which_solve
 
 _SHADES = 101
 # Temperatures that differ by less than this part of their size differ only by round-off.
@@ -49,7 +49,7 @@ def temperature_levels(result: ResultData) -> Array:
 
 def _mark_moisture(panel: Any, drawing: Drawing, sheet: Sheet, result: ResultData, solution: Solution) -> None:
     """The stretches of surface that are colder than a limit. In a solid they are those that the slice meets."""
-    second = second_solution(result)
+    second = result._moisture_solution
     if second:
         solution = second
         sheet = slice_at(*solid_field(second), Cut(*sheet.cut)) if sheet.cut else sheet_of(sampler_to_draw(second))[0]

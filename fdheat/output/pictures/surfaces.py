@@ -45,20 +45,15 @@ def has_humidity(result: ResultData) -> bool:
     return any(surface.mould_limit for surface in result.boundaries.values())
 
 
-def second_solution(result: ResultData) -> Solution | None:
-    """The solve with `moisture_resistance`, if the verdicts come from one."""
-    return getattr(result, "_moisture_solution", None)
-
-
 def of_which_solve(result: ResultData) -> str:
     """To end a label. A mark from the second solve does not agree with the temperatures that it is drawn on."""
-    return ", with the resistance for moisture" if second_solution(result) else ""
+    return ", with the resistance for moisture" if result._moisture_solution else ""
 
 
 def judged_points(result: ResultData) -> dict[str, Extreme]:
     """By the name of each humid surface: the coldest point, on which its verdicts are."""
     humid = {name: surface for name, surface in result.boundaries.items() if surface.mould_limit}
-    return {name: (getattr(surface, "moisture", None) or surface).coldest for name, surface in humid.items()}
+    return {name: surface._judged.coldest for name, surface in humid.items()}
 
 
 def cold_spots(result: ResultData) -> list[tuple[float, ...]]:

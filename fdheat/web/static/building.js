@@ -2,9 +2,9 @@
 
 import { job } from "./api.js";
 import { changes, insert } from "./changes.js";
-import { refill } from "./conditions.js";
-import { button, byId, element, reporting } from "./dom.js";
+import { button, byId, element, legendEntry, reporting } from "./dom.js";
 import { editor } from "./editor.js";
+import { keyword, refill } from "./fields.js";
 import { askForLength, boundaryPanel, checklist, edgePanel, flankPanel, listAt, regionPanel } from "./section-forms.js";
 import { apart, shapeKeys, writtenPoint } from "./shapes.js";
 import { Sketch } from "./sketch.js";
@@ -23,8 +23,15 @@ const TOOLS = {
   flank: ["Flank", "For psi, drag a cut across a plain part, from the inside to the outside."],
 };
 const LOOKING = ["read", "probe"];
+// The faults that every section has while it is being built, each with the step that mends it.
+const NEXT_STEPS = [
+  [/^todo:/, "Work through the checklist."],
+  [/^regions: is (missing|empty)/, "Draw its first shape."],
+  [/^regions\[\d+\]: needs exactly one of/, "Choose a material for each region."],
+  [/^boundaries: nothing fixes/, "Choose Edges, and give its boundaries."],
+];
 
-const modelOf = (document) => String(document?.model).trim().toLowerCase();
+const modelOf = (document) => keyword(document?.model);
 const isSection = (document) => ["planar", "axisymmetric"].includes(modelOf(document));
 
 export class Builder {
@@ -57,8 +64,20 @@ export class Builder {
     return this.sketch.tool;
   }
 
-  get hasChecklist() {
-    return isSection(changes.document) && listAt(changes.document, "todo").length > 0;
+  /** Until the text has been read, it may be that of a section. */
+  get #mayBeSection() {
+    return !changes.document || isSection(changes.document);
+  }
+
+  /** The checklist says the same as the fault of a `todo` list, and more usefully. So does an empty drawing. */
+  withoutChecklist(faults) {
+    return faults.filter(({ text }) => !(this.#mayBeSection && /^(todo:|regions: is missing)/.test(text)));
+  }
+
+  /** What to do next, if these faults say only that a section is unfinished. */
+  nextStep(faults) {
+    const steps = faults.map(({ text }) => NEXT_STEPS.find(([fault]) => fault.test(text))?.[1]);
+    return this.#mayBeSection && steps.every(Boolean) ? steps[0] : null;
   }
 
   /** For another case. */
@@ -91,7 +110,7 @@ export class Builder {
   /** The drawing shows while a tool needs it, and for as long as there is no field to show. */
   #refresh() {
     const { state, drawing } = document.body.dataset;
-    const hasNoField = state === "faulty" || (drawing !== undefined && state === "solving");
+    const hasNoField = state === "faulty" || state === "unfinished" || (drawing !== undefined && state === "solving");
     const isShown = changes.document ? isSection(changes.document) && (hasNoField || !LOOKING.includes(this.tool)) : drawing !== undefined;
     document.body.toggleAttribute("data-drawing", isShown);
     byId("sketch").hidden = !isShown;
@@ -117,17 +136,12 @@ export class Builder {
   }
 
   #showLegend(sketch) {
-    const entry = (text, background, className = "") => {
-      const swatch = element("i", { className });
-      swatch.style.background = background;
-      return element("li", {}, swatch, text);
-    };
     const fills = new Map(sketch.regions.map(({ content, fill }) => [content, fill ?? "#fff"]));
     const dashes = `repeating-linear-gradient(90deg, ${ADIABATIC} 0 4px, #fff 4px 7px)`;
     this.legend.replaceChildren(
-      ...[...boundaryColours(sketch)].map(([name, colour]) => entry(name, colour, "line")),
-      ...(sketch.edges.some(({ boundary }) => boundary === null) ? [entry("adiabatic", dashes, "line")] : []),
-      ...[...fills].map(([content, fill]) => entry(content, fill)),
+      ...[...boundaryColours(sketch)].map(([name, colour]) => legendEntry(name, colour, "line")),
+      ...(sketch.edges.some(({ boundary }) => boundary === null) ? [legendEntry("adiabatic", dashes, "line")] : []),
+      ...[...fills].map(([content, fill]) => legendEntry(content, fill)),
     );
   }
 

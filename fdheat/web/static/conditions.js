@@ -4,8 +4,6 @@ import { changes, remove, set } from "./changes.js";
 import { element, reporting } from "./dom.js";
 import { keyField } from "./fields.js";
 
-export { keyField, refill } from "./fields.js";
-
 const KEYS = ["temperature", "h", "resistance", "ambient", "emissivity", "surroundings", "heat_flux", "heat_rate"];
 // What makes sense only beside air, or beside radiation.
 const BESIDE = { humidity: "ambient", moisture_resistance: "ambient", view_factors: "emissivity" };
@@ -37,6 +35,13 @@ const UNITS = {
   humidity: "0 to 1",
 };
 const unitOf = (key) => UNITS[key] ?? String(temperatureUnit()).replace(/^deg/, "°");
+
+/** A name for a new boundary, that no other has. */
+export function freeName(wanted) {
+  let name = wanted;
+  for (let number = 2; name in (changes.document.boundaries ?? {}); number++) name = `${wanted}_${number}`;
+  return name;
+}
 
 /** A list of the usual conditions. `editsOf` gets the name and the keys of the one that is chosen. */
 export function conditionOffer(prompt, label, editsOf) {

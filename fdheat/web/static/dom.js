@@ -22,6 +22,12 @@ export function table({ title, topic, headings, rows, numeric = [], notes = [] }
   );
 }
 
+export function legendEntry(text, background, className = "") {
+  const swatch = element("i", { className });
+  swatch.style.background = background;
+  return element("li", {}, swatch, text);
+}
+
 export const image = (png, alt) => element("img", { src: `data:image/png;base64,${png}`, alt });
 
 function documentPart(part) {

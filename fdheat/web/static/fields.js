@@ -11,6 +11,8 @@ const RETRY_AFTER = 50; // in milliseconds
 const postponed = new WeakMap(); // the timer of a refill, by its holder
 
 export const isTable = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+/** A keyword as fdheat reads it. */
+export const keyword = (written) => String(written ?? "").trim().toLowerCase().replace(/[\s_]+/g, "-");
 export const lengthUnit = () => String(changes.document?.units?.length ?? "m");
 const isParameter = (name) => typeof name === "string" && Object.hasOwn(changes.document?.parameters ?? {}, name);
 

@@ -2,9 +2,9 @@
 
 import { changes, remove, set } from "./changes.js";
 import { element, reporting } from "./dom.js";
-import { isTable, keyField, lengthUnit, millimetres, tickBox } from "./fields.js";
+import { isTable, keyField, keyword, lengthUnit, millimetres, tickBox } from "./fields.js";
 import { materialPicker, withContent } from "./materials.js";
-import { adiabaticRow, boundariesOn, boundaryRow, keyword, surfacesOf } from "./surfaces.js";
+import { adiabaticRow, boundariesOn, boundaryRow, surfacesOf } from "./surfaces.js";
 
 const PROFILES = {
   "straight-rectangular": "straight, rectangular",

@@ -2,11 +2,10 @@
 
 import { changes } from "./changes.js";
 import { button, byId, element } from "./dom.js";
-import { refill, wordsField } from "./fields.js";
+import { keyword, refill, wordsField } from "./fields.js";
 import { finForm } from "./finform.js";
 import { layeredForm, layeredSizes } from "./layers.js";
 import { starterCards } from "./starters.js";
-import { keyword } from "./surfaces.js";
 
 const HEADINGS = { wall: "Wall", cylinder: "Cylinder", sphere: "Sphere", fin: "Fin" };
 

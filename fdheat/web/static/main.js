@@ -36,13 +36,9 @@ const solver = new Solver({
     sliders.update(settings);
     finTable = table;
   },
-  // The checklist says the same as the fault of a `todo` list, and more usefully.
-  faults: (faults) => editor.showFaults(faults.filter(({ text }) => !(text.startsWith("todo:") && builder.hasChecklist))),
+  faults: (faults) => editor.showFaults(builder.withoutChecklist(faults)),
+  nextStep: (faults) => builder.nextStep(faults),
   view: (view) => picture.show(view),
-  shape: (view) => {
-    show(null);
-    picture.show(view);
-  },
   result: show,
 });
 let variant = null; // the one whose result is on show
@@ -80,6 +76,7 @@ function rewritten(how) {
 
 function opened(isSameCase) {
   if (!isSameCase) {
+    changes.document = null;
     editor.forgetHistory();
     sliders.update([]);
     finTable = "";
@@ -176,10 +173,11 @@ byId("tol").onchange = () => solver.edited();
 byId("pin").onclick = () => pin(variant);
 byId("unpin").onclick = () => pin(null);
 byId("swap").onclick = reporting(swap);
-addEventListener("keydown", (event) => {
+addEventListener("keydown", async (event) => {
   if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
   event.preventDefault();
-  if (document.activeElement.matches(".slider [type=text]")) document.activeElement.onchange();
+  // A value that is half typed goes into the text first.
+  if (document.activeElement.matches(".slider [type=text], [data-typed]")) await document.activeElement.onchange();
   if (!event.repeat && !document.querySelector("dialog[open]")) byId("save").click();
 });
 

@@ -1,6 +1,6 @@
 // The picture of the case, with its controls and its legend.
 
-import { byId, element, image } from "./dom.js";
+import { byId, element, image, legendEntry } from "./dom.js";
 import { Field, ZOOM_STEP } from "./field.js";
 import { rounded, roundStep, short, toStep } from "./numbers.js";
 import { colouringOf, Frame, isInPlane, paint, VACUUM } from "./painting.js";
@@ -13,12 +13,6 @@ const HELP = {
   sheet: "Point to read a value, drag to pan and scroll to zoom. With the keyboard: arrows, Shift, +, − and 0.",
   profile: "Point to read a value. With the keyboard: the arrows.",
 };
-
-function entry(text, colour, className = "") {
-  const swatch = element("i", { className });
-  swatch.style.background = colour;
-  return element("li", {}, swatch, text);
-}
 
 export class Picture {
   view = null;
@@ -85,19 +79,19 @@ export class Picture {
   }
 
   #legend(view) {
-    const materials = view.materials.map(({ name, colour }) => entry(name, colour));
+    const materials = view.materials.map(({ name, colour }) => legendEntry(name, colour));
     if (view.kind === "sheet") {
-      const always = [...view.boundaries, ...view.walls].map(({ name, colour }) => entry(name, colour, "line"));
-      if (view.vacuums.length) always.push(entry("vacuum", VACUUM));
-      if (view.adiabatic.length) always.push(entry("adiabatic", "", "hatched"));
-      for (const { name, colour } of view.zones ?? []) always.push(entry(name, colour));
+      const always = [...view.boundaries, ...view.walls].map(({ name, colour }) => legendEntry(name, colour, "line"));
+      if (view.vacuums.length) always.push(legendEntry("vacuum", VACUUM));
+      if (view.adiabatic.length) always.push(legendEntry("adiabatic", "", "hatched"));
+      for (const { name, colour } of view.zones ?? []) always.push(legendEntry(name, colour));
       return colouringOf(view, this.layers.colouring) === "materials" ? [...always, ...materials] : always;
     }
     return [
-      ...view.curves.map(({ name }, at) => entry(name, CURVE_STYLES[at].stroke, "line")),
-      ...(this.profile.pinnedCurve ? [entry("pinned", PINNED_STYLE.stroke, "line")] : []),
-      ...view.fluids.map(({ name, colour, level }) => entry(`${name}: ${short(level, 6)}`, colour, "line")),
-      ...view.coldest.slice(0, 1).map(({ name }) => entry(name, "", "ring")),
+      ...view.curves.map(({ name }, at) => legendEntry(name, CURVE_STYLES[at].stroke, "line")),
+      ...(this.profile.pinnedCurve ? [legendEntry("pinned", PINNED_STYLE.stroke, "line")] : []),
+      ...view.fluids.map(({ name, colour, level }) => legendEntry(`${name}: ${short(level, 6)}`, colour, "line")),
+      ...view.coldest.slice(0, 1).map(({ name }) => legendEntry(name, "", "ring")),
       ...(view.fin ? [] : materials),
     ];
   }

@@ -1,8 +1,9 @@
 // The forms beside a section that is being drawn: its checklist, the chosen region or edges, and its flanks.
 
 import { changes, move, remove, set, typed } from "./changes.js";
-import { conditionForm, keyField, usualConditions } from "./conditions.js";
+import { conditionForm, freeName, usualConditions } from "./conditions.js";
 import { ask, button, element, reporting } from "./dom.js";
+import { keyField } from "./fields.js";
 import { askForK, libraryOptions, materialPicker, withContent } from "./materials.js";
 import { rounded, short } from "./numbers.js";
 import { lengthOf } from "./shapes.js";
@@ -108,10 +109,6 @@ export function regionPanel(sketch, region, document, onContent, onMoved) {
 /** `assign` takes a boundary's name, or null for none, and the condition of a new one. */
 export function edgePanel(sketch, runs, document, assign, turn) {
   const stated = Object.keys(document.boundaries ?? {}).filter((name) => name !== "to be replaced");
-  const freeName = (name, number = 1) => {
-    const tried = number > 1 ? `${name} ${number}` : name;
-    return stated.includes(tried) ? freeName(name, number + 1) : tried;
-  };
   const choices = [
     ...stated.map((name) => [`part of ${name}`, () => assign(name)]),
     ...Object.entries(usualConditions()).map(([label, [name, keys]]) => [`new: ${label}`, () => assign(freeName(name), keys)]),

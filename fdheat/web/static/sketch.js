@@ -87,6 +87,7 @@ export class Sketch extends Viewport {
   #finish() {
     const points = this.#points;
     this.#points = [];
+    this.owner.readout("");
     this.owner.drawn(this.tool, points);
   }
 
@@ -119,8 +120,8 @@ export class Sketch extends Viewport {
   grab(pixel) {
     if (!this.frame.holds(...pixel)) return null;
     if (BY_TWO_POINTS.includes(this.tool)) {
-      this.#points = [];
-      this.#points = [this.#snapped(pixel)];
+      this.#points = []; // so that it does not snap to a point that was clicked before
+      this.#points.push(this.#snapped(pixel));
       return (end) => (this.#points.push(this.#snapped(end)), this.#finish());
     }
     const handle = this.#handles.find(({ at }) => apart(pixelOf(this.frame, at), pixel) <= REACH);

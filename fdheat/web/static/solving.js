@@ -12,8 +12,9 @@ const LONG_SOLVE = 700;
 const COMPILING = "Compiling the kernels. This happens once, and takes some seconds.";
 
 /**
- * `page.question()` gives the source, text, tolerance and cut. `page.settings`, `faults`, `shape`, `result` and `view`
- * show what comes back. The body's `data-state` and `data-stale` tell the style sheet and the rest of the page
+ * `page.question()` gives the source, text, tolerance and cut. `page.settings`, `faults`, `result` and `view`
+ * show what comes back, and `page.nextStep` says what a case lacks that is only unfinished.
+ * The body's `data-state` and `data-stale` tell the style sheet and the rest of the page
  * where the solve stands, and whether the results on show are those of an older question.
  */
 export class Solver {
@@ -62,7 +63,6 @@ export class Solver {
     const isYoung = this.#look !== null && performance.now() - this.#look.started <= WORTH_FINISHING;
     this.#cancel(!(how === "sliding" && isYoung));
     document.body.dataset.stale = "";
-    delete document.body.dataset.shape;
     this.#say("solving", "Solving…");
     if (how === "typing") this.#timer = setTimeout(() => this.#firstLook(), REST);
     else if (!this.#look) this.#firstLook();
@@ -92,7 +92,9 @@ export class Solver {
   #faulty(faults) {
     this.page.faults(faults);
     document.body.dataset.stale = "";
-    this.#say("faulty", `The case has ${faults.length > 1 ? "faults" : "a fault"}, listed under its text.`);
+    const step = this.page.nextStep(faults);
+    if (step) this.#say("unfinished", `The case is not finished yet. ${step}`);
+    else this.#say("faulty", `The case has ${faults.length > 1 ? "faults" : "a fault"}, listed under its text.`);
   }
 
   async #firstLook() {
@@ -109,10 +111,6 @@ export class Solver {
         faults: ifCurrent(({ faults }) => {
           isReadable = false;
           this.#faulty(faults);
-        }),
-        shape: ifCurrent(({ view }) => {
-          this.page.shape(view);
-          document.body.dataset.shape = "";
         }),
         result: (result) => {
           // Its warnings would be of its own coarseness. The full solve repeats the others.

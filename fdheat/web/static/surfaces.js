@@ -1,15 +1,12 @@
 // The boundaries of a layered body or a fin, by the surfaces that they are on.
 
 import { changes, remove, set } from "./changes.js";
-import { conditionForm, conditionOffer } from "./conditions.js";
+import { conditionForm, conditionOffer, freeName } from "./conditions.js";
 import { element } from "./dom.js";
-import { editButton, isTable } from "./fields.js";
+import { editButton, isTable, keyword } from "./fields.js";
 
 // A case may also name the two ends by their coordinate, as "xmin" or "rmax".
 const ENDS = { wall: ["left", "right"], cylinder: ["inner", "outer"], sphere: ["inner", "outer"], fin: ["base", "tip"] };
-
-/** A keyword as fdheat reads it. */
-export const keyword = (written) => String(written ?? "").trim().toLowerCase().replace(/[\s_]+/g, "-");
 
 export function surfacesOf(keys) {
   const [first, last] = ENDS[keyword(changes.document.model)];
@@ -21,12 +18,6 @@ export function boundariesOn(surface) {
   const all = Object.entries(changes.document.boundaries ?? {}).filter(([, keys]) => isTable(keys));
   const on = (word) => all.filter(([, keys]) => surfacesOf(keys).includes(word));
   return on(surface).length ? on(surface) : on("rest");
-}
-
-function freeName(wanted) {
-  let name = wanted;
-  for (let number = 2; name in (changes.document.boundaries ?? {}); number++) name = `${wanted}_${number}`;
-  return name;
 }
 
 const row = (name, where, ...parts) =>
