@@ -15,7 +15,7 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 from fdheat.web.edits import Edit, Keys, document_of, edited, removing, setting, tables_in
 
-from .edges import Edge, edges_of, in_case_unit
+from .edges import SurfaceEdge, edges_of, in_case_unit
 from .requests import Change
 from .sketch import expressions_of, tidy
 from .stand_in import StandIn, stand_in
@@ -30,7 +30,7 @@ _SAME_ON_ARCS = 1e-3
 class _Selectors:
     """Writes the `on` of some of a section's edges."""
 
-    def __init__(self, drawn: StandIn, document: Keys, edges: list[Edge]) -> None:
+    def __init__(self, drawn: StandIn, document: Keys, edges: list[SurfaceEdge]) -> None:
         self._drawn, self._edges, self._expressions = drawn, edges, expressions_of(drawn, document)
         self._bounds = in_case_unit(drawn, drawn.outline.frame.bounds.T).T
         self._size = drawn.section.units.length.from_si(drawn.outline.frame.size)
@@ -71,7 +71,7 @@ class _Selectors:
         axes = self._drawn.section.coordinates
         return {name: low if low == high else [low, high] for name, (low, high) in zip(axes, spans, strict=True)}
 
-    def _as_segment(self, edge: Edge) -> dict[str, Any]:
+    def _as_segment(self, edge: SurfaceEdge) -> dict[str, Any]:
         ends = edge.points.tolist()
         return {"segment": [[self._written(axis, value) for axis, value in enumerate(end)] for end in ends]}
 
@@ -121,7 +121,9 @@ def _without(document: Keys, name: str) -> list[Edit]:
     return [removing("boundaries", name), *(edit for pair in emptied for edit in pair)]
 
 
-def _lengths(drawn: StandIn, edges: list[Edge], owners: list[str | None], window: Array) -> dict[str | None, float]:
+def _lengths(
+    drawn: StandIn, edges: list[SurfaceEdge], owners: list[str | None], window: Array
+) -> dict[str | None, float]:
     """Of each boundary within a window, and with what it has inside the solid."""
     outline, lengths = drawn.outline, dict[str | None, float]()
     for edge, owner in zip(edges, owners, strict=True):

@@ -20,7 +20,7 @@ _STRAIGHT_ON = 1e-7
 
 
 @dataclass(frozen=True)
-class Edge:
+class SurfaceEdge:
     points: Array  # (n, 2), in the case's unit, with the solid on their left
     circle: int  # the same number for edges on one circle, or STRAIGHT
     boundary: str | None
@@ -30,15 +30,15 @@ class Edge:
     def curved(self) -> bool:
         return self.circle != STRAIGHT
 
-    def goes_on_as(self, other: "Edge") -> bool:
+    def goes_on_as(self, other: "SurfaceEdge") -> bool:
         if (self.circle, self.boundary) != (other.circle, other.boundary):
             return False
         before, after = np.diff(self.points[-2:], axis=0) @ [1, 1j], np.diff(other.points[:2], axis=0) @ [1, 1j]
         return self.curved or bool(abs(np.angle(after / before)) < _STRAIGHT_ON)
 
-    def followed_by(self, other: "Edge") -> "Edge":
+    def followed_by(self, other: "SurfaceEdge") -> "SurfaceEdge":
         points = np.vstack([self.points, other.points[1:]])
-        return Edge(points if self.curved else points[[0, -1]], self.circle, self.boundary, self.loop)
+        return SurfaceEdge(points if self.curved else points[[0, -1]], self.circle, self.boundary, self.loop)
 
 
 def in_case_unit(drawn: StandIn, points: Array) -> Array:
@@ -71,16 +71,16 @@ def _loops(ends: dict[int, tuple[int, int]]) -> list[list[int]]:
     return loops
 
 
-def edges_of(drawn: StandIn) -> list[Edge]:
+def edges_of(drawn: StandIn) -> list[SurfaceEdge]:
     """Loop by loop, each in its order."""
     outline, curves = drawn.outline, drawn.outline.curves
     way = np.where(outline.sides[:, 0] >= 0, 1, -1)
 
-    def piece(index: int, loop: int) -> Edge:
+    def piece(index: int, loop: int) -> SurfaceEdge:
         parts = np.linspace(0, 1, _CHORDS + 1 if curves.curved[index] else 2)[:: way[index]]
         points, boundary = curves.at(np.full(len(parts), index), parts), outline.boundary[index]
         name = None if boundary == NONE else drawn.section.selections[boundary].name
-        return Edge(in_case_unit(drawn, points), int(curves.circle[index]), name, loop)
+        return SurfaceEdge(in_case_unit(drawn, points), int(curves.circle[index]), name, loop)
 
     edges = []
     ends = {index: tuple(curves.edges[index, :: way[index]].tolist()) for index in _surface(drawn).tolist()}
