@@ -19,9 +19,9 @@ from fdheat.support.estimate import Estimate
 from fdheat.support.files import decoded
 
 from . import requests
+from .building.following import edited_and_followed
 from .building.todo import ticked
-from .editing import with_probe
-from .edits import document_of, edited, for_json
+from .edits import document_of, for_json
 from .folder import ChangedOnDisk, Folder, TextSource
 from .worker import Worker
 
@@ -124,9 +124,8 @@ def make_app(folder: Folder, first: TextSource | None, token: str, when_ready: C
         ),
         _post("decode", requests.File, lambda file: decoded(b64decode(file.data), Path(file.name))),
         _post("document", requests.OfText, lambda request: for_json(document_of(request.text))),
-        _post("edit", requests.EditRequest, lambda request: ticked(edited(request.text, request.edits))),
+        _post("edit", requests.EditRequest, lambda request: ticked(edited_and_followed(request.text, request.edits))),
         _post("library", requests.Nothing, lambda _: [entry.to_dict() for entry in library().values()]),
-        _post("probe", requests.ProbeRequest, lambda request: with_probe(request.text, request.point)),
         _post("changes", requests.Changes, _changes),
     ]
     page = HTMLResponse((_STATIC / "index.html").read_text(encoding="utf-8").replace("{token}", token))

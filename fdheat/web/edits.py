@@ -21,7 +21,7 @@ _NAMED = ("parameters", "materials", "boundaries", "probes", "isotherms", "formu
 # A longer list gets a line for each item.
 _LONGEST_LINE = 100
 Keys = Mapping[str, Any]
-_Path = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
 class Edit(BaseModel):
@@ -31,11 +31,11 @@ class Edit(BaseModel):
     """
 
     op: Literal["set", "insert", "remove", "move"]
-    path: _Path = Field(min_length=1)
+    path: KeyPath = Field(min_length=1)
     value: Any = None
 
 
-def setting(path: _Path, value: Any) -> Edit:
+def setting(path: KeyPath, value: Any) -> Edit:
     return Edit(op="set", path=path, value=value)
 
 
@@ -53,7 +53,7 @@ def _is_name(path: Sequence[str | int]) -> bool:
     return len(path) == 1 and path[0] in _NAMED
 
 
-def _respelt(item: Any, path: _Path) -> Any:
+def _respelt(item: Any, path: KeyPath) -> Any:
     if isinstance(item, dict):
         keys = {key: key if _is_name(path) else _spelling(key) for key in item}
         return {keys[key]: _respelt(value, (*path, keys[key])) for key, value in item.items()}
@@ -115,7 +115,7 @@ def _styled(value: Any, holder: Any, key: str | int) -> Any:
     return item
 
 
-def _key_in(holder: Any, path: _Path, depth: int) -> str | int:
+def _key_in(holder: Any, path: KeyPath, depth: int) -> str | int:
     """A step of a path, as the holder spells it."""
     step = path[depth]
     if isinstance(holder, Mapping) != isinstance(step, str) or not isinstance(holder, Mapping | list):
@@ -125,7 +125,7 @@ def _key_in(holder: Any, path: _Path, depth: int) -> str | int:
     return next((key for key in holder if _spelling(key) == step), step)
 
 
-def _nested(path: _Path, value: Any) -> Any:
+def _nested(path: KeyPath, value: Any) -> Any:
     for step in reversed(path):
         value = [value] if isinstance(step, int) else {step: value}
     return value

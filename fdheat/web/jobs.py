@@ -21,9 +21,9 @@ from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.shipped import examples
 
 from .building.jobs import rewrite, sketch
-from .editing import Setting, fin_table, settings, with_setting
 from .headline import headline_of
 from .readings import document_for_page, readings_of, tables_of
+from .sliders import Setting, fin_table, settings, with_setting
 from .studies import map_document, sensitivity_document, working_document
 from .thumbnails import thumbnail
 from .views import View, Viewer

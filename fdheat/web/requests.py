@@ -1,12 +1,11 @@
 """What each of the page's requests must hold."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
 from fdheat.support import limits
 
-from .building.requests import Change
 from .edits import Edit
 from .folder import Edits, TextSource
 
@@ -30,6 +29,14 @@ class OfCase(BaseModel):
 
 class Look(OfCase):
     cut: tuple[Annotated[int, Field(ge=0, le=2)], FiniteFloat] | None = None
+
+
+class Change(BaseModel):
+    """Give some edges of a text's sketch to a boundary. With no `name`, they become adiabatic."""
+
+    edges: list[int] = Field(min_length=1)
+    name: str | None = None
+    condition: dict[str, Any] = {}  # its keys, if it is new
 
 
 class Rewrite(OfCase):
@@ -94,10 +101,6 @@ class OfText(BaseModel):
 
 class EditRequest(OfText):
     edits: list[Edit] = Field(max_length=limits.REGIONS)
-
-
-class ProbeRequest(OfText):
-    point: list[int | FiniteFloat] = Field(min_length=1, max_length=3)
 
 
 class Bar(BaseModel):

@@ -10,7 +10,7 @@ from readings import KELVIN, reading
 
 import fdheat
 from fdheat import CaseError, Fixed, Layer
-from fdheat.web.editing import settings, with_setting
+from fdheat.web.sliders import settings, with_setting
 
 PARAMETERS = {
     **{"k0": "140 W/mK", "h0": "9 W/m2K", "Q": "1e9 W/m3", "P": "3 W", "sigma": "5.67e-8 W/m2K4", "bare": 25},

@@ -13,11 +13,12 @@ from fdheat.api.reading import from_text
 from fdheat.importers import import_drawing
 from fdheat.importers.options import Options
 from fdheat.web.building.assigning import assigned
-from fdheat.web.building.requests import Change
+from fdheat.web.building.following import edited_and_followed
 from fdheat.web.building.sketch import sketch_of
 from fdheat.web.building.stand_in import stand_in
 from fdheat.web.building.todo import ticked
 from fdheat.web.edits import Edit, document_of, edited, removing, setting
+from fdheat.web.requests import Change
 
 CORNER = """model = "planar"
 units = { length = "mm" }
@@ -128,3 +129,19 @@ def test_an_import_is_ticked_off_only_as_far_as_it_is_done():
     text = ticked(give(text, "outside", (0, 0)))
     assert len(tomllib.loads(text)["todo"]) == 1
     assert areas(ticked(give(text, "inside", (340, 600)))) == pytest.approx({"outside": 2.2, "inside": 1})
+
+
+def test_a_boundary_and_a_cut_follow_the_last_region_that_leaves_their_coordinate():
+    text = """model = "planar"
+regions = [{ k = 1, x = [0, 3], y = [0, 3] }, { k = 2, polygon = [[0, 3], [3, 3], [2, 5], [0, 5]] }]
+boundaries.room = { on = [{ x = 3, y = [0, 3] }, { segment = [[3, 3], [2, 5]] }], temperature = 3 }
+psi.flanks = [{ length = 3, along = [[0, 1], [3, 1]] }]
+"""
+    once = edited_and_followed(text, [setting(("regions", 0, "x", 1), 4)])
+    assert once == text.replace("x = [0, 3]", "x = [0, 4]")
+    case = tomllib.loads(edited_and_followed(once, [setting(("regions", 1, "polygon", 1, 0), 4)]))
+    assert case["boundaries"]["room"] == {
+        "on": [{"x": 4, "y": [0, 3]}, {"segment": [[4, 3], [2, 5]]}],
+        "temperature": 3,
+    }
+    assert case["psi"]["flanks"] == [{"length": 3, "along": [[0, 1], [4, 1]]}]

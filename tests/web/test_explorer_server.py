@@ -14,8 +14,9 @@ from helpers import run
 import fdheat
 from fdheat.api.reading import from_text
 from fdheat.support.shipped import examples
-from fdheat.web.editing import settings, with_probe, with_setting
+from fdheat.web.edits import edited, setting
 from fdheat.web.guard import LARGEST_REQUEST
+from fdheat.web.sliders import settings, with_setting
 
 pytestmark = pytest.mark.xdist_group("explorer server")
 NEW = {"kind": "new", "name": "case.toml"}
@@ -209,6 +210,5 @@ boundaries = {{ a = {{ on = "left", temperature = 1 }}, b = {{ on = "right", tem
     ],
 )
 def test_a_probe_joins_the_others_however_they_are_written(text):
-    before, after = tomllib.loads(text), tomllib.loads(with_probe(text, [12.5]))
-    (name,) = after["probes"].keys() - before.get("probes", {}).keys()
-    assert after == before | {"probes": before.get("probes", {}) | {name: 12.5}}
+    before, after = tomllib.loads(text), tomllib.loads(edited(text, [setting(("probes", "P2"), 12.5)]))
+    assert after == before | {"probes": before.get("probes", {}) | {"P2": 12.5}}

@@ -5,7 +5,7 @@ from explorer import WALL
 
 from fdheat.api.reading import from_text, load
 from fdheat.support.shipped import examples
-from fdheat.web.editing import settings, with_setting
+from fdheat.web.sliders import settings, with_setting
 from fdheat.web.topics import about
 
 

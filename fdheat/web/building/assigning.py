@@ -14,9 +14,9 @@ from fdheat.solver.geometry.surfaces import NONE
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 from fdheat.web.edits import Edit, Keys, document_of, edited, removing, setting, tables_in
+from fdheat.web.requests import Change
 
 from .edges import SurfaceEdge, edges_of, in_case_unit
-from .requests import Change
 from .sketch import expressions_of, tidy
 from .stand_in import StandIn, stand_in
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from fdheat.support.errors import CaseError
 from fdheat.web.edits import document_of
+from fdheat.web.requests import Change
 
 from .assigning import assigned
-from .requests import Change
 from .sketch import sketch_of
 from .stand_in import stand_in
 from .todo import ticked

@@ -2,7 +2,7 @@
 
 import { job } from "./api.js";
 import { changes, insert } from "./changes.js";
-import { button, byId, element, legendEntry, reporting } from "./dom.js";
+import { button, byId, element, legendEntry, notice, reporting } from "./dom.js";
 import { editor } from "./editor.js";
 import { keyword, refill } from "./fields.js";
 import { askForLength, boundaryPanel, checklist, edgePanel, flankPanel, listAt, regionPanel } from "./section-forms.js";
@@ -84,6 +84,7 @@ export class Builder {
   clear() {
     [this.#drawnText, this.#content, this.#isFresh] = [null, {}, true];
     delete document.body.dataset.drawing;
+    notice("flanks", "");
     this.sketch.show(null);
     this.use("read");
   }
@@ -126,6 +127,7 @@ export class Builder {
     const show = ({ sketch }) => {
       if (editor.text !== text) return;
       this.#drawnText = text;
+      this.#remindOfFlanks(this.sketch.view, sketch);
       this.sketch.show(sketch);
       this.#showLegend(sketch);
       this.#showPanels();
@@ -133,6 +135,15 @@ export class Builder {
     await job("sketch", { source: this.source(), text }, { sketch: show }, asking.control.signal).finally(() => {
       if (this.#asking === asking) this.#asking = null;
     });
+  }
+
+  /** A flank's length is the user's own choice of where to measure, so it cannot follow a resize. */
+  #remindOfFlanks(before, after) {
+    const isPlain = ({ length }) => typeof length === "number";
+    const isResized = before && before.lengthUnit === after.lengthUnit && String(before.bounds) !== String(after.bounds);
+    if (!isResized || !listAt(changes.document?.psi, "flanks").some(isPlain)) return;
+    const check = () => this.use("flank");
+    notice("flanks", "The section has changed its size, but its flanks have kept their lengths. Psi is right only if those still fit.", { "Check them": check });
   }
 
   #showLegend(sketch) {

@@ -2,7 +2,7 @@
 
 import { job, request } from "./api.js";
 import { Builder } from "./building.js";
-import { changes } from "./changes.js";
+import { changes, set } from "./changes.js";
 import { byId, element, notice, reporting } from "./dom.js";
 import { editor } from "./editor.js";
 import { FIRST_EXAMPLE, Files, isSame } from "./files.js";
@@ -96,7 +96,10 @@ function opened(isSameCase) {
 async function addProbe(point) {
   if (builder.tool !== "probe") return;
   if ("stale" in document.body.dataset) return; // the point may no longer mean what it seems to
-  await changes.by((text) => request("probe", { text, point }));
+  await changes.read();
+  let number = 1;
+  while (Object.hasOwn(changes.document?.probes ?? {}, `P${number}`)) number++;
+  await changes.apply(set(["probes", `P${number}`], point.length > 1 ? point : point[0]));
 }
 
 function pin(wanted) {

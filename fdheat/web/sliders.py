@@ -1,11 +1,10 @@
-"""Changes that the page makes to the text of a case. All else in the text stays as the user wrote it."""
+"""Where the number of each slider stands in the text of a case, and its unit."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import Any
 
 from pydantic import BaseModel
@@ -18,7 +17,6 @@ from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Units
 from fdheat.case.reader import build, parsed, with_plain_spaces
 from fdheat.support.errors import CaseError
 
-from .edits import Edit, edited
 from .spans import Span, span_of
 
 # A number with a unit, as in "30 W". With a bracket, a sign or a comma after the number, it could be something else.
@@ -142,10 +140,3 @@ def settings(text: str, case: Case | None) -> list[Setting]:
 
 def with_setting(text: str, setting: Setting, value: float) -> str:
     return f"{text[: setting.start]}{setting.before}{value:.12g}{setting.after}{text[setting.stop :]}"
-
-
-def with_probe(text: str, point: Sequence[float]) -> str:
-    """The text with one more probe. The point is in the case's unit of length."""
-    taken = _entry(_document(text), "probes", dict)
-    name = next(f"P{number}" for number in count(1) if f"P{number}" not in taken)
-    return edited(text, [Edit(op="set", path=("probes", name), value=point[0] if len(point) == 1 else list(point))])
