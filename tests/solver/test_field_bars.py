@@ -164,3 +164,17 @@ def test_a_tiny_cell_on_the_axis_does_not_borrow_the_bar_of_a_large_one():
     field, by_ngsolve = fdheat.solve(case, 1e-6, degree=4).field, 19.5946095
     points = np.vstack([[0, 0], field.centres])
     assert abs(field.temperature_at(points)[0] - by_ngsolve) <= field.error_at(points)[0]
+
+
+def test_the_bar_covers_the_far_end_of_a_cell_beside_a_held_surface():
+    """The source's integral has a small error, which falls to nothing across the last layer."""
+    layers = [
+        Layer(0.12080095949116883, k=1.21995528268423),
+        Layer(0.20020428996989106, k=7.37478991839666, source="2949.915967358664*exp(-1.5473906610268793*(r-0.45)**2)"),
+        {"thickness": 0.02, "emissivity": [0.773475458067216, 0.389077015471041]},
+        Layer(0.30082348044675905, k=1.8532987432308141),
+    ]
+    probes = {"p": 0.48966403590153695}
+    shell = fdheat.Sphere(layers, inner_radius=0.4449676808898045, inner=Fixed(80), outer=Fixed(10), probes=probes)
+    field, r, by_scipy = fdheat.solve(shell).field, 1.084720728783, 10.146768337824263
+    assert abs(field.temperature_at(r) - by_scipy) <= field.error_at(r)

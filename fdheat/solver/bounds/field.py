@@ -99,7 +99,9 @@ class FieldBars:
     def _of_means(self, members: Array, budget: Budget) -> Array:
         """The field's means are not corrected, so they are off by δ/2 more (equation 14)."""
         disagreement = self._disagreement[members]
-        return disagreement / 2 + np.maximum(disagreement, budget.error)
+        # No oscillation shows an error of the data. Beside a held surface, that grows from nothing to twice its mean.
+        of_data = budget.terms.get("varying_data", 0.0)
+        return disagreement / 2 + np.maximum(disagreement, budget.error + of_data)
 
     def _across_contacts(self) -> Array:
         """A point on a contact has two temperatures, and its bar covers both."""

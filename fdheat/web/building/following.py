@@ -20,10 +20,9 @@ def _coordinates_in(item: Any, path: KeyPath, axes: Sequence[str]) -> Iterator[t
         elif key in axes:
             yield (*path, key), axes.index(key), value
         elif key in _POINTS and isinstance(value, list):
-            points = ((index, point) for index, point in enumerate(value) if isinstance(point, list))
-            yield from (
-                ((*path, key, at, axis), axis, own) for at, point in points for axis, own in enumerate(point[:2])
-            )
+            for index, point in enumerate(value):
+                pair = point[:2] if isinstance(point, list) else []  # a third number is a bulge
+                yield from (((*path, key, index, axis), axis, own) for axis, own in enumerate(pair))
 
 
 def _followers(document: Keys, axes: Sequence[str]) -> Iterator[tuple[KeyPath, int, Any]]:
