@@ -262,3 +262,13 @@ def test_the_change_at_a_kink_is_shown_with_its_bar():
     films = {side: {"on": side, "h": 10, "ambient": 0} for side in ("left", "right")}
     found = fdheat.sensitivity(wall(parameters={"q": 1000}, layers=layers, boundaries=films, uncertainty={"q": 100}))
     assert "+0.75 ± 0.7" in repr(found) and "wide bars" in found.warnings[-1]
+
+
+def test_an_extreme_on_a_contact_changes_as_its_own_side_does():
+    """T = 90 (1/h)/(1/k + R + 1/h), with k = R = h = 1."""
+    boundaries = {"hot": {"on": "left", "temperature": 90}, "cold": {"on": "right", "h": 1, "ambient": 0}}
+    layers = [{"thickness": 1, "k": 1}, {"resistance": 1}]
+    case = fdheat.from_dict({"model": "wall", "layers": layers, "boundaries": boundaries})
+    found = fdheat.sensitivity(case, "boundaries.cold.coldest").inputs
+    exact = {"layers[1].k": 10, "layers[2].resistance": -10, "boundaries.cold.h": -20}
+    assert {name: found[name].derivative.value for name in exact} == pytest.approx(exact)

@@ -34,15 +34,12 @@ _SOONER_FOR_POINTS = 1
 _EDGE_POWER = 1.4
 # A cut leaves the outer part with about this share of the error.
 _LEFT_OUTSIDE = 0.03
-# One more degree divides a smooth interval's error by about this.
-_GAIN_PER_DEGREE = 6.0
 # After a step that fell short, the next aims this much farther, down to the second figure.
 _WARINESS, _LEAST_MARGIN = 0.6, 0.25
 # In sizes of the body. Beyond this, little of an endless body's energy is left.
 _FAR = 2.0
-# One level aims no farther than this, since a coarse mesh says little about a much finer one; and it aims this far
-# under what is allowed.
-_BOLDEST_STEP, _BOLDEST_LOCAL_STEP, _MARGIN = 30.0, 6.0, 0.7
+# One level aims no farther than this, since a coarse mesh says little about a much finer one.
+_BOLDEST_STEP, _BOLDEST_LOCAL_STEP = 30.0, 6.0
 
 
 class _Interval(NamedTuple):
@@ -84,9 +81,9 @@ class _Interval(NamedTuple):
             return list(self._cut(toward))
         if self.degree < highest:
             at_edge = _CUT_FROM_DEGREE in self.ends
-            gain = (1 + 1 / self.degree) ** (2 * _EDGE_POWER) if at_edge else _GAIN_PER_DEGREE
+            gain = (1 + 1 / self.degree) ** (2 * _EDGE_POWER) if at_edge else constants.GAIN_PER_DEGREE
             return [self.with_gain(gain)._replace(degree=self.degree + 1)]
-        middle, half = (self.start + self.stop) / 2, self.with_gain(_GAIN_PER_DEGREE)
+        middle, half = (self.start + self.stop) / 2, self.with_gain(constants.GAIN_PER_DEGREE)
         half = half._replace(error=half.error / 2, degree=max(self.degree - 2, min(self.degree, _CUT_FROM_DEGREE)))
         return [half._replace(stop=middle), half._replace(start=middle)] if may_be_cut else []
 
@@ -98,7 +95,7 @@ class BoxSpace(Space):
     mesh: TensorMesh
     degrees: list[Array]
     highest: int
-    margin: float = _MARGIN  # how far under what is allowed the next step aims
+    margin: float = constants.POLYNOMIAL_MARGIN  # how far under what is allowed the next step aims
 
     @classmethod
     def first(cls, mesh: TensorMesh, highest: int) -> "BoxSpace":

@@ -48,7 +48,7 @@ def _excess(level: Level, endless: frozenset[int], optional: bool = True) -> flo
         ]
         excess = max(excess, max(map(_cut_off, peaks), default=0.0) / level.allowed_temperature)
     if (wanted := level.targets.field) and optional and excess <= CUT_OFF_SHARE:
-        groups = FieldBars(level.fields, level.bounds, wanted.points).over(wanted.allowed)
+        groups = FieldBars(level.fields, level.bounds, wanted.points).excesses(wanted.allowed)
         excess = max([excess, *map(_cut_off, groups)])
     return excess
 

@@ -78,7 +78,7 @@ def _of_position_alone(value: object) -> bool:
 def _kept(answer: Answer, settled: bool) -> Answer:
     """Without the arrays that only refinement needs."""
     budget = replace(answer.budget, indicator=None) if answer.budget and settled else None
-    return Answer(answer.value, budget, answer.position, None, answer.proven and settled, answer.sensitivity)
+    return replace(answer, budget=budget, spreads=None, proven=answer.proven and settled)
 
 
 def _with_known_tip(sampler: Sampler, known: Known) -> Sampler:
@@ -101,6 +101,7 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
     exchange = fields.defects.exchange
     exchanged = (exchange.heat, exchange.temperature) if exchange else None
     check_laws(level)
+    answers = level.all_answers()  # before the warnings, since an adjoint can unsettle the fields
     warnings = [*warnings, *_warnings(level.problem, level.endless, fields.settled)]
     warnings += _unseen(level.problem, fields.watts)
     if targets.most_cells and targets.most_cells > (limit := limits.MOST_CELLS[level.mesh.kind]):
@@ -111,7 +112,7 @@ def solution_of(outcome: Refinement, warnings: list[str]) -> Solution:
         level.model,
         level.problem,
         _with_known_tip(fields.sampler(), level.bounds.known),
-        {goal: _kept(answer, fields.settled) for goal, answer in level.all_answers().items()},
+        {goal: _kept(answer, fields.settled) for goal, answer in answers.items()},
         0.0 if fields.watts is None else float(fields.watts.sum()),
         fields.size,
         fields.iterations,

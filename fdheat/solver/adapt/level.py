@@ -26,7 +26,7 @@ from .targets import Marks, Targets, worst_error
 class Level:
     """Solves a case in one space, bounds its goals, and says where to refine.
 
-    Heat rates and probes are *promised*: they decide `converged`. So is a wanted field, though it does not decide that.
+    Heat rates and probes are *promised*: they decide `converged`. A wanted field is refined for as they are.
     All other temperatures are *optional*.
     `start` gives an earlier level's temperatures at points. The heat of the `endless` boundaries is infinite.
     """
@@ -39,12 +39,13 @@ class Level:
         self.problem = Problem(model, space.mesh)
         self.fields = space.fields(self.problem, targets, start)
         self.infinite = self.problem.junctions.infinite | endless
+        self._has_infinite_energy = bool(self.infinite or self.problem.junctions.jumps)
         temperature = self.fields.primal.temperature
         # Every corner may lie on a held surface, and only a source then shows between them.
         self.span = self.problem.span(
             temperature.corner_values if self.fields.watts is None else temperature.inner_values
         )
-        weigh_feedback(self.fields, bool(self.infinite or self.problem.junctions.jumps))
+        weigh_feedback(self.fields, self._has_infinite_energy)
         self.heat = heat_answers(self.fields, self.infinite, self.span)
         floor = constants.TEMPERATURE_FLOOR * EPSILON * self.problem.datum + TINY
         self.allowed_temperature = targets.temperature_tol * self.span + floor
@@ -68,7 +69,7 @@ class Level:
 
     @cached_property
     def bounds(self) -> TemperatureBounds:
-        return TemperatureBounds(self.fields, self.heat, bool(self.infinite), self.span)
+        return TemperatureBounds(self.fields, self.heat, self._has_infinite_energy, self.span)
 
     @cached_property
     def _goals(self) -> list[TemperatureGoal]:
@@ -105,7 +106,7 @@ class Level:
         marks = self._goal_marks(optional)
         if wanted := self.targets.field:
             bars = FieldBars(self.fields, self.bounds, wanted.points)
-            marks.add(bars.over(wanted.allowed), 1.0, self.bounds.uncertainty.by_axis)
+            marks.add(bars.excesses(wanted.allowed), 1.0, self.bounds.uncertainty.by_axis)
         return marks
 
     def _goal_marks(self, optional: bool) -> Marks:
@@ -140,7 +141,7 @@ class Level:
         primal = self.fields.primal
         gap, energy = sum(widenings(self.fields, primal).values(), primal.gap), primal.energy
         allowed = 2 * self.targets.tol  # a conductance's bar is half of the gap
-        if self.infinite or self.problem.junctions.jumps:
+        if self._has_infinite_energy:
             focus = self._away_from_infinities()
             gap, energy, allowed = gap * focus, energy * focus, allowed * constants.TEMPERATURE_SLACK
         # A uniform field has no energy but round-off, and nothing to resolve.

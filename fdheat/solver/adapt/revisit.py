@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fdheat.solver.bounds.field import FieldBars
 from fdheat.support.arrays import Array
+from fdheat.support.errors import CaseError
 
 from .level import Level
 from .refinement import near_values
@@ -22,4 +23,7 @@ def field_errors(solution: Solution, points: Array) -> Array:
     """The bars of the solution's field at (points, dimensions), in K. They are NaN outside the solid."""
     level = last_level(solution)
     bars = FieldBars(level.fields, level.bounds, points)
-    return bars.round(solution.sampler.temperature.at(points)) + solution.inherited
+    errors = bars.errors_of(solution.sampler.temperature.at(points)) + solution.inherited
+    if not level.fields.settled:
+        raise CaseError("this field has no error bars, since the iteration for them did not converge")
+    return errors

@@ -34,12 +34,12 @@ def _bracket(
     w: Array,
     integral: Array,
     last_terms: Array,
-    blame: Array,
+    indicator: Array,
     cell_excess: Array,
 ) -> tuple[float, float]:
     """The midpoint of the bounds on the heat, and its error.
 
-    `blame` gets each cell's part of that, and `cell_excess` its temperature in the conservative scheme.
+    `indicator` gets each cell's part of that, and `cell_excess` its temperature in the conservative scheme.
     """
     cells, points = area.shape
     # Row 0: the vertex scheme, without its base node. Row 1: the cell scheme.
@@ -88,16 +88,16 @@ def _bracket(
             rough += side[cell, q] * last_terms[q, 0]
             rougher += side[cell, q] * last_terms[q, 1]
         unsampled = 2 * (abs(rough) + abs(rougher)) * width * lost / surface[cell]
-        blame[cell] = mismatch / 2 + unsampled
+        indicator[cell] = mismatch / 2 + unsampled
         upper, gap, doubt = upper + energy, gap + mismatch, doubt + unsampled
     return upper - gap / 2, gap / 2 + doubt + 1e-12 * upper
 
 
 @kernel
 def _tip(
-    lines: Array, area: Array, side: Array, film: float, w: Array, integral: Array, cell_excess: Array, blame: Array
+    lines: Array, area: Array, side: Array, film: float, w: Array, integral: Array, cell_excess: Array, indicator: Array
 ) -> tuple[float, float]:
-    """The tip's temperature and its error. `blame` gets each cell's part of that.
+    """The tip's temperature and its error. `indicator` gets each cell's part of that.
 
     Integrating the conservative flux from the base gives a temperature Θ. It solves the fin equation but for a loss of
     film * side * (Θ - cell_excess). A watt that is lost at a place moves the tip by no more than the resistance from
@@ -132,32 +132,32 @@ def _tip(
             start -= w[p] * slope[p]
             resistance += w[p] * width / area[cell, p]
         # By the maximum principle, the tip moves by no more than the difference itself.
-        blame[cell] = within + min(film * width * surface * resistance, 1.0) * abs(mean - cell_excess[cell])
-        error += blame[cell]
+        indicator[cell] = within + min(film * width * surface * resistance, 1.0) * abs(mean - cell_excess[cell])
+        error += indicator[cell]
         heat -= film * width * surface * cell_excess[cell]
     return start, error
 
 
 @kernel
-def _regraded(lines: Array, blame: Array, reduction: float) -> Array:
-    """Lines that spread the blame evenly, and are enough to bring it down by `reduction`."""
+def _regraded(lines: Array, indicator: Array, reduction: float) -> Array:
+    """Lines that spread the indicator evenly, and are enough to bring it down by `reduction`."""
     total = urges = 0.0
-    for cell in range(len(blame)):
-        total += blame[cell]
-        blame[cell] = np.cbrt(blame[cell])
-        urges += blame[cell]
+    for cell in range(len(indicator)):
+        total += indicator[cell]
+        indicator[cell] = np.cbrt(indicator[cell])
+        urges += indicator[cell]
     scale, wanted = np.sqrt(urges / (reduction * total)), 0.0
-    for cell in range(len(blame)):
-        blame[cell] = max(scale * blame[cell], 0.5)
-        wanted += blame[cell]
-    finer = np.ones(max(int(wanted), len(blame)) + 2)
+    for cell in range(len(indicator)):
+        indicator[cell] = max(scale * indicator[cell], 0.5)
+        wanted += indicator[cell]
+    finer = np.ones(max(int(wanted), len(indicator)) + 2)
     cell, before = 0, 0.0
     for line in range(len(finer) - 1):
         target = line * wanted / (len(finer) - 1)
-        while before + blame[cell] < target:
-            before += blame[cell]
+        while before + indicator[cell] < target:
+            before += indicator[cell]
             cell += 1
-        finer[line] = lines[cell] + (target - before) / blame[cell] * (lines[cell + 1] - lines[cell])
+        finer[line] = lines[cell] + (target - before) / indicator[cell] * (lines[cell + 1] - lines[cell])
     return finer
 
 
@@ -177,17 +177,17 @@ def bracket_fins(
         for _ in range(40):
             cells = len(lines) - 1
             area, side = np.empty((cells, len(t))), np.empty((cells, len(t)))
-            blame, cell_excess = np.empty(cells), np.empty(cells)
+            indicator, cell_excess = np.empty(cells), np.empty(cells)
             _sample(lines, taper, pin, slope, growth, t, area, side)
-            heat, error = _bracket(lines, area, side, film, t, w, integral, last_terms, blame, cell_excess)
+            heat, error = _bracket(lines, area, side, film, t, w, integral, last_terms, indicator, cell_excess)
             out[fin, 0], out[fin, 1], out[fin, 2] = heat, error, cells
             excess = error / (tol * heat)
             if tip_tol:
-                tip_blame = np.empty(cells)
-                out[fin, 3], out[fin, 4] = _tip(lines, area, side, film, w, integral, cell_excess, tip_blame)
+                tip_indicator = np.empty(cells)
+                out[fin, 3], out[fin, 4] = _tip(lines, area, side, film, w, integral, cell_excess, tip_indicator)
                 for cell in range(cells):
-                    blame[cell] = blame[cell] / (tol * heat) + tip_blame[cell] / tip_tol
+                    indicator[cell] = indicator[cell] / (tol * heat) + tip_indicator[cell] / tip_tol
                 excess = max(excess, out[fin, 4] / tip_tol)
             if not excess > 1 or cells > _MOST_CELLS:
                 break
-            lines = _regraded(lines, blame, max(0.7 / excess, 1e-2))
+            lines = _regraded(lines, indicator, max(0.7 / excess, 1e-2))

@@ -56,7 +56,7 @@ class FieldBars:
         """Where two held temperatures meet, any value between them is as good as another. Elsewhere it is NaN."""
         mesh, errors = self._fields.problem.mesh, np.full(len(self._points), np.nan)
         if self._fields.problem.junctions.jumps:
-            held = mesh.faces.cell[np.isinf(self._fields.problem.conditions.linear.h[:, 0])]
+            held = mesh.faces.cell[self._fields.problem.conditions.linear.held]
             for point in np.unique(self._readings.point[np.isin(self._readings.cell, held)]).tolist():
                 if ends := self._bounds.known.jump_at(self._points[point]):
                     errors[point] = np.abs(np.subtract(ends, self._values[point])).max()
@@ -107,11 +107,11 @@ class FieldBars:
         """A point on a contact has two temperatures, and its bar covers both."""
         readings, differences = self._readings, np.zeros(len(self._points))
         mesh = self._fields.problem.mesh
-        if mesh.joints or (mesh.kind == "line" and mesh.cell_count < mesh.region.size):
+        if mesh.joints or mesh.has_contact_cells:
             np.maximum.at(differences, readings.point, np.abs(readings.value - self._values[readings.point]))
         return differences
 
-    def round(self, values: Array) -> Array:
+    def errors_of(self, values: Array) -> Array:
         """The bars of values at the points, which may come from another solve. They are NaN outside the solid."""
         in_cells = self._within_cells.copy()
         for members, budget in self._groups():
@@ -120,7 +120,7 @@ class FieldBars:
         errors[self._open.point] = in_cells[self._cell_of_point]
         return errors + self._across_contacts() + np.abs(values - self._values)
 
-    def over(self, allowed: Array) -> Iterator[Answer]:
+    def excesses(self, allowed: Array) -> Iterator[Answer]:
         """For refinement: each group's worst bar, as a multiple of the error that is allowed at its points."""
         in_cells = np.full(len(self._cells), np.inf)
         np.minimum.at(in_cells, self._cell_of_point, allowed[self._open.point])

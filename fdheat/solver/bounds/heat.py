@@ -82,9 +82,9 @@ def heat_answers(fields: Fields, infinite: set[int], span: float) -> dict[HeatRa
     junctions = fields.problem.junctions
     answers = {}
     round_off = relative_round_off(fields, span) * fields.turnover + radiated_round_off(fields, span)
-    # The flux lets a little heat into closed walls, where none can stay. An adjoint's pair corrects for its share of
-    # that, but its offset has no pair.
-    is_wall = fields.problem.mesh.faces.boundary >= len(fields.problem.model.stated_boundaries)
+    # The true heat into closed walls adds up to zero, and the computed heat does not quite. The correction covers the
+    # part `scale * pair` of an adjoint, so the part `offset` is added here.
+    is_wall = np.isin(fields.problem.mesh.faces.boundary, fields.problem.model.walls)
     into_walls = float(fields.primal.inflow[is_wall, 0].sum())
     for goal, adjoint in _adjoints(fields, infinite):
         # The energy is infinite where the temperature jumps. An adjoint jumps where its boundary touches another

@@ -24,7 +24,7 @@ from .local import Challengers, Uncertainty
 from .terms import Adjoint
 
 # A film's mean follows from its heat rate if it could pass this part of the heat. A weaker one would magnify round-off.
-_WEAKEST_FILM = 1e-2
+_LEAST_FILM_HEAT = 1e-2
 # Challengers of an extreme get an adjoint, to steer refinement, once they take this part of its allowance. With less,
 # flat surfaces would cost needless solves. With more, they would leave too little for the rest of the bar.
 _WORTH_AN_ADJOINT = 0.1
@@ -72,12 +72,12 @@ class Plan(NamedTuple):
 class TemperatureBounds:
     """Gives each mean, point and extreme its bar, in two steps: a plan from the primal field, and then its adjoint.
 
-    `heat` has the heat rates' answers. `span` is that of the temperatures.
+    `heat` has the heat rates' answers. `span` is that of the temperatures. An infinite energy is bounded `cellwise`.
     """
 
-    def __init__(self, fields: Fields, heat: dict[HeatRate, Answer], infinite: bool, span: float) -> None:
+    def __init__(self, fields: Fields, heat: dict[HeatRate, Answer], cellwise: bool, span: float) -> None:
         self._fields, self._problem, self._heat, self._span = fields, fields.problem, heat, span
-        self._cellwise = bool(infinite or self._problem.junctions.jumps)
+        self._cellwise = cellwise
         self._round_off = relative_round_off(fields, span) * span + 4 * EPSILON * self._problem.datum
         self._plans: dict[TemperatureGoal, Plan] = {}
         self.known = Known(self._problem)
@@ -92,7 +92,7 @@ class TemperatureBounds:
         own, heat = faces.of(goal.boundary), self._heat.get(HeatRate((goal.boundary,)))
         area, films = faces.area[own].sum(), conditions.linear
         conductance = float(films.h[own.start, 0] * area)
-        strong = conductance * self._span > _WEAKEST_FILM * self._fields.turnover
+        strong = conductance * self._span > _LEAST_FILM_HEAT * self._fields.turnover
         if not (heat and heat.budget and strong) or goal.boundary in conditions.varying or isinstance(goal, FinBase):
             return None
         value = films.reference[own.start, 0] - (heat.value - films.flux[own.start] * area) / conductance

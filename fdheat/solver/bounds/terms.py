@@ -164,7 +164,7 @@ def jumps(fields: Fields, adjoint: Adjoint) -> Array | None:
     if not problem.junctions.jumps:
         return None
     films = problem.conditions.linear
-    held = np.flatnonzero(np.isinf(films.h[:, 0]))
+    held = np.flatnonzero(films.held)
     corners = fields.primal.temperature.face_coefficients[held, : _corners(fields)[0]]
     missed = np.abs(films.reference[held] - corners).mean(axis=1)
     passed = abs(adjoint.scale) * np.abs(adjoint.pair.inflow[held]).sum(axis=1)

@@ -1,1 +1,1 @@
-"""A continuous temperature and a conservative flux, of any degree. `base.py` is what the rooms above may use."""
+"""A continuous temperature and a conservative flux, of any degree. `base.py` is what every degree offers."""

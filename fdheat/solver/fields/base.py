@@ -297,6 +297,11 @@ class HigherFields(Fields):
     @abstractmethod
     def coordinates(self, loads: list[Load]) -> list[Coordinates]: ...
 
+    def _imbalance(self) -> float:
+        """Of the heat that enters and the heat that is generated, as a part of all heat."""
+        generated = 0.0 if self.watts is None else self.watts.sum()
+        return abs(float(self.primal.inflow[:, 0].sum() + generated)) / (self.turnover or 1.0)
+
 
 class Sampler(ABC):
     """A solved temperature and flux without the solvers that found them. It can be pickled."""

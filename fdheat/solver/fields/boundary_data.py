@@ -12,6 +12,8 @@ from fdheat.support.arrays import Array, last_before
 
 # A function is seen only where it is sampled. This many cost about as much as a small solve.
 SAMPLES_PER_BOUNDARY = 8192
+# Where a film vanishes on a part of a face, the flux's energy would be infinite; so it keeps this part of its mean.
+WEAKEST_FILM = 1e-3
 # What a rule misses, over its difference from a finer one. Beside a singular point the finer rule gains little.
 UNSAMPLED_MARGIN = 4.0
 # Where a flux that depends on T is tried, to find from which temperature on it cools the body.

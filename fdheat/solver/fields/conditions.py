@@ -30,6 +30,11 @@ class Films:
     reference: Array  # (faces, corners)
     flux: Array
 
+    @property
+    def held(self) -> Array:
+        """For each face, whether its temperature is fixed."""
+        return np.isinf(self.h[:, 0])
+
 
 class FrozenBoundaries:
     """`linear` has the linear conditions of all boundaries but those whose data depend on T.
@@ -102,7 +107,7 @@ class FrozenBoundaries:
         area = self._mesh.faces.area
         supplied = max(generated + float(self.linear.flux @ area), 0.0)
         rises = [condition.rise_to_lose(supplied / area[own].sum()) for own, condition in self.nonlinear]
-        walls = area[self._mesh.faces.boundary >= len(self._model.stated_boundaries)]
+        walls = area[np.isin(self._mesh.faces.boundary, self._model.walls)]
         if walls.size:
             rises.append(Radiation(1.0, 0.0).rise_to_lose(supplied / walls.sum()))
         return self.range[1] + min(rises, default=0.0)
@@ -133,6 +138,10 @@ class FrozenBoundaries:
         films = np.where(own, np.maximum(slopes, 0.0), 0.0)
         held = films.max() > _FAINTEST_FILM or self.linear.h.any() or self.nonlinear
         return films if held else _FAINTEST_FILM * own
+
+    def feedback(self, slopes: Array) -> Array:
+        """For each face, in W/K: what Newton's film leaves out of the slope of its loss."""
+        return (self.newton_films(slopes) - slopes) * self._mesh.faces.area
 
     def loss_slopes(self, corner_temperatures: Array) -> Array:
         """The mean on each face whose data depend on T, in W/(m² K)."""

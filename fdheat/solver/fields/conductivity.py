@@ -73,6 +73,10 @@ class Varying:
         total = first + (integral[before] - integral[after]) + last
         return np.where(spans_a_row, ratio(total, high - low), self((low + high) / 2))
 
+    def near(self, kelvin: Array, reach: Array) -> Array:
+        """At a sample. A table gives its mean within `reach`, or a step in it would flip the sample back and forth."""
+        return self.mean(kelvin - reach, kelvin + reach) if isinstance(self.law, KTable) else self(kelvin)
+
     def _transform(self, low: float, high: float) -> tuple[Array, Array]:
         """Temperatures from `low` to `high`, and Kirchhoff's transform ∫ k dT at them."""
         # The range may be far wider than the law's features, which then lie near its cold end.
@@ -152,6 +156,10 @@ class Conductivities:
                 cells = np.flatnonzero(mesh.region == index)
                 spaces = space_at(medium, mesh.cell_corners(cells).mean(axis=1))
                 self.usual[:, cells] = np.array([air.k for air in medium.air])[spaces]
+
+    def under_laws(self, cells: Array) -> list[Array]:
+        """For each law: which of these cells, by their places in the list, it holds for."""
+        return [np.flatnonzero(np.isin(cells, law.cells)) for law in self.laws]
 
     @property
     def varies(self) -> bool:

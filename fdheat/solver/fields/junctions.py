@@ -54,7 +54,7 @@ def find_junctions(model: Model, mesh: Mesh, conditions: FrozenBoundaries) -> Ju
     faces, junctions = mesh.faces, Junctions()
     if sum(boundary.held for boundary in model.boundaries) < 2:
         return junctions
-    fixed = np.isinf(films.h[:, 0])
+    fixed = films.held
     nodes = faces.nodes[fixed].ravel()
     nodes = nodes if mesh.twin is None else mesh.twin[nodes]
     boundary = np.repeat(faces.boundary[fixed], faces.nodes.shape[1])

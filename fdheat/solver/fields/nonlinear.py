@@ -109,7 +109,7 @@ def _warm_up(problem: Problem, step: FrozenSolve, temperature: Array, accuracy: 
         size, boldest = float(np.abs(change).max()), _BOLDEST_CHANGE * max(span, _SMALLEST_SPAN)
         if not size < np.inf or temperature.max() >= HOTTEST_KELVIN:
             raise runaway(problem.model)
-        if size <= accuracy * span + 1e-14 * datum:
+        if _is_settled(problem, change, temperature, accuracy):
             if (state := _stable(problem, step, Settled(solved, True))).converged:
                 return state
             change, mixer = np.full(change.size, boldest), _Anderson(_REACH_WITH_FEEDBACK)  # it would not stay here

@@ -12,6 +12,7 @@ from fdheat.solver.model.conditions.radiation import Radiation
 from fdheat.solver.radiation.enclosure import Enclosure, Radiosity, Seen
 from fdheat.support.arrays import Array, ratio
 
+from .boundary_data import WEAKEST_FILM
 from .problem import Problem
 
 # GMRES cuts its residual by the first factor in a step of Newton's method, and by the second for an adjoint.
@@ -20,8 +21,6 @@ _IN_NEWTON, _FOR_ADJOINT = 1e-5, 1e-7
 _USABLE = 1e-4
 # It takes about ten steps. A foil in a hot gas can take a hundred, and a restart would lose what they have found.
 _STEPS_TO_RESTART, _MOST_RESTARTS = 250, 2
-# A film keeps this part of its face's mean, since the flux's energy would be infinite where it vanished.
-_WEAKEST_FILM = 1e-3
 # Round an axis, each stretch of a face is integrated to this part of the nonlinear loop's accuracy, within these ends.
 _VIEW_SHARE, _FINEST_VIEWS, _ROUGHEST_VIEWS = 0.01, 1e-12, 1e-8
 
@@ -102,7 +101,7 @@ class Radiating:
         supplied = self.samples.expressible(heat)
         h = self._has_film * self._emissivity * self._black.slope(temperature + self._datum)
         mean = (h * areas).sum(axis=1, keepdims=True) / areas.sum(axis=1, keepdims=True)
-        h = np.maximum(h * (not even_films), mean * (1.0 if even_films else _WEAKEST_FILM))
+        h = np.full(h.shape, mean) if even_films else np.maximum(h, WEAKEST_FILM * mean)
         return FrozenWalls(h, self._has_film * (temperature + ratio(heat - supplied, h * areas)), supplied)
 
     def tangent(self, temperature: Array, frozen: FrozenWalls) -> "Tangent":
@@ -114,7 +113,7 @@ class Radiating:
         return self._emissivity * self._irradiation(emitted, np.zeros(self._outside.shape))
 
     def in_balance(self, heat_of: Callable[[Array], Array], respond: Response, first: Array, accuracy: float) -> Array:
-        """The heat for the temperatures x that solve  x = first + respond(heat_of(x)),  by GMRES."""
+        """Solve  x = first + respond(heat_of(x))  for the faces' temperatures, by GMRES. Returns heat_of(x), in W."""
         active, shape = self._active, first[self._active].shape
 
         def heat_at(values: Array) -> Array:
@@ -208,7 +207,7 @@ class SolvedExchange:
         return self.radiating.net_flux(self.solved, faces, t, temperature)
 
     def effect(self, coefficients: Array, offsets: Array) -> Array:
-        """For each face: its part in the error of a goal. That goal's weight on the faces has these two parts."""
+        """For each face: its part in a goal's error. A watt changes that goal by coefficients @ shapes + offsets."""
         weights = coefficients @ self.radiating.samples.shapes + offsets[:, None]
         effects = np.zeros(len(weights))
         for enclosure, seen in zip(self.radiating.enclosures, self._seen, strict=True):

@@ -10,14 +10,11 @@ from fdheat.solver.mesh.base import Quadrature
 from fdheat.support.arrays import Array, ratio
 
 from .base import Remainder
-from .boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN, BoundaryData
+from .boundary_data import SAMPLES_PER_BOUNDARY, UNSAMPLED_MARGIN, WEAKEST_FILM, BoundaryData
 from .problem import Problem
 
 if TYPE_CHECKING:
     from .radiating import SolvedExchange
-
-# Where a film vanishes on a part of a face, the flux's energy would be infinite; so it keeps this part of its mean.
-_WEAKEST_FILM = 1e-3
 
 # The points of a quadrature rule on the reference face, and weights that add up to 1.
 Rule = tuple[Array, Array]
@@ -79,7 +76,7 @@ class Surfaces:
     def __init__(self, problem: Problem, basis: FaceBasis) -> None:
         self._problem, self._basis, self._faces, linear = problem, basis, problem.mesh.faces, problem.conditions.linear
         self.areas = basis.areas
-        self.fixed = np.isinf(linear.h[:, 0])
+        self.fixed = linear.held
         self._h = np.full(self.areas.shape, linear.h)
         self._reference = np.full(self.areas.shape, linear.reference[:, :1])
         self._supplied = linear.flux[:, None] * self.areas
@@ -89,6 +86,10 @@ class Surfaces:
             self._at_points[index] = self._sample(index, (basis.t, basis.weights))
             if index in problem.conditions.samples and index not in problem.conditions.of_temperature:
                 self._freeze_functions(index)
+
+    def conductances(self, h: Array) -> Array:
+        """Of the films, at each sample. A held face has none."""
+        return np.where(self.fixed[:, None], 0.0, h) * self.areas
 
     def _sample(self, index: int, rule: Rule) -> BoundaryData:
         return BoundaryData(self._problem.model.boundaries[index], self._basis.quadrature(self._faces.of(index), rule))
@@ -108,7 +109,7 @@ class Surfaces:
             self._held[own] = basis.fitted(own, data, fine, rule, datum)
             self._reference[own] = self._held[own] @ basis.shapes
             return
-        self._h[own] = np.maximum(data.h, _WEAKEST_FILM * fine.mean(fine.h)[:, None])
+        self._h[own] = np.maximum(data.h, WEAKEST_FILM * fine.mean(fine.h)[:, None])
         self._reference[own] = np.where(self._h[own] > 0, data.reference - datum, 0.0)
         modes = (fine.flux * fine.rule.weights) @ basis.modes_at(rule[0]).T
         self._supplied[own] = (modes * basis.given[own]) @ basis.modes * basis.weights
@@ -121,7 +122,7 @@ class Surfaces:
                 continue
             own = self._faces.of(index)
             h[own] += sum(condition.slope(temperature[own] + datum) for condition in data.nonlinear)
-            h[own] = np.maximum(h[own], _WEAKEST_FILM * h[own].mean(axis=1, keepdims=True))
+            h[own] = np.maximum(h[own], WEAKEST_FILM * h[own].mean(axis=1, keepdims=True))
             reference[own] = temperature[own] + ratio(data.inflow(temperature[own], datum) - data.flux, h[own])
         supplied = self._supplied
         if temperature is not None and self._problem.conditions.of_temperature:

@@ -30,3 +30,11 @@ def components(size: int, first: Array, second: Array) -> Array:
     label = np.arange(size)
     _label(np.ascontiguousarray(first.ravel(), int), np.ascontiguousarray(second.ravel(), int), label)
     return label
+
+
+def representatives(size: int, first: Array, second: Array) -> Array:
+    """For each node, the one node that stands for its component."""
+    group = components(size, first, second)
+    member = np.empty(group.max() + 1, int)
+    member[group] = np.arange(size)
+    return member[group]

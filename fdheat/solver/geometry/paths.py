@@ -32,7 +32,7 @@ class SolidParts(NamedTuple):
 
 def refuse_loose_parts(model: Model, parts: SolidParts) -> None:
     """Those that no boundary gives a temperature. An isothermal one, or a wall, may pass it on from another part."""
-    walls = range(len(model.stated_boundaries), len(model.boundaries))
+    walls = model.walls
     anchored = parts.boundaries[np.isin(parts.boundaries[:, 1], [*model.anchors, *model.floating, *walls]), 0]
     loose = np.unique(parts.regions[~np.isin(parts.regions[:, 0], anchored), 1])[:_MOST_NAMED]
     media = filter(None, (model.media[index] for index in loose))

@@ -75,7 +75,7 @@ class Known:
     def _held_corners(self) -> tuple[Array, Array, Array]:
         """The nodes, temperatures and positions of the corners of faces that are held."""
         mesh, films = self._mesh, self._problem.conditions.linear
-        fixed = np.isinf(films.h[:, 0])
+        fixed = films.held
         nodes, values, points = mesh.faces.nodes[fixed], films.reference[fixed], mesh.faces.corners[fixed]
         tip = self.far_end if self.cusp is None else self.cusp
         if tip is not None:

@@ -18,7 +18,7 @@ def refuse_stray_probes(model: Model, locate: Callable[[Array], Spots | Readings
     stray = [name for name, point in model.probes.items() if not locate(np.array([point])).point.size]
     if stray:
         where = "outside the solid"
-        if len(model.boundaries) > len(model.stated_boundaries):
+        if model.walls:
             where += ", or in a vacuum, which has no temperature"
         raise CaseError(
             Fault(f"{model.units.position(model.probes[name])} lies {where}", ("probes", name)) for name in stray

@@ -9,6 +9,9 @@ from fdheat.support.arrays import Array
 from .jit import kernel
 from .threads import share
 
+# With a working multigrid it takes about ten.
+_MOST_ITERATIONS = 100
+
 
 class System(Protocol):
     """A symmetric positive definite system with its preconditioner. Vectors are flat."""
@@ -26,6 +29,11 @@ def dot(start: int, stop: int, first: Array, second: Array) -> float:
     for i in range(first.size):
         total += first[i] * second[i]
     return total
+
+
+def inner(first: Array, second: Array) -> float:
+    """The sum of the products of two arrays of any shape, on one thread."""
+    return dot(0, first.size, first.ravel(), second.ravel())
 
 
 @kernel
@@ -53,7 +61,7 @@ def turn(start: int, stop: int, step: float, keep: float, guess: Array, directio
 
 
 def conjugate_gradients(
-    system: System, residual: Array, reduction: float, most: int = 100, scratch: Array | None = None
+    system: System, residual: Array, reduction: float, scratch: Array | None = None
 ) -> tuple[Array, int]:
     """Solve until the residual's norm has fallen by `reduction`. `residual` is overwritten.
 
@@ -65,7 +73,7 @@ def conjugate_gradients(
     remaining = share(dot, size, size, residual, residual)
     goal = remaining * reduction**2
     step, previous, iterations = 0.0, np.inf, 0
-    while remaining > goal and iterations < most:
+    while remaining > goal and iterations < _MOST_ITERATIONS:
         system.precondition(residual, work)
         energy = share(dot, size, size, residual, work)
         if not 0 < energy < np.inf:

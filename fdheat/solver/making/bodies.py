@@ -15,11 +15,11 @@ from fdheat.case.profiles import TAPERS
 from fdheat.case.quantities.functions import Function, Value, sample
 from fdheat.solver.model.fin import AnySection, Disc, FinBody, Pin, Plate, Profile
 from fdheat.solver.model.model import Model
-from fdheat.solver.model.section import Round, Seam, Section, Shape
+from fdheat.solver.model.section import Round, Section, SectionContact, Shape
 from fdheat.solver.model.stack import Slab, Stack
 from fdheat.support.arrays import Array
 
-from .boundaries import Surroundings, surroundings_of
+from .boundaries import StatedBoundaries, boundaries_of
 from .enclosures import with_walls
 from .media import layer_medium, region_medium, solid_medium
 from .totals import Spreader, unit_resistance
@@ -28,26 +28,26 @@ from .totals import Spreader, unit_resistance
 _NUDGE = 1e-14
 
 
-def _common(case: Case, surroundings: Surroundings) -> dict[str, Any]:
+def _common(case: Case, stated: StatedBoundaries) -> dict[str, Any]:
     """What every body has."""
-    return {"kind": case.model, "selections": surroundings.selections, "probes": case.probes, "units": case.units}
+    return {"kind": case.model, "selections": stated.selections, "probes": case.probes, "units": case.units}
 
 
 def layered_model(case: LayeredCase) -> Model:
     """The layers' sizes are known without a mesh, so their totals are spread here."""
-    surroundings, spreader = surroundings_of(case), Spreader(case)
+    stated, spreader = boundaries_of(case), Spreader(case)
     factor, power = case.area_law
     slabs = []
     for index, layer in enumerate(case.layers):
         area = factor * case.interfaces[index] ** power
         resistance = spreader.resistance_of(layer, area, ("layers", index))
         slabs.append(Slab(layer.thickness or 0.0, resistance, layer.name))
-    stack = Stack(layers=tuple(slabs), start=case.start, factor=factor, power=power, **_common(case, surroundings))
+    stack = Stack(layers=tuple(slabs), start=case.start, factor=factor, power=power, **_common(case, stated))
     media = []
     for index, layer in enumerate(case.layers):
         source = spreader.over_volume(layer.source, stack.volume_of(index), ("layers", index))
         media.append(layer_medium(case, stack, index, source))
-    parts = stack, tuple(media), surroundings.boundaries, surroundings.groups
+    parts = stack, tuple(media), stated.boundaries, stated.groups
     return Model(*parts, case.units, case.title, warnings=tuple(spreader.warnings))
 
 
@@ -94,7 +94,7 @@ def _fin_shape(fin: Fin) -> tuple[Plate | Disc | Pin | AnySection, tuple[float, 
 
 
 def fin_model(case: FinCase) -> Model:
-    fin, surroundings = case.fin, surroundings_of(case)
+    fin, stated = case.fin, boundaries_of(case)
     shape, kinks = _fin_shape(fin)
     body = FinBody(
         shape=shape,
@@ -105,10 +105,10 @@ def fin_model(case: FinCase) -> Model:
         exact=fin.uniform or fin.family == "annular",
         free_form=any(isinstance(value, Function) for value in (fin.radius, fin.area, fin.perimeter)),
         round_tip=fin.profile == "pin-parabolic-blunt",
-        **_common(case, surroundings),
+        **_common(case, stated),
     )
     medium = solid_medium(case, fin, fin.source, ("fin",), "fin")
-    return Model(body, (medium,), surroundings.boundaries, surroundings.groups, case.units, case.title)
+    return Model(body, (medium,), stated.boundaries, stated.groups, case.units, case.title)
 
 
 def _shape(case: SectionCase, region: Region) -> Shape:
@@ -125,18 +125,18 @@ def _shape(case: SectionCase, region: Region) -> Shape:
 
 
 def section_model(case: SectionCase) -> Model:
-    surroundings = surroundings_of(case)
+    stated = boundaries_of(case)
     body = Section(
         regions=tuple(_shape(case, region) for region in case.regions),
         contacts=tuple(
-            Seam(contact.between, unit_resistance(contact.resistance, contact.h)) for contact in case.contacts
+            SectionContact(contact.between, unit_resistance(contact.resistance, contact.h)) for contact in case.contacts
         ),
         depth=getattr(case, "depth", 1.0),
         snap=case.snap,
-        **_common(case, surroundings),
+        **_common(case, stated),
     )
     media = tuple(region_medium(case, index) for index in range(len(case.regions)))
-    model = Model(body, media, surroundings.boundaries, surroundings.groups, case.units, case.title)
+    model = Model(body, media, stated.boundaries, stated.groups, case.units, case.title)
     between = case.bridge.between if case.bridge else None
     model = replace(
         model,

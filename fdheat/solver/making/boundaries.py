@@ -72,16 +72,16 @@ def _heaters(case: LayeredCase) -> Iterator[tuple[Boundary, Selection]]:
         )
 
 
-class Surroundings(NamedTuple):
+class StatedBoundaries(NamedTuple):
     boundaries: tuple[Boundary, ...]
     selections: tuple[Selection, ...]
     groups: dict[str, tuple[int, ...]]
 
 
-def surroundings_of(case: Case) -> Surroundings:
+def boundaries_of(case: Case) -> StatedBoundaries:
     pairs = [*_stated(case), *(_heaters(case) if isinstance(case, LayeredCase) else ())]
     wholes = {name: stated.part_of for name, stated in case.boundaries.items() if stated.part_of}
     groups: dict[str, tuple[int, ...]] = {boundary.name: () for boundary, _ in pairs if boundary.name not in wholes}
     for index, (boundary, _) in enumerate(pairs):
         groups[wholes.get(boundary.name, boundary.name)] += (index,)
-    return Surroundings(tuple(pair[0] for pair in pairs), tuple(pair[1] for pair in pairs), groups)
+    return StatedBoundaries(tuple(pair[0] for pair in pairs), tuple(pair[1] for pair in pairs), groups)

@@ -14,7 +14,7 @@ from fdheat.case.selectors import COORDINATES, Box, HeaterLayer, Selector, Side
 from fdheat.solver.model.body import Selection
 from fdheat.solver.model.medium import Medium
 from fdheat.solver.model.model import Model
-from fdheat.solver.model.section import Seam, Section, Shape
+from fdheat.solver.model.section import Section, SectionContact, Shape
 from fdheat.solver.model.stack import Stack
 from fdheat.support import limits
 from fdheat.support.arrays import Array
@@ -133,7 +133,7 @@ def as_section(case: LayeredCase, model: Model) -> Model:
         if resistance and previous is None:
             cell.paint_skin(0.0, -1, resistance)
         elif resistance and previous:
-            contacts.append(Seam((previous, str(index)), resistance))
+            contacts.append(SectionContact((previous, str(index)), resistance))
         previous, resistance = str(index), 0.0
         if medium := model.media[index]:
             cell.paint(str(index), x, medium)

@@ -85,6 +85,11 @@ class Joints(Patches):
     resistance: Array
 
 
+def following(sides: Array, corners: int) -> Array:
+    """The corner at which each side ends. Both are numbered corners * cell + i, and a side starts at its own number."""
+    return sides + 1 - corners * (sides % corners == corners - 1)
+
+
 class Mesh(ABC):
     """Cells that follow the edges of a body."""
 
@@ -196,6 +201,11 @@ class Mesh(ABC):
 
     def cell_corners(self, cells: Array) -> Array:
         return self.node_points[self.cell_nodes(cells)]
+
+    @property
+    def has_contact_cells(self) -> bool:
+        """On a line, a contact is a cell with no solid. Elsewhere it is one of the `joints`."""
+        return self.kind == "line" and self.cell_count < self.region.size
 
     def breadth_at(self, points: Array) -> Array:
         """The extent of a section's body out of its plane."""

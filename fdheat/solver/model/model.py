@@ -51,6 +51,11 @@ class Model:
     def probes(self) -> dict[str, tuple[float, ...]]:
         return self.body.probes
 
+    @property
+    def walls(self) -> range:
+        """The indices of the boundaries that are the walls of closed enclosures."""
+        return range(len(self.stated_boundaries), len(self.boundaries))
+
     @cached_property
     def solids(self) -> list[Medium]:
         return [medium for medium in self.media if medium]
@@ -134,7 +139,7 @@ class Model:
     def driving_temperatures(self) -> tuple[float, float] | None:
         """(cold, warm) in kelvin, if the model is linear and driven only by two constant temperatures.
 
-        Its cavities may radiate. Like the k of a cavity's air, what follows then holds at these temperatures only.
+        Radiating cavities are allowed. A conductance or a U-value then holds only at these two temperatures.
         """
         levels = [self.boundaries[index].kelvin for index in self.anchors]
         constants = [level for level in levels if level is not None]

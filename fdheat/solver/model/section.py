@@ -76,7 +76,7 @@ class Gap:
     patch: tuple[Shape, int] | None = None
 
 
-class Seam(NamedTuple):
+class SectionContact(NamedTuple):
     """A contact between the regions of two names or materials."""
 
     between: tuple[str, str]
@@ -93,7 +93,7 @@ class Throat(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Section(Body):
     regions: tuple[Shape, ...]
-    contacts: tuple[Seam, ...] = ()
+    contacts: tuple[SectionContact, ...] = ()
     depth: float = 1.0  # of a planar section; or how many such cells a wall with crossed strips has
     snap: float | None = None
     gaps: tuple[Gap, ...] = ()

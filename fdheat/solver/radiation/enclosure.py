@@ -32,7 +32,8 @@ _MOST_NODES = 3_000
 # Round an axis: what the view factors may miss, over the differences of the rules that found them, and at least.
 # A closed enclosure needs no such floor, since its view factors must add up to 1.
 _RING_CAUTION, _LEAST_RING_ERROR = 4.0, 1e-8
-# Those errors are in proportion to the view factors, up to that of a face which fills a hundredth of the view.
+# A view factor's error is in proportion to it, up to a view factor of 0.01. So the errors weigh the contrasts at most
+# this many times as much as the view factors do.
 _MOST_OVER_MEAN = 100.0
 
 
@@ -103,7 +104,7 @@ class Enclosure:
         self._from_samples = self._at_samples.T
         self._node_areas = self._from_samples @ areas.ravel()
         self._radial = radial
-        self._look(radial, accuracy)
+        self._look(accuracy)
 
         # Equation 19. Any symmetric exchange areas conserve heat, and leave walls of one temperature at rest.
         exchange = (self._to_nodes @ self._views) @ self._to_modes
@@ -134,17 +135,17 @@ class Enclosure:
         """From the nodes to (faces, samples) places, in one column."""
         return self._interpolation(np.repeat(np.arange(len(places)), places.shape[1]), places.ravel())
 
-    def _look(self, radial: bool, accuracy: float) -> None:
+    def _look(self, accuracy: float) -> None:
         """Find what each eye sees."""
         walls, (face, rank) = self.walls, counting(2 * self._counts + 1)
         places, weights, *null = _tables()[1][self._counts[face], :, rank].T
         eyes, places = walls.arcs[face].eyes(places), np.ascontiguousarray(places)
-        if radial:
+        if self._radial:
             self._views, errors = ring_views(eyes, face, places, walls.arcs, walls.screens, self._counts, accuracy)
         else:
             self._views, errors = plane_views(eyes, face, walls.arcs, walls.screens, self._counts), np.zeros(len(face))
 
-        breadth = eyes[:, 0] if radial else np.ones(len(face))
+        breadth = eyes[:, 0] if self._radial else np.ones(len(face))
         breadth = breadth * (self._areas.sum(axis=1) / np.bincount(face, weights * breadth))[face]
         self._eye_face, self._eye_areas, self._null_areas = face, weights * breadth, np.array(null) * breadth
         self._at_eyes = self._interpolation(face, places)
@@ -152,7 +153,7 @@ class Enclosure:
         self._of_walls = self._views[:, self._first].sum(axis=1)
         rest, is_closed = 1 - self._of_walls, walls.surroundings is None
         self._open_view = np.maximum(rest, 0.0) * (not is_closed)
-        errors = _RING_CAUTION * errors + (_LEAST_RING_ERROR if radial and not is_closed else 0.0)
+        errors = _RING_CAUTION * errors + (_LEAST_RING_ERROR if self._radial and not is_closed else 0.0)
         self._view_errors = np.maximum(errors, np.abs(rest - self._open_view))
 
     def _projected(self, at_samples: Array) -> Array:

@@ -38,7 +38,7 @@ class Walls:
     solid: Array  # the region behind each
     emissivity: Array
     surroundings: Array | None = None  # in kelvin: what each sees where it sees no other. None if the walls are closed
-    screens: Arcs = _NO_ARCS  # the rest of the body's surface, which only casts shadows
+    screens: Arcs = _NO_ARCS  # the rest of the body's surface, which counts as surroundings
 
 
 def _arcs(sides: Sides, chosen: Array) -> Arcs:
@@ -120,7 +120,7 @@ def _refuse_loose_parts(model: Model, mesh: Mesh, sides: Sides, closed: list[Wal
     emitting = [cell_of_face[walls.faces[walls.emissivity > 0]] for walls in closed]
     first = np.concatenate([inner // corners, *(cells[:-1] for cells in emitting)])
     second = np.concatenate([sides.facing[inner] // corners, *(cells[1:] for cells in emitting)])
-    part, stated = components(mesh.cell_count, first, second), mesh.faces.boundary < len(model.stated_boundaries)
+    part, stated = components(mesh.cell_count, first, second), ~np.isin(mesh.faces.boundary, model.walls)
     if parts := SolidParts.of(part, mesh.region[mesh.cells], cell_of_face[stated], mesh.faces.boundary[stated]):
         refuse_loose_parts(model, parts)
 
@@ -130,7 +130,7 @@ def enclosures_of(model: Model, mesh: Mesh) -> list[Walls]:
     if not model.exchanging:
         return []
     sides, boundary = mesh.sides(), mesh.faces.boundary
-    is_wall = boundary >= len(model.stated_boundaries)
+    is_wall = np.isin(boundary, model.walls)
     closed, opened = np.flatnonzero(is_wall), np.flatnonzero(np.isin(boundary, model.exchanging) & ~is_wall)
     enclosures = _closed(model, mesh, sides, closed) if closed.size else []
     if enclosures and mesh.parts:

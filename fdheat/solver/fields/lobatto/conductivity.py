@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fdheat.case.materials.laws import KTable
 from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE, UNRESOLVED_K
 from fdheat.solver.fields.problem import Problem
 from fdheat.support.arrays import Array, ratio
@@ -25,13 +24,11 @@ class BoxConductivity:
         if temperature is None or not self.varies:
             return
         self.rows = np.array([*map(subgrid.on_samples, self.rows)])
-        # A sample stands for the temperatures round it. Otherwise a step in a table would flip it back and forth.
         spans = subgrid.by_cell(temperature, np.maximum) - subgrid.by_cell(temperature, np.minimum)
         reach = subgrid.on_samples(spans / (2 * (subgrid.degree + 1 + subgrid.extra)))
         for law in problem.conductivities.laws:
             own = subgrid.on_samples(np.bincount(law.cells, minlength=spans.size) > 0)
-            kelvin, is_table = temperature[own] + problem.datum, isinstance(law.law, KTable)
-            self.rows[law.row, own] = law.mean(kelvin - reach[own], kelvin + reach[own]) if is_table else law(kelvin)
+            self.rows[law.row, own] = law.near(temperature[own] + problem.datum, reach[own])
 
     def _cell_means(self, at_samples: Array) -> Array:
         return ratio(self._subgrid.by_cell(at_samples * self._subgrid.sample_volumes), self._subgrid.mesh.volumes)

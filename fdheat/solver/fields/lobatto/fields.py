@@ -22,6 +22,7 @@ from fdheat.solver.fields.nonlinear import Settled, first_guess, settle
 from fdheat.solver.fields.problem import Problem
 from fdheat.solver.fields.remainders import add_in_cells, add_on_flat_faces, cell_resistances
 from fdheat.solver.fields.surfaces import Surfaces
+from fdheat.solver.linear.cg import inner
 from fdheat.solver.linear.threads import side_by_side
 from fdheat.solver.mesh.base import corner_offsets
 from fdheat.solver.mesh.grid.axis import on_axis, outer_product
@@ -36,7 +37,7 @@ from .kernels import compare_along
 from .oscillation import beside_conductors
 from .sources import BoxReactingSources, BoxSources, even_sources
 from .subgrid import AXES, Subgrid, applied
-from .systems import BoxLoads, inner
+from .systems import BoxLoads
 from .temperature import BoxSampler, BoxTemperature
 from .temperature_system import NodeSystem
 
@@ -115,15 +116,14 @@ class BoxFields(HigherFields):
         self.watts = self._sources.watts
         of_temperature = accuracy.primal if model.linear else min(accuracy.primal, nonlinear_accuracy**2)
         self._k, self._h, loads = self._frozen(in_cells, on_faces)
-        self._films = self._film_conductances(self._h)
+        self._films = self._surfaces.conductances(self._h)
         (nodal, self.iterations), self._fluxes = side_by_side(
             partial(self._first_temperature, loads, of_temperature), self._flux_system, self._concurrent
         )
         self._solved = _BothFields(loads, nodal, self._flux(loads, nodal, accuracy.primal))
         self._compared = self._compare(self._solved)
         self.primal = self._pair(self._solved, self._compared)
-        generated = 0.0 if self.watts is None else self.watts.sum()
-        self.residual = abs(float(self.primal.inflow[:, 0].sum() + generated)) / (self.turnover or 1.0)
+        self.residual = self._imbalance()
         self.defects = self._defects()
         if model.of_temperature:
             self.defects.feedback = self._feedback(*self._parted(temperature), gain)
@@ -139,9 +139,6 @@ class BoxFields(HigherFields):
     def _flux(self, loads: BoxLoads, nodal: Array, accuracy: float) -> BoxFlux:
         """It starts from the continuous temperature, which is right but for the gap."""
         return self._fluxes.solve(loads, accuracy, applied(self._subgrid.each("subcell_values"), nodal))
-
-    def _film_conductances(self, h: Array) -> Array:
-        return np.where(self._surfaces.fixed[:, None], 0.0, h) * self._surfaces.areas
 
     def _frozen(self, in_cells: Array | None, on_faces: Array | None) -> tuple[BoxConductivity, Array, BoxLoads]:
         """The conductivities, the films and the loads, at temperatures given for each sample."""
@@ -182,7 +179,7 @@ class BoxFields(HigherFields):
                 self._sources = BoxSources(problem.model, subgrid, in_cells + problem.datum, checked=False)
                 sinks = np.maximum(-self._reacting.slopes(in_cells), 0.0), in_cells
             k, h, loads = self._frozen(None if guessed else in_cells, on_faces)
-            system.take(k, self._film_conductances(h), sinks)
+            system.take(k, self._surfaces.conductances(h), sinks)
             now = k.means, system.anchors
             changes = zip(now, preconditioned, strict=False)
             if not preconditioned or any((np.abs(a - b) > _PRECONDITION_AGAIN * b).any() for a, b in changes):
@@ -200,13 +197,13 @@ class BoxFields(HigherFields):
             first = start(np.concatenate([on_faces, subgrid.sample_points(self._solid_samples)]))
         of_faces = np.repeat(self._faces.cell, self._surfaces.areas.shape[1])
         owner = np.append(of_faces, subgrid.on_samples(np.arange(self.volumes.size))[self._solid_samples])
-        in_laws = [np.flatnonzero(np.isin(owner, law.cells)) for law in problem.conductivities.laws]
+        in_laws = problem.conductivities.under_laws(owner)
         return settle(problem, step, first, start is None, accuracy, in_laws)
 
     def _feedback(self, in_cells: Array, on_faces: Array, gain: float) -> Feedback:
         subgrid, slopes = self._subgrid, self._surfaces.loss_slopes(on_faces)
         drift = np.abs(self._at_samples(self._solved.nodal) - in_cells) * self._solid_samples
-        of_faces = (self.problem.conditions.newton_films(slopes) - slopes) * self._faces.area
+        of_faces = self.problem.conditions.feedback(slopes)
         return Feedback(
             subgrid.by_cell(self._reacting.slopes(in_cells)), of_faces, subgrid.by_cell(drift, np.maximum), gain
         )

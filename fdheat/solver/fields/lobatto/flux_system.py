@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdheat.solver.linear.aggregation import Aggregation
+from fdheat.solver.linear.cg import inner
 from fdheat.solver.linear.paths import paths_to_ground
 from fdheat.solver.mesh.grid.axis import outer_product, strides_of
 from fdheat.support.arrays import Array, after, before, ratio, scatter
@@ -18,12 +19,12 @@ from .conductivity import BoxConductivity
 from .faces import BoxFaces
 from .kernels import pass_on
 from .subgrid import AXES, Subgrid, applied
-from .systems import BoxLoads, descend, inner
+from .systems import BoxLoads, descend
 
 # The flows that carry off what is unbalanced may have this many times the energy that the last step may gain.
 _CARRIED_ENERGY = 5.0
 # A film that varies within a face keeps this part of its least value in every subcell, whatever its polynomial does.
-_WEAKEST_FILM = 0.5
+_LEAST_FILM_SHARE = 0.5
 
 
 class BoxFlux(NamedTuple):
@@ -89,7 +90,7 @@ class SubcellSystem:
         self._ports, self._port_face = index[own], np.nonzero(own)[0]
         self._areas = faces.subcell_shares(faces.areas)[own]
         held, finite = np.isinf(films[:, 0])[self._port_face], np.where(np.isinf(films), 0.0, films)
-        weakest = _WEAKEST_FILM * (finite / faces.areas).min(axis=1)[self._port_face] * self._areas
+        weakest = _LEAST_FILM_SHARE * (finite / faces.areas).min(axis=1)[self._port_face] * self._areas
         film, solid = np.maximum(faces.subcell_shares(finite)[own], weakest), resistance[self._ports]
         self._heaters = inside[self._port_face]
         # The part of a given heat that enters the solid, while the rest returns through the film.

@@ -80,10 +80,11 @@ class BoxSources:
     @property
     def watts(self) -> Array | None:
         """In each cell."""
-        watts = self.powers
-        for axis, own in enumerate(self._subgrid.axes if watts is not None else ()):
-            watts = np.add.reduceat(watts, own.starts[:-1], axis)  # type: ignore[arg-type]
-        return None if watts is None else watts.ravel()
+        if (watts := self.powers) is None:
+            return None
+        for axis, own in enumerate(self._subgrid.axes):
+            watts = np.add.reduceat(watts, own.starts[:-1], axis)
+        return watts.ravel()
 
 
 class BoxReactingSources(SampledReactingSources):

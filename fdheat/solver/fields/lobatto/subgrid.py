@@ -123,8 +123,8 @@ def _subcell_weights(degree: int) -> Array:
 
 
 def _subcell_parts(degree: int) -> Array:
-    """Of each subcell: its Gauss weight, where it starts, and its width."""
-    return np.stack([gauss(degree)[1], interval.nodes(degree)[:-1], np.diff(interval.nodes(degree))], axis=1)
+    """Of each subcell: its Gauss weight and its width."""
+    return np.stack([gauss(degree)[1], np.diff(interval.nodes(degree))], axis=1)
 
 
 class SubAxis:
@@ -137,9 +137,8 @@ class SubAxis:
         self.of_subcell, self.of_sample = counting(degrees)[0], counting(degrees + 1 + extra)[0]
         self.mode_starts = self.starts[:-1] + np.arange(len(degrees))
         self.sample_starts = self.mode_starts + extra * np.arange(len(degrees))
-        weights, starts, widths = self._matrix(_subcell_parts, self.starts).values.T * self.widths[self.of_subcell]
+        weights, widths = self._matrix(_subcell_parts, self.starts).values.T * self.widths[self.of_subcell]
         self.subcell_lengths, self.subcell_widths = weights, widths  # by Gauss's weights, and from node to node
-        self.node_lines = np.append(lines[self.of_subcell] + starts, lines[-1])
         places, self.sample_lengths = (
             self._matrix(_sample_rule, self.starts, extra).values.T * self.widths[self.of_sample]
         )

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fdheat.solver.linear.aggregation import Aggregation
-from fdheat.solver.linear.cg import dot
 from fdheat.support.arrays import Array
 
 # Steps of conjugate gradients. Each gains about a digit of energy, so after this many only round-off is left.
@@ -23,10 +22,6 @@ class BoxLoads(NamedTuple):
     supplied: Array  # the heat that a given flux brings in
     sources: Array | None = None  # the power of each subcell
     at_nodes: Array | None = None  # point loads, which only the temperature can take
-
-
-def inner(first: Array, second: Array) -> float:
-    return dot(0, first.size, first.ravel(), second.ravel())
 
 
 def descend(

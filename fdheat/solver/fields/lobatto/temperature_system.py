@@ -4,31 +4,29 @@ import numpy as np
 
 from fdheat.solver.fields.volumes.grid import TIE
 from fdheat.solver.fields.volumes.links import GridLinks
-from fdheat.solver.geometry.connectivity import components
+from fdheat.solver.geometry.connectivity import representatives
 from fdheat.solver.linear.aggregation import Aggregation
+from fdheat.solver.linear.cg import inner
 from fdheat.solver.mesh.grid.axis import on_axis, strides_of
 from fdheat.support.arrays import Array, before, ratio, scatter
 
 from .conductivity import BoxConductivity
 from .faces import BoxFaces
 from .subgrid import AXES, Subgrid, applied_back
-from .systems import BoxLoads, descend, inner
+from .systems import BoxLoads, descend
 
 
 class NodeSystem:
     """`fixed` tells which faces are held. `take` gives it conductivities and films, as often as they change."""
 
     def __init__(self, subgrid: Subgrid, faces: BoxFaces, fixed: Array) -> None:
-        self._subgrid, self._faces, self._fixed, mesh = subgrid, faces, fixed, subgrid.mesh
+        self._subgrid, self._faces, mesh = subgrid, faces, subgrid.mesh
         self._size = int(np.prod(subgrid.node_shape))
         self._seams = BoxFaces(subgrid, mesh.seams) if mesh.seams else None
         self._twin = np.arange(self._size)  # the node that stands for all those at one point
         if self._seams and mesh.seams and mesh.twin is not None:
             tied = mesh.seams.value == 0
-            group = components(self._size, self._seams.nodes[tied], self._seams.nodes_beyond[tied])
-            member = np.empty(group.max() + 1, int)
-            member[group] = self._twin
-            self._twin = member[group]
+            self._twin = representatives(self._size, self._seams.nodes[tied], self._seams.nodes_beyond[tied])
         self._held_places = fixed[:, None, None] & faces.is_node
         self._held_twins = self._twin[faces.nodes[self._held_places]]
         self._holders = np.bincount(self._held_twins, minlength=self._size)[self._twin]

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdheat.solver.geometry.connectivity import components
 from fdheat.solver.linear.dissection import Dissection
-from fdheat.solver.mesh.base import Mesh
+from fdheat.solver.mesh.base import Mesh, following
 from fdheat.support.arrays import Array
 
 from .element import Element
@@ -18,11 +18,6 @@ Degrees = int | list[Array]
 
 def highest(degrees: Degrees) -> int:
     return degrees if isinstance(degrees, int) else int(max(axis.max() for axis in degrees))
-
-
-def following(sides: Array, corners: int) -> Array:
-    """The corner at which each side ends. It starts at the corner with its own number."""
-    return sides + 1 - corners * (sides % corners == corners - 1)
 
 
 def shared_corners(facing: Array, joined: Array, corners: int) -> Array:
@@ -54,8 +49,7 @@ class Cells:
         self.breadth = self.breadth_at(mapping.points(element.points)[:, 0]) if mesh.radial else mesh.depth
 
     def breadth_at(self, radius: Array) -> Array:
-        """Out of the plane: the depth of a section, or 2 pi r."""
-        return 2 * np.pi * radius if self.mesh.radial else np.full(radius.shape, self.mesh.depth)
+        return self.mesh.breadth_at(radius[..., None])
 
     @cached_property
     def volumes(self) -> Array:

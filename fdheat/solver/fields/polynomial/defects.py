@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fdheat.case.materials.laws import KTable
 from fdheat.solver.fields.base import Defects, Remainder
 from fdheat.solver.fields.conductivity import SLOW_CONVERGENCE, UNRESOLVED_K
 from fdheat.solver.fields.problem import Problem
@@ -25,10 +24,9 @@ def conductivities(problem: Problem, cells: Cells, temperature: Array | None) ->
     for law in problem.conductivities.laws:
         own = cells.of_mesh_cell[law.cells]
         kelvin = temperature[own] + problem.datum
-        # A sample stands for the temperatures round it. Otherwise a step in a table would flip it back and forth.
         reach = np.ptp(kelvin, axis=1, keepdims=True) / (2 * len(cells.element.t))
         rows = slice(None) if len(problem.conductivities.usual) == 1 else law.row
-        k[rows, own] = law.mean(kelvin - reach, kelvin + reach) if isinstance(law.law, KTable) else law(kelvin)
+        k[rows, own] = law.near(kelvin, reach)
     return k
 
 

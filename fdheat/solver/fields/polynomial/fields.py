@@ -110,7 +110,7 @@ class PolynomialFields(HigherFields):
         self._flux_metric = np.ascontiguousarray(cofactors / determinants(self._metric)[:, None, None])
         if self._tangent:
             self._temperatures.factorise()
-            loads = self._with_exchange(loads)
+            loads = self._with_newton_heat(loads)
             self._faces = self._faces._replace(supplied=loads.supplied[0])
         self._coefficients, self._flux = side_by_side(
             lambda: self._first_temperature(loads), lambda: self._first_flux(loads), self._concurrent
@@ -120,8 +120,7 @@ class PolynomialFields(HigherFields):
 
         self._mismatch: list[Array] = []
         (self.primal,) = self._pairs(loads, self._coefficients, self._flux)
-        generated = 0.0 if self.watts is None else self.watts.sum()
-        self.residual = abs(float(self.primal.inflow[:, 0].sum() + generated)) / (self.turnover or 1.0)
+        self.residual = self._imbalance()
         self.defects = self._defects()
         if problem.model.of_temperature:
             self.defects.feedback = self._feedback(*self._parted(temperature), gain)
@@ -135,14 +134,14 @@ class PolynomialFields(HigherFields):
             self.problem, FaceSamples(basis.t, starts, basis.areas, basis.shapes, degrees, basis.expressible), accuracy
         )
 
-    def _with_exchange(self, loads: Loads) -> Loads:
+    def _with_newton_heat(self, loads: Loads) -> Loads:
         """With the change in the radiation that a step of Newton's method makes."""
         system = self._temperatures
         assert self._tangent is not None
         heat = self._tangent.newton_heat(system.on_faces(system.solve(loads))[0], system.response)
         return loads._replace(supplied=loads.supplied + heat)
 
-    def _as_coupled(self, loads: Loads) -> Loads:
+    def _with_adjoint_heat(self, loads: Loads) -> Loads:
         """The loads of adjoints, with what the radiation between surfaces adds to them."""
         system, tangent = self._temperatures, self._tangent
         if tangent is None:
@@ -153,7 +152,7 @@ class PolynomialFields(HigherFields):
         return loads._replace(supplied=loads.supplied + heat)
 
     def _first_temperature(self, loads: Loads) -> Array:
-        if not self._tangent:  # or else it has been
+        if not self._tangent:  # with radiation between surfaces, it has been factorised already
             self._temperatures.factorise()
         return self._temperatures.solve(loads)
 
@@ -199,7 +198,7 @@ class PolynomialFields(HigherFields):
             if fresh or any((np.abs(a - b) > _REFACTORISE * b).any() for a, b in zip(now, factorised, strict=True)):
                 system.factorise()
                 factorised = now
-            coefficients = system.solve(self._with_exchange(loads) if self._tangent else loads, coefficients)
+            coefficients = system.solve(self._with_newton_heat(loads) if self._tangent else loads, coefficients)
             return np.append(system.on_faces(coefficients), coefficients @ cells.element.values)
 
         if start is None:
@@ -212,15 +211,15 @@ class PolynomialFields(HigherFields):
 
     def _law_samples(self) -> list[Array]:
         """For each law k(T): which of the nonlinear loop's temperatures lie in its cells, or on their faces."""
-        mesh, laws = self.problem.mesh, self.problem.conductivities.laws
+        mesh = self.problem.mesh
         of_faces = np.repeat(mesh.faces.cell, self._surfaces.areas.shape[1])
         owner = np.append(of_faces, np.repeat(mesh.cells, self._cells.volumes.shape[1]))
-        return [np.flatnonzero(np.isin(owner, law.cells)) for law in laws]
+        return self.problem.conductivities.under_laws(owner)
 
     def _feedback(self, in_cells: Array, on_faces: Array, gain: float) -> Feedback:
         cells, slopes = self._cells, self._surfaces.loss_slopes(on_faces)
         drift = np.abs(self._coefficients[0] @ cells.element.values - in_cells).max(axis=1)
-        of_faces = (self.problem.conditions.newton_films(slopes) - slopes) * cells.mesh.faces.area
+        of_faces = self.problem.conditions.feedback(slopes)
         return Feedback(
             cells.to_mesh(self._reacting.slopes(in_cells).sum(axis=1)), of_faces, cells.to_mesh(drift), gain
         )
@@ -238,7 +237,7 @@ class PolynomialFields(HigherFields):
         """The two fields on films and contacts, in energy coordinates: (problems, sides, samples)."""
         cells, surfaces = self._cells, self._surfaces
         to_samples = cells.element.side_modes * cells.element.side_weights
-        root = np.sqrt(np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas)
+        root = np.sqrt(surfaces.conductances(self._h))
         of_field = root * (loads.reference - self._temperatures.on_faces(coefficients))
         of_flux = ratio(inflow @ to_samples - loads.supplied, root)
         joints = cells.sides.of_joints
@@ -321,7 +320,7 @@ class PolynomialFields(HigherFields):
     def adjoints(self, loads: list[Load]) -> Iterator[Pair]:
         batch = max(_BATCH_SAMPLES // self._cells.volumes.size, 1)
         for first in range(0, len(loads), batch):
-            data = self._as_coupled(self._data(loads[first : first + batch]))
+            data = self._with_adjoint_heat(self._data(loads[first : first + batch]))
             solved = side_by_side(
                 partial(self._temperatures.solve, data), partial(self._fluxes.solve, data), self._concurrent
             )
@@ -364,7 +363,7 @@ class PolynomialFields(HigherFields):
         data = self._data([load]) if isinstance(load, Load) else self._point_data(load)
         both = np.concatenate([self._coefficients, system.solve(data)])
         drops = np.concatenate([self._faces.reference[None], data.reference]) - system.on_faces(both)
-        films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
+        films = surfaces.conductances(self._h)
         across = system.across_joints(both).prod(axis=0) if cells.sides.of_joints.size else 0.0
         return Products(
             cells.to_mesh(self._implied_fluxes(both).prod(axis=0).sum(axis=2).T),
@@ -387,7 +386,7 @@ class PolynomialFields(HigherFields):
     def disagreement(self) -> Array:
         cells, surfaces = self._cells, self._surfaces
         # A mismatch on a film or a contact, over the root of its conductance, is a temperature.
-        films = np.where(surfaces.fixed[:, None], 0.0, self._h) * surfaces.areas
+        films = surfaces.conductances(self._h)
         drops = ratio(self._mismatch[1], np.sqrt(np.vstack([films, cells.contacts]))) @ cells.element.side_weights
         on_faces, on_contacts = np.split(drops, [len(films)])
         across_sides = np.zeros(cells.sides.facing.size)

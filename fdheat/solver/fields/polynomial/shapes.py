@@ -11,7 +11,7 @@ from fdheat.support.arrays import Array
 SQUARE, TRIANGLE = 4, 3
 CORNERS = {SQUARE: np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]]), TRIANGLE: np.array([[0.0, 0], [1, 0], [0, 1]])}
 # Im f(x + ih) / h is the slope of a polynomial to round-off, since nothing is subtracted.
-_COMPLEX_STEP = 1e-30
+COMPLEX_STEP = 1e-30
 
 
 def _scaled_legendre(degree: int, x: Array, scale: Array | float) -> list[Array]:
@@ -72,12 +72,12 @@ def values(corners: int, degree: int, points: Array) -> Array:
 
 
 def complex_steps(points: Array) -> list[Array]:
-    return [points + 1j * _COMPLEX_STEP * step[:, None] for step in np.eye(2)]
+    return [points + 1j * COMPLEX_STEP * step[:, None] for step in np.eye(2)]
 
 
 def slopes_from(at_steps: list[Array]) -> Array:
     """(functions, 2, samples), from values at the `complex_steps`."""
-    return np.stack(at_steps, axis=1).imag / _COMPLEX_STEP
+    return np.stack(at_steps, axis=1).imag / COMPLEX_STEP
 
 
 def gradients(corners: int, degree: int, points: Array) -> Array:

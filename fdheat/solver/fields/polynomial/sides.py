@@ -10,9 +10,6 @@ from fdheat.support.arrays import Array, gauss
 from . import shapes
 from .cells import Cells
 
-# A polynomial's slope is the imaginary part of its value this far off the real axis, over the step.
-_COMPLEX_STEP = 1e-30
-
 
 class SideBasis(FaceBasis):
     def __init__(self, cells: Cells) -> None:
@@ -51,5 +48,5 @@ class SideBasis(FaceBasis):
         ends = cells.mapping.along_sides(cells.sides.of_faces[faces], np.array([0.0, 1.0]))[0]
         at_ends = data.reference_at(ends) - datum
         rest = fine.reference - datum - at_ends @ [1 - t, t]
-        curvatures = self.modes_at(t + 1j * _COMPLEX_STEP)[1:].imag / _COMPLEX_STEP
+        curvatures = self.modes_at(t + 1j * shapes.COMPLEX_STEP)[1:].imag / shapes.COMPLEX_STEP
         return np.hstack([at_ends, -(rest * weights) @ curvatures.T]) * cells.active.ravel()[cells.on_faces[faces]]

@@ -42,7 +42,7 @@ class TemperatureSystem:
         `sinks` has, for each sample of each cell, a conductance and the temperature to which it leads.
         """
         self._sinks = sinks
-        self._metric, self._films = metric, np.where(self._surfaces.fixed[:, None], 0.0, h) * self._surfaces.areas
+        self._metric, self._films = metric, self._surfaces.conductances(h)
 
     def factorise(self) -> None:
         cells, joints = self._cells, self._cells.sides.of_joints

@@ -91,7 +91,7 @@ def _feedback(vertex: VertexProblem, frozen: Frozen, temperature: Array, bow: Ar
     slopes = conditions.loss_slopes(frozen.temperature[mesh.faces.nodes])
     drift = np.zeros(mesh.region.size)
     drift[mesh.cells] = np.abs(temperature - frozen.temperature)[mesh.cell_nodes(mesh.cells)].max(axis=1)
-    on_faces = (conditions.newton_films(slopes) - slopes) * mesh.faces.area
+    on_faces = conditions.feedback(slopes)
     return Feedback(
         vertex.reacting.slopes(frozen.temperature), on_faces, drift if bow is None else drift + bow, frozen.gain
     )

@@ -9,7 +9,7 @@ import numpy as np
 from fdheat.solver.fields.base import Fields, Load, Pair, PointLoad, Products, Sampler, shared_out
 from fdheat.solver.fields.conditions import Films
 from fdheat.solver.fields.problem import Problem
-from fdheat.solver.linear.cg import dot
+from fdheat.solver.linear.cg import inner
 from fdheat.solver.linear.paths import paths_to_ground
 from fdheat.solver.linear.threads import side_by_side
 from fdheat.solver.mesh.base import Patches
@@ -32,10 +32,6 @@ _BESIDE_MISMATCH = 0.1
 # The second try aims at this part of what is allowed, so that there is no third. Where the mismatch is zero, it stops
 # at the second figure times the primal's accuracy.
 _SPARE, _BEYOND_PRIMAL = 0.1, 1e-3
-
-
-def _inner(first: Array, second: Array) -> float:
-    return dot(0, first.size, first.ravel(), second.ravel())
 
 
 class _OnSurfaces(NamedTuple):
@@ -74,7 +70,7 @@ class _WaysOut:
         return np.sqrt(np.where(resistance < np.inf, resistance, 0.0))  # a node with no path has no solid
 
     def norm(self, leftover: Array) -> float:
-        return _inner(np.abs(leftover), self._root_resistance)
+        return inner(np.abs(leftover), self._root_resistance)
 
 
 class VolumeFields(Fields):
@@ -142,7 +138,7 @@ class VolumeFields(Fields):
     def _surfaces(self, films: Films) -> list[tuple[Patches, Array]]:
         """The faces and any contacts, each with their heat transfer coefficients."""
         faces, joints = self._mesh.faces, self._mesh.joints
-        films_alone = np.where(np.isinf(films.h[:, 0]), 0.0, films.h[:, 0])
+        films_alone = np.where(films.held, 0.0, films.h[:, 0])
         return [(faces, films_alone), *([(joints, 1 / joints.resistance)] if joints else [])]
 
     def _drops(self, films: Films, temperature: Array) -> Array:
@@ -177,11 +173,11 @@ class VolumeFields(Fields):
     def _correction(self, other: _Solved) -> float:
         """The product of the primal mismatch with the mean of another pair's two fields."""
         mine, (in_cells, on_surfaces) = self._solved, self._mismatch
-        total = _inner(in_cells, other.field.shared) + _inner(in_cells, other.flux.shared)
-        total += _inner(on_surfaces, other.surfaces.of_field[:, 0] + other.surfaces.of_flux)
-        total += sum(_inner(a.values, b.values) for a, b in zip(mine.flux.own, other.flux.own, strict=True))
-        total -= sum(_inner(a.values, b.values) for a, b in zip(mine.field.own, other.field.own, strict=True))
-        return (total - _inner(mine.surfaces.of_field[:, 1:], other.surfaces.of_field[:, 1:])) / 2
+        total = inner(in_cells, other.field.shared) + inner(in_cells, other.flux.shared)
+        total += inner(on_surfaces, other.surfaces.of_field[:, 0] + other.surfaces.of_flux)
+        total += sum(inner(a.values, b.values) for a, b in zip(mine.flux.own, other.flux.own, strict=True))
+        total -= sum(inner(a.values, b.values) for a, b in zip(mine.field.own, other.field.own, strict=True))
+        return (total - inner(mine.surfaces.of_field[:, 1:], other.surfaces.of_field[:, 1:])) / 2
 
     def _pair(self, solved: _Solved) -> Pair:
         in_cells, on_surfaces = self._mismatch if solved is self._solved else solved.mismatch()

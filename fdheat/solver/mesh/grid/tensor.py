@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from fdheat.solver.geometry.blocks import Blocks
-from fdheat.solver.geometry.connectivity import components
+from fdheat.solver.geometry.connectivity import representatives
 from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spots, box_rule, box_shapes, corner_offsets
 from fdheat.solver.mesh.grading import Division, refine
 from fdheat.solver.mesh.search import intervals_round
@@ -74,10 +74,7 @@ class TensorMesh(Mesh):
             columns = seams.cell, seams.nodes, seams.area, seams.modes, seams.mode_axis, beyond, seams.value
             self.joints = Joints(*(column[real] for column in columns))
         if not real.all():
-            group = components(self.node_count, seams.nodes[~real], beyond[~real])
-            member = np.empty(group.max() + 1, int)
-            member[group] = np.arange(self.node_count)
-            self.twin = member[group]
+            self.twin = representatives(self.node_count, seams.nodes[~real], beyond[~real])
 
     def _on_cells(self, on_blocks: Array) -> Array:
         for axis in reversed(range(self.axes)):

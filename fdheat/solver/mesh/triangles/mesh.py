@@ -13,7 +13,17 @@ from fdheat.solver.geometry.outline import Outline, trace_outline
 from fdheat.solver.geometry.paths import SolidParts
 from fdheat.solver.geometry.plane import cross, lengths_of
 from fdheat.solver.geometry.surfaces import NONE
-from fdheat.solver.mesh.base import Faces, Joints, Mesh, Quadrature, Sides, Spots, segment_modes, weighted_moments
+from fdheat.solver.mesh.base import (
+    Faces,
+    Joints,
+    Mesh,
+    Quadrature,
+    Sides,
+    Spots,
+    following,
+    segment_modes,
+    weighted_moments,
+)
 from fdheat.solver.mesh.grading import NARROWEST
 from fdheat.solver.mesh.search import boxes_round
 from fdheat.solver.model.section import Section
@@ -28,11 +38,6 @@ NEXT = [1, 2, 0]
 _PROBE_REACH = 1e-6
 # Each lining up of thin layers reaches one layer deeper into a stack of them, and costs a triangulation.
 _MOST_LININGS = 4
-
-
-def _following(sides: Array) -> Array:
-    """Sides and corners are numbered 3 * triangle + i. A side runs from its own corner to the following one."""
-    return sides + np.where(sides % 3 == 2, -2, 1)
 
 
 def _triangulated(outline: Outline) -> tuple[Outline, Triangulation, Array]:
@@ -86,7 +91,7 @@ class TriangleMesh(Mesh):
         heated = (self.facing >= 0) & outline.heaters[boundary]  # such a face belongs to the lower of its two sides
         whole_across = (self.facing >= 0) & ((boundary == NONE) | heated) & (resistance == 0)
         self._joined = sides[whole_across]
-        self.nodes = components(sides.size, self._joined, _following(self.facing[self._joined])).reshape(-1, 3)
+        self.nodes = components(sides.size, self._joined, following(self.facing[self._joined], 3)).reshape(-1, 3)
         self.node_count = int(self.nodes.max()) + 1
         leads = ~whole_across | (sides < self.facing)
         self.side_nodes = (np.cumsum(leads) - 1)[np.where(leads, sides, self.facing)].reshape(-1, 3)
@@ -96,7 +101,7 @@ class TriangleMesh(Mesh):
         self.faces = Faces(*self._patches(taken), boundary[taken], self._ends(taken), heated[taken])
         self.joint_sides = parted = np.flatnonzero((resistance > 0) & (sides < self.facing))
         if parted.size:
-            beyond = self.nodes.ravel()[np.stack([_following(self.facing[parted]), self.facing[parted]], axis=1)]
+            beyond = self.nodes.ravel()[np.stack([following(self.facing[parted], 3), self.facing[parted]], axis=1)]
             self.joints = Joints(*self._patches(parted), beyond, resistance[parted])
         self._measure_slivers()
         if outline.frame.endless.any():
@@ -106,7 +111,7 @@ class TriangleMesh(Mesh):
             self.stretch = outline.moved * (lengths * (edge >= 0)).sum(axis=1) / (2 * self.areas)
 
     def _ends(self, sides: Array) -> Array:
-        return self.corners.reshape(-1, 2)[np.stack([sides, _following(sides)], axis=1)]
+        return self.corners.reshape(-1, 2)[np.stack([sides, following(sides, 3)], axis=1)]
 
     def _along(self, sides: Array, t: Array) -> Array:
         """(sides, samples, 2): points on the true outline, from their fractions (sides or 1, samples) of the way."""
@@ -119,7 +124,7 @@ class TriangleMesh(Mesh):
         t, weights = gauss(4)
         area = self.outline.curves.lengths(self.edge[sides]) * (self.breadth_at(self._along(sides, t)) @ weights)
         modes = segment_modes(area, *weighted_moments(*self.breadth_at(self._ends(sides)).T))
-        nodes = self.nodes.ravel()[np.stack([sides, _following(sides)], axis=1)]
+        nodes = self.nodes.ravel()[np.stack([sides, following(sides, 3)], axis=1)]
         return sides // 3, nodes, area, modes, np.zeros((len(sides), 1), int)
 
     def _measure_slivers(self) -> None:
