@@ -26,7 +26,7 @@ from fdheat.case.quantities.dimensions import NUMBER, Dimension
 from fdheat.case.quantities.expressions import FUNCTIONS, syntax_tree, text_of
 from fdheat.case.quantities.numerals import plain_signs
 from fdheat.case.quantities.rules import Rule
-from fdheat.case.quantities.units import KELVIN, LENGTH, METRE, RATIO, TEMPERATURE, Kind, Units, any_unit
+from fdheat.case.quantities.units import LENGTH, METRE, RATIO, TEMPERATURE, ZERO_CELSIUS, Kind, Units, any_unit
 from fdheat.formulas._checks import unstated
 from fdheat.support.errors import shown, suggestion
 
@@ -152,7 +152,7 @@ class Evaluation:
         text, scope = self._last_read
         scope = Scope(scope.units, scope.parameters)
         try:
-            parameter = read_parameter(text, scope, rule=Rule(None, endless=True))
+            parameter = read_parameter(text, scope)
         except ValueError:  # only the kind of its result gives it a meaning
             return ValueSense()
         is_measure = measure_in(text, (), scope) is not None
@@ -199,7 +199,7 @@ class Evaluation:
             if self.is_per_metre and kind:
                 kind = Kind(kind.description, kind.dimension / LENGTH.dimension)
         if kind is None or kind == _DIFFERENCE:
-            return self._in_si(read_parameter(text, scope, rule=Rule(None, endless=True)), kind, scope.units)
+            return self._in_si(read_parameter(text, scope), kind, scope.units)
         if is_whole_formula and kind == LENGTH and not has_units:  # a result that is a length is in metres
             kind = RATIO
         try:
@@ -234,7 +234,7 @@ class Evaluation:
         def replaced(node: ast.expr) -> ast.expr:
             function = _called(node)
             if function:
-                answer = self._answer_to(node, function)
+                answer = self._answer_to(node, function, in_temperature=kind == TEMPERATURE)
                 return named(function, in_metres(answer) if function == "result" else answer)
             if isinstance(node, ast.Constant):
                 return node
@@ -285,7 +285,8 @@ class Evaluation:
         except ValueError as error:
             raise type(error)(f"the argument {name}: {error}") from None
 
-    def _answer_to(self, node: ast.expr, name: str) -> Parameter:
+    def _answer_to(self, node: ast.expr, name: str, in_temperature: bool) -> Parameter:
+        """`in_temperature` says that the call is a part of a temperature, which is in the case's degrees."""
         call = node.value if isinstance(node, ast.Attribute) else node
         assert isinstance(call, ast.Call)
         if name == "result":
@@ -304,6 +305,8 @@ class Evaluation:
             key: self._argument(given.value, key, kinds.get(key))
             for key, given in zip(keys, call.keywords, strict=True)
         }
+        if name == "frost_length":  # its default is for degC, but the library is given kelvins
+            named.setdefault("frost", ZERO_CELSIUS)
         try:
             signature.bind(*listed, **named)
         except TypeError as error:
@@ -319,9 +322,10 @@ class Evaluation:
         self.working.append(f"{name}({', '.join(given)}) = {value:.5g}")
         if name in _GIVING_TEMPERATURES:
             unit = self.case.units.temperature
-            return Parameter.measured(unit.from_si(KELVIN.to_si(value)), unit, TEMPERATURE.dimension, self.case.units)
+            return Parameter.measured(unit.from_si(value), unit, TEMPERATURE.dimension, self.case.units)
         unit_name = _answer_unit(name)
-        if not (self._has_units and unit_name and call is node):
+        needs_unit = self._has_units or (in_temperature and unit_name == "K")
+        if not (needs_unit and unit_name and call is node):
             return Parameter(value)
         # An area or a length that is left at 1 makes the answer one for each unit of that.
         left_at_one = [key for key, own in signature.parameters.items() if own.default == 1 and key not in named]

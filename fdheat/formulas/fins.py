@@ -147,7 +147,7 @@ def fin_temperature(
     *, x: NotNegative, h: Positive, perimeter: Positive, k: Positive, area: Positive, length: UpToInfinite = np.inf,
     excess: Real = 1.0, tip: str = "adiabatic", tip_excess: Real = 0.0, tip_h: NotNegative = None,
 ) -> Values:  # fmt: skip
-    """θ [K] at x [m] from the base of a uniform fin, with the arguments of `fin_heat_rate`.
+    """θ = T - T∞ [K] at x [m] from the base of a uniform fin, with the arguments of `fin_heat_rate`.
 
     θ/θb = (cosh m(L-x) + b sinh m(L-x))/(cosh mL + b sinh mL), which is exp(-mx) for an infinite fin;
     with the tip's temperature given, θ = (θL sinh mx + θb sinh m(L-x))/sinh mL.

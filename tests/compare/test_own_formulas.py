@@ -290,3 +290,19 @@ def test_a_temperature_is_not_mixed_up_with_a_difference_unless_the_coldest_is_z
     assert fdheat.solve(case).warnings == ()
     (warning,) = fdheat.solve(case.with_parameters(To=5)).warnings
     assert words in warning
+
+
+@pytest.mark.parametrize(
+    ("scale", "fluid", "excess", "expected"),
+    [("degC", "To", "Ti - To", 20), ("degF", "To", "Ti - To", 68), ("degF", "32", "36", 68)],
+)
+def test_a_fins_excess_temperature_is_added_in_the_cases_degrees(scale, fluid, excess, expected):
+    at_base = f"{fluid} + fin_temperature(x=0, h=10, perimeter=2, k=200, area=0.004, excess={excess})"
+    assert solved("mid", at_base, scale=scale).comparisons["mine"].value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("scale", ["degC", "degF", "K"])
+def test_frost_forms_at_the_freezing_point_in_any_scale(scale):
+    # An endless fin's excess halves in ln(2)/m, here from -40 K to the -20 K at which it frosts.
+    frost = "frost_length(m=10, length='100 m', root='-20 degC', ambient=Ti)"
+    assert solved("ten", frost, scale=scale).comparisons["mine"].value == pytest.approx(math.log(2) / 10)
