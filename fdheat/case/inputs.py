@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from fdheat.support.errors import CaseError, Place, place_name, shown, suggestion
+from fdheat.support.errors import CaseError, Place, place_name, shown
 
 from .keys.base import Case
-from .keys.paths import is_path, kind_of, place_of, written_at
-from .keys.types import as_list
+from .keys.paths import NO_INPUTS, is_key_path, kind_of, place_of, unknown_parameter, written_at
+from .keys.types import as_list, folded_key
 from .materials.library import library
 from .meaning.scope import Scope
 from .meaning.totals import read_total_or_density
@@ -56,19 +56,15 @@ def number_at(case: Case, place: Place) -> Any:
 
 
 def _may_be_total(place: Place) -> bool:
-    return place[-1] in (*_FILMS_AND_CONTACTS, "source") and "strips" not in place
+    return folded_key(place[-1]) in (*_FILMS_AND_CONTACTS, "source") and "strips" not in place
 
 
 def input_of(case: Case, name: str) -> Input:
     """By a parameter's name or a key's path."""
     if name in case.parameters:
         return Input(name, case.parameters[name], _parameter_unit(case, name))
-    if not isinstance(name, str) or not is_path(case._document, name):
-        hint = suggestion(name, case.parameters)
-        cause = f"there is no parameter {shown(name)} to vary{hint}"
-        raise CaseError(
-            cause if "?" in hint else f"{cause}. A key goes by its path, as materials.brick.k", ("parameters",)
-        )
+    if not isinstance(name, str) or not is_key_path(case._document, name):
+        raise CaseError([unknown_parameter(name, "vary", case.parameters)])
     try:
         place = place_of(case._document, name)
         number = number_at(case, place)
@@ -125,12 +121,12 @@ def _conductance_places(item: Any, place: Place) -> Iterator[Place]:
         return
     for key, inner in item.items() if isinstance(item, dict) else ():
         is_name = place in (("materials",), ("boundaries",))
-        if not is_name and key.lower() in ("k", *_FILMS_AND_CONTACTS):
+        if not is_name and folded_key(key) in ("k", *_FILMS_AND_CONTACTS):
             axes = as_list(inner)
             yield from [(*place, key)] if axes is None else [(*place, key, axis) for axis in range(len(axes))]
-        elif not is_name and key.lower() == "material" and inner in library():
+        elif not is_name and folded_key(key) == "material" and inner in library():
             yield "materials", inner, "k"
-        elif place or key.lower() not in ("parameters", "probes", "isotherms", "formulas", "uncertainty", "map"):
+        elif place or folded_key(key) not in ("parameters", "probes", "isotherms", *NO_INPUTS):
             yield from _conductance_places(inner, (*place, key))
 
 

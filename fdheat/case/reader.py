@@ -14,7 +14,7 @@ from .keys.base import FORMAT, Case, Origin
 from .keys.fin import FinCase
 from .keys.hints import model_suggestion, syntax_hint
 from .keys.layered import CylinderCase, SphereCase, WallCase
-from .keys.paths import is_path, parameters_in, place_of, with_key_set, written_at
+from .keys.paths import is_key_path, parameters_in, place_of, unknown_parameter, with_key_set, written_at
 from .keys.section import PlanarCase, SectionCase, SolidCase
 from .keys.types import as_list, keyword, with_known_spelling
 from .meaning.bare_parameters import bare_lengths, note_bare_parameters
@@ -113,10 +113,8 @@ def _with_keys_set(
     for name, value in overrides.items():
         if name in scope.parameters:
             continue
-        if not is_path(document, name):
-            cause = f"there is no parameter {shown(name)} to set{suggestion(name, scope.parameters)}"
-            hint = "" if cause.endswith("?") else ". A key goes by its path, as materials.brick.k"
-            faults.append(Fault(cause + hint, ("parameters",)))
+        if not is_key_path(document, name):
+            faults.append(unknown_parameter(name, "set", scope.parameters))
             continue
         try:
             place = place_of(document, name)

@@ -8,7 +8,7 @@ from helpers import example
 
 import fdheat
 from fdheat import CaseError, Film, Fixed, Layer
-from fdheat.case.inputs import input_of
+from fdheat.case.inputs import conductance_inputs, input_of
 from fdheat.cli import app
 
 BOARD = "mineral wool (100 kg/m3)"
@@ -120,3 +120,17 @@ def test_the_command_sets_and_varies_keys_of_a_section(capsys):
     point = json.loads(capsys.readouterr().out)["points"][1]
     conductance = fdheat.solve(example("brick-wall", k_brick=1)).conductance.value
     assert point["values"]["boundaries.inside.heat_rate"] == pytest.approx(60 * conductance, rel=2e-4)
+
+
+@pytest.mark.parametrize("key", ["contact_resistance", "contact-resistance", "Contact_Resistance"])
+def test_a_contact_is_an_input_in_any_spelling(key):
+    fin = {"profile": "pin-rectangular", "diameter": 0.004, "length": 0.05, "k": 200, key: "2 K/W"}
+    case = fdheat.from_dict({"model": "fin", "fin": fin, "boundaries": {"base": {"on": "base", "temperature": 100}}})
+    assert [(own.value, own.unit) for own in conductance_inputs(case)] == [(200, "W/(m K)"), (2, "K/W")]
+
+
+def test_a_circles_centre_can_be_set_in_the_spelling_that_it_has():
+    regions = [{"k": 1, "circle": {"centre": [0, 0], "radius": 1}}]
+    boundaries = {"all": {"on": "rest", "temperature": 1}}
+    case = fdheat.from_dict({"model": "planar", "regions": regions, "boundaries": boundaries})
+    assert case.with_parameters(**{"regions[1].circle.centre[1]": 2}).regions[0].circle.center == (2, 0)

@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 
 from fdheat.support.errors import Fault, Place
 
+from .types import folded_key
+
 _TOKEN = re.compile(
     r'"""(?:\\.|[^\\])*?"{3,5}'
     r"|'''.*?'{3,5}"
@@ -18,7 +20,7 @@ _TOKEN = re.compile(
 
 
 def _folded(place: Iterable[str | int]) -> Place:
-    return tuple(step.lower().replace("-", "_") if isinstance(step, str) else step for step in place)
+    return tuple(folded_key(step) if isinstance(step, str) else step for step in place)
 
 
 def _key(token: str) -> str:

@@ -1,7 +1,7 @@
 """Keys by their paths, such as materials.brick.k or layers[2].thickness, and the setting of them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -14,13 +14,13 @@ from fdheat.case.quantities.functions import Function, PerLength, Total
 from fdheat.case.quantities.measures import MARKED, read_measure
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import Kind, any_unit
-from fdheat.support.errors import Place, place_name, shown, suggestion
+from fdheat.support.errors import Fault, Place, place_name, shown, suggestion
 
-from .types import as_list
+from .types import as_list, folded_key
 
 _LENGTHS = "thickness width length depth diameter radius inner_radius perimeter x y z r center polygon section segment"
 _KINDS = {
-    **dict.fromkeys([*_LENGTHS.split(), "along", "snap", "probes", "throat", "jamb_height"], units.LENGTH),
+    **dict.fromkeys([*_LENGTHS.split(), "centre", "along", "snap", "probes", "throat", "jamb_height"], units.LENGTH),
     **dict.fromkeys(["temperature", "ambient", "surroundings", "isotherms", "T"], units.TEMPERATURE),
     **dict.fromkeys(["resistance", "contact_resistance", "moisture_resistance"], units.RESISTANCE),
     **dict.fromkeys(["emissivity", "humidity", "count"], units.RATIO),
@@ -34,7 +34,7 @@ _KINDS = {
 # What a key is instead if it is given for a whole region or surface.
 _TOTALS = {units.FILM: units.CONDUCTANCE, units.RESISTANCE: units.WHOLE_RESISTANCE, units.SOURCE: units.POWER}
 # The keys of these tables only look like inputs.
-_NO_INPUTS = ("units", "formulas", "uncertainty", "map", "report")
+NO_INPUTS = ("units", "formulas", "uncertainty", "map", "report")
 # A path that leads nowhere may only lack one of these at its start.
 _SECTIONS = ("materials", "boundaries", "layers", "regions", "fin")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
@@ -45,7 +45,7 @@ def kind_of(place: Place, value: object = None) -> Kind | None:
     """Of the number at a place; None if it holds no number. A `value` that is a total has a kind of its own."""
     words = [step for step in place if isinstance(step, str)]
     key = words[0] if words[0] in ("probes", "isotherms") else words[-1]
-    kind = _KINDS.get(key) or _KINDS.get(key.lower().replace("-", "_"))
+    kind = _KINDS.get(key) or _KINDS.get(folded_key(key))
     if key.lower() in ("polygon", "section") and place[-1] == 2 and isinstance(place[-2], int):
         return units.RATIO  # the third number of a corner is a bulge
     if isinstance(value, PerLength):
@@ -62,7 +62,7 @@ def _starts_with(path: str, name: str) -> bool:
 def _key_in(table: Mapping[str, Any], path: str) -> str | None:
     """The one that the path starts with. A name may have a dot in it, so the longest wins."""
     exact = [key for key in map(str, table) if _starts_with(path, key)]
-    folded = [key for key in map(str, table) if _starts_with(path.lower(), key.lower().replace("-", "_"))]
+    folded = [key for key in map(str, table) if _starts_with(path.lower(), folded_key(key))]
     return max(exact or folded, key=len, default=None)
 
 
@@ -101,9 +101,17 @@ def _with_library(document: Mapping[str, Any]) -> dict[str, Any]:
     return {**document, "materials": borrowed | (dict(own) if isinstance(own, Mapping) else {})}
 
 
-def is_path(document: Mapping[str, Any], name: str) -> bool:
+def is_key_path(document: Mapping[str, Any], name: str) -> bool:
     """Whether a name that is no parameter's is meant for a key."""
     return "." in name or "[" in name or (name in document and name in _KINDS)
+
+
+def unknown_parameter(name: object, verb: str, parameters: Iterable[str]) -> Fault:
+    """For a name that is neither a parameter's nor a path."""
+    hint = suggestion(name, parameters)
+    if not hint.endswith("?"):
+        hint += ". A key goes by its path, as materials.brick.k"
+    return Fault(f"there is no parameter {shown(name)} to {verb}{hint}", ("parameters",))
 
 
 def _absent_key(table: Mapping[str, Any], place: Place, path: str) -> Place:
@@ -153,7 +161,7 @@ def place_of(document: Mapping[str, Any], path: str) -> Place:
         if not meant:
             raise
         raise ValueError(f"a path starts at the top of the case; did you mean {' or '.join(meant)}?") from None
-    if place[0] in _NO_INPUTS:
+    if place[0] in NO_INPUTS:
         raise ValueError(f"{place[0]} holds no inputs")
     if place[0] == "parameters":
         raise ValueError(f"a parameter goes by its name alone, as {place[-1]!r}")

@@ -227,10 +227,15 @@ Polygon = Annotated[
 ]
 
 
+def folded_key(key: object) -> str:
+    """A key means the same in any letter case, and with hyphens for underscores."""
+    return str(key).strip().lower().replace("-", "_")
+
+
 def with_known_spelling(table: dict[Any, Any], keys: Any) -> dict[Any, Any]:
     """The table with keys that differ from `keys` only in letter case, hyphens or spelling put right."""
     spellings = {key.lower(): key for key in keys} | ({"centre": "center"} if "center" in keys else {})
-    tidy = {spellings.get(str(key).strip().lower().replace("-", "_"), key): value for key, value in table.items()}
+    tidy = {spellings.get(folded_key(key), key): value for key, value in table.items()}
     if len(tidy) < len(table):
         raise ValueError("a key is given twice, in two spellings")
     return tidy
