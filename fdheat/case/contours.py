@@ -222,7 +222,7 @@ class Contour(Bends):
         return self.divided(np.maximum(counts, 1 + self.curved).astype(int))[1]
 
     @cached_property
-    def _slopes(self) -> tuple[Array, Array]:
+    def _monotone_pieces(self) -> tuple[Array, Array]:
         """The outline in pieces that only rise or only fall: the side of each, and its ends."""
         side, places = self.crests
         points = np.concatenate([self.corners, self[side].at(places)])
@@ -236,7 +236,7 @@ class Contour(Bends):
 
         if not self.curved.any():
             return shapely.intersects_xy(shapely.Polygon(self.corners), points[..., 0], points[..., 1])
-        flat, (side, ends) = points.reshape(-1, 2), self._slopes
+        flat, (side, ends) = points.reshape(-1, 2), self._monotone_pieces
         order = np.argsort(flat[:, 1])
         first, last = flat[order, 1].searchsorted(np.sort(ends[..., 1], axis=1)).T
         piece, rank = counting(last - first)

@@ -38,10 +38,12 @@ def is_note(cells: list[str], used: set[int]) -> bool:
     return bool(_COMMENT.match(cells[0])) or only_words
 
 
-def is_row_of_units(cells: list[str], used: set[int]) -> bool:
-    """Of the row under a header."""
+def row_of_units(cells: list[str], used: set[int]) -> dict[int, str]:
+    """The units in the row under a header, by column. It is empty if that row is data or a comment."""
     own = [cell for index, cell in enumerate(cells) if index in used]
-    return any(own) and not any(cell[:1] == "#" or STARTS_AS_NUMBER.match(cell) for cell in [cells[0], *own])
+    if not any(own) or any(cell[:1] == "#" or STARTS_AS_NUMBER.match(cell) for cell in [cells[0], *own]):
+        return {}
+    return {index: cell.strip("()[]-") for index, cell in enumerate(cells)}
 
 
 def misalignment(header: list[str], cells: list[str], delimiter: str, used: set[int]) -> str | None:

@@ -67,6 +67,11 @@ def _is_like_the_side(tip: Boundary, h: float, ambient: float) -> bool:
     return isclose(tip.film, h, rel_tol=_SAME_FILM) and isclose(constant(tip.reference), ambient, rel_tol=_SAME_FILM)
 
 
+def _area_over_perimeter(fin: Fin) -> float:
+    """Ac/p at the base of a named profile."""
+    return (fin.thickness or 0.0) / 2 or (fin.diameter or 0.0) / 4
+
+
 def _biot(result: ResultData, fin: Fin, mesh: LineMesh, sides: list[Boundary]) -> Comparison:
     """At its largest: where the fin is thickest, with the lowest k across it, and radiation at its hottest."""
     kelvins = result.case.units.temperature.to_si(np.linspace(float(result.coldest), float(result.hottest), 33)).clip(0)
@@ -77,7 +82,7 @@ def _biot(result: ResultData, fin: Fin, mesh: LineMesh, sides: list[Boundary]) -
     wet = mesh.side > 0
     depth = float(((mesh.area * mesh.division.widths[:, None])[wet] / mesh.side[wet]).max())
     if fin.profile:
-        depth = (fin.thickness or 0.0) / 2 or (fin.diameter or 0.0) / 4
+        depth = _area_over_perimeter(fin)
     biot = formulas.fin_biot(h=h, perimeter=1.0, k=k, area=depth) if h and k > 0 else 0.0
     verdict = next(text for limit, text in _BIOT_VERDICTS.items() if biot <= limit)
     return Comparison(
@@ -166,7 +171,7 @@ def _profile_answers(fin: Fin, h: float, ambient: float, k: float, tip: Boundary
             return {}
         key, assumption = "corrected_length", "Spreads the rim's area over the faces, with Lc = L + t/2."
     efficiency, area = rule(h=h, k=k, length=fin.extent, **sizes, **options)
-    depth = sizes.get("thickness", 0.0) / 2 or sizes["diameter"] / 4
+    depth = _area_over_perimeter(fin)
     values = {"h": h, "k": k, "(Ac/p)": depth, "η": efficiency, "A": area}
     working = [
         step("m", "√({h}/({k} × {(Ac/p)}))", (h / (k * depth)) ** 0.5, "1/m", values),

@@ -39,7 +39,7 @@ from .verdicts import QuotingComparison, compared
 FIN_2D = "fin_2d"
 # The last words of the results that are plain numbers. Any other word with no unit is not known before the solve.
 _RATIOS = ("efficiency", "effectiveness", "f_rsi")
-# Further ones are the round-off of going through kelvins.
+# Further decimals are the round-off of going through kelvins.
 _DATUM_DECIMALS = 9
 _NUMERAL = re.compile(r"(?<![\w.])\d*\.?\d+(?:[eE][-+]?\d+)?")
 _VALUE_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.value")
@@ -183,7 +183,7 @@ def _with_lengths_converted(case: Case, text: str, parameters: Parameters) -> Pa
 
 
 def _bare_temperatures(case: Case, parameters: Parameters) -> Parameters:
-    """The bare parameters that the case uses as temperatures, given its unit. None if its degree is a kelvin's size."""
+    """The bare parameters that the case uses as temperatures, given its unit. Empty in a case in degC or K."""
     degree = case.units.temperature
     names = [name for name, unit in case._parameter_units.items() if unit == degree.name and degree.scale != 1]
     bare = [name for name in names if not parameters[name].term.has_units]

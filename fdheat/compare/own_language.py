@@ -178,9 +178,8 @@ class Evaluation:
         if per_metre and kind.dimension / terms[0].dimension == LENGTH.dimension:
             self.is_per_metre = True
             return
-        gives = f"a value in {terms[0].dimension}" if terms[0].dimension != NUMBER else "a plain number"
         raise ValueError(
-            f"{shown(text)} gives {gives}, but the result is {kind.description}."
+            f"{shown(text)} gives {terms[0].dimension.in_words}, but the result is {kind.description}."
             " If a number in it has a unit, make that number a parameter with its unit"
         )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdheat import formulas
-from fdheat.formulas.buildings import bre_465_constant
+from fdheat.formulas.buildings import LARGEST_RATIO, WIDEST_FLANGE, bre_465_constant
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Comparison
 from fdheat.support.arrays import Array
@@ -19,8 +19,6 @@ from .working import added, number, step
 _INSULATION = 0.065
 # In metres. A thicker web is structural steel, which these methods are not for.
 _THICKEST_WEB = 0.005
-# The standards' own limits: on Rmax/Rmin in ISO 6946, and in metres in BRE Digest 465.
-_LARGEST_RATIO, _WIDEST_FLANGE = 1.5, 0.08
 
 
 class _Studs(NamedTuple):
@@ -55,8 +53,8 @@ def iso_mean(least: float, most: float, unit: str) -> tuple[float, list[str]]:
 
 def within_iso_6946(mean: Comparison, ratio: float, metal: bool) -> Comparison:
     reasons = []
-    if ratio > _LARGEST_RATIO:
-        reasons.append(f"Rmax/Rmin is {ratio:.3g}, above its limit of {_LARGEST_RATIO:g}")
+    if ratio > LARGEST_RATIO:
+        reasons.append(f"Rmax/Rmin is {ratio:.3g}, above its limit of {LARGEST_RATIO:g}")
     if metal:
         reasons.append("metal crosses the insulation")
     return out_of_scope(mean, f"ISO 6946 rules out its mean here, since {', and '.join(reasons)}") if reasons else mean
@@ -164,7 +162,7 @@ def compare_studs(result: ResultData, ladder: Ladder, depth: float) -> dict[str,
     by_iso = comparison(resistance, limits + working, "The mean of the two resistances, counting only the web.")
     resistance, working = _by_bre(studs, least, most, insulated)
     by_bre = comparison(resistance, limits + working, "Weighs the two resistances. Its constants are not confirmed.")
-    if studs.flange > _WIDEST_FLANGE * (1 + 1e-9):
+    if studs.flange > WIDEST_FLANGE:
         by_bre = out_of_scope(by_bre, "BRE Digest 465 is for flanges up to 80 mm")
     return {
         "iso_6946": within_iso_6946(by_iso, most / least, insulated),

@@ -5,6 +5,8 @@ import numpy as np
 from ._checks import Fraction, NotNegative, Positive, UpToInfinite, Values, formula, require, stated
 
 _FREEZING, _AT_FREEZING = 273.15, 610.5  # K, and the vapour's pressure there in Pa
+# The standards' own limits: on Rmax/Rmin in ISO 6946, and in metres in BRE Digest 465, with room for round-off.
+LARGEST_RATIO, WIDEST_FLANGE = 1.5, 0.08 * (1 + 1e-9)
 
 
 def _vapour_constants(over_water: Values) -> tuple[Values, Values]:
@@ -100,7 +102,7 @@ def iso_6946_resistance(*, least: Positive, most: UpToInfinite) -> Values:
     >>> iso_6946_resistance(least=2.0, most=2.5)
     2.25
     """
-    stated(most <= 1.5 * least, "Rmax/Rmin <= 1.5")
+    stated(most <= LARGEST_RATIO * least, "Rmax/Rmin <= 1.5")
     return (least + most) / 2
 
 
@@ -127,7 +129,7 @@ def bre_465_weight(*, least: Positive, most: Positive, spacing: Positive, depth:
     >>> round(bre_465_weight(least=1.802, most=3.691, spacing=0.6, depth=0.1, flange=0.05), 3)
     0.471
     """
-    stated(flange <= 0.08 * (1 + 1e-9), "flange <= 80 mm")
+    stated(flange <= WIDEST_FLANGE, "flange <= 80 mm")
     return np.maximum(0.8 * least / most + bre_465_constant(flange) - 0.2 * (0.6 / spacing) - 0.04 * (depth / 0.1), 0.0)
 
 

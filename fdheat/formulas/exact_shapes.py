@@ -8,6 +8,7 @@ import numpy as np
 from ._checks import Positive, Values, acosh1p, formula, log_ratio, require, stated
 from .shapes import along
 
+# What an edge between two walls adds to S, for each unit of its length.
 _EDGE = 1 - 2 * math.log(2) / math.pi
 # In radii, from a pipe's axis to a mirror. Any nearer, the ring of sources would need thousands of them.
 _NARROWEST_GAP = 1.001

@@ -12,10 +12,6 @@ TIPS = ("adiabatic", "convective", "corrected", "infinite", "temperature")
 _LARGEST_BIOT = 0.1
 
 
-def tanh_ratio(x: Values) -> Values:
-    return np.where(x < 1e-8, 1.0, np.tanh(x) / x)
-
-
 @formula
 def fin_parameter(*, h: NotNegative, perimeter: Positive, k: Positive, area: Positive) -> Values:
     """m = sqrt(h p/(k Ac)) [1/m]; h [W/(m² K)], p [m], k [W/(m K)], Ac [m²].

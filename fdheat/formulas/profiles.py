@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ._checks import NotNegative, Positive, Values, formula, stated
-from .fins import tanh_ratio
 
 
 class FinRating(NamedTuple):
@@ -29,6 +28,10 @@ def _pin_m(h: Values, k: Values, diameter: Values) -> Values:
     """The same for a pin."""
     stated(h * diameter <= 0.4 * k, "h D/(4k) <= 0.1", stacklevel=5)
     return np.sqrt(h / k) / np.sqrt(diameter / 4)
+
+
+def _tanh_ratio(x: Values) -> Values:
+    return np.where(x < 1e-8, 1.0, np.tanh(x) / x)
 
 
 def _bessel_ratio(x: Values) -> Values:
@@ -63,7 +66,7 @@ def straight_rectangular_fin(
     0.82251
     """
     corrected = length + thickness / 2
-    return FinRating(tanh_ratio(_plate_m(h, k, thickness) * corrected), 2 * width * corrected)
+    return FinRating(_tanh_ratio(_plate_m(h, k, thickness) * corrected), 2 * width * corrected)
 
 
 @formula
@@ -193,7 +196,7 @@ def pin_rectangular_fin(*, h: NotNegative, k: Positive, length: Positive, diamet
     0.714268
     """
     corrected = length + diameter / 4
-    return FinRating(tanh_ratio(_pin_m(h, k, diameter) * corrected), np.pi * diameter * corrected)
+    return FinRating(_tanh_ratio(_pin_m(h, k, diameter) * corrected), np.pi * diameter * corrected)
 
 
 @formula

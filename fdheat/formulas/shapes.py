@@ -1,4 +1,4 @@
-"""The sixteen conduction shape factors, as textbooks print them.
+"""The conduction shape factors, as textbooks print them.
 
 Q = k S (T1 - T2) between two isothermal surfaces, with S and all lengths in metres. `depth` is that of the centre.
 Where `length` is left out, S is per metre. A stated "much greater" is taken as ten times.

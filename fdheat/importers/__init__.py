@@ -1,4 +1,4 @@
-"""Drawings from other programs, turned into case files."""
+"""Other programs' files: drawings, which become case files here, and temperatures, which `fields/` reads."""
 
 from pathlib import Path
 from typing import NamedTuple

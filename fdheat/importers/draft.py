@@ -18,8 +18,9 @@ Keys = dict[str, Any]
 # The explorer knows these entries of `todo` by their first words, and ticks them off once they are done.
 GIVE_K, GIVE_BOUNDARIES, FILL_HOLES = "Give the k of", "Give the boundaries", "Say what fills each hole"
 TODO_COMMENT = "# The case cannot be solved until you have done these, and deleted this list."
-# Of the boundary that lets a drawing be checked before it has its own.
+# The boundary that lets a drawing be checked before it has its own.
 STAND_IN_NAME = "to be replaced"
+STAND_IN: Keys = {"on": "rest", "resistance": 0.13, "ambient": 20}
 _ADVICE = """Replace the boundary below by your own, such as these, each on its right side.
 Surface that no boundary takes passes no heat.
 

@@ -1,4 +1,4 @@
-"""The one exception for bad input."""
+"""The one exception for bad input, and the parts of its messages."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -82,9 +82,8 @@ def _tidied(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def read_text_with_notes(path: Path) -> str:
+def decoded_with_notes(data: bytes, path: Path) -> str:
     """For a file whose notes may be in any encoding. No code page is guessed: what is unclear becomes UNREADABLE."""
-    data = read_bytes(path, limits.FILE_BYTES)
     encoding = _encodings(data)[0]
     if encoding in ("utf-16", "utf-32") or data.count(0) > len(data) // _BYTES_TO_A_ZERO:
         return _tidied(data.decode(encoding, "replace"))

@@ -8,7 +8,7 @@ LAYERS = 5_000
 BOUNDARIES = 200
 # Of the faces in one enclosure. Round an axis each pair of them costs far more.
 RADIATING_FACES = {"planar": 4_000, "axisymmetric": 1_000}
-PROBES = 1_000
+PROBES = 1_000  # also of isotherms, formulas and uncertain inputs
 TABLE_ROWS = 50_000
 EXPRESSION_CHARACTERS = 1_000
 SWEEP_POINTS = 1_000_000

@@ -10,7 +10,8 @@ from scipy.interpolate import CubicSpline
 
 import fdheat
 from fdheat import CaseError, Film, Fixed, Layer
-from fdheat.case.meaning.values import Scope, read_parameter, read_value
+from fdheat.case.meaning.scope import Scope
+from fdheat.case.meaning.values import read_parameter, read_value
 from fdheat.case.quantities import units
 from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import AREA, CONDUCTIVITY, FILM, FLUX, LENGTH, POWER, RESISTANCE, SOURCE, TEMPERATURE

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fdheat.case.meaning.parameters import Parameter
-from fdheat.case.meaning.values import Scope, read_parameter, read_value
+from fdheat.case.meaning.scope import Scope
+from fdheat.case.meaning.values import read_parameter, read_value
 from fdheat.case.quantities import units
 from fdheat.case.quantities.rules import Rule
 from fdheat.support.estimate import Estimate

@@ -12,7 +12,7 @@ from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import AREA, LENGTH, Kind, Unit, Units, read_unit
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, Fault, shown
-from fdheat.support.files import read_text_with_notes
+from fdheat.support.files import decoded_with_notes, read_bytes
 
 from .headings import KINDS, Heading, chosen_columns, headings_in, is_header, unread_remark, what_is_missing
 from .shapes import FinTable
@@ -26,7 +26,7 @@ class _Rows:
 
     def __init__(self, path: Path) -> None:
         self.file = str(path)
-        text = read_text_with_notes(path)
+        text = decoded_with_notes(read_bytes(path, limits.FILE_BYTES), path)
         candidates: list[Row] = []
         for self.delimiter in csv_rows.DELIMITERS:
             rows = csv_rows.split_rows(text, self.delimiter, self.file)
@@ -49,14 +49,13 @@ def _bare(units: Units, kind: Kind) -> Unit:
 
 def _columns(sheet: _Rows, headings: dict[str, Heading], units: Units) -> dict[str, tuple[int, Unit]]:
     """Where each column is, and its unit: from the heading, a row of units under it, or the case."""
-    line, under = sheet.rows[0] if sheet.rows else (0, [])
-    if csv_rows.is_row_of_units(under, {heading.position for heading in headings.values()}):
+    line, cells = sheet.rows[0] if sheet.rows else (0, [])
+    under = csv_rows.row_of_units(cells, {heading.position for heading in headings.values()})
+    if under:
         del sheet.rows[0]
-    else:
-        under = []
     columns = {}
     for name, heading in headings.items():
-        text = heading.unit or "".join(under[heading.position : heading.position + 1]).strip("()[]-")
+        text = heading.unit or under.get(heading.position, "")
         try:
             columns[name] = heading.position, read_unit(text, KINDS[name]) if text else _bare(units, KINDS[name])
         except ValueError as error:

@@ -7,14 +7,14 @@ from pydantic import Field, model_validator
 from fdheat.case.quantities import units
 from fdheat.support import limits
 
-from .types import Area, Part, Radius, Segment, Size, name_of, quantity
+from .types import Area, Part, Segment, Size, SizeOrZero, name_of, quantity
 
 _Transmittance = Annotated[float, *quantity(units.FILM, "not negative")]
 _Boundary = Annotated[str, *name_of("boundary")]
 
 
 class Flank(Part):
-    length: Radius
+    length: SizeOrZero
     u: _Transmittance | None = None
     along: Segment | None = None
 

@@ -23,9 +23,9 @@ from .types import (
     HeatRate,
     MaterialName,
     Part,
-    Radius,
     Resistance,
     Size,
+    SizeOrZero,
     Source,
     one_of,
     quantity,
@@ -245,8 +245,10 @@ class WallCase(LayeredCase):
         return self.area, 0
 
 
-class SphereCase(LayeredCase):
-    inner_radius: Radius = 0.0
+class _ShellCase(LayeredCase):
+    """Layers round an axis or a centre."""
+
+    inner_radius: SizeOrZero = 0.0
 
     @model_validator(mode="after")
     def _check_centre(self) -> Self:
@@ -262,12 +264,14 @@ class SphereCase(LayeredCase):
     def start(self) -> float:
         return self.inner_radius
 
+
+class SphereCase(_ShellCase):
     @property
     def area_law(self) -> tuple[float, int]:
         return 4 * math.pi, 2
 
 
-class CylinderCase(SphereCase):
+class CylinderCase(_ShellCase):
     length: Size = 1.0
 
     @property

@@ -21,17 +21,18 @@ from .types import (
     Part,
     Point,
     Polygon,
-    Radius,
     Range,
     Resistance,
     Size,
+    SizeOrZero,
     Source,
     name_of,
     one_of,
 )
 
 _BELONGS_TO_BOUNDARY = "counts only toward a cavity; that of an outer surface belongs to its boundary"
-# In metres, and both recalled. ISO 15099 divides only under 5 mm, and the radiosity method also at just 2 mm.
+# The widest throat at which each method divides a cavity, in metres: under 5 mm by ISO 15099, and up to 2 mm by the
+# radiosity method. Both figures are recalled, and not checked against the standards.
 _WIDEST_THROATS = {"iso-10077-2": 0.0, "iso-15099": 0.005 * (1 - 1e-5), "radiosity": 0.002}
 
 
@@ -125,7 +126,7 @@ class Cavities(Part):
     method: Annotated[str, *one_of("iso-10077-2", "iso-15099", "radiosity")] = "iso-10077-2"
     gravity: Annotated[str, *one_of("-x", "+x", "-y", "+y", "-z", "+z")] | None = None
     jamb_height: Size | None = None
-    throat: Radius | None = None
+    throat: SizeOrZero | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -148,7 +149,7 @@ class Cavities(Part):
 class SectionCase(Case):
     regions: tuple[Region, ...] = Field(min_length=1, max_length=limits.REGIONS)
     contacts: tuple[Contact, ...] = Field(default=(), max_length=limits.REGIONS)
-    snap: Radius | None = None
+    snap: SizeOrZero | None = None
     cavities: Cavities = Field(default_factory=Cavities)
 
     @model_validator(mode="after")

@@ -208,7 +208,7 @@ POINT_SCHEMA = list_schema(VALUE_SCHEMA, 2, 2)
 SEGMENT_SCHEMA = list_schema(POINT_SCHEMA, 2, 2)
 
 Size = Annotated[float, *quantity(units.LENGTH, "positive")]
-Radius = Annotated[float, *quantity(units.LENGTH, "not negative")]
+SizeOrZero = Annotated[float, *quantity(units.LENGTH, "not negative")]
 Area = Annotated[float, *quantity(units.AREA, "positive")]
 Resistance = Annotated[float, *quantity(units.RESISTANCE, "not negative", total=units.WHOLE_RESISTANCE)]
 Conductance = Annotated[float, *quantity(units.FILM, "positive", total=units.CONDUCTANCE)]

@@ -1,7 +1,7 @@
 """The standards' rules for air: layers by ISO 6946, and cavities by ISO 10077-2. Sizes are in metres."""
 
 from dataclasses import dataclass
-from math import hypot
+from math import hypot, inf
 from typing import Any
 
 from fdheat.support.physics import STEFAN_BOLTZMANN
@@ -77,10 +77,8 @@ def air_layer(
     kelvin: float = _LAYER_KELVIN,
 ) -> Air:
     """k = d (ha + hr), for an unventilated layer, or for a void of that `width`."""
-    first, second = emissivity or USUAL_EMISSIVITIES
     small = width is not None and width < _NARROWEST_LAYER * thickness
-    view = _view_factor(thickness, width) if small and width else 1.0
-    radiation = _black(kelvin) / (1 / first + 1 / second - 2 + 1 / view)
+    radiation = grey_exchange(thickness, width if small and width else inf, emissivity or USUAL_EMISSIVITIES, kelvin)
     rule = f"ISO 6946, {'small void' if small else 'layer'}, heat flowing {direction}"
     k = thickness * (_layer_convection(thickness, direction, drop) + radiation)
     return Air(k, rule, thickness, width, direction=direction, emissivity=emissivity)

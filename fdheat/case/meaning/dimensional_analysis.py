@@ -11,7 +11,16 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 from fdheat.case.quantities.dimensions import NUMBER, Dimension, is_whole
-from fdheat.case.quantities.expressions import ABSOLUTE, ROOTS, Expression, function_of, is_sum, operands, summands
+from fdheat.case.quantities.expressions import (
+    ABSOLUTE,
+    CONSTANTS,
+    ROOTS,
+    Expression,
+    function_of,
+    is_sum,
+    operands,
+    summands,
+)
 from fdheat.case.quantities.units import (
     AREA,
     CONDUCTIVITY,
@@ -66,10 +75,6 @@ def _is_one(node: ast.expr) -> bool:
 
 def _is_inverse_of_sum(node: ast.expr) -> bool:
     return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div) and _is_one(node.left) and is_sum(node.right)
-
-
-def _named(dimension: Dimension) -> str:
-    return f"a value in {dimension}" if dimension != NUMBER else "a plain number"
 
 
 def _is_correction(node: ast.expr) -> bool:
@@ -146,7 +151,7 @@ class _Analysis:
         if parameter is None:
             if name == ABSOLUTE:
                 return _IN_KELVIN
-            if name in ("pi", "inf"):
+            if name in CONSTANTS:
                 return self._bare(node)
             dimension = (TEMPERATURE if name == "T" else LENGTH).dimension
             return Term(dimension, dimension)
@@ -232,7 +237,7 @@ class _Analysis:
         strict = [term for term in terms if not term.loose]
         for term in strict:
             if term.dimension != strict[0].dimension:
-                raise ValueError(f"combines {_named(strict[0].dimension)} with {_named(term.dimension)}")
+                raise ValueError(f"combines {strict[0].dimension.in_words} with {term.dimension.in_words}")
         lead = strict[0] if strict else self._lead(terms)
 
         if lead.dimension == TEMPERATURE.dimension and any(term.in_kelvin for term in terms):
@@ -311,9 +316,9 @@ class _Analysis:
         typed_numbers_only = all(parameter.term.has_units for parameter in self.parameters.values())
         no_size = kind == LENGTH and missing.time != 0 and typed_numbers_only
         if no_size or not (term.loose or per_metre):
-            raise ValueError(f"gives {_named(term.dimension)}, but this needs {kind.description}")
+            raise ValueError(f"gives {term.dimension.in_words}, but this needs {kind.description}")
         if not term.loose:
-            self.remark = f"gives {_named(term.dimension)}, which is taken for one metre of depth"
+            self.remark = f"gives {term.dimension.in_words}, which is taken for one metre of depth"
         elif kind == FLUX and term.dimension == POWER.dimension and all(f.exponent > 0 for f in term.factors):
             self.remark = "is read in W/m², but looks like a power in W. Use heat_rate, or divide it by an area"
         elif alone and kind == LENGTH and typed_numbers_only and not missing.of_length_alone:

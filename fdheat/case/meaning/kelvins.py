@@ -15,14 +15,13 @@ from fdheat.case.quantities.expressions import (
     operands,
     summands,
 )
-from fdheat.case.quantities.units import CELSIUS, ZERO_CELSIUS, Unit, Units
+from fdheat.case.quantities.units import CELSIUS, ZERO_CELSIUS, ZERO_FAHRENHEIT, Unit, Units
 
 from .conversions import converts
 from .parameters import Parameter
 
 _LOGARITHMS = ("log", "ln", "log2", "log10")
 _LIMITS = ("min", "max")
-_ZERO_FAHRENHEIT = 459.67
 # People round these offsets to 273 and 460.
 _SAME_OFFSET = 0.5
 _ROOM_TEMPERATURES = (273.15, 293.15, 298.15)
@@ -44,7 +43,7 @@ _MOST_POWERS = 30
 _Signed = list[tuple[float, ast.expr]]
 
 
-def is_offset(number: float | None, offsets: tuple[float, ...] = (ZERO_CELSIUS, _ZERO_FAHRENHEIT)) -> bool:
+def is_offset(number: float | None, offsets: tuple[float, ...] = (ZERO_CELSIUS, ZERO_FAHRENHEIT)) -> bool:
     return number is not None and any(abs(abs(number) - offset) < _SAME_OFFSET for offset in offsets)
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from fdheat.case.quantities.expressions import ABSOLUTE, Expression
+from fdheat.case.quantities.expressions import ABSOLUTE, CONSTANTS, Expression
 from fdheat.case.quantities.units import CONDUCTANCE, CONDUCTIVITY, RATIO, TEMPERATURE, WHOLE_RESISTANCE, Kind
 from fdheat.support.errors import shown
 
@@ -24,7 +24,7 @@ Point = dict[str, float]
 
 def trial_points(expression: Expression, scope: Scope) -> list[Point]:
     """Values for the variables that an expression uses."""
-    variables = sorted(expression.names - scope.parameters.keys() - {"pi", "inf"})
+    variables = sorted(expression.names - scope.parameters.keys() - CONSTANTS.keys())
     points = []
     for coordinate, kelvin in _TRIAL_POINTS:
         temperatures = {"T": scope.units.temperature.from_si(kelvin), ABSOLUTE: kelvin}

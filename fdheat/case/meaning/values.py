@@ -29,8 +29,7 @@ from fdheat.support.errors import shown
 from .differences import gives_a_difference
 from .kelvins import adds_offset
 from .parameters import Parameter, Term, usually_held
-from .scope import Scope as Scope
-from .scope import Use
+from .scope import Scope, Use
 from .understanding import understood
 
 _ANY_NUMBER = Rule(None, endless=True)

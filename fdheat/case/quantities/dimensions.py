@@ -48,6 +48,10 @@ class Dimension:
         """Whether it has no fractional power. Those are the mark of an empirical rule."""
         return all(map(is_whole, vars(self).values()))
 
+    @property
+    def in_words(self) -> str:
+        return f"a value in {self}" if self != NUMBER else "a plain number"
+
     def __str__(self) -> str:
         """The SI unit."""
         exponents = dict(zip(_SYMBOLS, astuple(self), strict=True))

@@ -19,7 +19,8 @@ from fdheat.support.errors import shown
 from .dimensions import NUMBER, Dimension
 from .unit_names import LENGTHS, Factor, listed_factor, run_together, usual_factor
 
-ZERO_CELSIUS = 273.15
+ZERO_CELSIUS = 273.15  # K
+ZERO_FAHRENHEIT = 459.67  # degR
 
 
 class Unit(NamedTuple):
@@ -66,7 +67,7 @@ RATIO = Kind("a plain number", NUMBER)
 RESISTIVITY = CONDUCTIVITY.dimension**-1
 
 METRE, KELVIN, CELSIUS = Unit("m", 1.0), Unit("K", 1.0), Unit("degC", 1.0, ZERO_CELSIUS)
-_FAHRENHEIT, _RANKINE = Unit("degF", 5 / 9, 459.67 * 5 / 9), Unit("degR", 5 / 9)
+_FAHRENHEIT, _RANKINE = Unit("degF", 5 / 9, ZERO_FAHRENHEIT * 5 / 9), Unit("degR", 5 / 9)
 _INCH = Unit("in", LENGTHS["in"])
 SYSTEMS = ("si", "us")
 # Here K is a difference of temperatures.
@@ -138,7 +139,7 @@ def _look_up(symbol: str) -> list[Factor]:
         raise
 
 
-def _without_doubles(text: str) -> str:
+def _unambiguous(text: str) -> str:
     """With the letters that have two meanings spelt so that they have one. In capitals, M/S is a speed."""
     text = _TWO_UNITS.sub(lambda match: " ".join(filter(None, match.groups())), text)
     in_capitals = text.isupper() and not re.match(r"[KM]?S", text)
@@ -188,7 +189,7 @@ def any_unit(text: str) -> tuple[Unit, Dimension]:
         return Unit(tidy.lower(), scale), LENGTH.dimension
     if 0 < len(tidy) <= 60:
         with suppress(ArithmeticError):
-            scale, dimension = _product(_without_doubles(tidy))
+            scale, dimension = _product(_unambiguous(tidy))
             return Unit("Δ" + tidy if dimension == TEMPERATURE.dimension else tidy, scale), dimension
     raise ValueError(f"cannot read the unit {shown(text)}")
 

@@ -16,6 +16,7 @@ from fdheat.importers.draft import (
     FILL_HOLES,
     GIVE_BOUNDARIES,
     GIVE_K,
+    STAND_IN,
     STAND_IN_NAME,
     Draft,
     Keys,
@@ -34,7 +35,7 @@ from .layout import Coat, Painting, enclosed_by_first, loose_parts, refuse_sever
 from .mending import Mender, Speck, without_specks
 from .misses import Miss
 from .outlines import DrawnShape, Ring, Tracing
-from .trials import STAND_IN, Mended, Rehearsal, shape_keys
+from .trials import Mended, Rehearsal, shape_keys
 
 # By their numbers in $INSUNITS.
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 13: "um", 14: "dm"}
@@ -155,7 +156,7 @@ def _note_tracing(tracing: Tracing, draft: Draft) -> None:
 def _note_clips(curves: list[Curve], draft: Draft) -> None:
     blocks = dict.fromkeys(repr(curve.clip.block) for curve in curves if curve.clip)
     if blocks:
-        draft.notes.append(f"Skipped: what the drawing clips off the blocks {', '.join(islice(blocks, _MOST_LISTED))}.")
+        draft.notes.append(f"Skipped: what the drawing clips off the blocks {_listed(blocks)}.")
 
 
 def _note_hatches(curves: list[Curve], draft: Draft) -> None:
@@ -244,12 +245,10 @@ def _add_regions(regions: list[Coat], decimals: int, draft: Draft) -> None:
         comment = f"{'fills a gap of' if region.is_patch else 'encloses'} {_area(region.ring):.5g} {draft.unit}²"
         draft.regions.append((comment, content | shape_keys(region, decimals)))
     holes = [str(number) for number, region in enumerate(regions, start=1) if region.material is None]
-    if len(holes) > _MOST_LISTED:
-        holes[_MOST_LISTED:] = ["..."]
     if holes:
         noun = "regions" if len(holes) > 1 else "region"
         draft.todo.append(
-            f"{FILL_HOLES}: {noun} {', '.join(holes)}."
+            f"{FILL_HOLES}: {noun} {_listed(holes)}."
             ' A void passes no heat. For still air, write cavity = "closed" in place of void = true.'
         )
 

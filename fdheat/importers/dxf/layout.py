@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from fdheat.solver.geometry.connectivity import components
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
@@ -34,9 +33,10 @@ class Coat(NamedTuple):
 def _groups(polygons: Array, reach: Array) -> list[Array]:
     """The indices of polygons that are linked by being within each other's `reach`."""
     first, second = shapely.STRtree(polygons).query(polygons, "dwithin", reach)
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(len(polygons),) * 2).tocsr()
-    count, group = connected_components(links.multiply(links.T), directed=False)
-    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group, minlength=count))[:-1])
+    count = len(polygons)
+    is_mutual = np.isin(first * count + second, second * count + first)
+    group = components(count, first[is_mutual], second[is_mutual])
+    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
 
 
 def _refusal(polygons: Array, groups: list[Array]) -> CaseError:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from fdheat.api.reading import from_text
-from fdheat.importers.draft import Draft, Keys, as_toml
+from fdheat.importers.draft import STAND_IN, Draft, Keys, as_toml
 from fdheat.solver.geometry.frame import FIRST_REACH, frame_of
 from fdheat.solver.making.whole import model_of
 from fdheat.solver.mesh.first import mesh_of
@@ -17,8 +17,6 @@ from fdheat.support.errors import CaseError
 from .layout import Coat, Painting
 from .mending import Mender, patches_of
 from .outlines import Ring
-
-STAND_IN: Keys = {"on": "rest", "resistance": 0.13, "ambient": 20}
 
 
 def shape_keys(region: Coat, decimals: int) -> Keys:
@@ -55,7 +53,7 @@ class Mended:
 class Rehearsal:
     mender: Mender
     unit: str
-    metres: float  # in the unit
+    metres: float  # the length of that unit
     decimals: int
     gap: float  # the widest that may be closed
 

@@ -49,4 +49,4 @@ def read_field(source: Any, axes: Sequence[str], wanted: str | None) -> GivenFie
         return field_of_points(points, FieldColumn(temperatures, CELSIUS), axes, METRE)
     if is_mesh_file(path):
         return read_mesh_field(path, axes, wanted)
-    return read_text_field(path, axes, wanted)
+    return read_text_field(data, path, axes, wanted)

@@ -15,7 +15,7 @@ from fdheat.case.quantities.numerals import plain_signs, read_number
 from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Kind, Unit, read_unit
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, Fault, shown
-from fdheat.support.files import decoded, read_bytes, read_text_with_notes
+from fdheat.support.files import decoded, decoded_with_notes
 
 from .columns import (
     ColumnName,
@@ -46,10 +46,9 @@ class _TableLayout(NamedTuple):
     line: int | None  # of the header; None if there is none
 
 
-def _text_of(path: Path) -> str:
-    data = read_bytes(path, limits.FIELD_BYTES)
+def _text_of(data: bytes, path: Path) -> str:
     # A larger file was written by a program, so it has no notes in a stray encoding.
-    text = read_text_with_notes(path) if len(data) <= limits.FILE_BYTES else decoded(data, path)
+    text = decoded_with_notes(data, path) if len(data) <= limits.FILE_BYTES else decoded(data, path)
     return text.replace("\u00a0", " ")
 
 
@@ -166,15 +165,15 @@ def _data_rows(rows: list[Row], layout: _TableLayout, used: set[int]) -> list[Ro
     return kept
 
 
-def read_text_field(path: Path, axes: Sequence[str], wanted: str | None) -> GivenField:
-    text = _text_of(path)
+def read_text_field(data: bytes, path: Path, axes: Sequence[str], wanted: str | None) -> GivenField:
+    text = _text_of(data, path)
     layout = _layout(text, str(path), axes)
     headings, rows = layout.headings, csv_rows.split_rows(text, layout.delimiter, str(path))[layout.first :]
     positions = coordinates_among(headings) | {"T": temperature_among(headings, wanted)}
     used = set(positions.values())
-    under: dict[int, str] = {}
-    if rows and csv_rows.is_row_of_units(rows[0][1], used):
-        under = {position: cell.strip("()[]-") for position, cell in enumerate(rows.pop(0)[1])}
+    under = csv_rows.row_of_units(rows[0][1], used) if rows else {}
+    if under:
+        del rows[0]
     rows = _data_rows(rows, layout, used)
     decimal = csv_rows.decimal_mark(cells[position] for _, cells in rows[:_ROWS_FOR_THE_MARK] for position in used)
 

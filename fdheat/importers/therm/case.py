@@ -6,8 +6,9 @@ from itertools import groupby
 
 import shapely
 
+from fdheat.case.materials.air import USUAL_EMISSIVITIES
 from fdheat.case.materials.laws import TO_FILL_IN
-from fdheat.importers.draft import GIVE_BOUNDARIES, GIVE_K, Draft, Keys, free_name
+from fdheat.importers.draft import GIVE_BOUNDARIES, GIVE_K, STAND_IN, STAND_IN_NAME, Draft, Keys, free_name
 from fdheat.support.errors import CaseError
 
 from .cavities import choose_method
@@ -62,7 +63,7 @@ def _add_regions(model: ThermModel, weld: _Welder, draft: Draft) -> None:
             keys = {"material": _material(polygon, names, draft)}
         elif of_solids is None:
             keys = {"cavity": polygon.cavity, "emissivity": list(walls.sides(polygon, draft.notes, draft.warnings))}
-        elif min(polygon.emissivity) > 0 and set(polygon.emissivity) != {USUAL_EMISSIVITY}:
+        elif min(polygon.emissivity) > 0 and polygon.emissivity != USUAL_EMISSIVITIES:
             keys = {"cavity": polygon.cavity, "emissivity": list(polygon.emissivity)}
         else:
             keys = {"cavity": polygon.cavity}
@@ -118,7 +119,7 @@ def _add_boundaries(model: ThermModel, weld: _Welder, draft: Draft) -> None:
                 draft.boundaries[name] = dict(items, part_of=whole, on=segments)
     if not any({"ambient", "temperature", "surroundings"} & keys.keys() for keys in draft.boundaries.values()):
         draft.todo.append(f"{GIVE_BOUNDARIES}: the file has none with a temperature.")
-        draft.boundaries[free_name("to be replaced", draft.boundaries)] = {"on": "rest", "h": 8, "ambient": 20}
+        draft.boundaries[free_name(STAND_IN_NAME, draft.boundaries)] = dict(STAND_IN)
 
 
 def _leave_out_enclosures(model: ThermModel) -> None:

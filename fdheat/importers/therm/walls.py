@@ -53,7 +53,7 @@ class ThermWalls:
         self._emissivities = np.array([emissivity for _, emissivity in known])
         self._axis = _flow_axis(model)
 
-    def _round(self, cavity: Polygon) -> tuple[Array, Array, Array]:
+    def _pieces_of_wall(self, cavity: Polygon) -> tuple[Array, Array, Array]:
         """Of each short piece of wall: its emissivity, its outward normal times its length, and its middle."""
         outline = shapely.geometry.polygon.orient(shapely.Polygon(cavity.points)).exterior
         points = shapely.get_coordinates(outline.segmentize(outline.length / _PLACES))
@@ -76,7 +76,7 @@ class ThermWalls:
                 return None
             if cavity.solved_sides and not _may_come_from(cavity.solved_sides, self._pairs(cavity)):
                 return None
-            emissivities, normals, middles = self._round(cavity)
+            emissivities, normals, middles = self._pieces_of_wall(cavity)
             pieces, behind = outlines.query(middles, "dwithin", _ON_THE_OUTLINE)
             for piece, solid in zip(pieces.tolist(), behind.tolist(), strict=True):
                 lengths[solids[solid]][float(emissivities[piece])] += math.hypot(*normals[piece])
@@ -91,7 +91,7 @@ class ThermWalls:
 
     def _pairs(self, cavity: Polygon) -> list[Sides]:
         """For heat that flows along x, and along y. A side with no wall gets the mean of all walls."""
-        emissivities, normals, _ = self._round(cavity)
+        emissivities, normals, _ = self._pieces_of_wall(cavity)
         if not len(emissivities):
             return []
 
