@@ -19,9 +19,8 @@ from fdheat.support.estimate import Estimate
 from fdheat.support.files import decoded
 
 from . import requests
-from .building.following import edited_and_followed
 from .building.todo import ticked
-from .edits import document_of, for_json
+from .edits import document_of, edited, for_json
 from .folder import ChangedOnDisk, Folder, TextSource
 from .worker import Worker
 
@@ -30,7 +29,7 @@ _STATIC = Path(__file__).with_name("static")
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 # A job cancels the last one of its worker, and waits for no other. A slice is cut by the worker that holds the solve.
 # The page shows one study at a time, so those share a worker.
-_WORKER_OF = {"slice": "solve", "sensitivities": "working", "formula_map": "working"}
+_WORKER_OF = {"slice": "solve", "resize": "rewrite", "sensitivities": "working", "formula_map": "working"}
 _JOBS: dict[str, type[BaseModel]] = {
     "first_look": requests.Look,
     "solve": requests.Solve,
@@ -44,6 +43,7 @@ _JOBS: dict[str, type[BaseModel]] = {
     "import": requests.Import,
     "sketch": requests.OfCase,
     "rewrite": requests.Rewrite,
+    "resize": requests.Resize,
 }
 _Body = TypeVar("_Body", bound=BaseModel)
 
@@ -124,7 +124,7 @@ def make_app(folder: Folder, first: TextSource | None, token: str, when_ready: C
         ),
         _post("decode", requests.File, lambda file: decoded(b64decode(file.data), Path(file.name))),
         _post("document", requests.OfText, lambda request: for_json(document_of(request.text))),
-        _post("edit", requests.EditRequest, lambda request: ticked(edited_and_followed(request.text, request.edits))),
+        _post("edit", requests.EditRequest, lambda request: ticked(edited(request.text, request.edits))),
         _post("library", requests.Nothing, lambda _: [entry.to_dict() for entry in library().values()]),
         _post("changes", requests.Changes, _changes),
     ]

@@ -173,6 +173,22 @@ def _with_comments_kept(before: str, after: str) -> str:
     return "".join([*new[: len(new) - same], "".join(kept).lstrip("\n"), *new[len(new) - same :]])
 
 
+def _above_comments(before: str, after: str) -> str:
+    """tomlkit adds to a table below the comments that end it, though those are about the next one."""
+    old, new = before.splitlines(keepends=True), after.splitlines(keepends=True)
+    count = len(new) - len(old)
+    first = next((at for at, line in enumerate(old) if count > 0 and line != new[at]), None)
+    if first is None or new[first + count :] != old[first:] or not old[first].startswith("["):
+        return after
+    start = first
+    while start and old[start - 1].lstrip()[:1] in ("", "#"):
+        start -= 1
+    added = "".join(new[first : first + count]).strip("\n") + "\n"
+    if start in (0, first):
+        return after
+    return "".join([*old[:start], "\n" * added.startswith("["), added, *old[start:]])
+
+
 def _tidied(before: str, after: str) -> str:
     """What tomlkit leaves ragged in the lines that it changed: spaces in braces, and blank lines before headers.
 
@@ -208,11 +224,10 @@ def edited(text: str, edits: Sequence[Edit]) -> str:
             place, before = edit.path, document.as_string()
             _apply(meant, edit, is_styled=False)
             _apply(document, edit, is_styled=True)
-            if (
-                edit.op == "remove"
-                and (kept := _with_comments_kept(before, document.as_string())) != document.as_string()
-            ):
-                document = tomlkit.parse(kept)
+            after = document.as_string()
+            mended = (_with_comments_kept if edit.op == "remove" else _above_comments)(before, after)
+            if mended != after:
+                document = tomlkit.parse(mended)
         for changed in (_tidied(text, document.as_string()), document.as_string()):
             if _without_empty(for_json(tomllib.loads(changed))) == _without_empty(for_json(meant)):
                 return changed

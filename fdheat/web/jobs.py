@@ -20,7 +20,7 @@ from fdheat.solver.adapt.targets import Step
 from fdheat.support.errors import CaseError, Fault, shown
 from fdheat.support.shipped import examples
 
-from .building.jobs import rewrite, sketch
+from .building.jobs import resize, rewrite, sketch
 from .headline import headline_of
 from .readings import document_for_page, readings_of, tables_of
 from .sliders import Setting, fin_table, settings, with_setting
@@ -201,4 +201,5 @@ JOBS: dict[str, Callable[..., None]] = {
     "thumbnails": thumbnails,
     "sketch": sketch,
     "rewrite": rewrite,
+    "resize": resize,
 }

@@ -43,6 +43,10 @@ class Rewrite(OfCase):
     change: Change
 
 
+class Resize(OfCase):
+    edits: list[Edit] = Field(max_length=limits.REGIONS)
+
+
 class ToTolerance(OfCase):
     tol: FiniteFloat | None = None
 

@@ -13,7 +13,7 @@ from fdheat.api.reading import from_text
 from fdheat.importers import import_drawing
 from fdheat.importers.options import Options
 from fdheat.web.building.assigning import assigned
-from fdheat.web.building.following import edited_and_followed
+from fdheat.web.building.following import resized
 from fdheat.web.building.sketch import sketch_of
 from fdheat.web.building.stand_in import stand_in
 from fdheat.web.building.todo import ticked
@@ -30,6 +30,12 @@ regions = [
 
 [boundaries]
 out = { on = ["left", "bottom"], h = 25, ambient = 0 }
+"""
+THIN_PIPE = """model = "planar"
+regions = [
+  { k = 1, circle = { center = [0, 0], radius = 25 } },
+  { void = true, circle = { center = [0, 0], radius = 24 } },
+]
 """
 FILM = {"h": 8, "ambient": 20}
 
@@ -106,18 +112,48 @@ def test_slanted_edges_and_arcs_are_taken_alone():
     assert areas(text) == pytest.approx({"arc": np.pi, "slant": 5**0.5, "notch": 2.5 + 3.25**0.5})
 
 
-def test_a_rim_round_a_hole_waits_for_the_hole():
-    circles = [
-        f"{{ {keys}, circle = {{ center = [0, 0], radius = {r} }} }}" for keys, r in (("k = 1", 2), ("void = true", 1))
-    ]
-    text = f'model = "planar"\nregions = [{", ".join(circles)}]\n'
-    bore, rim = np.argsort([np.ptp(edge["points"]) for edge in sketch(text)["edges"]]).tolist()
-    with pytest.raises(CaseError, match="other edges their boundaries first"):
-        assigned(text, Path(), Change(edges=[rim], name="rim", condition=FILM))
-    text = assigned(text, Path(), Change(edges=[bore], name="bore", condition=FILM))
-    rim = next(index for index, edge in enumerate(sketch(text)["edges"]) if edge["boundary"] is None)
-    text = assigned(text, Path(), Change(edges=[rim], name="rim", condition=FILM))
-    assert areas(text) == pytest.approx({"bore": 2 * np.pi, "rim": 4 * np.pi})
+def give_by_size(text, name, rank):
+    """The edge that is that far down in size."""
+    order = np.argsort([-np.ptp(edge["points"], axis=0).sum() for edge in sketch(text)["edges"]])
+    return assigned(text, Path(), Change(edges=[int(order[rank])], name=name, condition=FILM))
+
+
+@pytest.mark.parametrize("order", [("rim", "bore"), ("bore", "rim")])
+def test_the_faces_of_a_thin_pipe_are_given_in_any_order_and_keep_that_when_they_are_resized(order):
+    text, ranks = THIN_PIPE, {"rim": 0, "bore": 1}
+    for name in order:
+        text = give_by_size(text, name, ranks[name])
+    assert areas(text) == pytest.approx({"bore": 48 * np.pi, "rim": 50 * np.pi})
+    for region, radius in enumerate((40, 30)):
+        text = resized(text, Path(), [setting(("regions", region + 1, "circle", "radius"), radius)])
+    assert areas(text) == pytest.approx({"bore": 60 * np.pi, "rim": 80 * np.pi})
+
+
+def test_the_arcs_of_half_a_ring_are_taken_without_its_ends():
+    text = 'model = "planar"\nregions = [{ k = 1, polygon = [[10, 0, 1], [-10, 0], [-9, 0, -1], [9, 0]] }]\n'
+    text = give_by_size(give_by_size(text, "rim", 0), "bore", 1)
+    assert areas(text) == pytest.approx({"bore": 9 * np.pi, "rim": 10 * np.pi})
+
+
+def test_a_bore_that_a_box_selects_keeps_its_boundary_as_it_grows():
+    text = THIN_PIPE.replace("24", "5") + "boundaries.bore = { on = { x = [-6, 6], y = [-6, 6] }, temperature = 0 }\n"
+    text = resized(text, Path(), [setting(("regions", 1, "circle", "radius"), 7)])
+    assert areas(text) == pytest.approx({"bore": 14 * np.pi})
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "inside", "outside"),
+    [((0, "y", 1), 250, 1.55, 2), ((0, "x", 1), 1500, 2.1, 2.5), ((1, "x", 0), -100, 1.6, 2.1)],
+)
+def test_the_edges_of_a_corner_keep_their_boundaries_as_a_leg_is_resized(path, value, inside, outside):
+    text = give(CORNER.replace('"t"', "200"), "in", (600, 200), (200, 600))
+    text = resized(text, Path(), [setting(("regions", *path), value)])
+    assert areas(text) == pytest.approx({"in": inside, "out": outside})
+
+
+def test_a_new_key_goes_before_the_comment_on_the_next_table():
+    text = "[boundaries]\na = { h = 1 }\n\n# on psi\n[psi]\nflanks = []\n"
+    assert edited(text, [setting(("boundaries", "b"), {"h": 2})]) == text.replace("}\n", "}\nb = { h = 2 }\n")
 
 
 def test_an_import_is_ticked_off_only_as_far_as_it_is_done():
@@ -137,9 +173,9 @@ regions = [{ k = 1, x = [0, 3], y = [0, 3] }, { k = 2, polygon = [[0, 3], [3, 3]
 boundaries.room = { on = [{ x = 3, y = [0, 3] }, { segment = [[3, 3], [2, 5]] }], temperature = 3 }
 psi.flanks = [{ length = 3, along = [[0, 1], [3, 1]] }]
 """
-    once = edited_and_followed(text, [setting(("regions", 0, "x", 1), 4)])
+    once = resized(text, Path(), [setting(("regions", 0, "x", 1), 4)])
     assert once == text.replace("x = [0, 3]", "x = [0, 4]")
-    case = tomllib.loads(edited_and_followed(once, [setting(("regions", 1, "polygon", 1, 0), 4)]))
+    case = tomllib.loads(resized(once, Path(), [setting(("regions", 1, "polygon", 1, 0), 4)]))
     assert case["boundaries"]["room"] == {
         "on": [{"x": 4, "y": [0, 3]}, {"segment": [[4, 3], [2, 5]]}],
         "temperature": 3,

@@ -1,14 +1,14 @@
-"""Giving edges to a boundary: from what was clicked to the shortest `on` that takes just that."""
+"""Giving edges to a boundary: the edits after which it has just those, and the others have the rest."""
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from fdheat.case.selectors import SURFACES, Side
 from fdheat.importers.draft import STAND_IN_NAME, free_name
 from fdheat.solver.geometry.surfaces import NONE
 from fdheat.support.arrays import Array
@@ -17,88 +17,15 @@ from fdheat.web.edits import Edit, Keys, document_of, edited, removing, setting,
 from fdheat.web.requests import Change
 
 from .edges import SurfaceEdge, edges_of, in_case_unit
-from .sketch import expressions_of, tidy
+from .selecting import SAME, Selectors
+from .sketch import outline_of
 from .stand_in import StandIn, stand_in
+from .todo import is_insulated
 
-# As parts of the body's size. A box clears the crest of an arc by the first, since a tangent would leave slivers.
-# Lengths that differ by less than the second are the same.
-_CLEARANCE, _SAME = 2e-3, 1e-7
 # Arcs are measured by their chords, which fall elsewhere once a box has cut them.
 _SAME_ON_ARCS = 1e-3
-
-
-class _Selectors:
-    """Writes the `on` of some of a section's edges."""
-
-    def __init__(self, drawn: StandIn, document: Keys, edges: list[SurfaceEdge]) -> None:
-        self._drawn, self._edges, self._expressions = drawn, edges, expressions_of(drawn, document)
-        self._bounds = in_case_unit(drawn, drawn.outline.frame.bounds.T).T
-        self._size = drawn.section.units.length.from_si(drawn.outline.frame.size)
-        self._lines = np.array([shapely.LineString(edge.points) for edge in edges])
-
-    def _written(self, axis: int, value: float) -> Any:
-        for end, sign in enumerate((-1, 1)):
-            if self._drawn.outline.frame.endless[axis, end] and math.isclose(value, self._bounds[axis, end]):
-                return sign * math.inf
-        return self._expressions[axis].get(tidy(value), tidy(value))
-
-    def _sides(self) -> Iterator[tuple[str, set[int]]]:
-        """Each side of the body by its word, with the edges on it."""
-        points = np.vstack([edge.points for edge in self._edges])
-        words = {side: word for word, side in reversed(SURFACES[self._drawn.section.kind].items())}
-        for side, word in words.items():
-            if isinstance(side, Side):
-                plane = (np.max if side.high else np.min)(points[:, side.axis])
-                offsets = (np.abs(edge.points[:, side.axis] - plane).max() for edge in self._edges)
-                on_it = {index for index, offset in enumerate(offsets) if offset <= _SAME * self._size}
-                if math.isclose(plane, self._bounds[side.axis, int(side.high)], abs_tol=_SAME * self._size):
-                    yield word, on_it
-
-    def _box_round(self, run: list[int], others: Array) -> Array | None:
-        """(axes, 2); or None if it would take some of the `others` too."""
-        corners = np.vstack([self._edges[index].points[[0, -1]] for index in run])
-        points = np.vstack([self._edges[index].points for index in run])
-        inner, outer = (np.column_stack([own.min(axis=0), own.max(axis=0)]) for own in (corners, points))
-        step = 10 ** math.floor(math.log10(_CLEARANCE * self._size))
-        cleared = step * np.round((outer + np.array([-1, 1]) * _CLEARANCE * self._size) / step)
-        box = np.where(np.abs(outer - inner) > _SAME * self._size, cleared, inner)
-        slack = _SAME * self._size * np.array([-1, 1])
-        taken = shapely.length(shapely.clip_by_rect(others, *(box + slack).T.ravel()))
-        return None if (taken > 100 * _SAME * self._size).any() else box
-
-    def _as_box(self, box: Array) -> dict[str, Any]:
-        spans = ([self._written(axis, end) for end in span] for axis, span in enumerate(box.tolist()))
-        axes = self._drawn.section.coordinates
-        return {name: low if low == high else [low, high] for name, (low, high) in zip(axes, spans, strict=True)}
-
-    def _as_segment(self, edge: SurfaceEdge) -> dict[str, Any]:
-        ends = edge.points.tolist()
-        return {"segment": [[self._written(axis, value) for axis, value in enumerate(end)] for end in ends]}
-
-    def of(self, wanted: set[int], may_be_rest: bool) -> list[Any]:
-        """Whole sides go by their words, and other edges into as few boxes as can hold them.
-
-        An arc round other surface fits no box, and has to be the "rest".
-        """
-        sides = {word: own for word, own in self._sides() if own and own <= wanted}
-        others, selectors = np.delete(self._lines, sorted(wanted)), list[Any](sides)
-        runs: list[tuple[list[int], Array | None]] = []
-        for index in sorted(wanted.difference(*sides.values())):
-            joins = runs and runs[-1][1] is not None and self._edges[runs[-1][0][-1]].loop == self._edges[index].loop
-            if joins and (box := self._box_round([*runs[-1][0], index], others)) is not None:
-                runs[-1] = [*runs[-1][0], index], box
-            else:
-                runs.append(([index], self._box_round([index], others)))
-        for run, box in runs:
-            if box is not None:
-                selectors.append(self._as_box(box))
-            elif not self._edges[run[0]].curved:
-                selectors.append(self._as_segment(self._edges[run[0]]))
-            elif may_be_rest:
-                return ["rest"]
-            else:
-                raise CaseError("this arc bends round other edges. Give all other edges their boundaries first")
-        return selectors
+# What lies before an edge is looked for this part of the body's size away, which clears the chords of its outline.
+_STEP_OUT = 1e-3
 
 
 def _selectors_in(keys: Keys) -> list[Any]:
@@ -140,7 +67,7 @@ def _check(text: str, folder: Path, meant: dict[str | None, float], window: Arra
     drawn = stand_in(document_of(text), folder)
     edges = edges_of(drawn) if drawn else []
     got = _lengths(drawn, edges, [edge.boundary for edge in edges], window) if drawn else {}
-    margin = _SAME_ON_ARCS if any(edge.curved for edge in edges) else _SAME
+    margin = _SAME_ON_ARCS if any(edge.curved for edge in edges) else SAME
     for name in filter(None, meant.keys() | got.keys()):
         if not math.isclose(got.get(name, 0.0), meant.get(name, 0.0), rel_tol=margin):
             raise CaseError(
@@ -148,43 +75,95 @@ def _check(text: str, folder: Path, meant: dict[str | None, float], window: Arra
             )
 
 
+def _painting(drawn: StandIn, edges: list[SurfaceEdge], name: str) -> list[Edit]:
+    """The empty regions before some edges get the boundary. Where there is none, one is put behind all others."""
+    shapes = [shapely.Polygon(in_case_unit(drawn, outline_of(drawn, shape))) for shape in drawn.section.regions]
+    step, before = _STEP_OUT * drawn.section.units.length.from_si(drawn.outline.frame.size), set()
+    for edge in edges:
+        start, end = edge.points[(len(edge.points) - 1) // 2 :][:2] @ [1, 1j]
+        point = (start + end) / 2 - 1j * step * np.sign(end - start)
+        holding = np.flatnonzero(shapely.contains_xy(shapes, point.real, point.imag))
+        before.add(drawn.regions[holding[-1]] if holding.size else None)
+    indices = [index for index in before if index is not None]
+    edits = [setting(("regions", index, "boundary"), name) for index in indices]
+    edits += [removing("regions", index, "void") for index in indices]
+    everywhere = {axis: [0 if axis == "r" else -math.inf, math.inf] for axis in drawn.section.coordinates}
+    behind = Edit(op="insert", path=("regions", 0), value={"boundary": name, **everywhere})
+    return [*edits, behind] if None in before else edits
+
+
+class _Assignment:
+    """Some edges go to one boundary, and other boundaries give up those that they had."""
+
+    def __init__(self, document: Keys, drawn: StandIn, edges: list[SurfaceEdge], change: Change) -> None:
+        self._document, self._drawn, self._edges, self._chosen = document, drawn, edges, change.edges
+        self._selectors, self._stated = Selectors(drawn, document, edges), tables_in(document, "boundaries")
+        self._rests = {name for name, keys in self._stated.items() if any(map(_is_rest, _selectors_in(keys)))}
+        painters = {keys["boundary"] for keys in tables_in(document, "regions").values() if "boundary" in keys}
+        self._takes_leftovers = painters | self._rests
+        self._losers = {edges[index].boundary for index in change.edges}
+        self._name, self._condition = change.name, change.condition
+        if change.name is None and (self._takes_leftovers - {STAND_IN_NAME}) & self._losers:  # it would take them back
+            insulated = (name for name, keys in self._stated.items() if is_insulated(keys))
+            self._name, self._condition = next(insulated, free_name("adiabatic", self._stated)), {"heat_flux": 0}
+        self.owners = [self._name if index in change.edges else edge.boundary for index, edge in enumerate(edges)]
+
+    def _edges_of(self, name: str) -> set[int]:
+        return {index for index, owner in enumerate(self.owners) if owner == name}
+
+    def _whole_on(self, name: str) -> list[Any]:
+        """For all of a boundary's edges. One that took the rest still does."""
+        may_be_rest = None not in self.owners and self._rests.isdisjoint(set(self.owners) - {name})
+        on = self._selectors.of(self._edges_of(name), may_be_rest)
+        return [*on, "rest"] if name in self._rests and on != ["rest"] else on
+
+    def _of_losers(self) -> Iterator[Edit]:
+        for name in sorted(filter(None, self._losers - {self._name})):
+            if not self._edges_of(name):
+                yield from _without(self._document, name)
+            elif not all(map(_is_rest, _selectors_in(self._stated[name]))):
+                yield _on(name, self._whole_on(name))
+        if self._name is not None:
+            yield removing("boundaries", STAND_IN_NAME)
+
+    def by_selecting(self) -> list[Edit]:
+        name, edits = self._name, list(self._of_losers())
+        if name is None:
+            return edits
+        if name not in self._stated:
+            on = _on(name, self._whole_on(name)).value
+            return [setting(("boundaries", name), {"on": on, **self._condition}), *edits]
+        if name in self._takes_leftovers:
+            chosen = self._selectors.of(set(self._chosen), may_be_rest=False)
+            return [_on(name, [*chosen, *_selectors_in(self._stated[name])]), *edits]
+        return [_on(name, self._whole_on(name)), *edits]
+
+    def by_painting(self) -> list[Edit]:
+        """For arcs, which boxes fit badly. It may take further edges too."""
+        chosen = [self._edges[index] for index in self._chosen]
+        if self._name is None:
+            return list(self._of_losers())
+        new = [] if self._name in self._stated else [setting(("boundaries", self._name), self._condition)]
+        return [*new, *self._of_losers(), *_painting(self._drawn, chosen, self._name)]
+
+
 def assigned(text: str, folder: Path, change: Change) -> str:
-    """Other boundaries give up the edges that they had."""
     document = document_of(text)
-    drawn, stated = stand_in(document, folder), tables_in(document, "boundaries")
+    drawn = stand_in(document, folder)
     edges = edges_of(drawn) if drawn else []
     if drawn is None or not all(0 <= index < len(edges) for index in change.edges):
         raise CaseError("those edges are no longer there")
-    painters = {keys.get("boundary") for keys in tables_in(document, "regions").values() if "boundary" in keys}
-    takes_leftovers = painters | {name for name, keys in stated.items() if any(map(_is_rest, _selectors_in(keys)))}
-    losers, name, condition = {edges[index].boundary for index in change.edges}, change.name, change.condition
-    if name is None and not (takes_leftovers - {STAND_IN_NAME}).isdisjoint(losers):  # it would take them back
-        insulated = [
-            own for own, keys in stated.items() if keys.keys() - {"on"} == {"heat_flux"} and not keys["heat_flux"]
-        ]
-        name, condition = insulated[0] if insulated else free_name("adiabatic", stated), {"heat_flux": 0}
-
-    owners = [name if index in change.edges else edge.boundary for index, edge in enumerate(edges)]
-    selectors, edits = _Selectors(drawn, document, edges), list[Edit]()
-    for own in sorted(filter(None, losers | {name})):
-        its_edges = {index for index, owner in enumerate(owners) if owner == own}
-        before = _selectors_in(stated.get(own, {}))
-        rests = {other for other in owners if other != own and any(map(_is_rest, _selectors_in(stated.get(other, {}))))}
-        may_be_rest = None not in owners and not rests
-        if own not in stated:
-            on = selectors.of(its_edges, may_be_rest)
-            edits.append(setting(("boundaries", own), {"on": on[0] if len(on) == 1 else on, **condition}))
-        elif not its_edges:
-            edits += _without(document, own)
-        elif own == name and own in takes_leftovers:
-            edits.append(_on(own, [*selectors.of(set(change.edges), False), *before]))
-        elif own == name or not all(map(_is_rest, before)):
-            on = selectors.of(its_edges, may_be_rest)
-            edits.append(_on(own, on if on == ["rest"] else [*on, *filter(_is_rest, before)]))
-    if name is not None:
-        edits.append(removing("boundaries", STAND_IN_NAME))
-    changed = edited(text, edits)
+    assignment = _Assignment(document, drawn, edges, change)
     frame = drawn.outline.frame  # where an endless body is cut off depends on its boundaries
     window = in_case_unit(drawn, (frame.core + np.array([-2, 2]) * frame.size).T).ravel()
-    _check(changed, folder, _lengths(drawn, edges, owners, window), window)
-    return changed
+    meant = _lengths(drawn, edges, assignment.owners, window)
+
+    def checked(edits: list[Edit]) -> str:
+        changed = edited(text, edits)
+        _check(changed, folder, meant, window)
+        return changed
+
+    if any(edges[index].curved for index in change.edges):
+        with suppress(CaseError):
+            return checked(assignment.by_painting())
+    return checked(assignment.by_selecting())

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from fdheat.support.errors import CaseError
-from fdheat.web.edits import document_of
+from fdheat.web.edits import Edit, document_of
 from fdheat.web.requests import Change
 
 from .assigning import assigned
+from .following import resized
 from .sketch import sketch_of
 from .stand_in import stand_in
 from .todo import ticked
@@ -25,3 +26,7 @@ def sketch(emit: Callable[..., None], text: str, path: str) -> None:
 
 def rewrite(emit: Callable[..., None], text: str, path: str, change: dict[str, Any]) -> None:
     emit("text", text=ticked(assigned(text, Path(path).parent, Change(**change))))
+
+
+def resize(emit: Callable[..., None], text: str, path: str, edits: list[dict[str, Any]]) -> None:
+    emit("text", text=resized(text, Path(path).parent, [Edit(**edit) for edit in edits]))

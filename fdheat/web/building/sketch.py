@@ -30,7 +30,7 @@ def _listed(points: Array) -> list[list[float]]:
     return [list(map(tidy, point)) for point in np.reshape(points, (-1, 2)).tolist()]
 
 
-def _handles(drawn: StandIn, shape: Shape) -> Array:
+def handles_of(drawn: StandIn, shape: Shape) -> Array:
     """A box's low and high corner, a polygon's corners, or a circle's centre and its rightmost point."""
     if shape.circle:
         return np.array([[0.0, 0.0], [shape.circle.radius, 0.0]]) + shape.circle.center
@@ -40,13 +40,13 @@ def _handles(drawn: StandIn, shape: Shape) -> Array:
     return np.where(np.isinf(shape.bounds), reach, shape.bounds).T
 
 
-def _outline(drawn: StandIn, shape: Shape) -> Array:
+def outline_of(drawn: StandIn, shape: Shape) -> Array:
     if shape.circle:
         rim = shape.circle.radius * np.exp(2j * np.pi * np.arange(_CHORDS_OF_CIRCLE) / _CHORDS_OF_CIRCLE)
         return np.column_stack([rim.real, rim.imag]) + shape.circle.center
     if shape.polygon:
         return shape.contour.flattened(_SAG * drawn.outline.frame.size)
-    (left, bottom), (right, top) = _handles(drawn, shape)
+    (left, bottom), (right, top) = handles_of(drawn, shape)
     return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
 
 
@@ -88,8 +88,8 @@ def _regions(drawn: StandIn, document: Keys) -> list[dict[str, Any]]:
         regions.append({
             "index": index,
             "kind": "circle" if shape.circle else "polygon" if shape.polygon else "box",
-            "handles": _listed(in_case_unit(drawn, _handles(drawn, shape))),
-            "outline": _listed(in_case_unit(drawn, _outline(drawn, shape))),
+            "handles": _listed(in_case_unit(drawn, handles_of(drawn, shape))),
+            "outline": _listed(in_case_unit(drawn, outline_of(drawn, shape))),
             "content": content,
             "fill": material_colours(numbers.setdefault(content, len(numbers)))[0] if shape.solid else None,
         })  # fmt: skip

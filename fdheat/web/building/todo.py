@@ -2,7 +2,12 @@
 
 from fdheat.case.materials.laws import TO_FILL_IN
 from fdheat.importers.draft import ADVICE_COMMENT, FILL_HOLES, GIVE_BOUNDARIES, GIVE_K, STAND_IN_NAME, TODO_COMMENT
-from fdheat.web.edits import document_of, edited, removing, tables_in
+from fdheat.web.edits import Keys, document_of, edited, removing, tables_in
+
+
+def is_insulated(keys: Keys) -> bool:
+    """Whether a boundary says only that no heat passes."""
+    return keys.keys() - {"on"} == {"heat_flux"} and not keys["heat_flux"]
 
 
 def ticked(text: str) -> str:
@@ -18,7 +23,8 @@ def ticked(text: str) -> str:
     is_done = {
         GIVE_K: len(unused) == len(unfilled),
         # Heat needs a way in and a way out.
-        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries and len(boundaries) > 1,
+        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries
+        and sum(not is_insulated(keys) for keys in boundaries.values()) > 1,
         FILL_HOLES: not any(region.get("void") for region in regions),
     }
     done = [index for index, item in enumerate(todo) if str(item).startswith(tuple(filter(is_done.get, is_done)))]
