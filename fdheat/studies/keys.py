@@ -1,6 +1,7 @@
 """What an input stands for in the model: which keys it moves, and which conductor each of those is."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -16,25 +17,37 @@ from fdheat.solver.model.stack import Stack
 from fdheat.support.errors import Place
 
 # Whatever stands under these keys does not change the body.
-APART_FROM_BODY = ("parameters", "formulas", "uncertainty", "map", "title", "warnings", "report")
+APART_FROM_BODY = ("parameters", "formulas", "uncertainty", "map", "title", "warnings", "report", "units", "model")
+# These keys hold a name, which may be a parameter's too.
+_NAMING = ("name", "material", "boundary", "part_of")
 
 
-def texts_in(item: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
-    if isinstance(item, str):
+def leaves_in(item: Any, place: Place = ()) -> Iterator[tuple[Place, Any]]:
+    """Each single value of a document, with its place."""
+    entries = item.items() if isinstance(item, Mapping) else enumerate(as_list(item) or ())
+    for step, inner in entries:
+        yield from leaves_in(inner, (*place, step))
+    if not isinstance(item, Mapping) and as_list(item) is None:
         yield place, item
-    for step, inner in item.items() if isinstance(item, Mapping) else enumerate(as_list(item) or ()):
-        yield from texts_in(inner, (*place, step))
 
 
-def _uses_any(text: object, names: set[str]) -> bool:
-    return isinstance(text, str) and not names.isdisjoint(re.findall(r"[^\W\d]\w*", text))
+def uses_any(text: object, names: set[str]) -> bool:
+    """Whether a value names one of these parameters. As in an expression, t² is a power of t, and µ is μ."""
+    if not isinstance(text, str):
+        return False
+    words = re.findall(r"[^\W\d]\w*", unicodedata.normalize("NFKC", re.sub("[²³]", " ", text)))
+    return any(unicodedata.normalize("NFKC", name) in words for name in names)
+
+
+def definitions_of(case: Case) -> dict[str, Any]:
+    """Each parameter's value as it is written, or as it was set."""
+    return {name: case._origin.overrides.get(name, raw) for name, raw in case._document.get("parameters", {}).items()}
 
 
 def with_followers(case: Case, parameter: str) -> set[str]:
     """A parameter, and those that are worked out from it."""
-    definitions = {**case._document.get("parameters", {}), **case._origin.overrides}
-    names = {parameter}
-    while more := {name for name in case.parameters if _uses_any(definitions.get(name), names)} - names:
+    definitions, names = definitions_of(case), {parameter}
+    while more := {name for name, raw in definitions.items() if uses_any(raw, names)} - names:
         names |= more
     return names
 
@@ -43,9 +56,9 @@ def places_moved(case: Case, given: Input) -> list[Place]:
     """The keys of the body that change with an input. A name that only looks like the parameter counts too."""
     if given.place:
         return [given.place]
-    names, texts = with_followers(case, given.name), texts_in(case._document)
-    using = [place for place, text in texts if place[0] not in APART_FROM_BODY and _uses_any(text, names)]
-    return [place for place in using if place[-1] not in ("name", "material", "boundary", "part_of")]
+    names, leaves = with_followers(case, given.name), leaves_in(case._document)
+    using = [place for place, raw in leaves if place[0] not in APART_FROM_BODY and uses_any(raw, names)]
+    return [place for place in using if kind_of(place) or place[-1] not in _NAMING]  # a probe may have any name
 
 
 def is_temperature_input(case: Case, given: Input) -> bool:
@@ -54,7 +67,7 @@ def is_temperature_input(case: Case, given: Input) -> bool:
         return given.kind == TEMPERATURE
     if case._parameters[given.name].in_degrees or given.unit == case.units.temperature.name:
         return True
-    plain = [place for place, text in texts_in(case._document) if text.strip() == given.name]
+    plain = [place for place, raw in leaves_in(case._document) if isinstance(raw, str) and raw.strip() == given.name]
     return any(place[0] not in APART_FROM_BODY and kind_of(place) == TEMPERATURE for place in plain)
 
 

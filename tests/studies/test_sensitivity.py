@@ -262,3 +262,19 @@ def test_the_change_at_a_kink_is_shown_with_its_bar():
     films = {side: {"on": side, "h": 10, "ambient": 0} for side in ("left", "right")}
     found = fdheat.sensitivity(wall(parameters={"q": 1000}, layers=layers, boundaries=films, uncertainty={"q": 100}))
     assert "+0.75 ± 0.7" in repr(found) and "wide bars" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "square", "more"), [("a", "a²", {}), ("a", "b", {"b": "a²"}), ("\u00b5", "\u03bc^2", {})]
+)
+def test_a_parameter_is_followed_however_an_expression_writes_it(name, square, more):
+    # 1/U = 0.1/a + 0.1/a², so dU/da = U² (0.1/a² + 0.2/a³), which is 80/9 at a = 2.
+    layers = [{"thickness": 0.1, "k": name}, {"thickness": 0.1, "k": square}]
+    case = wall(parameters={name: 2, **more}, layers=layers, boundaries=HOT_COLD)
+    assert_holds(fdheat.sensitivity(case).inputs[name].derivative, 80 / 9, limit=1e-3)
+
+
+def test_a_probe_follows_its_parameter_whatever_it_is_called():
+    ends = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+    case = fdheat.Wall([fdheat.Layer(0.5, k=1)], parameters={"at": 0.1}, probes={"boundary": "at"}, **ends)
+    assert_holds(fdheat.sensitivity(case, "probes.boundary").inputs["at"].derivative, -20 / 0.5, limit=1e-3)

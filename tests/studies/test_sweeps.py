@@ -283,3 +283,13 @@ def test_points_beside_those_with_no_value_are_still_drawn():
 
 def test_a_range_through_zero_has_a_true_zero():
     assert read_values(example("insulated-wire"), "radius", "-0.2:2.2:25")[2] == 0
+
+
+def test_plain_fins_follow_a_parameter_with_a_superscript():
+    ends = {"base": fdheat.Fixed(100), "side": fdheat.Film(20, 20)}
+    fin = fdheat.Fin(profile="pin-rectangular", length=0.05, diameter=0.005, k="100*a²", parameters={"a": 1}, **ends)
+    swept = fdheat.sweep(fin, {"a": "1:2:210"}, workers=1)
+    # η = tanh(mL)/(mL), with m² = 4 h/(k D).
+    ml = 0.05 * np.sqrt(4 * 20 / (100 * np.array(swept.axes["a"]) ** 2 * 0.005))
+    assert swept._tally.fins == 210
+    assert swept["fin.efficiency"] == pytest.approx(np.tanh(ml) / ml, rel=2e-4)

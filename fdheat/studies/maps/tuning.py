@@ -14,6 +14,7 @@ from fdheat.case.quantities.measures import read_measure
 from fdheat.case.reader import read_parameters
 from fdheat.compare.own import SolvedNumbers, two_sides
 from fdheat.compare.own_language import parameters_named
+from fdheat.studies.keys import APART_FROM_BODY, definitions_of
 from fdheat.studies.sweeps.points import Point
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault, shown, suggestion
@@ -23,8 +24,6 @@ from .deviations import Deviations
 from .minimax import Minimax, minimax
 from .solves import MapSolves
 
-# No solve depends on what these keys hold.
-_BESIDE_THE_BODY = ("parameters", "formulas", "map", "uncertainty", "report", "title", "warnings", "units", "model")
 # The relative step of a difference. Solves on different meshes are rough on a finer scale than the second.
 _SHIFT, _SHIFT_OF_SOLVES = 1e-5, 1e-2
 # A gain below this part of the widest bar, or below round-off, is not worth a step.
@@ -62,14 +61,14 @@ def _parameters_in(item: Any, case: Case) -> set[str]:
 def _with_dependents(case: Case, names: Collection[str]) -> set[str]:
     """These inputs, and the parameters that are worked out from them."""
     reached = set(names)
-    for name, raw in case._document.get("parameters", {}).items():
-        if _parameters_in(case._origin.overrides.get(name, raw), case) & reached:
+    for name, raw in definitions_of(case).items():
+        if _parameters_in(raw, case) & reached:
             reached.add(name)
     return reached
 
 
 def _touches_body(case: Case, name: str) -> bool:
-    body = [item for key, item in case._document.items() if key not in _BESIDE_THE_BODY]
+    body = [item for key, item in case._document.items() if key not in APART_FROM_BODY]
     return bool(_parameters_in(body, case) & _with_dependents(case, [name]))
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from fdheat.case.keys.base import Case
-from fdheat.case.keys.paths import parameters_in
 from fdheat.case.keys.types import with_known_spelling
 from fdheat.case.meaning.parameters import Parameter
 from fdheat.case.meaning.scope import Scope
@@ -17,6 +16,7 @@ from fdheat.case.quantities.rules import Rule
 from fdheat.case.quantities.units import Kind
 from fdheat.case.reader import read_parameters
 from fdheat.compare.own_language import Evaluation
+from fdheat.studies.keys import uses_any, with_followers
 from fdheat.support.arrays import Array
 from fdheat.support.errors import Fault
 
@@ -38,9 +38,7 @@ def _at_points(
     case: Case, raw: Any, points: Sequence[Mapping[str, float]], value: Callable[[dict[str, float]], float]
 ) -> Array:
     """`value` is called once for each distinct set of the varied parameters that `raw` uses."""
-    declared = as_written(case, "parameters") or {}
-    needed = parameters_in(raw, {name: case._origin.overrides.get(name, own) for name, own in declared.items()})
-    used = [name for name in points[0] if name in needed]
+    used = [name for name in points[0] if uses_any(raw, with_followers(case, name))]
     inputs = [tuple([point[name] for name in used]) for point in points]
     values = {numbers: value(dict(zip(used, numbers, strict=True))) for numbers in set(inputs)}
     return np.array([values[numbers] for numbers in inputs])
@@ -48,12 +46,11 @@ def _at_points(
 
 def column(case: Case, raw: Any, rule: Rule, points: Sequence[Mapping[str, float]]) -> Array:
     """In SI. It is NaN where the value is faulty or in doubt."""
-    document = {"parameters": as_written(case, "parameters") or {}}
 
     def value(parameters: dict[str, float]) -> float:
         scope = Scope(case.units)
         faults: list[Fault] = []
-        read_parameters(document, {**case._origin.overrides, **parameters}, scope, faults)
+        read_parameters(case._document, {**case._origin.overrides, **parameters}, scope, faults)
         with suppress(ValueError):
             number = (read_total_or_density if rule.total else read_value)(raw, rule, scope)
             if type(number) is float and not (faults or scope.doubts):

@@ -1,6 +1,6 @@
 """The keys that some inputs move, for many variants at once. Reading each case would take longer than solving it."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,12 @@ import numpy as np
 from fdheat.case.inputs import input_of, number_at
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.paths import kind_of, written_at
-from fdheat.case.keys.types import as_list
 from fdheat.case.meaning.scope import Scope
 from fdheat.case.meaning.understanding import understood
 from fdheat.case.meaning.values import expression_in
 from fdheat.case.quantities.units import LENGTH, Kind
 from fdheat.solver.variants.basis import Unfit
-from fdheat.studies.keys import APART_FROM_BODY, places_moved, with_followers
+from fdheat.studies.keys import APART_FROM_BODY, definitions_of, leaves_in, places_moved, with_followers
 from fdheat.support.arrays import Array
 from fdheat.support.errors import Place
 
@@ -46,7 +45,7 @@ def moved_keys(case: Case, points: Points) -> dict[Place, Array]:
 
     varied = [name for name in inputs if name in case.parameters]
     following = set().union(*(with_followers(case, name) for name in varied))
-    definitions, keys = {**case._document.get("parameters", {}), **case._origin.overrides}, {}
+    definitions, keys = definitions_of(case), {}
     try:
         for name in (name for name in case.parameters if name in following):  # each may use those before it
             parameters[name] = inputs[name] if name in inputs else evaluated(definitions[name], None)
@@ -59,14 +58,6 @@ def moved_keys(case: Case, points: Points) -> dict[Place, Array]:
     except ValueError:  # a function of the position, for one
         raise Unfit from None
     return keys
-
-
-def _places_in(item: Any, place: Place = ()) -> Iterator[Place]:
-    inner = item.items() if isinstance(item, Mapping) else enumerate(as_list(item) or ())
-    for step, own in inner:
-        yield from _places_in(own, (*place, step))
-    if place and not isinstance(item, Mapping) and as_list(item) is None:
-        yield place
 
 
 def _axis_of(case: Case, place: Place) -> int | None:
@@ -84,7 +75,7 @@ class CoordinateOrder:
 
     def __init__(self, case: Case, moved: Collection[Place]) -> None:
         by_axis: dict[int, list[Place]] = {}
-        for place in _places_in(case._document):
+        for place, _ in leaves_in(case._document):
             if (axis := _axis_of(case, place)) is not None:
                 by_axis.setdefault(axis, []).append(place)
         self._axes = [
