@@ -11,8 +11,11 @@ from matplotlib.text import Text
 
 import fdheat
 from fdheat import CaseError, Estimate
+from fdheat.api.preview import preview
 from fdheat.output.canvas.colours import boundary_colours
+from fdheat.output.pictures.dimensions import dimensioned_figure
 from fdheat.output.progress import Refining
+from fdheat.output.systems import case_in_system, model_in_system
 from fdheat.solver.adapt.targets import Step
 from fdheat.solver.making.whole import model_of
 
@@ -130,3 +133,14 @@ def test_slips_in_a_notebook_are_named():
         fdheat.load("balcny")
     with pytest.raises(TypeError, match="one Matplotlib Axes"):
         example("single-pane").plot(ax=Figure().subplots(2))
+
+
+@pytest.mark.parametrize("name", ["floor-edge", "party-wall"])
+def test_a_dimensioned_section_is_whole_and_prints_at_its_own_size(name):
+    case = example(name)
+    seen = preview(case)
+    figure = dimensioned_figure(case_in_system(case, "us"), model_in_system(seen.model, "us"), seen.mesh)
+    assert "Section, with dimensions in inches" in words(figure)
+    assert (figure.get_size_inches() * 25.4 <= [180, 140]).all()  # what page.html gives it, in mm
+    drawn = figure.get_tightbbox()
+    assert (drawn.min >= 0).all() and (drawn.max <= figure.get_size_inches()).all()
