@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fdheat.output.shown import ShownAsDocument
 from fdheat.output.systems import in_system
 from fdheat.output.tables.document import Document
 from fdheat.results.data import ResultData
@@ -15,7 +16,7 @@ from fdheat.support.estimate import Estimate
 
 
 @dataclass(frozen=True, repr=False)
-class Result(ResultData):
+class Result(ResultData, ShownAsDocument):
     """Temperatures are in the case's unit, all else is SI. Figures that do not apply to the case are None."""
 
     _solution: Solution
@@ -92,9 +93,10 @@ class Result(ResultData):
         >>> "Plain wall" in Path("wall.html").read_text(encoding="utf-8")
         True
         """
-        from fdheat.output.reports.of_solve import write_solve_report
+        from fdheat.output.reports.of_solve import solve_report
+        from fdheat.output.reports.page import write_report
 
-        write_solve_report(*in_system(self, self._solution, units), Path(path))
+        write_report(solve_report(*in_system(self, self._solution, units)), Path(path))
 
     def table(self, *, working: bool = False, units: str = "si") -> str:
         """The results as text.
@@ -145,12 +147,4 @@ class Result(ResultData):
         """
         from fdheat.output.export import export_field
 
-        export_field(self, self._model, Path(path))
-
-    def __repr__(self) -> str:
-        return self.table()
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(self._document())
+        export_field(self, Path(path))

@@ -45,11 +45,9 @@ def solve(
     from fdheat.api import solving as api
     from fdheat.output.export import check_export
     from fdheat.output.progress import Refining
-    from fdheat.output.systems import check_system
 
-    check_system(units)
+    console.check_shown(units, plot)
     cuts = console.slices(slices, plot)
-    check_destination(plot, PLOT_SUFFIXES)
     check_destination(report, REPORT_SUFFIXES)
     if export:
         check_export(export)

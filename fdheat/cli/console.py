@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
-from fdheat.output.formats import as_json
+from fdheat.output.formats import PLOT_SUFFIXES, as_json
 from fdheat.output.tables.document import Document
 from fdheat.support.errors import CaseError, shown
+from fdheat.support.files import check_destination
 from fdheat.support.signals import on_stop
 from fdheat.support.text import encodable, harmless
 
@@ -47,6 +48,7 @@ Units = Annotated[str, typer.Option(metavar="si|us", help="Show tables, plots an
 Slices = Annotated[
     list[str] | None, typer.Option("--slice", metavar="AXIS=AT", help="Where --plot cuts a solid. May be repeated.")
 ]
+Workers = Annotated[int | None, typer.Option(help="Processes to use. Default: one for each core.")]
 Fin2d = Annotated[bool, typer.Option("--fin-2d", help="Also solve a fin in two dimensions, to compare.")]
 
 
@@ -130,6 +132,21 @@ def then(show_result: Callable[[], None]) -> Iterator[None]:
             show_result()
         raise
     show_result()
+
+
+def check_shown(units: str, plot: Path | None) -> None:
+    """A wrong --units or --plot must be refused before any solve."""
+    from fdheat.output.systems import check_system
+
+    check_system(units)
+    check_destination(plot, PLOT_SUFFIXES)
+
+
+def show_study(study: Any, as_json: bool, plot: Path | None, units: str, warnings: Iterable[str]) -> None:
+    """Draw and print what `find`, `fit`, `sensitivity` or `verify` returned."""
+    with then(lambda: show_json(study.to_dict(), warnings) if as_json else show(study._document(units))):
+        if plot:
+            study.plot(plot, units=units)
 
 
 def assignments(option: str, items: list[str] | None) -> dict[str, str]:
@@ -254,8 +271,8 @@ def refuse_to_overwrite_input(path: Path | None, case: "Case") -> None:
         raise CaseError(f"{path}: is the case's own table; choose another name")
 
 
-def counted(items: Sequence[Any], progress: Callable[[str], None]) -> Iterator[Any]:
-    """Each check or study, once its turn has been reported."""
+def announced(items: Sequence[Any], progress: Callable[[str], None]) -> Iterator[Any]:
+    """Each check, once its turn has been reported."""
     for number, item in enumerate(items, start=1):
         progress(f"{number} of {len(items)}: {item.id}")
         yield item

@@ -57,6 +57,7 @@ def import_(
     """Turn a drawing into a case file."""
     from fdheat.importers import import_drawing
     from fdheat.importers.options import Options
+    from fdheat.output.tables.numbers import counted
 
     check_destination(out, (".toml",))
     options = Options(units, window, tolerance, gap)
@@ -66,5 +67,5 @@ def import_(
     write_text(out, text)
     lists = {"How the drawing was read": draft.notes, "Results stored in it": draft.results, "Still to do": draft.todo}
     tables = [Table(title, [], [], notes=[f"- {item}" for item in items]) for title, items in lists.items() if items]
-    regions = "1 region" if len(draft.regions) == 1 else f"{len(draft.regions)} regions"
+    regions = counted(len(draft.regions), "region")
     console.show(Document(drawing.name, f"Wrote {out}, with {regions}.", [*tables], draft.warnings))

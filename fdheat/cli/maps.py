@@ -13,7 +13,7 @@ from fdheat.support.files import check_destination
 from fdheat.support.shipped import examples
 
 from . import console
-from .console import AsJson, PlotFile, Settings, Tol
+from .console import AsJson, PlotFile, Settings, Tol, Workers
 
 if TYPE_CHECKING:
     from fdheat.studies.maps.run import FormulaMap
@@ -135,7 +135,7 @@ def maps(
     settings: Settings = None,
     plot: PlotFile = None,
     as_json: AsJson = False,
-    workers: Annotated[int | None, typer.Option(help="Processes to use. Default: one for each core.")] = None,
+    workers: Workers = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write validity.md and maps/*.png of the shipped maps here.")
     ] = None,

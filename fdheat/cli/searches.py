@@ -1,34 +1,13 @@
 """The commands that search for the values of inputs."""
 
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from fdheat.output.formats import PLOT_SUFFIXES
 from fdheat.support.errors import CaseError
-from fdheat.support.files import check_destination
 
 from . import console
 from .console import AsJson, CaseFile, Degree, MaxCells, Only, PlotFile, Settings, Tol, Units
-
-if TYPE_CHECKING:
-    from fdheat.studies.searches.find import Found
-    from fdheat.studies.searches.fitted import Fitted
-
-
-def _print(answer: "Found | Fitted", as_json: bool, units: str) -> None:
-    if as_json:
-        console.show_json(answer.to_dict(), [*answer.warnings, *answer.result.warnings])
-    else:
-        console.show(answer._document(units))
-
-
-def _show(answer: "Found | Fitted", as_json: bool, plot: Path | None, units: str) -> None:
-    with console.then(partial(_print, answer, as_json, units)):
-        if plot:
-            answer.plot(plot, units=units)
 
 
 def find(
@@ -52,11 +31,9 @@ def find(
     if [until, greatest, least].count(None) != 2:
         raise CaseError("find needs one of --until, --max and --min")
     loaded = console.open_case(case, settings)
-    from fdheat.output.systems import check_system
     from fdheat.studies.searches import find as search
 
-    check_system(units)
-    check_destination(plot, PLOT_SUFFIXES)
+    console.check_shown(units, plot)
     with console.working() as progress:
         answer = search.find(
             loaded,
@@ -70,7 +47,7 @@ def find(
             degree=degree,
             progress=lambda solves: progress(f"Searching: {solves} solves so far"),
         )
-    _show(answer, as_json, plot, units)
+    console.show_study(answer, as_json, plot, units, [*answer.warnings, *answer.result.warnings])
     if not all(each.result.converged for each in (answer, *answer.others)):
         raise typer.Exit(console.NOT_CONVERGED)
 
@@ -97,11 +74,9 @@ def fit(
 ) -> None:
     """Find the values of inputs that best explain measured results, with their standard deviations."""
     loaded = console.open_case(case, settings)
-    from fdheat.output.systems import check_system
     from fdheat.studies.searches import fit as search
 
-    check_system(units)
-    check_destination(plot, PLOT_SUFFIXES)
+    console.check_shown(units, plot)
     with console.working() as progress:
         answer = search.fit(
             loaded,
@@ -112,6 +87,6 @@ def fit(
             degree=degree,
             progress=lambda solves: progress(f"Fitting: {solves} solves so far"),
         )
-    _show(answer, as_json, plot, units)
+    console.show_study(answer, as_json, plot, units, [*answer.warnings, *answer.result.warnings])
     if not answer.result.converged:
         raise typer.Exit(console.NOT_CONVERGED)

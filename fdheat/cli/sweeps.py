@@ -15,7 +15,20 @@ from fdheat.support.errors import CaseError
 from fdheat.support.files import check_destination
 
 from . import console
-from .console import AsJson, CaseFile, Degree, Fin2d, MaxCells, Only, PlotFile, ReportFile, Settings, Tol, Units
+from .console import (
+    AsJson,
+    CaseFile,
+    Degree,
+    Fin2d,
+    MaxCells,
+    Only,
+    PlotFile,
+    ReportFile,
+    Settings,
+    Tol,
+    Units,
+    Workers,
+)
 
 
 def _journal_path(out: Path | None, name: str) -> Path | None:
@@ -57,7 +70,7 @@ def sweep(
     max_cells: MaxCells = None,
     only: Only = None,
     degree: Degree = None,
-    workers: Annotated[int | None, typer.Option(help="Processes to use. Default: one for each core.")] = None,
+    workers: Workers = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     units: Units = "si",
 ) -> None:

@@ -18,7 +18,7 @@ def validate(ids: Ids = None, as_json: AsJson = False, report: ReportFile = None
     checks = select(suite().checks, ids or [])
     check_destination(report, REPORT_SUFFIXES)
     with console.working() as progress:
-        outcomes = list(map(Runner().run, console.counted(checks, progress)))
+        outcomes = list(map(Runner().run, console.announced(checks, progress)))
     document = summarise_checks(outcomes)
     failed = sum(bool(outcome.faults) for outcome in outcomes)
 

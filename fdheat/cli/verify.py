@@ -5,9 +5,6 @@ from typing import Annotated
 
 import typer
 
-from fdheat.output.formats import PLOT_SUFFIXES
-from fdheat.support.files import check_destination
-
 from . import console
 from .console import AsJson, CaseFile, MaxCells, PlotFile, Settings, Units
 
@@ -44,11 +41,9 @@ def verify(
 ) -> None:
     """Measure the true error of another program's temperatures or results, and its order."""
     loaded = console.open_case(case, settings)
-    from fdheat.output.systems import check_system
     from fdheat.studies.verify import run
 
-    check_system(units)
-    check_destination(plot, PLOT_SUFFIXES)
+    console.check_shown(units, plot)
     with console.working() as progress:
         outcome = run.verify(
             loaded,
@@ -64,14 +59,6 @@ def verify(
             progress=lambda number: progress(f"Refining the reference: solve {number}"),
         )
 
-    def show_result() -> None:
-        if as_json:
-            console.show_json(outcome.to_dict(), outcome.warnings)
-        else:
-            console.show(outcome._document(units))
-
-    with console.then(show_result):
-        if plot:
-            outcome.plot(plot, units=units)
+    console.show_study(outcome, as_json, plot, units, outcome.warnings)
     if not outcome.converged:
         raise typer.Exit(console.NOT_CONVERGED)

@@ -9,7 +9,6 @@ import numpy as np
 
 from fdheat.results.data import ResultData
 from fdheat.results.derived.enclosures import named_walls
-from fdheat.solver.model.model import Model
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 from fdheat.support.files import check_destination, replacing
@@ -49,9 +48,9 @@ def _wall_sides(result: ResultData) -> _WallSides:
     )
 
 
-def _write_cells(result: ResultData, model: Model, path: Path) -> None:
+def _write_cells(result: ResultData, path: Path) -> None:
     """One row for each cell."""
-    field = result.field
+    field, model = result.field, result._model
     labels = [medium.label if medium else "" for medium in model.media]
     header = [
         *(f"{axis} [m]" for axis in model.coordinates),
@@ -93,12 +92,12 @@ def _write_arrays(result: ResultData, path: Path) -> None:
         np.savez_compressed(file, temperature_unit=result.case.units.temperature.name, **arrays)
 
 
-def export_field(result: ResultData, model: Model, path: Path) -> None:
+def export_field(result: ResultData, path: Path) -> None:
     check_export(path)
     with replacing(path) as scratch:
         match path.suffix.lower():
             case ".csv":
-                _write_cells(result, model, scratch)
+                _write_cells(result, scratch)
             case ".npz":
                 _write_arrays(result, scratch)
             case _:

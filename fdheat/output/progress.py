@@ -79,3 +79,15 @@ def progress_bar(wanted: bool | None) -> AbstractContextManager[Report | None]:
     if wanted is not False and in_notebook():
         return _notebook_bar(0.0 if wanted else _QUIET)
     return _terminal_bar() if wanted else nullcontext()
+
+
+@contextmanager
+def counting_progress(
+    progress: Callable[[int, int], None] | bool | None, what: str
+) -> Iterator[Callable[[int, int], None]]:
+    """Yields what to call with (done, total): the user's own function, or else one that moves a bar."""
+    if callable(progress):
+        yield progress
+        return
+    with progress_bar(progress) as bar:
+        yield lambda done, total: bar(done / total, f"{done} of {total} {what}") if bar else None

@@ -33,7 +33,7 @@ from .parts import Surface
 
 
 def _row(solution: Solution, by_pair: dict[tuple[str, str], Estimate], name: str) -> dict[str, Estimate]:
-    """One boundary's, in the order of the others."""
+    """The weights or couplings from one boundary to each other, in the case's order."""
     return {other: by_pair[name, other] for other in solution.model.groups if (name, other) in by_pair}
 
 
@@ -121,7 +121,7 @@ def _shape_factor(solution: Solution, conductance: Estimate) -> Estimate | None:
 
 
 def assemble(case: Case, solution: Solution) -> ResultData:
-    """The comparisons and the time are left to fill."""
+    """All of a result but its comparisons and its time, which `solve` adds."""
     solution = with_gas_probes(solution)
     problem, model, warnings = solution.problem, solution.model, list(solution.warnings)
     surfaces = {name: _surface(solution, name) for name in model.groups}

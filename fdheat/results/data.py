@@ -28,12 +28,17 @@ from .parts import (
     with_proof,
 )
 
-# Of the JSON of a result or a sweep. Case files have their own.
+# Of the JSON of a result or a study. Case files have their own.
 RESULT_FORMAT = 1
 _T = TypeVar("_T")
 _FIGURES = ("conductance", "shape_factor", "u_value", "psi", "chi", "u_frame", "f_rsi")
-_OF_THE_SOLVE = ("tol", "converged", "cells", "seconds", "iterations", "residual", "balance")
+_PLAIN_VALUES = ("tol", "converged", "cells", "seconds", "iterations", "residual", "balance")
 _KEPT_IF_EMPTY = ("parameters", "warnings", "probes", "comparisons", "regions")
+
+
+def units_of(case: Case) -> dict[str, str]:
+    """As the JSON of a result or a study states them."""
+    return {"length": case.units.length.name, "temperature": case.units.temperature.name}
 
 
 def _each_to_dict(parts: dict[str, Any]) -> dict[str, Any]:
@@ -148,9 +153,9 @@ class ResultData:
             "format": RESULT_FORMAT,
             "title": case.title,
             "model": case.model,
-            "units": {"length": case.units.length.name, "temperature": case.units.temperature.name},
+            "units": units_of(case),
             "parameters": {name: finite_or_none(value) for name, value in case.parameters.items()},
-            **{key: getattr(self, key) for key in _OF_THE_SOLVE},
+            **{key: getattr(self, key) for key in _PLAIN_VALUES},
             "warnings": list(self.warnings),
             "boundaries": _each_to_dict(self.boundaries),
             "probes": _each_to_dict(self.probes),

@@ -38,7 +38,7 @@ OF_HEAT = (
 _NOT_RESULTS = ("format", "parameters", "tol", "error_budget", "materials", "enclosures")
 # The plain temperatures of a boundary have their bars under these names.
 _WITH_BARS = {"temperature.min": "coldest", "temperature.mean": "mean_temperature", "temperature.max": "hottest"}
-_OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance", "degree")
+OF_THE_SOLVE = ("cells", "seconds", "iterations", "residual", "balance", "degree")
 _NUMBER_OF_COMPARISON = re.compile(r"comparisons\.(.*)\.(?:value|solved|datum)(?:\.error)?")
 
 # A measure says how a number is shown. It is one of these two, or else the name of an SI unit, in which K is a
@@ -92,7 +92,7 @@ def estimate_in(numbers: Mapping[str, float | None], name: str) -> Estimate:
 
 def is_of_the_body(name: str) -> bool:
     """Not so an error bar or a count of cells, which describe the solve."""
-    return name not in _OF_THE_SOLVE and not name.endswith(".error")
+    return name not in OF_THE_SOLVE and not name.endswith(".error")
 
 
 def is_temperature(name: str) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from fdheat.case.keys.section import SectionCase
@@ -20,7 +19,7 @@ from fdheat.results.data import ResultData
 from fdheat.solver.adapt.solution import Solution
 
 from .findings import findings_of
-from .page import HandedIn, case_listing, head_of, write_report
+from .page import HandedIn, case_listing, head_of
 from .rounded_tables import bridge_tables, result_tables
 from .wording import Wording
 
@@ -147,7 +146,3 @@ def solve_report(result: ResultData, solution: Solution) -> HandedIn:
         findings=findings_of(shown, solution.generated),
         appendix=list(map(wording.part, appendix)),
     )
-
-
-def write_solve_report(result: ResultData, solution: Solution, path: Path) -> None:
-    write_report(solve_report(result, solution), path)

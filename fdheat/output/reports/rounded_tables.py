@@ -3,8 +3,10 @@
 from math import prod
 
 from fdheat.output.tables import topics
+from fdheat.output.tables.buildings import coupled_pairs
 from fdheat.output.tables.document import Table
 from fdheat.output.tables.numbers import CLIENT_SIZE_DIGITS, left_out_notes
+from fdheat.output.tables.summary import is_endless_mean
 from fdheat.results.data import ResultData
 from fdheat.support.estimate import Estimate
 
@@ -17,7 +19,7 @@ _MOST_ROWS = 50
 def _surfaces(result: ResultData) -> Table:
     decimals, rows = temperature_decimals(result), []
     for name, own in result.boundaries.items():
-        is_endless = own.mean_temperature.error is None and result.hottest.error is not None
+        is_endless = is_endless_mean(result, own.mean_temperature)
         mean = "endless" if is_endless else to_decimals(own.mean_temperature, decimals)
         row = [name, figure(result, own.heat_rate), to_decimals(own.coldest, decimals), mean]
         rows.append([*row, to_decimals(own.hottest, decimals)])
@@ -53,14 +55,7 @@ def _inner_temperatures(result: ResultData) -> Table:
 
 
 def _couplings(result: ResultData) -> Table:
-    """Only where more than two temperatures drive the case."""
-    names = list(result.couplings) if len(result.couplings) > 2 and not result.conductance else []
-    rows = [
-        [f"{first} and {second}", figure(result, result.couplings[first][second])]
-        for index, first in enumerate(names)
-        for second in names[index + 1 :]
-        if second in result.couplings[first]
-    ]
+    rows = [[f"{a} and {b}", figure(result, result.couplings[a][b])] for a, b in coupled_pairs(result)]
     return Table(topics.COUPLINGS, ["between", "coupling coefficient"], rows, (1,))
 
 

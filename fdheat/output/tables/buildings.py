@@ -39,6 +39,13 @@ def flank_tables(case: Case, flanks: Sequence[dict[str, float]]) -> list[Table]:
     return [Table("Flanks", headings, rows, (1, 2))] if rows else []
 
 
+def coupled_pairs(result: ResultData) -> list[tuple[str, str]]:
+    """Only where more than two temperatures drive the case. Otherwise the conductance and f_Rsi say it all."""
+    if result.conductance or len(result.couplings) < 3:
+        return []
+    return [(a, b) for a, b in combinations(result.couplings, 2) if b in result.couplings[a]]
+
+
 def bridge_working(result: ResultData) -> list[Listing]:
     """How psi, chi or a frame's U-value follows from the solved conductance."""
     figure = result.psi or result.chi or result.u_frame
@@ -64,10 +71,9 @@ def bridge_working(result: ResultData) -> list[Listing]:
 
 
 def room_tables(result: ResultData) -> list[Table]:
-    """Only where more than two temperatures drive the case. Otherwise the conductance and f_Rsi say it all."""
-    if result.conductance or len(result.couplings) < 3:
+    pairs = coupled_pairs(result)
+    if not pairs:
         return []
-    pairs = [(a, b) for a, b in combinations(result.couplings, 2) if b in result.couplings[a]]
     couplings = [[f"{a} and {b}", str(in_units(result.couplings[a][b], result.case.units))] for a, b in pairs]
     weights = {name: own._judged.weighting for name, own in result.boundaries.items() if own._judged.weighting}
     others = list(dict.fromkeys(other for row in weights.values() for other in row))
@@ -127,10 +133,11 @@ def moisture_tables(result: ResultData) -> list[Table]:
                 rows.append([name, what, f"{limit:.2f}", str(surface._judged.coldest.labelled("")), limit.verdict])
         if (needed := needed_f_rsi(result, name)) is not None:
             notes.append(f"To stay above the mould limit of {name!r}, f_Rsi must be at least {needed:.3f}.")
-    notes += low_resistance_notes(result)
+    too_low = low_resistance_notes(result)
+    notes += too_low
     if result._moisture_solution:
         notes.insert(0, "These coldest temperatures and verdicts are of the moisture solve.")
-    elif low_resistance_notes(result):
+    elif too_low:
         notes.append("Give it as moisture_resistance, which leaves the heat rates as they are.")
     if any(row[-1] == "undecided" for row in rows):
         notes.append(

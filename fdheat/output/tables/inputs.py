@@ -10,6 +10,7 @@ from fdheat.case.fin_tables.shapes import FinTable
 from fdheat.case.keys.base import Case, LineCase
 from fdheat.case.keys.fin import FinCase
 from fdheat.case.keys.layered import Layer, LayeredCase, Strip
+from fdheat.case.keys.paths import kind_of
 from fdheat.case.keys.section import Region, SectionCase
 from fdheat.case.keys.types import Part
 from fdheat.case.materials.laws import KTable, Missing
@@ -17,7 +18,7 @@ from fdheat.case.materials.library import Fit, library
 from fdheat.case.meaning.parameters import Parameter, scale_of
 from fdheat.case.quantities import units
 from fdheat.case.quantities.expressions import ABSOLUTE, Expression
-from fdheat.case.quantities.functions import Function, PerLength, Total
+from fdheat.case.quantities.functions import Function, Total
 from fdheat.results.derived.adiabatic import adiabatic_area
 from fdheat.results.derived.bridges import flanks_of
 from fdheat.results.derived.enclosures import radiating_spaces
@@ -34,23 +35,6 @@ from .document import Table
 from .enclosures import enclosure_tables
 from .numbers import CLIENT_DIGITS, CLIENT_SIZE_DIGITS, adiabatic_note, left_out_notes, measure, with_unit
 
-_SI = {
-    **dict.fromkeys(
-        ["thickness", "width", "length", "depth", "inner_radius", "diameter", "radius", "perimeter", "snap"], "m"
-    ),
-    **dict.fromkeys(["jamb_height", "throat"], "m"),
-    **dict.fromkeys(["resistance", "contact_resistance", "moisture_resistance"], units.RESISTANCE.si),
-    **dict.fromkeys(["area", "base_area"], units.AREA.si),
-    "k": units.CONDUCTIVITY.si,
-    "source": units.SOURCE.si,
-    "h": units.FILM.si,
-    "heat_flux": units.FLUX.si,
-    "heat_rate": units.POWER.si,
-    "emissivity": "",
-    "humidity": "",
-    "count": "",
-}
-_TOTALS = {"source": "W", "h": "W/K", "resistance": "K/W", "contact_resistance": "K/W", "moisture_resistance": "K/W"}
 _CAVITY_RULES = {"iso-10077-2": "by ISO 10077-2", "iso-15099": "by ISO 15099", "radiosity": "by the radiosity method"}
 _MOST_ROWS = 200
 # What a client reads for a key. Any other is its own name, with spaces.
@@ -119,7 +103,7 @@ def _value(case: Case | Model, key: str, value: Any) -> str:
             return _function(value)
         case KTable():
             low, high = (_temperature(case, value.temperatures[end]) for end in (0, -1))
-            least, most = (_measure(case, end(value.values), _SI[key]) for end in (min, max))
+            least, most = (_measure(case, end(value.values), units.CONDUCTIVITY.si) for end in (min, max))
             return f"a table from {low} to {high}: {least} to {most}"
         case Fit():
             return "a fit from {:g} to {:g} K".format(*value.temperatures)
@@ -131,11 +115,13 @@ def _value(case: Case | Model, key: str, value: Any) -> str:
             return "true"
         case str() | False:
             return str(value)
-        case Total():
-            return _measure(case, value, "W/m" if isinstance(value, PerLength) else _TOTALS[key]) + " in all"
     if key == "humidity" and case.units.for_client:
         return f"{100 * value:.3g} %"
-    return _measure(case, value, _SI[key]) if key in _SI else _temperature(case, value)
+    kind = kind_of((key,), value)
+    assert kind is not None, f"{key} needs its kind in case/keys/paths.py"
+    if kind == units.TEMPERATURE:
+        return _temperature(case, value)
+    return _measure(case, value, kind.si) + (" in all" if isinstance(value, Total) else "")
 
 
 def _corner(case: Case, corner: tuple[float, ...]) -> str:
@@ -325,7 +311,7 @@ def _condition(case: Case, boundary: Boundary) -> str:
     return _keys(case, stated, *(key for key, value in stated if key != "on" and value is not False))
 
 
-def boundary_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
+def _boundaries(case: Case, model: Model, mesh: Mesh) -> list[Table]:
     rows, faces = [], mesh.faces
     for index, boundary in enumerate(model.stated_boundaries):
         own = faces.of(index)
@@ -380,7 +366,7 @@ def input_tables(case: Case, model: Model, mesh: Mesh) -> list[Table]:
         *(_layers(case, model) if isinstance(case, LayeredCase) else []),
         *(_section(case) if isinstance(case, SectionCase) else []),
         *flank_tables(case, flanks_of(case, model, mesh)),
-        *boundary_tables(case, model, mesh),
+        *_boundaries(case, model, mesh),
         *_enclosures(model, mesh),
         *_table("Asked for", ["name", "at"], points),
     ]

@@ -1,4 +1,4 @@
-"""Estimates as a table shows them."""
+"""Numbers as a table or a sentence shows them."""
 
 import math
 
@@ -19,6 +19,10 @@ def measure(value: float, si: str, units: Units, digits: int = 6) -> str:
     """A plain number in SI, with its unit."""
     unit = units.shown(si)
     return f"{unit.from_si(value):.{digits}g} {unit.name}".rstrip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def with_unit(text: str, unit: str) -> str:

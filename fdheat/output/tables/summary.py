@@ -20,7 +20,7 @@ from . import topics
 from .buildings import air_tables, library_tables, moisture_tables, room_tables, two_solves_notes
 from .document import Document, Table
 from .enclosures import enclosure_tables
-from .numbers import adiabatic_note, in_units
+from .numbers import adiabatic_note, counted, in_units
 
 _MOST_INTERFACES = 50
 # An endless body is cut off no nearer than this many of its sizes. A position out there says nothing.
@@ -49,9 +49,13 @@ def _bare(result: ResultData, estimate: Estimate) -> str:
     return f"{round(float(estimate), decimals) + 0:.{decimals}f}"
 
 
-def _mean(result: ResultData, estimate: Estimate) -> str:
+def is_endless_mean(result: ResultData, mean: Estimate) -> bool:
     """Where only a mean lacks its bar, that is over something endless, and depends on where it was cut off."""
-    return "endless" if estimate.error is None and result.hottest.error is not None else _bare(result, estimate)
+    return mean.error is None and result.hottest.error is not None
+
+
+def _mean(result: ResultData, estimate: Estimate) -> str:
+    return "endless" if is_endless_mean(result, estimate) else _bare(result, estimate)
 
 
 def _heat_rate_table(result: ResultData) -> Table:
@@ -214,7 +218,7 @@ def summarise(result: ResultData) -> Document:
     state = "fixed grid, no error bars"
     if result.tol is not None:
         state = f"tolerance {result.tol:g} {'met' if result.converged else 'NOT MET'}"
-    iterations = "1 iteration" if result.iterations == 1 else f"{result.iterations} iterations"
+    iterations = counted(result.iterations, "iteration")
     method = iterations if result.degree == 1 else f"degree up to {result.degree}"
     lead = (
         f"{result.case.model}: {state};\n{result.cells:,} cells, {method}, residual {result.residual:.0e},"

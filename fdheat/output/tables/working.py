@@ -10,15 +10,11 @@ from .document import Listing, Part, Table
 _MOST_ROWS = 60
 
 
-def is_in_series(result: ResultData) -> bool:
-    return isinstance(result.case, LayeredCase) and not result.case.cell
-
-
 def _resistance_table(result: ResultData) -> Table:
     unit = result.case.units.shown("K/W")
     rows = [[r.name, f"{unit.from_si(r.value):.4g}", f"{100 * r.share:.1f} %"] for r in result.resistances[:_MOST_ROWS]]
     rows.append(["all", f"{unit.from_si(sum(r.value for r in result.resistances)):.4g}", "100.0 %"])
-    if is_in_series(result):
+    if isinstance(result.case, LayeredCase) and not result.case.cell:
         title = "Resistances in series"
         notes = [] if result._model.linear else ["A film or a k that depends on T is taken at the solved temperatures."]
     else:

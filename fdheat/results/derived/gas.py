@@ -177,7 +177,7 @@ def _read(solution: Solution, layer: int, x: Array, allowed: float = np.inf) -> 
 
 
 def with_gas_errors(solution: Solution, points: Array, solved: Array) -> Array:
-    """The same for the bars of those temperatures."""
+    """The solver's bars at (points, dimensions), with those in a gas put right."""
     x, bars = points[:, 0], solved.copy()
     for gas in gases(solution):
         if (within := gas.holds(x)).any():

@@ -5,6 +5,7 @@ import numpy as np
 from fdheat.case.inputs import input_of
 from fdheat.compare.verdicts import formula_name, percent
 from fdheat.output.tables.document import Document, Table
+from fdheat.output.tables.numbers import counted
 
 from .deviations import PERCENTS, Deviations
 from .findings import MapFindings
@@ -101,5 +102,5 @@ def map_tables(findings: MapFindings) -> list[Table]:
 
 
 def summarise_map(findings: MapFindings) -> Document:
-    lead = f"{findings.solves} solve{'' if findings.solves == 1 else 's'}. {MEANING_OF_RANGES}"
+    lead = f"{counted(findings.solves, 'solve')}. {MEANING_OF_RANGES}"
     return Document(findings.case.title or "Untitled case", lead, [*map_tables(findings)], findings.warnings)

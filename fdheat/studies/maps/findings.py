@@ -7,7 +7,7 @@ import numpy as np
 
 from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
-from fdheat.results.data import RESULT_FORMAT
+from fdheat.results.data import RESULT_FORMAT, units_of
 from fdheat.support.arrays import Array
 
 from .deviations import Deviations
@@ -83,11 +83,10 @@ class MapFindings:
         >>> fdheat.maps(wall, {"t": [1, 5]}).to_dict()["formulas"]["bare"]["within"]["1"]
         {'t': []}
         """
-        units = self.case.units
         return {
             "format": RESULT_FORMAT,
             "title": self.case.title,
-            "units": {"length": units.length.name, "temperature": units.temperature.name},
+            "units": units_of(self.case),
             "axes": self.axes,
             "solves": self.solves,
             "warnings": self.warnings,

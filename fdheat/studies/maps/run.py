@@ -9,7 +9,9 @@ from typing import Any
 from fdheat.api.solving import solve
 from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
-from fdheat.output.progress import progress_bar
+from fdheat.output.progress import counting_progress
+from fdheat.output.shown import ShownAsDocument
+from fdheat.output.tables.document import Document
 from fdheat.studies.sweeps.points import FAILED
 from fdheat.studies.sweeps.ranges import read_values
 from fdheat.support.errors import CaseError, Fault, shown
@@ -28,7 +30,7 @@ _ROUGH_TOL = 0.1
 
 
 @dataclass(frozen=True, repr=False)
-class FormulaMap(MapFindings):
+class FormulaMap(MapFindings, ShownAsDocument):
     """`formulas[name].within[5][input]` lists the (low, high) over which a formula is within 5 %."""
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
@@ -51,15 +53,8 @@ class FormulaMap(MapFindings):
 
         return saved(map_figure(self), path)
 
-    def __repr__(self) -> str:
-        from fdheat.output.tables.terminal import as_text
-
-        return as_text(summarise_map(self))
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(summarise_map(self))
+    def _document(self) -> Document:
+        return summarise_map(self)
 
 
 def _planned_axes(case: Case) -> dict[str, list[float]]:
@@ -184,14 +179,7 @@ def maps(
         raise case._origin.locate(CaseError(f"a map needs a formula, such as {example}", ("formulas",)))
     if tol is None and case.map:
         tol = case.map.tol
-    with progress_bar(False if callable(progress) else progress) as bar:
-
-        def report(done: int, total: int) -> None:
-            if callable(progress):
-                progress(done, total)
-            elif bar:
-                bar(done / total, f"{done} of {total} solves")
-
+    with counting_progress(progress, "solves") as report:
         solves = MapSolves(case, axes, tol, workers, report)
         _check_formulas(case, axes)
         return _mapped(solves, axes, names)

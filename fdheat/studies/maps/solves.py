@@ -9,6 +9,7 @@ from fdheat.case.keys.base import Case
 from fdheat.case.keys.section import SectionCase
 from fdheat.compare.own_language import results_named
 from fdheat.results.paths import OF_HEAT
+from fdheat.studies.messages import point_text
 from fdheat.studies.sweeps.points import FAILED, OK, Point
 from fdheat.studies.sweeps.run import sweep
 from fdheat.support.errors import CaseError
@@ -51,10 +52,6 @@ def _only(case: Case) -> str | None:
 
 def _is_undecided(section: CrossSection) -> bool:
     return any(own.least <= percent / 100 < own.most for own in section.values() for percent in PERCENTS)
-
-
-def place_text(parameters: dict[str, float]) -> str:
-    return ", ".join(f"{name} = {value:g}" for name, value in parameters.items())
 
 
 class MapSolves:
@@ -126,7 +123,7 @@ class MapSolves:
         for point in points:
             if point.message:
                 first_with.setdefault(point.message, point)
-        said = [f"At {place_text(point.parameters)}: {message}" for message, point in first_with.items()]
+        said = [f"At {point_text(point.parameters)}: {message}" for message, point in first_with.items()]
         warnings += said[:_MOST_MESSAGES]
         if len(said) > _MOST_MESSAGES:
             warnings.append(f"These are the first {_MOST_MESSAGES} of {len(said)} different messages.")

@@ -9,6 +9,7 @@ from fdheat.api.result import Result
 from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.quantities.measures import read_measure
+from fdheat.output.shown import ShownAsDocument
 from fdheat.output.tables.document import Document, Table
 from fdheat.results.paths import (
     Measures,
@@ -19,16 +20,17 @@ from fdheat.results.paths import (
     measures_of,
     shown_unit,
 )
+from fdheat.studies.messages import causes_of
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
 from .peaks import Peak, PeakSearch
 from .roots import Crossing, RootSearch
-from .trials import Numbers, Trials, causes_of, read_ends, with_bar
+from .trials import Numbers, Trials, read_ends, with_bar
 
 
 @dataclass(frozen=True, repr=False)
-class Found:
+class Found(ShownAsDocument):
     """A parameter's `value`, as a bare number in the case's units. The true one lies within `error` of it.
 
     `result` is the solve at that value. `others` are the further answers in the range: in rising order, or for a
@@ -77,11 +79,6 @@ class Found:
             "", [], [], notes=[f"At {'the first of these' if len(values) > 1 else 'that value'}, {solved.lead}"]
         )
         return Document(solved.title, lead, [note, *solved.parts], [*self.warnings, *solved.warnings])
-
-    def __repr__(self) -> str:
-        from fdheat.output.tables.terminal import as_text
-
-        return as_text(self._document())
 
 
 def _only_item(name: str, items: Any, example: str) -> tuple[str, Any]:

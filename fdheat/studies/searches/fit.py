@@ -10,6 +10,9 @@ import numpy as np
 
 from fdheat.case.inputs import input_of
 from fdheat.case.keys.base import Case
+from fdheat.output.reports.wording import listed
+from fdheat.output.tables.numbers import counted
+from fdheat.studies.messages import point_text
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
@@ -32,14 +35,6 @@ _RIVAL_CHI_SQUARED, _RIVAL_DISTANCE = 4.0, 3.0
 _REACH, _LINEAR_WITHIN = 2.0, 2.0
 # Beyond these parts of a doubt and of a slope, the solver's errors show in the second digit of a deviation.
 _NOTABLE_BAR, _NOTABLE_SLOPE_ERROR = 0.1, 0.1
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _own_point(case: Case, unknowns: list[Unknown]) -> Array:
@@ -121,7 +116,7 @@ def _determination_warnings(fitted: Fitted, linear: Linearised) -> Iterator[str]
         )
     if linear.confounded:
         yield (
-            f"The data cannot tell {_listed([names[axis] for axis in linear.confounded])} apart: other values of them"
+            f"The data cannot tell {listed([names[axis] for axis in linear.confounded])} apart: other values of them"
             " fit as well, as far as the solver's bars show. Fix one of them, or measure another kind of result."
         )
     for first, second in combinations(fitted.correlations, 2):
@@ -160,7 +155,7 @@ def _solver_warnings(misfit: Misfit, best: Minimum, linear: Linearised) -> Itera
             f" {100 * linear.slope_error:.0f} %. A tighter tol or a wider range would lessen that."
         )
     if misfit.failures:
-        yield f"The fit left out {_counted(len(misfit.failures), 'solve')} that failed; the first {misfit.failures[0]}."
+        yield f"The fit left out {counted(len(misfit.failures), 'solve')} that failed; the first {misfit.failures[0]}."
 
 
 def _rival_warnings(fitted: Fitted, misfit: Misfit, others: list[Minimum]) -> Iterator[str]:
@@ -174,7 +169,7 @@ def _rival_warnings(fitted: Fitted, misfit: Misfit, others: list[Minimum]) -> It
         values, chi_squared = misfit.inputs_at(other.point), misfit.chi_squared(other.point)
         if chi_squared < fitted.chi_squared + _RIVAL_CHI_SQUARED and all(are_apart(values, seen) for seen in answers):
             answers.append(values)
-            where = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
+            where = point_text(values, 4)
             yield f"There is another answer: {where} fits about as well. Narrow the ranges to choose one."
 
 
@@ -204,7 +199,7 @@ def _linearity_warnings(fitted: Fitted, misfit: Misfit, point: Array, covariance
     ]
     if rough:
         yield (
-            f"The standard deviation of {_listed(rough)} is only a rough guide, since the results are far from linear"
+            f"The standard deviation of {listed(rough)} is only a rough guide, since the results are far from linear"
             " within two of them."
         )
 
@@ -288,7 +283,7 @@ def fit(
     written = {str(name): split_measurement(name, raw) for name, raw in measured.items()}
     if len(unknowns) > len(written):
         raise CaseError(
-            f"there are more unknowns than measurements: {_listed(list(vary))} cannot be found from"
-            f" {_counted(len(written), 'measurement')}. Measure more results, or vary fewer inputs"
+            f"there are more unknowns than measurements: {listed(vary)} cannot be found from"
+            f" {counted(len(written), 'measurement')}. Measure more results, or vary fewer inputs"
         )
     return _fit(case, Misfit(trials, unknowns, written), trials)

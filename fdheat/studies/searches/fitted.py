@@ -7,8 +7,10 @@ from typing import Any
 
 from fdheat.api.result import Result
 from fdheat.case.inputs import input_of
+from fdheat.output.shown import ShownAsDocument
 from fdheat.output.systems import case_in_system
 from fdheat.output.tables.document import Document, Table
+from fdheat.output.tables.numbers import counted, with_unit
 from fdheat.results.data import RESULT_FORMAT
 from fdheat.results.paths import shown_unit
 
@@ -49,7 +51,7 @@ def _with_deviation(value: float, deviation: float) -> list[str]:
 
 
 @dataclass(frozen=True, repr=False)
-class Fitted:
+class Fitted(ShownAsDocument):
     """`parameters` are by the inputs' names, and `residuals` by the results' full names.
 
     `probability` is that of a χ² at least as large, if the case and the doubts are right. `undetermined` names the
@@ -120,30 +122,19 @@ class Fitted:
             doubt = residual.doubt / unit.scale
             numbers = [unit.from_si(residual.measured), doubt, unit.from_si(float(residual.fitted))]
             numbers.append(residual.value / unit.scale)
-            label = f"{short_name(name)} [{unit.name}]" if unit.name else short_name(name)
+            label = with_unit(short_name(name), unit.name)
             in_doubts = f"{round(residual.in_doubts, 1) + 0:.1f}"
             rows.append([label, *(_rounded(number, doubt) for number in numbers), in_doubts])
         notes = [_VERDICTS[self.verdict]]
         if self.verdict != UNTESTED:
-            freedom = "1 degree" if self.degrees_of_freedom == 1 else f"{self.degrees_of_freedom} degrees"
+            freedom = counted(self.degrees_of_freedom, "degree")
             notes.append(f"χ² is {self.chi_squared:.3g}, with {freedom} of freedom.")
         return Table(
             "", ["result", "measured", "doubt", "fitted", "residual", "in doubts"], rows, (1, 2, 3, 4, 5), notes
         )
 
     def _document(self, units: str = "si") -> Document:
-        count = len(self.residuals)
-        lead = f"Least squares on {count} measurement{'' if count == 1 else 's'}."
+        lead = f"Least squares on {counted(len(self.residuals), 'measurement')}."
         tables = [self._input_table(), self._residual_table(units)]
         title = self.result.case.title or "Untitled case"
         return Document(title, lead, [*tables], [*self.warnings, *self.result.warnings])
-
-    def __repr__(self) -> str:
-        from fdheat.output.tables.terminal import as_text
-
-        return as_text(self._document())
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(self._document())

@@ -13,11 +13,12 @@ import numpy as np
 from fdheat.api.options import targets_for
 from fdheat.case.quantities.measures import Measure
 from fdheat.results.paths import OF_HEAT, full_name
+from fdheat.studies.messages import causes_of, point_text
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
 from .measurements import Measurement, read_measurement
-from .trials import Numbers, Trials, causes_of, with_bar
+from .trials import Numbers, Trials, with_bar
 
 # The solver's bars should be this part of the doubts. Larger ones blur the slopes, and smaller ones cost time.
 _WANTED_BAR = 0.01
@@ -84,8 +85,8 @@ class Misfit:
         self._trials.expect({unknown.name: (unknown.low, unknown.high) for unknown in self.unknowns}, list(written_as))
 
     def _failed(self, inputs: dict[str, float], error: CaseError) -> None:
-        where = ", ".join(f"{name} = {value:.6g}" for name, value in inputs.items())
-        self.failures.append(f"at {where}: {causes_of(error)}")
+
+        self.failures.append(f"at {point_text(inputs)}: {causes_of(error)}")
 
     def _solve(self, point: Array, tol: float | None) -> Misses | None:
         inputs = self.inputs_at(point)

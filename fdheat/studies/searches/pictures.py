@@ -12,6 +12,7 @@ from fdheat.case.keys.base import Case
 from fdheat.output.canvas.curves import draw_curve, set_axis
 from fdheat.output.canvas.figures import add_legend, new_figure, plain
 from fdheat.output.systems import case_in_system, check_system
+from fdheat.output.tables.numbers import with_unit
 from fdheat.results.paths import shown_unit
 from fdheat.support.estimate import Estimate
 
@@ -45,7 +46,7 @@ def search_figure(
     # The points crowd round the answers, so the ends of the range choose the scale.
     spacing = np.geomspace if is_wide(x.min(), x.max()) else np.linspace
     set_axis(panel, "x", spacing(x.min(), x.max(), 3), input_of(case, parameter).label)
-    panel.set_ylabel(plain(f"{short_name(name)} [{unit.name}]" if unit.name else short_name(name), 40))
+    panel.set_ylabel(plain(with_unit(short_name(name), unit.name), 40))
     entries = [(line, "solved"), (mark, "answer"), (band, "its error bar")]
     add_legend(figure, entries, loc="outside lower center", ncols=3, fontsize=9)
     return figure

@@ -56,14 +56,14 @@ class RootSearch(Scan):
     def _root(self, low: float, high: float) -> float:
         from scipy.optimize import brentq
 
-        def midpoint(x: float) -> float:
+        def value_or_stop(x: float) -> float:
             estimate = self.at(x)
             if estimate is None or abs(float(estimate)) <= (estimate.error or 0.0) / 10:
                 raise Stop(x)
             return float(estimate)
 
         try:
-            return float(brentq(midpoint, low, high, xtol=_PRECISION * (high - low), rtol=_PRECISION, disp=False))
+            return float(brentq(value_or_stop, low, high, xtol=_PRECISION * (high - low), rtol=_PRECISION, disp=False))
         except Stop as stop:
             return float(stop.args[0])
 

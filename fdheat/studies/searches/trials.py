@@ -15,7 +15,7 @@ from fdheat.case.keys.types import as_list
 from fdheat.results.paths import estimate_in, flattened
 from fdheat.studies.variants.keys import Points
 from fdheat.studies.variants.solving import VariantsOnDemand
-from fdheat.support.errors import CaseError, Fault, shown
+from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
 
 # A family of variants is fitted at so many points along each range, through this part of the others. The very middle
@@ -48,11 +48,6 @@ def with_bar(numbers: Numbers, name: str) -> Estimate:
     if estimate.error is None:
         raise CaseError(f"{name} has no error bar")
     return estimate
-
-
-def causes_of(error: CaseError) -> str:
-    """On one line, and without the file."""
-    return "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults)
 
 
 @dataclass

@@ -101,9 +101,10 @@ def _lead(found: SensitivityData, unit: Unit) -> str:
     if found.range is None:
         return lead
     low, high = (unit.from_si(end) for end in found.range)
+    provably = "provably " if found.guaranteed else ""
     middle = Estimate((low + high) / 2, (high - low) / 2)
     lead = (
-        f"{lead} With the uncertain inputs it lies {'provably ' * found.guaranteed}between {_outward(middle, -1)} and"
+        f"{lead} With the uncertain inputs it lies {provably}between {_outward(middle, -1)} and"
         f" {_outward(middle, 1)} {unit.name}".rstrip()
     )
     if found.standard_deviation is None:

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from fdheat.output.shown import ShownAsDocument
 from fdheat.output.tables.document import Document
 
 from .data import SensitivityData
@@ -11,7 +12,7 @@ from .display import summarise_sensitivity, tornado
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity(SensitivityData):
+class Sensitivity(SensitivityData, ShownAsDocument):
     """The figures, with the means to show them."""
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, units: str = "si") -> Any:
@@ -22,13 +23,3 @@ class Sensitivity(SensitivityData):
 
     def _document(self, units: str = "si") -> Document:
         return summarise_sensitivity(self, units)
-
-    def __repr__(self) -> str:
-        from fdheat.output.tables.terminal import as_text
-
-        return as_text(self._document())
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(self._document())

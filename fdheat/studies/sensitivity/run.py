@@ -10,7 +10,8 @@ from fdheat.case.inputs import Input, conductance_inputs, input_of
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.section import PlanarCase, SolidCase
 from fdheat.results.paths import is_temperature, si_unit
-from fdheat.support.errors import CaseError, Fault, place_name
+from fdheat.studies.messages import first_cause
+from fdheat.support.errors import CaseError, place_name
 from fdheat.support.estimate import Estimate
 
 from .data import FormulaInDoubt, InputEffect
@@ -21,7 +22,7 @@ from .widths import Uncertain, uncertain_inputs
 from .worst_case import WorstCase, worst_case
 
 # With no half-width, an input is ranked by a change of this part of its size.
-RANKING_STEP = 0.1
+_RANKING_STEP = 0.1
 # If the range is not what the derivatives give, within this part, the standard deviation is a rough one.
 _NEARLY_LINEAR = 0.2
 # It is rough too if the bars of the changes leave it open by this part.
@@ -44,7 +45,7 @@ def _ranked(
     effects, found = {}, derivatives.found
     for given in (given for given in inputs if given.name in found):
         half_width = uncertain[given.name].half_width if given.name in uncertain else None
-        step = RANKING_STEP * size_of(result, given) if half_width is None else half_width
+        step = _RANKING_STEP * size_of(result, given) if half_width is None else half_width
         method = "adjoint" if given.name in derivatives.of_adjoints else "differences"
         effects[given.name] = InputEffect(given.value or 0.0, given.unit, found[given.name], method, step, half_width)
     squares = {name: float(effects[name].change) ** 2 for name in uncertain}
@@ -131,7 +132,7 @@ def _with_range(found: Sensitivity, subject: Subject, uncertain: Mapping[str, Un
 
 
 def _cause(error: CaseError) -> str:
-    return str(Fault(error.faults[0].cause, error.faults[0].place)).rstrip(".")
+    return first_cause(error).rstrip(".")
 
 
 def _flank_warnings(case: Case, name: str) -> Iterator[str]:

@@ -8,7 +8,8 @@ from fdheat.case.inputs import input_of
 from fdheat.case.keys.paths import written_at
 from fdheat.solver.goals.heat import anchored_rates
 from fdheat.studies.keys import conductor_at, places_moved
-from fdheat.support.errors import CaseError, Fault
+from fdheat.studies.messages import first_cause, point_text
+from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
 from .derivatives import derivatives_of
@@ -75,9 +76,8 @@ class _Search:
         try:
             return self._subject.solve(self._subject.case.with_parameters(**values))
         except CaseError as error:
-            where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
-            cause = Fault(error.faults[0].cause, error.faults[0].place)
-            raise CaseError(f"reaches {where}, where the case fails: {cause}", ("uncertainty",)) from None
+            cause = f"reaches {point_text(values)}, where the case fails: {first_cause(error)}"
+            raise CaseError(cause, ("uncertainty",)) from None
 
     def tried(self, sides: _Sides) -> float:
         """The height there. The best so far is kept."""
@@ -123,5 +123,5 @@ def worst_case(subject: Subject, uncertain: Mapping[str, Uncertain], derivatives
             ends.append(search.solved({name: sign * side for name, side in proven.items()}))
         else:
             ends.append(search.climbed({name: sign if float(derivatives[name]) >= 0 else -sign for name in uncertain}))
-    guaranteed = proven is not None and all(rate.guaranteed for end in ends for rate in [end.conductance] if rate)
+    guaranteed = proven is not None and all(end.conductance.guaranteed for end in ends if end.conductance)
     return WorstCase(ends[0], ends[1], guaranteed)

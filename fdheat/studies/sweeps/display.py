@@ -10,7 +10,9 @@ import numpy as np
 from fdheat.case.inputs import input_of
 from fdheat.output.systems import model_in_system
 from fdheat.output.tables.document import Document, Listing, Picture, Table
+from fdheat.output.tables.numbers import with_unit
 from fdheat.results.paths import shown_estimate, shown_unit
+from fdheat.studies.messages import point_text
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 
@@ -27,7 +29,7 @@ _MAY_BE_INFINITE = ("heat_rate", "area", "conductance", "shape_factor", "u_value
 def _heading(sweep: SweepTable, column: str) -> str:
     unit = shown_unit(column, sweep.case.units, sweep._measures).name
     name = column.removeprefix("boundaries.").removeprefix("comparisons.").replace(".", " ")
-    return f"{name} [{unit}]" if unit else name
+    return with_unit(name, unit)
 
 
 def _shown(sweep: SweepTable, column: str) -> Array:
@@ -80,10 +82,7 @@ def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 20
         notes.append(sweep._tally.sentence(sweep.resumed))
     lead = f"{len(sweep.points)} points: " + ", ".join(f"{count} {status}" for status, count in statuses.items())
     said = {point.message: point for point in reversed(sweep.points) if point.message}
-    warnings = [
-        ", ".join(f"{n} = {v:g}" for n, v in point.parameters.items()) + f": {message}"
-        for message, point in list(said.items())[::-1][:10]
-    ]
+    warnings = [f"{point_text(point.parameters)}: {message}" for message, point in list(said.items())[::-1][:10]]
     table = Table("", headings, rows, tuple(range(len(sweep.axes) + len(columns))), notes)
     return Document(sweep.case.title or "Untitled case", lead, [table], warnings)
 
@@ -149,7 +148,7 @@ def write_sweep_report(sweep: SweepTable, names: Sequence[str], path: Path) -> N
         shown = sweep.case.with_parameters(**parameters)
         seen = preview(shown)
         system = "us" if sweep.case.units.written else "si"
-        at = ", ".join(f"{name} = {value:g}" for name, value in parameters.items())
+        at = point_text(parameters)
         parts += [
             Picture(f"The body at {at}. The inputs below are for that point.", as_png(shown.plot(units=system))),
             *input_tables(case_in_system(shown, system), model_in_system(seen.model, system), seen.mesh),

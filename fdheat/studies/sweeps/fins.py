@@ -23,7 +23,7 @@ from fdheat.compare.fins import plain_fin_answers
 from fdheat.compare.own_language import results_named
 from fdheat.results.derived.fin import is_base_in_doubt, is_whole
 from fdheat.results.parts import ArrayFigures, Extreme, FinFigures
-from fdheat.results.paths import estimate_in, flattened, is_temperature, kind_of_result, measures_of
+from fdheat.results.paths import OF_THE_SOLVE, estimate_in, flattened, is_temperature, kind_of_result, measures_of
 from fdheat.solver.batch.fins import Bracketed, PlainFins
 from fdheat.support.arrays import EPSILON, Array
 from fdheat.support.errors import CaseError
@@ -36,9 +36,8 @@ from .points import OK, Point
 FEWEST_POINTS = 200
 # Areas and formulas have no bar. The two ways differ by less than this part, which is the quadrature of a fin's side.
 _WITHOUT_BAR = 1e-3
-# These describe the solve and not the fin, so the two ways of solving need not agree on them.
+# What the kernel reports of its solve. The two ways of solving need not agree on such figures.
 _OF_THE_KERNEL = {"iterations": 1, "residual": 0.0, "balance": 0.0, "degree": 1}
-_OF_THE_SOLVE = {"cells", "seconds", *_OF_THE_KERNEL}
 _DISAGREEMENT = (
     "Fins that were solved together differ from the same fins alone in {}. This is a fault in fdheat: please report it."
     " Each is now solved alone, which takes longer."
@@ -206,7 +205,7 @@ def _disagreements(columns: dict[str, Any], index: int, alone: Result) -> list[s
     """The figures of one fin that differ from those of its own solve. One that was copied must be the same."""
     expected = flattened(alone)
     names = list(columns.keys() ^ expected.keys())
-    for name in columns.keys() & expected.keys() - _OF_THE_SOLVE:
+    for name in columns.keys() & expected.keys() - set(OF_THE_SOLVE):
         if not isinstance(columns[name], np.ndarray):
             if columns[name] != expected[name]:
                 names.append(name)

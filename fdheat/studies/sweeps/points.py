@@ -7,7 +7,8 @@ from typing import Any
 from fdheat.api.solving import solve
 from fdheat.case.keys.base import Case
 from fdheat.results.paths import flattened, measures_of
-from fdheat.support.errors import CaseError, Fault
+from fdheat.studies.messages import causes_of
+from fdheat.support.errors import CaseError
 
 OK, NOT_CONVERGED, FAILED = "ok", "not converged", "failed"
 
@@ -40,7 +41,7 @@ def solve_point(case: Case, parameters: dict[str, float], options: dict[str, Any
     try:
         result = solve(case.with_parameters(**parameters), **options, progress=False)
     except CaseError as error:
-        return Point(parameters, FAILED, "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults))
+        return Point(parameters, FAILED, causes_of(error))
     except Exception as error:  # one point, with a user's own function in it, must not cost the others
         return Point(parameters, FAILED, f"{type(error).__name__}: {error}")
     status = OK if result.converged else NOT_CONVERGED

@@ -32,13 +32,18 @@ def _spaced(text: str, case: Case, name: str) -> list[float]:
     return [float(f"{value:.14g}") for value in values]
 
 
+def split_list(text: str) -> list[str]:
+    """Where a list has semicolons, its commas mark decimals."""
+    return text.split(";" if ";" in text else ",")
+
+
 def read_values(case: Case, name: str, raw: Any) -> list[float]:
     """From numbers, or from text as the command line takes it. Values with units become bare numbers."""
     input_of(case, name)
     try:
         if isinstance(raw, str) and ":" in raw:
             return _spaced(raw, case, name)
-        items = raw.split(";" if ";" in raw else ",") if isinstance(raw, str) else as_list(raw)
+        items = split_list(raw) if isinstance(raw, str) else as_list(raw)
         if items is None:
             items = list(raw) if hasattr(raw, "__iter__") else [raw]
         if not items:

@@ -1,4 +1,4 @@
-"""`sweep`."""
+"""`sweep`: it solves each point as a variant, among plain fins or singly, whichever is quickest."""
 
 import os
 import time
@@ -10,7 +10,7 @@ from typing import Any
 
 from fdheat.api.options import check_count, targets_for
 from fdheat.case.keys.base import Case
-from fdheat.output.progress import progress_bar
+from fdheat.output.progress import counting_progress
 from fdheat.results.paths import OF_HEAT, full_name
 from fdheat.solver.adapt.targets import Targets
 from fdheat.solver.linear.threads import core_count
@@ -156,14 +156,11 @@ def sweep(
     tally = Tally()
     # A solid's temperatures have a default tolerance of their own.
     how = options | {"tol": tol}, targets, workers, scheduler, tally
-    solved = () if not waiting else _with_results(case, waiting, asked, *how) if asked else _solved(case, waiting, *how)
-    with progress_bar(False if callable(progress) else progress) as report:
-        for points in solved:
+    solved = _with_results(case, waiting, asked, *how) if asked else _solved(case, waiting, *how)
+    with counting_progress(progress, "points") as report:
+        for points in solved if waiting else ():
             if record:
                 record.add(points)
             done |= {point.key: point for point in points}
-            if callable(progress):
-                progress(len(done), len(wanted))
-            elif report:
-                report(len(done) / len(wanted), f"{len(done)} of {len(wanted)} points")
+            report(len(done), len(wanted))
     return Sweep(case, axes, [done[key] for key in product(*axes.values())], resumed, tally)

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fdheat.output.shown import ShownAsDocument
+from fdheat.output.tables.document import Document
+
 from .display import summarise_sweep, sweep_figure, write_sweep_report
 from .table import SweepTable
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(SweepTable):
+class Sweep(SweepTable, ShownAsDocument):
     """`points` run through `axes` with the last parameter changing fastest."""
 
     def plot(self, *names: str, path: str | os.PathLike[str] | None = None) -> Any:
@@ -57,12 +60,5 @@ class Sweep(SweepTable):
         """
         write_sweep_report(self, names, Path(path))
 
-    def __repr__(self) -> str:
-        from fdheat.output.tables.terminal import as_text
-
-        return as_text(summarise_sweep(self, ()))
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(summarise_sweep(self, ()))
+    def _document(self) -> Document:
+        return summarise_sweep(self, ())

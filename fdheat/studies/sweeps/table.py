@@ -11,7 +11,7 @@ import numpy as np
 
 from fdheat.case.keys.base import Case
 from fdheat.output.formats import SWEEP_SUFFIXES, as_csv, as_json
-from fdheat.results.data import RESULT_FORMAT
+from fdheat.results.data import RESULT_FORMAT, units_of
 from fdheat.results.paths import full_name
 from fdheat.support.arrays import Array
 from fdheat.support.files import check_destination, write_text
@@ -79,11 +79,10 @@ class SweepTable:
         >>> swept.to_dict()["axes"]
         {'t': [0.1, 0.2]}
         """
-        units = {"length": self.case.units.length.name, "temperature": self.case.units.temperature.name}
         return {
             "format": RESULT_FORMAT,
             "title": self.case.title,
-            "units": units,
+            "units": units_of(self.case),
             "axes": self.axes,
             "points": [point.to_dict() for point in self.points],
         }

@@ -7,6 +7,7 @@ from typing import Any
 
 from fdheat.api.solving import solve
 from fdheat.compare.verdicts import percent
+from fdheat.results.parts import finite_or_none
 from fdheat.results.paths import flattened
 from fdheat.support.estimate import Estimate
 
@@ -36,7 +37,7 @@ class Measured:
         return self.formula / float(self.solved) - 1
 
     def to_dict(self) -> dict[str, Any]:
-        bounds = [bound if math.isfinite(bound) else None for bound in self.between or ()]
+        bounds = [finite_or_none(bound) for bound in self.between or ()]
         return {
             "what": self.row.what,
             "unit": self.row.unit,

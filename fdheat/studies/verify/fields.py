@@ -14,9 +14,9 @@ from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError
 from fdheat.support.estimate import Estimate
 
+from .body import SolvedBody
 from .orders import LEAST_RATIO, observed_order
 from .placing import PlacedField
-from .solid import SolvedBody
 from .spacing import grid_steps, spacing_of
 
 # The reference's doubt is to be at most this part of the error that it measures.

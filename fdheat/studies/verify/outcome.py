@@ -7,6 +7,7 @@ from typing import Any
 
 from fdheat.api.result import Result
 from fdheat.case.quantities.units import Units
+from fdheat.output.shown import ShownAsDocument
 from fdheat.output.systems import check_system
 from fdheat.output.tables.document import Document, Part, Table
 from fdheat.output.tables.numbers import in_units, with_unit
@@ -119,7 +120,7 @@ def _values_table(result: ValueErrors, units: Units, dimensions: int) -> Table:
 
 
 @dataclass(frozen=True, repr=False)
-class Verification:
+class Verification(ShownAsDocument):
     """`files` has each field's errors as they were given, and `orders` go from the coarsest field to the finest.
 
     `got` has each single result by its full name. `reference` is the solve that they were held against.
@@ -195,11 +196,3 @@ class Verification:
         if not (maps or charts):
             raise CaseError("one value gives nothing to draw; give a file of temperatures, or values from two grids")
         return saved(error_figure(self.reference, check_system(units), maps, charts), path)
-
-    def __repr__(self) -> str:
-        return self.table()
-
-    def _repr_html_(self) -> str:
-        from fdheat.output.reports.page import as_fragment
-
-        return as_fragment(self._document())

@@ -11,8 +11,8 @@ from fdheat.support import limits
 from fdheat.support.arrays import Array
 from fdheat.support.errors import CaseError, Fault
 
+from .body import ON_A_FEATURE, SolvedBody
 from .slips import FieldReading, fit_of, in_words, likely_degree, likely_length, likely_slip, mirrored
-from .solid import ON_A_FEATURE, SolvedBody
 from .spacing import grid_steps
 
 # Fewer numbers than this could all be round by chance, or by design.

@@ -15,10 +15,10 @@ from fdheat.importers.fields.reading import is_path, read_field
 from fdheat.solver.making.whole import model_of
 from fdheat.support.errors import CaseError, shown
 
+from .body import SolvedBody
 from .fields import FieldErrors, doubt_warnings, field_orders, measure_fields, rounding_warnings
 from .outcome import Verification
 from .placing import FieldOptions, placed
-from .solid import SolvedBody
 from .values import finest_doubt, given_values, measure_values, read_cells, value_warnings
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from fdheat.case.quantities.units import Unit, any_unit
 from fdheat.support.arrays import Array
 
-from .solid import SolvedBody
+from .body import SolvedBody
 
 _WORDS = {
     "m": "metres", "mm": "millimetres", "cm": "centimetres", "um": "micrometres", "in": "inches", "ft": "feet",

@@ -13,6 +13,7 @@ from fdheat.case.keys.base import Case
 from fdheat.case.keys.types import as_list
 from fdheat.case.quantities.units import CELSIUS, KELVIN
 from fdheat.results.paths import estimate_in, flattened, full_name, given_value, is_temperature, kind_of_result
+from fdheat.studies.sweeps.ranges import split_list
 from fdheat.support import limits
 from fdheat.support.errors import CaseError, shown
 from fdheat.support.estimate import Estimate
@@ -73,9 +74,9 @@ class ValueErrors:
 
 
 def _items(raw: Any) -> list[Any]:
-    """Of a list, or of a text. Where that has semicolons, its commas mark decimals."""
+    """Of a list, of a text, or a single value."""
     if isinstance(raw, str):
-        return [item.strip() for item in raw.split(";" if ";" in raw else ",")]
+        return [item.strip() for item in split_list(raw)]
     items = as_list(raw)
     return [raw] if items is None else items
 
