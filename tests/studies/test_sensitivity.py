@@ -272,3 +272,19 @@ def test_an_extreme_on_a_contact_changes_as_its_own_side_does():
     found = fdheat.sensitivity(case, "boundaries.cold.coldest").inputs
     exact = {"layers[1].k": 10, "layers[2].resistance": -10, "boundaries.cold.h": -20}
     assert {name: found[name].derivative.value for name in exact} == pytest.approx(exact)
+
+
+@pytest.mark.parametrize(
+    ("name", "square", "more"), [("a", "a²", {}), ("a", "b", {"b": "a²"}), ("\u00b5", "\u03bc^2", {})]
+)
+def test_a_parameter_is_followed_however_an_expression_writes_it(name, square, more):
+    # 1/U = 0.1/a + 0.1/a², so dU/da = U² (0.1/a² + 0.2/a³), which is 80/9 at a = 2.
+    layers = [{"thickness": 0.1, "k": name}, {"thickness": 0.1, "k": square}]
+    case = wall(parameters={name: 2, **more}, layers=layers, boundaries=HOT_COLD)
+    assert_holds(fdheat.sensitivity(case).inputs[name].derivative, 80 / 9, limit=1e-3)
+
+
+def test_a_probe_follows_its_parameter_whatever_it_is_called():
+    ends = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
+    case = fdheat.Wall([fdheat.Layer(0.5, k=1)], parameters={"at": 0.1}, probes={"boundary": "at"}, **ends)
+    assert_holds(fdheat.sensitivity(case, "probes.boundary").inputs["at"].derivative, -20 / 0.5, limit=1e-3)
