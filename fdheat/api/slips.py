@@ -141,10 +141,23 @@ def _moisture_resistances(case: Case) -> Iterator[str]:
                 )
 
 
+def _unjudged_air(case: Case) -> Iterator[str]:
+    """The cold corner of a room may lie on its floor, so a verdict on its walls alone would be a false comfort."""
+    humid = {name: own for name, own in case.boundaries.items() if own.humidity}
+    judged = {own.part_of or name for name, own in humid.items()}
+    for name, own in case.boundaries.items():
+        alike = next((other for other, keys in humid.items() if keys.ambient == own.ambient), None)
+        if alike is not None and (own.part_of or name) not in judged:
+            yield (
+                f"{name!r} has air as warm as that of {alike!r}, but no humidity, so it is not checked for mould."
+                " Give it a humidity, or make it part_of that boundary."
+            )
+
+
 def likely_slips(case: Case, model: Model, visible: Array) -> list[str]:
     """`visible` are the regions that the model's mesh has."""
     slips = [*_sizes(case, model), *_areas(case), *_conductivities(model), *_surroundings(model)]
-    slips += _moisture_resistances(case)
+    slips += [*_moisture_resistances(case), *_unjudged_air(case)]
     if isinstance(case, LayeredCase):
         slips += _strips(case) + _pitches(case)
     if isinstance(case, SectionCase):

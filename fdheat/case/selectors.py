@@ -24,6 +24,7 @@ class Side:
 class Box:
     ranges: tuple[tuple[float, float], ...]
     inside: bool = False  # whether it also takes the faces between regions, for a heater
+    circle: tuple[float, ...] | None = None  # its centre and its radius, if it takes only the arcs of one
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ SURFACES: dict[str, dict[str, Selector]] = {
 def describe(selector: Selector, kind: str) -> str:
     """As a message names it, in that kind of model."""
     if isinstance(selector, Box):
-        return "the box"
+        return "the circle" if selector.circle else "the box"
     if isinstance(selector, Line):
         return "the segment"
     return repr(next(word for word, meaning in SURFACES[kind].items() if meaning == selector))

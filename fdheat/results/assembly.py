@@ -110,7 +110,7 @@ def _shape_factor(solution: Solution, conductance: Estimate) -> Estimate | None:
     model, mesh = solution.model, solution.problem.mesh
     if any(b.anchors and not b.held for b in model.boundaries) or mesh.joints:
         return None
-    if mesh.kind == "line" and mesh.cell_count < mesh.region.size:  # a contact
+    if mesh.has_contact_cells:
         return None
     if model.exchanging or any(len(medium.air) > 1 for medium in model.solids):
         return None

@@ -1,14 +1,12 @@
 """What an input stands for in the model: which keys it moves, and which conductor each of those is."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fdheat.case.inputs import Input
 from fdheat.case.keys.base import Case
-from fdheat.case.keys.paths import kind_of, written_at
-from fdheat.case.keys.types import as_list
+from fdheat.case.keys.paths import kind_of, names_in, written_at
+from fdheat.case.keys.types import as_list, folded_key
 from fdheat.case.quantities.units import TEMPERATURE
 from fdheat.solver.model.conductors import Conductivity, Conductor, ContactOf, films_of
 from fdheat.solver.model.model import Model
@@ -32,11 +30,7 @@ def leaves_in(item: Any, place: Place = ()) -> Iterator[tuple[Place, Any]]:
 
 
 def uses_any(text: object, names: set[str]) -> bool:
-    """Whether a value names one of these parameters. As in an expression, t² is a power of t, and µ is μ."""
-    if not isinstance(text, str):
-        return False
-    words = re.findall(r"[^\W\d]\w*", unicodedata.normalize("NFKC", re.sub("[²³]", " ", text)))
-    return any(unicodedata.normalize("NFKC", name) in words for name in names)
+    return isinstance(text, str) and bool(names_in(text, names))
 
 
 def definitions_of(case: Case) -> dict[str, Any]:
@@ -87,7 +81,7 @@ def _conductivity(case: Case, model: Model, place: Place) -> Conductivity | None
 
 def _contact(model: Model, place: Place) -> ContactOf | None:
     body = model.body
-    if place == ("fin", "contact_resistance"):
+    if tuple(folded_key(str(step)) for step in place) == ("fin", "contact_resistance"):
         return ContactOf(0)
     if place[0] == "layers" and len(place) == 3 and isinstance(body, Stack):
         contacts = [index for index, layer in enumerate(body.layers) if layer.resistance]
@@ -101,7 +95,7 @@ def _contact(model: Model, place: Place) -> ContactOf | None:
 
 def conductor_at(case: Case, model: Model, place: Place) -> tuple[Conductor, int] | None:
     """What a key is the size of, and whether it then conducts as its value (1) or as the inverse (-1)."""
-    key = next(step for step in reversed(place) if isinstance(step, str))
+    key = folded_key(next(step for step in reversed(place) if isinstance(step, str)))
     conductor: Conductor | None = None
     if key == "k":
         conductor = _conductivity(case, model, place)

@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable, Table
 
+from fdheat.case.keys.types import folded_key
 from fdheat.case.reader import parsed, with_plain_spaces
 from fdheat.support.errors import CaseError, Place
 
@@ -44,7 +45,7 @@ def removing(*path: str | int) -> Edit:
 
 
 def _spelling(key: str) -> str:
-    key = key.strip().lower().replace("-", "_")
+    key = folded_key(key.strip())
     return "center" if key == "centre" else key
 
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.locate import Token, tokens
+from fdheat.case.keys.paths import names_in
 from fdheat.case.meaning.parameters import Parameter, scale_of
 from fdheat.case.quantities.functions import Function
 from fdheat.case.quantities.units import LENGTH, TEMPERATURE, Units
@@ -130,7 +131,7 @@ def settings(text: str, case: Case | None) -> list[Setting]:
             unit = measured[2] or setting.unit
             sliders.append(replace(setting, value=_finite(measured[1]), unit=unit, before=before, after=after))
         elif isinstance(raw, str):
-            is_derived = not declared.keys().isdisjoint(re.findall(r"[^\W\d]\w*", raw))
+            is_derived = bool(names_in(raw, declared))
             setting = replace(setting, is_expression=True, is_derived=is_derived)
             sliders.append(_of_expression(text, setting, case) if case else setting)
         else:

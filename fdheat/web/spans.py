@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from fdheat.case.keys.types import folded_key
 from fdheat.support.errors import Place
 
 # In W/(m K): from the best insulation to copper.
@@ -40,7 +41,7 @@ def _places_of(name: str, item: Any, place: Place = ()) -> Iterator[Place]:
     """Where the parameter is the whole value."""
     if isinstance(item, Mapping):
         for key, value in item.items():
-            yield from _places_of(name, value, (*place, key.lower().replace("-", "_")))
+            yield from _places_of(name, value, (*place, folded_key(key)))
     elif isinstance(item, list):
         for value in item:
             yield from _places_of(name, value, place)

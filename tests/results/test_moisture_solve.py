@@ -186,3 +186,15 @@ def test_the_example_has_the_psi_of_one_resistance_and_the_f_rsi_of_the_other():
     for_mould = fdheat.solve(example("floor-edge", **{"boundaries.inside.resistance": 0.25}), 1e-2)
     assert overlap(result.f_rsi, for_mould.boundaries["inside"].weighting["inside"])
     assert result.psi > 1.05 * for_mould.psi
+
+
+@pytest.mark.parametrize(("more", "count"), [({}, 1), ({"part_of": "wall"}, 0), ({"humidity": 0.5}, 0)])
+def test_a_floor_that_is_left_out_of_the_verdict_is_warned_of(more, count):
+    boundaries = {
+        "wall": {"on": "right", "resistance": 0.25, "ambient": 20, "humidity": 0.5},
+        "floor": {"on": "top", "resistance": 0.25, "ambient": 20, **more},
+        "outside": {"on": "left", "resistance": 0.04, "ambient": 0},
+    }
+    regions = [{"k": 1, "x": [0, 1], "y": [0, 1]}]
+    case = fdheat.from_dict({"model": "planar", "regions": regions, "boundaries": boundaries})
+    assert sum("not checked for mould" in warning for warning in fdheat.solve(case, 1e-2).warnings) == count

@@ -170,3 +170,47 @@ def test_contours_agree_with_their_fine_chords():
             assert (contour.area, contour.perimeter) == pytest.approx((chords.area, chords.length), abs=1e-5)
             assert np.transpose(contour.extent).ravel() == pytest.approx(chords.bounds, abs=1e-5)
     assert 20 < simple < 80
+
+
+def thin_pipe(bore, centre=(0, 0), **more):
+    regions = [
+        {"k": 2, "circle": {"center": centre, "radius": 25}},
+        {"void": True, "circle": {"center": centre, "radius": 24}},
+    ]
+    rim = {"on": {"circle": {"centre": centre, "radius": 25}}, "temperature": 0}
+    boundaries = {"bore": {"on": bore, "heat_flux": 100}, "rim": rim}
+    return fdheat.from_dict({"model": "planar", "regions": regions, "boundaries": boundaries} | more)
+
+
+@pytest.mark.parametrize("centre", [(0, 0), (3e5, -7e5)])
+def test_a_circle_selects_one_face_of_a_thin_pipe(centre):
+    case = thin_pipe({"circle": {"center": centre, "radius": 24}}, centre, units={"length": "mm"})
+    mean = fdheat.solve(case).boundaries["bore"].mean_temperature
+    assert mean.value == pytest.approx(100 * 0.024 * np.log(25 / 24) / 2, rel=1e-4)
+
+
+def test_ranges_limit_a_circle_to_a_part():
+    case = thin_pipe({"circle": {"center": [0, 0], "radius": 24}, "y": [12, np.inf]})
+    assert fdheat.solve(case, 1e-2).boundaries["bore"].area == pytest.approx(24 * 2 * np.pi / 3)
+
+
+@pytest.mark.parametrize(
+    ("on", "words"),
+    [
+        ({"circle": {"center": [0, 0], "radius": 23.9}}, "nearest arc .* radius of 24 m, and differs by 0.1 m"),
+        ({"circle": {"center": [0, 0], "radius": 24}, "x": [30, 40]}, "no exposed surface within the ranges"),
+        ({"circle": {"radius": 24}}, "needs just a center and a radius"),
+        ({"circel": {}}, "circle"),
+    ],
+)
+def test_a_circle_that_selects_nothing_says_why(on, words):
+    with pytest.raises(fdheat.CaseError, match=words):
+        fdheat.solve(thin_pipe(on))
+
+
+@pytest.mark.parametrize(("model", "words"), [("planar", "has no arc"), ("solid", "unknown key 'circle'")])
+def test_a_body_of_boxes_has_no_circle_to_select(model, words):
+    region = {"k": 1, **{axis: [0, 1] for axis in ("xyz" if model == "solid" else "xy")}}
+    boundaries = {"a": {"on": {"circle": {"center": [0, 0], "radius": 1}}, "temperature": 0}}
+    with pytest.raises(fdheat.CaseError, match=words):
+        fdheat.solve(fdheat.from_dict({"model": model, "regions": [region], "boundaries": boundaries}))

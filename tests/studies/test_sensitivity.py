@@ -288,3 +288,13 @@ def test_a_probe_follows_its_parameter_whatever_it_is_called():
     ends = {"left": fdheat.Fixed(20), "right": fdheat.Fixed(0)}
     case = fdheat.Wall([fdheat.Layer(0.5, k=1)], parameters={"at": 0.1}, probes={"boundary": "at"}, **ends)
     assert_holds(fdheat.sensitivity(case, "probes.boundary").inputs["at"].derivative, -20 / 0.5, limit=1e-3)
+
+
+def test_a_key_in_another_spelling_has_the_same_derivative():
+    def derivatives(key):
+        fin = {"profile": "straight-rectangular", "length": 0.05, "thickness": 0.002, "width": 1, "k": 200, key: 1e-4}
+        boundaries = {"base": {"on": "base", "temperature": 80}, "air": {"on": "side", "H": 25, "ambient": 20}}
+        found = fdheat.sensitivity(fdheat.from_dict({"model": "fin", "fin": fin, "boundaries": boundaries})).inputs
+        return [(effect.derivative.value, effect.derivative.error) for effect in found.values()]
+
+    assert derivatives("Contact-Resistance") == derivatives("contact_resistance")

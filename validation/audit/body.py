@@ -137,6 +137,8 @@ class Body:
     def _boxes(self, on: Any) -> list[np.ndarray]:
         boxes = []
         for selector in on if isinstance(on, list) else [on]:
+            if isinstance(selector, dict) and "circle" in selector:
+                continue
             box = self.bounds.copy()
             if isinstance(selector, dict) and "segment" in selector:  # one that runs along an axis
                 box = np.sort(self._lengths(selector["segment"]).T)
@@ -189,7 +191,15 @@ class Body:
             name
             for name, boxes in self._taken.items()
             if any(((box[:, 0] - _SAME <= point) & (point <= box[:, 1] + _SAME)).all() for box in boxes)
+            or self._is_on_circle(self.boundaries[name].get("on"), point)
         ]
+
+    def _is_on_circle(self, on: Any, point: np.ndarray) -> bool:
+        """Only for an `on` that is one whole circle."""
+        if not (isinstance(on, dict) and "circle" in on):
+            return False
+        centre, radius = self._lengths(on["circle"]["center"]), self._lengths(on["circle"]["radius"])
+        return bool(abs(np.linalg.norm(point - centre) - radius) <= _SAME)
 
     def is_solid(self, point: np.ndarray) -> bool:
         region = self.region_at(point)

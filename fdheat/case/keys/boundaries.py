@@ -21,17 +21,26 @@ from .types import (
     Part,
     as_list,
     checked,
+    folded_key,
     keyword,
     list_schema,
     name_of,
     quantity,
     read_constant,
+    read_point,
     read_range,
     read_segment,
 )
 
 # In kelvin. Beyond these, the formula for water's vapour pressure is far off.
 _HUMID_AIR = (213.15, 373.15)
+
+
+def _read_circle(raw: Any, scope: Scope) -> tuple[float, ...]:
+    keys = {folded_key(str(key)).replace("centre", "center"): raw[key] for key in raw} if isinstance(raw, dict) else {}
+    if keys.keys() != {"center", "radius"}:
+        raise ValueError(f"a circle needs just a center and a radius, not {shown(raw)}")
+    return *read_point(keys["center"], scope), read_constant(keys["radius"], Rule(units.LENGTH, "positive"), scope)
 
 
 def _read_selector(raw: Any, scope: Scope) -> Selector:
@@ -41,15 +50,17 @@ def _read_selector(raw: Any, scope: Scope) -> Selector:
     table = {str(key).lower(): value for key, value in raw.items()}
     if table.keys() == {"segment"} and len(scope.coordinates) == 2:
         return Line(read_segment(table["segment"], scope))
-    unknown = min(table.keys() - set(scope.coordinates), default=None)
+    has_circle = "circle" in table and len(scope.coordinates) == 2
+    unknown = min(table.keys() - {*scope.coordinates, *["circle"] * has_circle}, default=None)
     if unknown is not None:
-        could_be_segment = len(scope.coordinates) == 2 and len(table) == 1
-        known = [*scope.coordinates, "segment"] if could_be_segment else scope.coordinates
+        could_be_line = len(scope.coordinates) == 2 and len(table) == 1
+        known = [*scope.coordinates, "segment", "circle"] if could_be_line else scope.coordinates
         raise ValueError(f"unknown key {shown(unknown)}{suggestion(unknown, known)}")
     if not table:
         raise ValueError("a box needs at least one axis, as in { x = 0 }")
     spans = (table.get(axis, [-inf, inf]) for axis in scope.coordinates)
-    return Box(tuple(read_range(as_list(span) or [span, span], scope) for span in spans))
+    ranges = tuple(read_range(as_list(span) or [span, span], scope) for span in spans)
+    return Box(ranges, circle=_read_circle(table["circle"], scope) if has_circle else None)
 
 
 def _read_selectors(raw: Any, scope: Scope) -> tuple[Selector, ...]:
@@ -64,12 +75,18 @@ def _read_humidity(raw: Any, scope: Scope) -> float:
     return humidity
 
 
+_CIRCLE_SCHEMA = {
+    "type": "object",
+    "properties": {"center": POINT_SCHEMA, "radius": VALUE_SCHEMA},
+    "required": ["center", "radius"],
+    "additionalProperties": False,
+}
 _SELECTOR_SCHEMA = {
     "anyOf": [
         {"enum": sorted({word for words in SURFACES.values() for word in words})},
         {
             "type": "object",
-            "properties": {"segment": SEGMENT_SCHEMA}
+            "properties": {"segment": SEGMENT_SCHEMA, "circle": _CIRCLE_SCHEMA}
             | {axis: {"anyOf": [VALUE_SCHEMA, POINT_SCHEMA]} for axis in "xyzr"},
             "additionalProperties": False,
         },

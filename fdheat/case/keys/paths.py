@@ -1,6 +1,7 @@
 """Keys by their paths, such as materials.brick.k or layers[2].thickness, and the setting of them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from numbers import Real
@@ -39,6 +40,12 @@ NO_INPUTS = ("units", "formulas", "uncertainty", "map", "report")
 _SECTIONS = ("materials", "boundaries", "layers", "regions", "fin")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _INDEX = re.compile(r"\[(\d{1,9})\]")
+
+
+def names_in(text: str, names: Iterable[str]) -> list[str]:
+    """Those that a text has. As in an expression, t² is a power of t, and µ is μ."""
+    words = _WORD.findall(unicodedata.normalize("NFKC", re.sub("[²³]", " ", text)))
+    return [name for name in names if unicodedata.normalize("NFKC", name) in words]
 
 
 def kind_of(place: Place, value: object = None) -> Kind | None:
@@ -200,7 +207,7 @@ def parameters_in(raw: Any, definitions: Mapping[str, Any]) -> set[str]:
     names: set[str] = set()
     waiting = [raw]
     while waiting:
-        new = (definitions.keys() & _WORD.findall(waiting.pop())) - names
+        new = set(names_in(waiting.pop(), definitions)) - names
         names |= new
         waiting += [definitions[name] for name in new if isinstance(definitions[name], str)]
     return names
@@ -213,7 +220,7 @@ def _is_bare(value: Any, scope: Scope) -> bool:
     measure = read_measure(value, set(scope.parameters))
     if measure:
         return not measure.unit
-    used = [scope.parameters[name] for name in _WORD.findall(value) if name in scope.parameters]
+    used = [scope.parameters[name] for name in names_in(value, scope.parameters)]
     return not MARKED.fullmatch(value) and not any(parameter.term.has_units for parameter in used)
 
 

@@ -22,7 +22,7 @@ _SIDES = (("left side", "right side"), ("bottom", "top"))
 
 def _mirrors(model: Model, mesh: Mesh) -> list[str]:
     """A plane of symmetry is an adiabatic side of the body, which cuts a radiating surface at a right angle."""
-    opened = [index for index in model.exchanging if index < len(model.stated_boundaries)]
+    opened = [index for index in model.exchanging if index not in model.walls]
     if not opened:
         return []
     surface, margin = exposed_surface(mesh), 4 * mesh.frame.resolution
@@ -52,7 +52,7 @@ def _mirrors(model: Model, mesh: Mesh) -> list[str]:
 
 
 def _hollows(model: Model, mesh: Mesh) -> list[str]:
-    if model.exchanging[0] >= len(model.stated_boundaries):
+    if model.exchanging[0] in model.walls:
         return []
     walls = enclosures_of(model, mesh)[-1]
     return [
@@ -65,7 +65,7 @@ def _hollows(model: Model, mesh: Mesh) -> list[str]:
 
 def _opaque_air(model: Model, mesh: Mesh) -> list[str]:
     """A cavity whose rule includes its radiation is solved as a solid."""
-    behind = mesh.region[mesh.faces.cell[(mesh.faces.boundary >= len(model.stated_boundaries)) & ~mesh.faces.inside]]
+    behind = mesh.region[mesh.faces.cell[np.isin(mesh.faces.boundary, model.walls) & ~mesh.faces.inside]]
     media = [model.media[region] for region in np.unique(behind).tolist()]
     return [
         f"A vacuum touches the air of {place_name(medium.place)}, which counts as an opaque wall there."

@@ -82,7 +82,7 @@ def _dissipations(solution: Solution, energies: Energies) -> Iterator[_Part]:
     # On a line, the contact at a fin's root is a cell with no solid.
     if contacts := float(in_contacts.sum() + (by_region[0] if mesh.kind == "line" else 0.0)):
         yield "contacts", "contact", contacts
-    if walls := range(len(model.stated_boundaries), len(model.boundaries)):
+    if walls := model.walls:
         yield "radiation in cavities", "gap", sum(_exchanged(solution, energies, index) for index in walls)
     for index, boundary in enumerate(model.stated_boundaries):
         if 0 < boundary.film < np.inf and boundary.plain and not boundary.floats:

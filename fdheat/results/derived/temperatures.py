@@ -77,7 +77,7 @@ def probes_on_contacts(solution: Solution) -> list[str]:
     """A warning for each probe that could read either of two temperatures."""
     problem, field, warnings = solution.problem, solution.sampler.temperature, []
     mesh, model = problem.mesh, solution.model
-    beside = mesh.regions_present.tolist() if mesh.kind == "line" and mesh.cell_count < mesh.region.size else []
+    beside = mesh.regions_present.tolist() if mesh.has_contact_cells else []
     if mesh.joints:
         on_joints = np.isin(mesh.cell_nodes(mesh.cells), [mesh.joints.nodes, mesh.joints.other_nodes]).any(axis=1)
         beside = np.unique(mesh.region[mesh.cells[on_joints]]).tolist()

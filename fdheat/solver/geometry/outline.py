@@ -100,7 +100,8 @@ def trace_outline(section: Section, frame: Frame) -> Outline:
     painted = paint(section, frame, cuts, probes)
     curves, beside = painted.curves, painted.owner[painted.faces_beside]
     ends = curves.ends()
-    pieces = Pieces(ends[:, 0], ends[:, 1], curves.curved, beside.T, to_the_right(directions(ends)))
+    circles = curves.circles[curves.circle[curves.curved]]
+    pieces = Pieces(ends[:, 0], ends[:, 1], curves.curved, beside.T, to_the_right(directions(ends)), circles)
     boundary, resistance, warnings = assign(section, frame, pieces)
     sides = np.where(section.solidity[beside], beside, -1)
     curves = replace(curves, labels=np.column_stack([sides, boundary, resistance]))

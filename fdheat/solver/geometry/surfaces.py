@@ -32,6 +32,7 @@ class Pieces:
     curved: Array
     regions: Array  # (2, pieces)
     across: Array  # the unit vector from the first region to the second
+    circles: Array | None = None  # (curved pieces, 3): the centre and the radius of each
 
 
 class _Survey:
@@ -70,10 +71,36 @@ class _Survey:
             return np.linalg.norm(points - np.clip(points, *np.transpose(selector.ranges)), axis=1)
         return np.min([distance_to(np.array(part), points) for part in selector.parts], axis=0)
 
+    def _off_circle(self, circle: tuple[float, ...]) -> Array:
+        """For each piece, by how much the centre or the radius of its own circle differs. A straight one has none."""
+        off = np.full(len(self.low), np.inf)
+        if self.pieces.circles is not None:
+            off[self.pieces.curved] = np.abs(self.pieces.circles - circle).max(axis=1)
+        return off
+
+    def _nearest_arc(self, circle: tuple[float, ...]) -> str:
+        """The end of a message."""
+        off, units = np.where(self.exposed, self._off_circle(circle), np.inf), self.section.units
+        if self.pieces.circles is None or np.isinf(off).all():
+            return ": the surface has no arc"
+        if off.min() <= self._slack_of(circle):
+            return " within the ranges"
+        *centre, radius = self.pieces.circles[off[self.pieces.curved].argmin()]
+        return (
+            f"; the nearest arc has its centre at {units.position(np.array(centre))} and a radius of"
+            f" {units.distance(radius, 6)}, and differs by {units.distance(off.min(), 2)}"
+        )
+
+    def _slack_of(self, circle: tuple[float, ...]) -> float:
+        """A flat arc's circle is far larger than the body, and is known to as many digits."""
+        return 4 * self.frame.resolution * max(circle[2] / self.frame.size, 1.0)
+
     def _miss(self, selector: Box | Line) -> str:
         """The end of a message: how far a selector is from the surface."""
         if not self.exposed.any():
             return ""
+        if isinstance(selector, Box) and selector.circle:
+            return self._nearest_arc(selector.circle)
         if isinstance(selector, Box):
             low, high = np.transpose(selector.ranges)
             apart = np.maximum(np.maximum(self.low - high, low - self.high), 0.0)
@@ -108,6 +135,8 @@ class _Survey:
             low, high = np.transpose(selector.ranges)
             within = ((self.low >= low - 2 * resolution) & (self.high <= high + 2 * resolution)).all(axis=1)
             taken = within & (self.inside if selector.inside else self.exposed)
+            if selector.circle:
+                taken &= self._off_circle(selector.circle) <= self._slack_of(selector.circle)
         elif isinstance(selector, Line):
             points = pieces.first, (pieces.first + pieces.second) / 2, pieces.second
             on_line = np.all([self.distance(selector, point) <= 4 * resolution for point in points], axis=0)
@@ -206,6 +235,7 @@ def _boundaries(survey: _Survey, faults: list[Fault]) -> tuple[Array, list[str]]
         warning
         for selection, selector, taken in selected
         if isinstance(selector, Side | Box | Line) and "rest" not in selection.on
+        if not (isinstance(selector, Box) and selector.circle)
         for warning in survey.near_miss(selection.name, selector, taken, rest)
     ]
     for index, selection in enumerate(section.selections):

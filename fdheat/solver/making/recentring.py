@@ -26,7 +26,8 @@ def _spans(spans: Any, origin: Array) -> Any:
 
 def _selector(selector: Selector, origin: Array) -> Selector:
     if isinstance(selector, Box):
-        return Box(_spans(selector.ranges, origin))
+        circle = selector.circle and (*_point(selector.circle[:2], origin), selector.circle[2])
+        return replace(selector, ranges=_spans(selector.ranges, origin), circle=circle)
     if isinstance(selector, Line):
         return Line(tuple(_point(end, origin) for end in selector.ends))
     return selector

@@ -11,6 +11,7 @@ from typing import Any
 from fdheat.api.result import Result
 from fdheat.case.inputs import Input, input_of
 from fdheat.case.keys.base import Case, moisture_case
+from fdheat.case.keys.types import folded_key
 from fdheat.compare.moisture import with_moisture
 from fdheat.results.assembly import assemble
 from fdheat.results.paths import estimate_in, flattened
@@ -131,9 +132,10 @@ def _in_moisture_solve(case: Case, name: str) -> str | None:
 def _key_in_solve(case: Case, place: Place, of_moisture: bool) -> Place | None:
     """The key that it is in one of the two solves. None for the film that only the other solve has."""
     has_two_films = place[0] == "boundaries" and case.boundaries[str(place[1])].moisture_resistance
-    if not has_two_films or place[-1] not in ("h", "resistance", "moisture_resistance"):
+    key = folded_key(str(place[-1]))
+    if not has_two_films or key not in ("h", "resistance", "moisture_resistance"):
         return place
-    if place[-1] == "moisture_resistance":
+    if key == "moisture_resistance":
         return (*place[:2], "resistance") if of_moisture else None
     return None if of_moisture else place
 

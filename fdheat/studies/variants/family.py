@@ -11,6 +11,7 @@ import numpy as np
 
 from fdheat.case.keys.base import Case
 from fdheat.case.keys.paths import kind_of
+from fdheat.case.keys.types import folded_key
 from fdheat.case.quantities.units import LENGTH
 from fdheat.solver.goals.heat import anchored_rates
 from fdheat.solver.making.whole import model_of
@@ -113,7 +114,8 @@ class Family:
     @np.errstate(all="ignore")
     def _moves(self, keys: _Keys, count: int) -> Array:
         """(keys, variants): how far the other keys are from the first variant's. A flank's U counts by its inverse."""
-        powers = {place: -1.0 if place[-1] in ("u", "psi") else 1.0 for place in keys if place not in self._conducting}
+        others = (place for place in keys if place not in self._conducting)
+        powers = {place: -1.0 if folded_key(str(place[-1])) in ("u", "psi") else 1.0 for place in others}
         moves = [keys[place] ** power - self._first_keys[place] ** power for place, power in powers.items()]
         return np.reshape(moves, (-1, count))
 

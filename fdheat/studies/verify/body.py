@@ -85,7 +85,7 @@ class SolvedBody:
     def off_contacts(self, points: Array, kelvin: Array) -> Array:
         """A point on a contact has two temperatures. It is moved a little, to the side that is nearer to its own."""
         mesh = self._problem.mesh
-        if not (mesh.joints or (mesh.kind == "line" and mesh.cell_count < mesh.region.size)):
+        if not (mesh.joints or mesh.has_contact_cells):
             return points
         sides = [points + ON_A_FEATURE * self.size * direction for direction in self._directions((-1, 1))]
         there = np.array([self.kelvin_at(side) for side in sides])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +17,11 @@ from fdheat.web.requests import Change
 
 from .edges import SurfaceEdge, edges_of, in_case_unit
 from .selecting import SAME, Selectors
-from .sketch import outline_of
 from .stand_in import StandIn, stand_in
 from .todo import is_insulated
 
 # Arcs are measured by their chords, which fall elsewhere once a box has cut them.
 _SAME_ON_ARCS = 1e-3
-# What lies before an edge is looked for this part of the body's size away, which clears the chords of its outline.
-_STEP_OUT = 1e-3
 
 
 def _selectors_in(keys: Keys) -> list[Any]:
@@ -75,23 +71,6 @@ def _check(text: str, folder: Path, meant: dict[str | None, float], window: Arra
             )
 
 
-def _painting(drawn: StandIn, edges: list[SurfaceEdge], name: str) -> list[Edit]:
-    """The empty regions before some edges get the boundary. Where there is none, one is put behind all others."""
-    shapes = [shapely.Polygon(in_case_unit(drawn, outline_of(drawn, shape))) for shape in drawn.section.regions]
-    step, before = _STEP_OUT * drawn.section.units.length.from_si(drawn.outline.frame.size), set()
-    for edge in edges:
-        start, end = edge.points[(len(edge.points) - 1) // 2 :][:2] @ [1, 1j]
-        point = (start + end) / 2 - 1j * step * np.sign(end - start)
-        holding = np.flatnonzero(shapely.contains_xy(shapes, point.real, point.imag))
-        before.add(drawn.regions[holding[-1]] if holding.size else None)
-    indices = [index for index in before if index is not None]
-    edits = [setting(("regions", index, "boundary"), name) for index in indices]
-    edits += [removing("regions", index, "void") for index in indices]
-    everywhere = {axis: [0 if axis == "r" else -math.inf, math.inf] for axis in drawn.section.coordinates}
-    behind = Edit(op="insert", path=("regions", 0), value={"boundary": name, **everywhere})
-    return [*edits, behind] if None in before else edits
-
-
 class _Assignment:
     """Some edges go to one boundary, and other boundaries give up those that they had."""
 
@@ -113,9 +92,7 @@ class _Assignment:
 
     def _whole_on(self, name: str) -> list[Any]:
         """For all of a boundary's edges. One that took the rest still does."""
-        may_be_rest = None not in self.owners and self._rests.isdisjoint(set(self.owners) - {name})
-        on = self._selectors.of(self._edges_of(name), may_be_rest)
-        return [*on, "rest"] if name in self._rests and on != ["rest"] else on
+        return self._selectors.of(self._edges_of(name)) + ["rest"] * (name in self._rests)
 
     def _of_losers(self) -> Iterator[Edit]:
         for name in sorted(filter(None, self._losers - {self._name})):
@@ -126,7 +103,7 @@ class _Assignment:
         if self._name is not None:
             yield removing("boundaries", STAND_IN_NAME)
 
-    def by_selecting(self) -> list[Edit]:
+    def edits(self) -> list[Edit]:
         name, edits = self._name, list(self._of_losers())
         if name is None:
             return edits
@@ -134,17 +111,9 @@ class _Assignment:
             on = _on(name, self._whole_on(name)).value
             return [setting(("boundaries", name), {"on": on, **self._condition}), *edits]
         if name in self._takes_leftovers:
-            chosen = self._selectors.of(set(self._chosen), may_be_rest=False)
+            chosen = self._selectors.of(set(self._chosen))
             return [_on(name, [*chosen, *_selectors_in(self._stated[name])]), *edits]
         return [_on(name, self._whole_on(name)), *edits]
-
-    def by_painting(self) -> list[Edit]:
-        """For arcs, which boxes fit badly. It may take further edges too."""
-        chosen = [self._edges[index] for index in self._chosen]
-        if self._name is None:
-            return list(self._of_losers())
-        new = [] if self._name in self._stated else [setting(("boundaries", self._name), self._condition)]
-        return [*new, *self._of_losers(), *_painting(self._drawn, chosen, self._name)]
 
 
 def assigned(text: str, folder: Path, change: Change) -> str:
@@ -156,14 +125,6 @@ def assigned(text: str, folder: Path, change: Change) -> str:
     assignment = _Assignment(document, drawn, edges, change)
     frame = drawn.outline.frame  # where an endless body is cut off depends on its boundaries
     window = in_case_unit(drawn, (frame.core + np.array([-2, 2]) * frame.size).T).ravel()
-    meant = _lengths(drawn, edges, assignment.owners, window)
-
-    def checked(edits: list[Edit]) -> str:
-        changed = edited(text, edits)
-        _check(changed, folder, meant, window)
-        return changed
-
-    if any(edges[index].curved for index in change.edges):
-        with suppress(CaseError):
-            return checked(assignment.by_painting())
-    return checked(assignment.by_selecting())
+    changed = edited(text, assignment.edits())
+    _check(changed, folder, _lengths(drawn, edges, assignment.owners, window), window)
+    return changed

@@ -26,6 +26,7 @@ class Selectors:
 
     def __init__(self, drawn: StandIn, document: Keys, edges: list[SurfaceEdge]) -> None:
         self._drawn, self._edges, self._expressions = drawn, edges, expressions_of(drawn, document)
+        self._document = document
         self._bounds = in_case_unit(drawn, drawn.outline.frame.bounds.T).T
         self._size = drawn.section.units.length.from_si(drawn.outline.frame.size)
         self._lines = np.array([shapely.LineString(edge.points) for edge in edges])
@@ -48,10 +49,10 @@ class Selectors:
                 if math.isclose(plane, self._bounds[side.axis, int(side.high)], abs_tol=SAME * self._size):
                     yield word, on_it
 
-    def _box_round(self, run: list[int], others: Array, points: Array | None = None) -> Array | None:
-        """(axes, 2): round a run of edges, or some `points` of it. None if it would take some of the `others` too."""
+    def _box_round(self, run: list[int], others: Array) -> Array | None:
+        """(axes, 2); or None if it would take some of the `others` too."""
         corners = np.vstack([self._edges[index].points[[0, -1]] for index in run])
-        points = np.vstack([self._edges[index].points for index in run]) if points is None else points
+        points = np.vstack([self._edges[index].points for index in run])
         outer = np.column_stack([points.min(axis=0), points.max(axis=0)])
         step = 10 ** math.floor(math.log10(_CLEARANCE * self._size))
         cleared = step * np.round((outer + np.array([-1, 1]) * _CLEARANCE * self._size) / step)
@@ -59,15 +60,6 @@ class Selectors:
         slack = SAME * self._size * np.array([-1, 1])
         taken = shapely.length(shapely.clip_by_rect(others, *(box + slack).T.ravel()))
         return None if (taken > 100 * SAME * self._size).any() else box
-
-    def _boxes_along(self, arc: int, others: Array, points: Array) -> list[Array]:
-        """For an arc that bends round other edges. It is halved until each part fits a box."""
-        if (box := self._box_round([arc], others, points)) is not None:
-            return [box]
-        if len(points) < 3:
-            raise CaseError("this arc lies too close to other edges. Give all other edges their boundaries first")
-        halves = points[: len(points) // 2 + 1], points[len(points) // 2 :]
-        return [box for half in halves for box in self._boxes_along(arc, others, half)]
 
     def _as_box(self, box: Array) -> dict[str, Any]:
         spans = ([self._written(axis, end) for end in span] for axis, span in enumerate(box.tolist()))
@@ -78,11 +70,26 @@ class Selectors:
         ends = edge.points.tolist()
         return {"segment": [[self._written(axis, value) for axis, value in enumerate(end)] for end in ends]}
 
-    def of(self, wanted: set[int], may_be_rest: bool) -> list[Any]:
-        """Whole sides go by their words, and other edges into as few boxes as can hold them.
+    def _circle_of(self, edge: SurfaceEdge) -> dict[str, Any]:
+        """As a region has it, if one does, so that it follows the same sliders."""
+        *centre, radius = self._drawn.outline.curves.circles[edge.circle]
+        for shape, index in zip(self._drawn.section.regions, self._drawn.regions, strict=True):
+            if shape.circle and [*shape.circle.center, shape.circle.radius] == [*centre, radius]:
+                return dict(self._document["regions"][index]["circle"])
+        written = in_case_unit(self._drawn, np.array(centre)).tolist()
+        return {"center": list(map(tidy, written)), "radius": tidy(self._drawn.section.units.length.from_si(radius))}
 
-        An arc round other surface fits no one box, so it is the "rest" if it may be.
-        """
+    def _as_arc(self, index: int, wanted: set[int]) -> dict[str, Any]:
+        """Its circle, within a box if other edges of that are not `wanted`."""
+        edge = self._edges[index]
+        others = [at for at, other in enumerate(self._edges) if other.circle == edge.circle and at not in wanted]
+        box = self._box_round([index], self._lines[others])
+        if box is None:
+            raise CaseError("this arc bends round another part of its circle. Change it in the text")
+        return {"circle": self._circle_of(edge), **(self._as_box(box) if others else {})}
+
+    def of(self, wanted: set[int]) -> list[Any]:
+        """Whole sides go by their words and lone arcs by their circles. Other edges go into as few boxes as can be."""
         sides = {word: own for word, own in self._sides() if own and own <= wanted}
         others, selectors = np.delete(self._lines, sorted(wanted)), list[Any](sides)
         runs: list[tuple[list[int], Array | None]] = []
@@ -93,12 +100,8 @@ class Selectors:
             else:
                 runs.append(([index], self._box_round([index], others)))
         for run, box in runs:
-            if box is not None:
-                selectors.append(self._as_box(box))
-            elif not self._edges[run[0]].curved:
-                selectors.append(self._as_segment(self._edges[run[0]]))
-            elif may_be_rest:
-                return ["rest"]
+            if len(run) == 1 and self._edges[run[0]].curved:
+                selectors.append(self._as_arc(run[0], wanted))
             else:
-                selectors += map(self._as_box, self._boxes_along(run[0], others, self._edges[run[0]].points))
-        return selectors
+                selectors.append(self._as_segment(self._edges[run[0]]) if box is None else self._as_box(box))
+        return [selector for at, selector in enumerate(selectors) if selector not in selectors[:at]]

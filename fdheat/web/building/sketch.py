@@ -40,7 +40,7 @@ def handles_of(drawn: StandIn, shape: Shape) -> Array:
     return np.where(np.isinf(shape.bounds), reach, shape.bounds).T
 
 
-def outline_of(drawn: StandIn, shape: Shape) -> Array:
+def _outline(drawn: StandIn, shape: Shape) -> Array:
     if shape.circle:
         rim = shape.circle.radius * np.exp(2j * np.pi * np.arange(_CHORDS_OF_CIRCLE) / _CHORDS_OF_CIRCLE)
         return np.column_stack([rim.real, rim.imag]) + shape.circle.center
@@ -89,7 +89,7 @@ def _regions(drawn: StandIn, document: Keys) -> list[dict[str, Any]]:
             "index": index,
             "kind": "circle" if shape.circle else "polygon" if shape.polygon else "box",
             "handles": _listed(in_case_unit(drawn, handles_of(drawn, shape))),
-            "outline": _listed(in_case_unit(drawn, outline_of(drawn, shape))),
+            "outline": _listed(in_case_unit(drawn, _outline(drawn, shape))),
             "content": content,
             "fill": material_colours(numbers.setdefault(content, len(numbers)))[0] if shape.solid else None,
         })  # fmt: skip

@@ -20,11 +20,11 @@ def ticked(text: str) -> str:
         return text
     unfilled = [name for name, keys in tables_in(document, "materials").items() if keys.get("k") == TO_FILL_IN]
     unused = [name for name in unfilled if not any(region.get("material") == name for region in regions)]
+    passing_heat = [keys for keys in boundaries.values() if not is_insulated(keys)]
     is_done = {
         GIVE_K: len(unused) == len(unfilled),
         # Heat needs a way in and a way out.
-        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries
-        and sum(not is_insulated(keys) for keys in boundaries.values()) > 1,
+        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries and len(passing_heat) > 1,
         FILL_HOLES: not any(region.get("void") for region in regions),
     }
     done = [index for index, item in enumerate(todo) if str(item).startswith(tuple(filter(is_done.get, is_done)))]

@@ -6,6 +6,7 @@ Features are applied in the order of this file. Bodies are about a metre across,
 """
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from itertools import combinations
 from math import inf
@@ -268,8 +269,11 @@ def ribs_that_see_each_other(draft: Draft) -> None:
 def pipe(draft: Draft) -> None:
     is_round = draft.model != "solid" and draft.rng.random() < 0.5
     shape = {"circle": {"center": [0.78, 0.8], "radius": 0.05}} if is_round else draft.hole(0.73)
-    draft.document["regions"].append({"boundary": "pipe", **shape})
+    is_selected = is_round and draft.rng.random() < 0.5
+    draft.document["regions"].append({**({"void": True} if is_selected else {"boundary": "pipe"}), **shape})
     draft.document["boundaries"]["pipe"] = {"h": draft.size(3, 300), "ambient": 45.0}
+    if is_selected:
+        draft.document["boundaries"]["pipe"]["on"] = deepcopy(shape)
 
 
 @feature(PAINTED, slots="outside")
@@ -457,6 +461,8 @@ def film_in_all(draft: Draft) -> None:
 def shaped_condition(draft: Draft) -> None:
     key = "temperature" if "temperature" in draft.b else "ambient"
     draft.b[key] = f"{COLD} + 8*sin({draft.rng.uniform(1, 6)}*{draft.across} + 1)"
+    if isinstance(draft.b.get("h"), str):  # still air: with a cusp at any other temperature, it would be unstable
+        draft.b["h"] = draft.b["h"].replace(f"T - {COLD}", f"T - ({draft.b[key]})")
 
 
 @feature(PAINTED | {"fin"}, slots="tip")
