@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from fdheat.compare.moisture import SURFACE_ONLY
+from fdheat.output.tables.buildings import low_resistances
 from fdheat.output.tables.summary import shows_f_rsi
 from fdheat.results.data import ResultData
 from fdheat.results.parts import Surface
@@ -89,7 +90,9 @@ def headline_of(result: ResultData, mesh: Mesh) -> dict[str, list[dict[str, Any]
         of_second_solve = f"boundaries.{name}.moisture.coldest"
         coldest = of_second_solve if of_second_solve in numbers else f"boundaries.{name}.coldest"
         temperatures = {"coldest": figure(coldest), "limit": figure(f"boundaries.{name}.mould_limit")}
-        return _verdict(name, result.boundaries[name]) | temperatures
+        low = low_resistances(result).get(name)
+        low_film = f" with a film of {low:.2g} m² K/W, which is under the usual one for mould" if low else ""
+        return _verdict(name, result.boundaries[name]) | temperatures | {"lowFilm": low_film}
 
     asked = [*(f"probes.{name}" for name in result.probes), *(f"isotherms.{name}" for name in result.isotherms)]
     verdicts = [with_temperatures(name) for name, surface in result.boundaries.items() if surface.mould_limit]

@@ -123,7 +123,10 @@ def test_a_drawing_goes_to_psi_and_a_report(explorer, visit):
     assert "# 2: encloses" in text and "todo" not in text and "replace" not in text.lower()
     with page.expect_download() as download:
         page.click("#report")
-    assert f"{psi:.3f}"[:-1] in Path(download.value.path()).read_text(encoding="utf-8")
+        page.get_by_label("Project").fill("Mill Lane 12")
+        page.get_by_role("button", name="Download", exact=True).click()
+    report = Path(download.value.path()).read_text(encoding="utf-8")
+    assert f"{psi:.3f}"[:-1] in report and "Mill Lane 12" in report
 
 
 def test_a_section_is_drawn_on_a_blank_page_and_undone(explorer, visit):
@@ -176,3 +179,36 @@ def test_only_the_tool_for_probes_adds_one(opened):
     page.click("#field")
     expect(page.locator("#text")).not_to_have_value(PLATE)
     assert list(tomllib.loads(settled(page).input_value("#text"))["probes"]) == ["P1"]
+
+
+def test_a_floor_with_its_own_film_stays_in_the_room_s_verdict_and_a_resize_asks_about_the_flank(opened):
+    page, _ = opened(PLATE)
+    page.click("#new")
+    page.locator("#starters").get_by_role("button", name="A junction").click()
+    hand = Hand(page, [[0, 1320], [-1100, 1100]])
+    expect(page.locator("#name")).to_contain_text("junction")
+    hand.use("edges")
+    hand.give("part of inside air, heat flowing down", (900, 100))
+    hand.type("boundaries.inside.humidity", "75")
+    hand.type("boundaries.inside.ambient", "21")
+    floor = {"resistance": 0.17, "ambient": 21, "humidity": "75 %", "moisture_resistance": 0.25, "part_of": "inside"}
+    assert floor.items() <= hand.case["boundaries"]["inside_2"].items()
+    expect(settled(page).locator("#headline .verdict")).to_have_count(1)
+
+    hand.use("select")
+    hand.click((50, 600))
+    hand.type("regions.1.y.0", "-1300")
+    expect(page.locator("#notice-flanks")).to_be_visible()
+
+
+def test_a_wall_that_is_given_a_humidity_is_checked_with_the_film_for_mould(opened):
+    page, _ = opened(PLATE)
+    page.click("#new")
+    page.locator("#starters").get_by_role("button", name="A wall").click()
+    page.fill("[name='boundaries.inside.humidity']", "0.5")
+    page.keyboard.press("Enter")
+    film = page.locator("[name='boundaries.inside.moisture_resistance']")
+    expect(film).to_have_value("0.25")
+    film.fill("")
+    page.keyboard.press("Enter")
+    expect(page.locator("#headline .verdict")).to_contain_text("a film of 0.13")

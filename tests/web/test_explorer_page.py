@@ -252,6 +252,7 @@ def test_users_text_stays_text_on_the_page_and_in_the_report(opened):
     assert page.locator("main img[src=x]").count() == 0
     with page.expect_download() as download:
         page.click("#report")
+        page.get_by_role("button", name="Download", exact=True).click()
     report = Path(download.value.path()).read_text(encoding="utf-8")
     assert "&lt;img src=x" in report and markup not in report and f"{u_of_wall(50):.6f}"[:-1] in report
 

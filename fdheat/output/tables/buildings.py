@@ -109,20 +109,26 @@ def two_solves_notes(result: ResultData) -> list[str]:
     ]
 
 
+def low_resistances(result: ResultData) -> dict[str, float]:
+    """Of the surfaces that are judged for mould with less than the usual resistance, in m² K/W."""
+    if result.case.model not in ("wall", "planar", "solid"):
+        return {}
+    return {
+        boundary.name: 1 / boundary.film
+        for boundary in result._moisture_model.stated_boundaries
+        if (surface := result.boundaries.get(boundary.name)) and surface.mould_limit
+        if boundary.film > 1.01 / _MOULD_RESISTANCE
+    }
+
+
 def low_resistance_notes(result: ResultData) -> list[str]:
-    """For each surface that is judged for mould with less than the usual resistance."""
-    case, notes = result.case, []
-    if case.model not in ("wall", "planar", "solid"):
-        return []
+    case = result.case
     usual, unit = measure(_MOULD_RESISTANCE, "m² K/W", case.units, 3), case.units.shown("m² K/W")
-    for boundary in result._moisture_model.stated_boundaries:
-        surface = result.boundaries.get(boundary.name)
-        if surface and surface.mould_limit and boundary.film > 1.01 / _MOULD_RESISTANCE:
-            notes.append(
-                f"Mould is usually checked with a surface resistance of {usual}, and {boundary.name!r} has"
-                f" {unit.from_si(1 / boundary.film):.3g}. The higher one gives a colder surface."
-            )
-    return notes
+    return [
+        f"Mould is usually checked with a surface resistance of {usual}, and {name!r} has"
+        f" {unit.from_si(resistance):.3g}. The higher one gives a colder surface."
+        for name, resistance in low_resistances(result).items()
+    ]
 
 
 def moisture_tables(result: ResultData) -> list[Table]:

@@ -40,9 +40,7 @@ export class Builder {
   #content = {}; // of the next shape: that which was last chosen
   #isFresh = true; // whether the case has just been opened
 
-  /** `source` gives that of the open case. */
-  constructor(source) {
-    this.source = source;
+  constructor() {
     const owner = {
       readout: (text) => (this.place.textContent = text),
       chosen: () => this.#showPanels(),
@@ -84,7 +82,7 @@ export class Builder {
   clear() {
     [this.#drawnText, this.#content, this.#isFresh] = [null, {}, true];
     delete document.body.dataset.drawing;
-    notice("flanks", "");
+    for (const topic of ["flanks", "edges"]) notice(topic, "");
     this.sketch.show(null);
     this.use("read");
   }
@@ -128,11 +126,12 @@ export class Builder {
       if (editor.text !== text) return;
       this.#drawnText = text;
       this.#remindOfFlanks(this.sketch.view, sketch);
+      this.#remindOfEdges(this.sketch.view, sketch);
       this.sketch.show(sketch);
       this.#showLegend(sketch);
       this.#showPanels();
     };
-    await job("sketch", { source: this.source(), text }, { sketch: show }, asking.control.signal).finally(() => {
+    await job("sketch", { source: changes.source(), text }, { sketch: show }, asking.control.signal).finally(() => {
       if (this.#asking === asking) this.#asking = null;
     });
   }
@@ -144,6 +143,15 @@ export class Builder {
     if (!isResized || !listAt(changes.document?.psi, "flanks").some(isPlain)) return;
     const check = () => this.use("flank");
     notice("flanks", "The section has changed its size, but its flanks have kept their lengths. Psi is right only if those still fit.", { "Check them": check });
+  }
+
+  /** A step or a new shape has edges that no earlier choice was about. */
+  #remindOfEdges(before, after) {
+    const outlines = ({ regions }) => String(regions.map(({ outline }) => outline));
+    const hadBoundaries = before?.edges.some(({ boundary }) => boundary !== null);
+    if (!hadBoundaries || outlines(before) === outlines(after) || before.edges.length === after.edges.length) return;
+    const check = () => this.use("edges");
+    notice("edges", "The section has other edges now. See that each has the boundary that you mean, since a dashed one passes no heat.", { "Check them": check });
   }
 
   #showLegend(sketch) {
@@ -191,6 +199,7 @@ export class Builder {
     if (!shape) return;
     await changes.apply(insert(["regions", Number.MAX_SAFE_INTEGER], { ...this.#content, ...shape }));
     this.sketch.regionIndex = listAt(changes.document, "regions").length - 1;
+    this.sketch.redraw();
     this.#showPanels();
   }
 
@@ -203,14 +212,8 @@ export class Builder {
 
   async #assign(name, condition) {
     const change = { edges: this.sketch.runs[0], name, condition };
-    const rewrite = async (text) => {
-      let outcome = { faults: [{ text: "The change was cut off." }] };
-      const keep = (event) => (outcome = event);
-      await job("rewrite", { source: this.source(), text, change }, { text: keep, faults: keep });
-      if (outcome.faults) throw new Error(`The edges were left as they are: ${outcome.faults[0].text}.`);
-      this.sketch.dropEdges();
-      return outcome.text;
-    };
-    await this.#change(() => changes.by(rewrite));
+    await this.#change(() => changes.byJob("rewrite", { change }));
+    this.sketch.dropEdges();
+    this.#showPanels();
   }
 }

@@ -1,6 +1,6 @@
 // Changes that are made by pointing. Each rewrites the text, which is the case's only state.
 
-import { request } from "./api.js";
+import { job, request } from "./api.js";
 import { editor } from "./editor.js";
 
 export const set = (path, value) => ({ op: "set", path, value });
@@ -11,14 +11,20 @@ export const move = (path, to) => ({ op: "move", path, value: to });
 /** What was typed into a field: a number if it is one, and otherwise an expression or a value with its unit. */
 export const typed = (text) => (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) ? Number(text) : text.trim());
 
+const SHAPE_KEYS = ["x", "y", "r", "z", "polygon", "circle"];
+const isResize = ({ op, path }) => op === "set" && path[0] === "regions" && SHAPE_KEYS.includes(path[2]);
+
 const watchers = [];
 let rewritten = () => {};
 let busy = Promise.resolve();
-let asked = 0;
+let reads = 0;
 
 export const changes = {
   /** The keys of the text as it was last read, with their values as written. Null if it is no TOML. */
   document: null,
+
+  /** Gives that of the open case. */
+  source: null,
 
   /** `handler` is called with `document` whenever the text has changed and has been read. */
   watch: (handler) => watchers.push(handler),
@@ -26,9 +32,9 @@ export const changes = {
   onRewritten: (handler) => (rewritten = handler),
 
   async read() {
-    const turn = ++asked;
+    const turn = ++reads;
     const document = await request("document", { text: editor.text }).catch(() => null);
-    if (turn !== asked) return;
+    if (turn !== reads) return;
     this.document = document;
     for (const handler of watchers) handler(document);
   },
@@ -48,8 +54,20 @@ export const changes = {
     return done;
   },
 
-  /** They are one step for undo. */
+  /** By a job that needs the section's geometry. */
+  byJob(name, asked) {
+    return this.by(async (text) => {
+      let outcome = { faults: [{ text: "the change was cut off" }] };
+      const keep = (event) => (outcome = event);
+      await job(name, { source: this.source(), text, ...asked }, { text: keep, faults: keep });
+      if (outcome.faults) throw new Error(`The case was left as it is: ${outcome.faults[0].text}.`);
+      return outcome.text;
+    });
+  },
+
+  /** They are one step for undo. The edges of a region that is resized keep their boundaries. */
   apply(...edits) {
+    if (edits.some(isResize)) return this.byJob("resize", { edits });
     return this.by((text) => request("edit", { text, edits }));
   },
 };

@@ -2,11 +2,14 @@
 
 import { changes, remove, set } from "./changes.js";
 import { element, reporting } from "./dom.js";
-import { keyField } from "./fields.js";
+import { isTable, keyField, keyword } from "./fields.js";
 
 const KEYS = ["temperature", "h", "resistance", "ambient", "emissivity", "surroundings", "heat_flux", "heat_rate"];
 // What makes sense only beside air, or beside radiation.
 const BESIDE = { humidity: "ambient", moisture_resistance: "ambient", view_factors: "emissivity" };
+const OF_A_ROOM = ["ambient", "humidity", "moisture_resistance"];
+// In m² K/W: the inside surface resistance with which ISO 13788 checks for mould.
+const MOULD_RESISTANCE = 0.25;
 const CELSIUS = /^\s*(deg|°)?\s*c(elsius)?\s*$/i;
 
 const temperatureUnit = () => changes.document?.units?.temperature ?? "degC";
@@ -35,6 +38,24 @@ const UNITS = {
   humidity: "0 to 1",
 };
 const unitOf = (key) => UNITS[key] ?? String(temperatureUnit()).replace(/^deg/, "°");
+
+/** The keys that a new part of a room shares with it. */
+export const asPartOf = (name, room) => ({ ...Object.fromEntries(OF_A_ROOM.filter((key) => key in room).map((key) => [key, room[key]])), part_of: name });
+
+/** The other parts of a room follow an edit to its air. Air that becomes humid gets the resistance for mould. */
+function inWholeRoom(name, keys, edit) {
+  const key = edit.path.at(-1);
+  const roomOf = (own, { part_of }) => part_of ?? own;
+  const all = Object.entries(changes.document.boundaries).filter(([, other]) => isTable(other));
+  const parts = all.filter(([own, other]) => roomOf(own, other) === roomOf(name, keys) && other.ambient === keys.ambient);
+  const edits = parts.filter(([own]) => own !== name).map(([own]) => ({ ...edit, path: ["boundaries", own, key] }));
+  const isOfBuilding = ["wall", "planar"].includes(keyword(changes.document.model));
+  const hasLowFilm = ([, other]) => other.resistance < MOULD_RESISTANCE && !("moisture_resistance" in other || "emissivity" in other);
+  if (key === "humidity" && edit.op === "set" && !("humidity" in keys) && isOfBuilding && parts.every(hasLowFilm)) {
+    edits.push(...parts.map(([own]) => set(["boundaries", own, "moisture_resistance"], MOULD_RESISTANCE)));
+  }
+  return edits;
+}
 
 /** A name for a new boundary, that no other has. */
 export function freeName(wanted) {
@@ -65,8 +86,8 @@ export function conditionForm(name, keys, mayBeHumid = true) {
     const fresh = Object.entries(wanted).filter(([key]) => key === "resistance" || !(key in keys));
     return [...fresh.map(([key, value]) => set([...path, key], value)), ...stale.map((key) => remove(...path, key))];
   });
-  const field = (key, isRequired) =>
-    keyField(key.replace("_", " "), [...path, key], keys[key], unitOf(key), { isRequired });
+  const more = (edit) => (OF_A_ROOM.includes(edit.path.at(-1)) ? inWholeRoom(name, keys, edit) : []);
+  const field = (key, isRequired) => keyField(key.replace("_", " "), [...path, key], keys[key], unitOf(key), { isRequired, more });
   const optional = ["humidity", "moisture_resistance"].filter((key) => key in keys);
   if (mayBeHumid && "ambient" in keys && !("humidity" in keys)) optional.unshift("humidity");
   if ("humidity" in keys && !("moisture_resistance" in keys) && !("emissivity" in keys)) optional.push("moisture_resistance");

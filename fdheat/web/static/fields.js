@@ -6,6 +6,7 @@ import { button, byId, element, reporting } from "./dom.js";
 const NUMBER = /^[+-]?(\d+[.,]?\d*|\.\d+)(e[+-]?\d+)?$/i;
 // A number and its unit, as in "8 mm". With a plus or a star it could be an expression.
 const MEASURED = /^([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(?!e[+-]?\d)([\p{L}°%][^+*]*)$/iu;
+const ARITHMETIC = /^[\d\s.,+*/^()-]+$/;
 const OPEN_LIST = CSS.supports("selector(:open)") ? ", select:open" : "";
 const RETRY_AFTER = 50; // in milliseconds
 const postponed = new WeakMap(); // the timer of a refill, by its holder
@@ -30,13 +31,13 @@ function measured(value) {
   return number && !hasParameter ? { number, ownUnit } : null;
 }
 
-/** `editOf` makes an edit of what was typed. If it makes none, or that is refused, the old value comes back. */
+/** `editOf` makes an edit of what was typed, or a list of them. If it makes none, or that is refused, the old value comes back. */
 function textInput(path, value, editOf, properties = {}) {
   const input = element("input", { type: "text", value, name: path.join("."), autocomplete: "off", ...properties });
   input.onchange = reporting(async () => {
-    const edit = editOf(input.value.trim());
     try {
-      if (edit) return await changes.apply(edit);
+      const edits = editOf(input.value.trim());
+      if (edits) return await changes.apply(...[edits].flat());
     } catch (error) {
       input.value = value;
       throw error;
@@ -60,17 +61,20 @@ export const wordsField = (path, value, properties) =>
 /**
  * A labelled field for a quantity. A bare number is in `unit`, unless the value is written with a unit of its own.
  * Where the value is a parameter, the field shows and sets that parameter, so that its slider still counts.
- * An empty field removes its key, unless that `isRequired`, as an item of a list is. Other options are properties of the input.
+ * An empty field removes its key, unless that `isRequired`, as an item of a list is.
+ * `more` gives further edits, from the one of this key. Other options are properties of the input.
  */
-export function keyField(label, path, value, unit = "", { isRequired = Number.isInteger(path.at(-1)), ...properties } = {}) {
+export function keyField(label, path, value, unit = "", { isRequired = Number.isInteger(path.at(-1)), more = () => [], ...properties } = {}) {
   const labelled = (...parts) => element("label", { className: "key" }, label, ...parts);
   if (typeof value === "object") return labelled(element("small", {}, " see the text"));
   const parameter = isParameter(value) && measured(changes.document.parameters[value]);
   const { number, ownUnit } = parameter || measured(value ?? "") || {};
+  const withMore = (edit) => [edit, ...more(edit)];
   const editOf = (text) => {
-    if (!text) return isRequired ? null : remove(...path);
+    if (!text) return isRequired ? null : withMore(remove(...path));
+    if (ownUnit && ARITHMETIC.test(text) && !NUMBER.test(text)) throw new Error(`A sum would not be read in ${ownUnit}. Type its result.`);
     const wanted = ownUnit && NUMBER.test(text) ? `${text} ${ownUnit}` : typed(text);
-    return set(parameter && measured(text) ? ["parameters", value] : path, wanted);
+    return parameter && measured(text) ? set(["parameters", value], wanted) : withMore(set(path, wanted));
   };
   const isExpression = value !== undefined && number === undefined;
   const look = isExpression ? { className: "expression", title: value } : {};

@@ -48,10 +48,10 @@ function figureItem(figure) {
   return made;
 }
 
-function verdictItem({ label, verdict, words, caveat, coldest, limit }) {
+function verdictItem({ label, verdict, words, caveat, coldest, limit, lowFilm }) {
   const [lowest, allowed] = [coldest, limit].map((figure) => readable(figure, lastPlace(figure)).number);
   const about = `${label}: coldest ${lowest}, limit ${allowed} ${limit.unit}`;
-  const made = item(about, "verdict", element("b", {}, `${SIGNS[verdict]} ${words}`));
+  const made = item(about, "verdict", element("b", {}, `${SIGNS[verdict]} ${words}`), element("small", {}, lowFilm));
   Object.assign(made, { title: caveat }).dataset.verdict = verdict;
   return made;
 }

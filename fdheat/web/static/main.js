@@ -1,9 +1,9 @@
 // The explorer's parts, put together.
 
-import { job, request } from "./api.js";
+import { request } from "./api.js";
 import { Builder } from "./building.js";
 import { changes, set } from "./changes.js";
-import { byId, element, notice, reporting } from "./dom.js";
+import { byId, notice, reporting } from "./dom.js";
 import { editor } from "./editor.js";
 import { FIRST_EXAMPLE, Files, isSame } from "./files.js";
 import { mountForms } from "./forms.js";
@@ -12,6 +12,7 @@ import { acceptFiles } from "./importing.js";
 import { mountPanels } from "./panels.js";
 import { Picture } from "./picture.js";
 import { Pinned } from "./pinned.js";
+import { downloadReport } from "./report.js";
 import { showResults } from "./results.js";
 import { Sliders } from "./sliders.js";
 import { Solver } from "./solving.js";
@@ -24,11 +25,12 @@ const READ_AFTER = 200;
 const start = await request("start");
 const question = () => ({ source: files.source, text: editor.text, tol: Number(byId("tol").value) || null, cut: picture.cut });
 const files = new Files(start.folder, opened);
+changes.source = () => files.source;
 const sliders = new Sliders(slid, (name) => sweep.plot(name));
 const picture = new Picture(reporting(addProbe), () => solver.sliced());
 const sweep = new Sweep(question, sliders);
 const pinned = new Pinned();
-const builder = new Builder(() => files.source);
+const builder = new Builder();
 const showPanels = mountPanels(question, sliders);
 const solver = new Solver({
   question,
@@ -139,30 +141,6 @@ function watchTable() {
   }, WATCH_TABLE_EVERY);
 }
 
-async function downloadReport() {
-  const name = files.source.name.replace(/\.toml$/i, ".html");
-  const control = new AbortController();
-  const working = (text) => notice("report", `Making ${name}. ${text}`, { Stop: () => control.abort() });
-  const handlers = {
-    level: ({ text }) => working(text),
-    faults: ({ faults }) => notice("error", `There is no report: ${faults[0].text}`),
-    report: ({ html }) => {
-      const href = URL.createObjectURL(new Blob([html], { type: "text/html" }));
-      element("a", { href, download: name }).click();
-      URL.revokeObjectURL(href);
-    },
-  };
-  working("");
-  byId("report").disabled = true;
-  try {
-    const isDone = await job("report", question(), handlers, control.signal);
-    if (!isDone && !control.signal.aborted) throw new Error(`The making of ${name} was cut off.`);
-  } finally {
-    byId("report").disabled = false;
-    notice("report", "");
-  }
-}
-
 editor.onTyping(() => rewritten("typing"));
 changes.onRewritten(rewritten);
 mountForms(files);
@@ -171,7 +149,7 @@ acceptFiles(files, start.largestFile);
 byId("open").onclick = reporting(() => showGallery(files));
 byId("save").onclick = reporting(() => files.save());
 byId("save-as").onclick = reporting(() => files.saveAs());
-byId("report").onclick = reporting(downloadReport);
+byId("report").onclick = reporting(() => downloadReport(question));
 byId("tol").onchange = () => solver.edited();
 byId("pin").onclick = () => pin(variant);
 byId("unpin").onclick = () => pin(null);

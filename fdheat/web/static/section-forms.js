@@ -1,7 +1,7 @@
 // The forms beside a section that is being drawn: its checklist, the chosen region or edges, and its flanks.
 
 import { changes, move, remove, set, typed } from "./changes.js";
-import { conditionForm, freeName, usualConditions } from "./conditions.js";
+import { asPartOf, conditionForm, freeName, usualConditions } from "./conditions.js";
 import { ask, button, element, reporting } from "./dom.js";
 import { keyField } from "./fields.js";
 import { askForK, libraryOptions, materialPicker, withContent } from "./materials.js";
@@ -109,9 +109,14 @@ export function regionPanel(sketch, region, document, onContent, onMoved) {
 /** `assign` takes a boundary's name, or null for none, and the condition of a new one. */
 export function edgePanel(sketch, runs, document, assign, turn) {
   const stated = Object.keys(document.boundaries ?? {}).filter((name) => name !== "to be replaced");
+  const usual = Object.entries(usualConditions());
+  // A floor and a ceiling have their own films, but the air, and so the verdict on mould, is that of the whole room.
+  const room = document.boundaries?.inside?.ambient === undefined || document.boundaries.inside.part_of ? null : document.boundaries.inside;
+  const otherFilms = usual.filter(([, [name, keys]]) => room && name === "inside" && keys.resistance !== room.resistance);
   const choices = [
     ...stated.map((name) => [`part of ${name}`, () => assign(name)]),
-    ...Object.entries(usualConditions()).map(([label, [name, keys]]) => [`new: ${label}`, () => assign(freeName(name), keys)]),
+    ...otherFilms.map(([label, [name, { resistance }]]) => [`part of ${label}`, () => assign(freeName(name), { resistance, ...asPartOf(name, room) })]),
+    ...usual.map(([label, [name, keys]]) => [`${room && name === "inside" ? "another room" : "new"}: ${label}`, () => assign(freeName(name), keys)]),
     ["adiabatic: no heat passes", () => assign(null)],
   ];
   const offer = element("select", { ariaLabel: "Boundary of the edges" }, new Option("make them…", ""), ...choices.map(([label]) => new Option(label)));
@@ -124,7 +129,7 @@ export function edgePanel(sketch, runs, document, assign, turn) {
 
 export function boundaryPanel(document) {
   const stated = Object.entries(document.boundaries ?? {}).filter(([name, keys]) => name !== "to be replaced" && keys instanceof Object);
-  return stated.flatMap(([name, keys]) => [heading(name), conditionForm(name, keys)]);
+  return stated.flatMap(([name, keys]) => [heading(keys.part_of ? `${name}, a part of ${keys.part_of}` : name), conditionForm(name, keys)]);
 }
 
 export function flankPanel(sketch, document) {
