@@ -39,7 +39,7 @@ _JOBS: dict[str, type[BaseModel]] = {
     "sensitivities": requests.SensitivityRequest,
     "formula_map": requests.MapRequest,
     "thumbnails": requests.Names,
-    "report": requests.ToTolerance,
+    "report": requests.ReportRequest,
     "import": requests.Import,
     "sketch": requests.OfCase,
     "rewrite": requests.Rewrite,

@@ -15,6 +15,7 @@ from fdheat.case.keys.base import Case
 from fdheat.output.progress import Refining
 from fdheat.output.reports.of_solve import solve_report
 from fdheat.output.reports.page import as_page
+from fdheat.output.systems import in_system
 from fdheat.solver.adapt.sampling import sampler_to_draw
 from fdheat.solver.adapt.targets import Step
 from fdheat.support.errors import CaseError, Fault, shown
@@ -168,9 +169,9 @@ def formula_map(emit: Emit, text: str, path: str, tol: float | None, ranges: dic
     emit("document", **document_for_page(map_document(emit, case, ends, tol)))
 
 
-def report(emit: Emit, text: str, path: str, tol: float | None) -> None:
+def report(emit: Emit, text: str, path: str, tol: float | None, units: str) -> None:
     result = _solved(emit, _read(text, path), tol=tol)
-    emit("report", html=as_page(solve_report(result, result._solution)))
+    emit("report", html=as_page(solve_report(*in_system(result, result._solution, units))))
 
 
 def import_(emit: Emit, name: str, data: str, options: dict[str, Any]) -> None:

@@ -1,6 +1,6 @@
 """What each of the page's requests must hold."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
@@ -53,6 +53,10 @@ class ToTolerance(OfCase):
 
 class Solve(Look, ToTolerance):
     """A full solve, or another slice of the last one."""
+
+
+class ReportRequest(ToTolerance):
+    units: Literal["si", "us"] = "si"
 
 
 class SweepRequest(ToTolerance):

@@ -14,6 +14,7 @@ from fdheat.importers import import_drawing
 from fdheat.importers.options import Options
 from fdheat.web.building.assigning import assigned
 from fdheat.web.building.following import resized
+from fdheat.web.building.jobs import rewrite
 from fdheat.web.building.sketch import sketch_of
 from fdheat.web.building.stand_in import stand_in
 from fdheat.web.building.todo import ticked
@@ -45,11 +46,13 @@ def sketch(text):
     return sketch_of(stand_in(document, Path()), document)
 
 
-def give(text, name, *points):
+def give(text, name, *points, condition=FILM):
     """The edges whose middles are nearest to these points."""
     middles = np.array([np.mean(edge["points"], axis=0) for edge in sketch(text)["edges"]])
     edges = [int(np.linalg.norm(middles - point, axis=1).argmin()) for point in points]
-    return assigned(text, Path(), Change(edges=edges, name=name, condition=FILM))
+    events = []
+    rewrite(lambda _, text: events.append(text), text, "", {"edges": edges, "name": name, "condition": condition})
+    return events[0]
 
 
 def areas(text):
@@ -162,9 +165,24 @@ def test_an_import_is_ticked_off_only_as_far_as_it_is_done():
     for name, left in (("brick", 2), ("concrete", 2), ("insulation", 1)):
         text = ticked(edited(text, [setting(("materials", name, "k"), 1)]))
         assert len(tomllib.loads(text)["todo"]) == left
-    text = ticked(give(text, "outside", (0, 0)))
-    assert len(tomllib.loads(text)["todo"]) == 1
-    assert areas(ticked(give(text, "inside", (340, 600)))) == pytest.approx({"outside": 2.2, "inside": 1})
+    for name, *points in (("outside", (0, 0)), ("above", (340, 600), (840, 100)), ("below", (340, -600), (840, -100))):
+        assert len(tomllib.loads(text)["todo"]) == 1
+        text = give(text, name, *points)
+    assert areas(text) == pytest.approx({"outside": 2.2, "above": 2, "below": 2})
+
+
+def test_a_part_that_is_the_whole_room_changes_its_film():
+    text = give(CORNER, None, (0, 500))
+    text = give(text, "out_2", (500, 0), condition={"resistance": 0.17, "ambient": 0, "part_of": "out"})
+    assert tomllib.loads(text)["boundaries"] == {"out": {"on": "bottom", "resistance": 0.17, "ambient": 0}}
+
+
+def test_the_outer_face_of_a_round_corner_is_taken_at_survey_coordinates():
+    corners = np.array([[0, 1500, 0], [0, 500, 1], [500, 0, 0], [1500, 0, 0], [1500, 300, 0], [500, 300, -1]])
+    corners = np.vstack([corners, [[300, 500, 0], [300, 1500, 0]]]) * [1, 1, 0.414214] + [4500000.25, 5600000.5, 0]
+    text = f'model = "planar"\nunits.length = "mm"\nregions = [{{ k = 1, polygon = {corners.tolist()} }}]\n'
+    text = give(text, "arc", (4500180, 5600180))
+    assert areas(text) == pytest.approx({"arc": np.pi / 4}, rel=1e-5)
 
 
 def test_a_cut_follows_the_last_region_that_leaves_its_coordinate():

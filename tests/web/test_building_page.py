@@ -105,7 +105,7 @@ def test_a_drawing_goes_to_psi_and_a_report(explorer, visit):
     expect(page.locator("#checklist")).to_have_count(0)
     hand.use("flank")
     hand.drag((-60, 900), (420, 900))
-    expect(page.get_by_label("Length, in mm")).to_have_value("2200")
+    expect(page.get_by_label("Length [mm]")).to_have_value("2200")
     hand.changing(page.keyboard.press, "Enter")
 
     regions = [
@@ -185,10 +185,10 @@ def test_a_floor_with_its_own_film_stays_in_the_room_s_verdict_and_a_resize_asks
     page, _ = opened(PLATE)
     page.click("#new")
     page.locator("#starters").get_by_role("button", name="A junction").click()
-    hand = Hand(page, [[0, 1320], [-1100, 1100]])
+    hand = Hand(page, [[-1000, 320], [-1100, 1100]])
     expect(page.locator("#name")).to_contain_text("junction")
     hand.use("edges")
-    hand.give("part of inside air, heat flowing down", (900, 100))
+    hand.give("part of inside air, heat flowing down", (-500, 100))
     hand.type("boundaries.inside.humidity", "75")
     hand.type("boundaries.inside.ambient", "21")
     floor = {"resistance": 0.17, "ambient": 21, "humidity": "75 %", "moisture_resistance": 0.25, "part_of": "inside"}
@@ -196,8 +196,10 @@ def test_a_floor_with_its_own_film_stays_in_the_room_s_verdict_and_a_resize_asks
     expect(settled(page).locator("#headline .verdict")).to_have_count(1)
 
     hand.use("select")
-    hand.click((50, 600))
-    hand.type("regions.1.y.0", "-1300")
+    hand.click((250, 600))
+    hand.type("x size", "200")
+    assert hand.case["psi"]["flanks"][0]["along"] == [[0, 1000], [400, 1000]]
+    hand.type("regions.2.y.0", "-1300")
     expect(page.locator("#notice-flanks")).to_be_visible()
 
 

@@ -324,7 +324,7 @@ def _boundaries(case: Case, model: Model, mesh: Mesh) -> list[Table]:
             area = _measure(case, faces.area[own].sum(), "m²", 5)
         rows.append([boundary.name, _condition(case, boundary), extent, area])
     note = adiabatic_note(adiabatic_area(case, mesh), case.units)
-    tables = _table("Boundaries", ["name", "condition", "surface taken", "area"], rows, (3,))
+    tables = _table("Boundaries", ["name", "condition", "lies within", "area"], rows, (3,))
     return [replace(table, notes=[*table.notes, note]) for table in tables]
 
 

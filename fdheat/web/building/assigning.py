@@ -41,7 +41,9 @@ def _without(document: Keys, name: str) -> list[Edit]:
     """For a boundary that has no surface left. The space that it painted stays empty."""
     painted = [index for index, keys in tables_in(document, "regions").items() if keys.get("boundary") == name]
     emptied = [(setting(("regions", index, "void"), True), removing("regions", index, "boundary")) for index in painted]
-    return [removing("boundaries", name), *(edit for pair in emptied for edit in pair)]
+    parts = [own for own, keys in tables_in(document, "boundaries").items() if keys.get("part_of") == name]
+    freed = (removing("boundaries", own, "part_of") for own in parts)
+    return [removing("boundaries", name), *freed, *(edit for pair in emptied for edit in pair)]
 
 
 def _lengths(
@@ -109,7 +111,8 @@ class _Assignment:
             return edits
         if name not in self._stated:
             on = _on(name, self._whole_on(name)).value
-            return [setting(("boundaries", name), {"on": on, **self._condition}), *edits]
+            keys = {key: value for key, value in self._condition.items() if key != "part_of" or value in self.owners}
+            return [setting(("boundaries", name), {"on": on, **keys}), *edits]
         if name in self._takes_leftovers:
             chosen = self._selectors.of(set(self._chosen))
             return [_on(name, [*chosen, *_selectors_in(self._stated[name])]), *edits]
@@ -122,6 +125,11 @@ def assigned(text: str, folder: Path, change: Change) -> str:
     edges = edges_of(drawn) if drawn else []
     if drawn is None or not all(0 <= index < len(edges) for index in change.edges):
         raise CaseError("those edges are no longer there")
+    room = change.condition.get("part_of")
+    if room and {index for index, edge in enumerate(edges) if edge.boundary == room} == set(change.edges):
+        own = {key: value for key, value in change.condition.items() if key != "part_of"}  # the part is the whole room
+        film = (setting(("boundaries", room, key), value) for key, value in own.items())
+        return edited(text, [*film, removing("boundaries", room, "h")])
     assignment = _Assignment(document, drawn, edges, change)
     frame = drawn.outline.frame  # where an endless body is cut off depends on its boundaries
     window = in_case_unit(drawn, (frame.core + np.array([-2, 2]) * frame.size).T).ravel()

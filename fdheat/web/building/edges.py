@@ -94,3 +94,14 @@ def edges_of(drawn: StandIn) -> list[SurfaceEdge]:
             own[0] = own.pop().followed_by(own[0])
         edges += own
     return edges
+
+
+def has_open_faces(edges: list[SurfaceEdge]) -> bool:
+    """Whether an edge is adiabatic that does not look like a cut plane, which lies on the bounding box.
+
+    A hole with no boundary at all has its own item in an import's list.
+    """
+    points, bounded = np.vstack([edge.points for edge in edges]), {edge.loop for edge in edges if edge.boundary}
+    sides = np.stack([points.min(axis=0), points.max(axis=0)])[:, None]
+    adiabatic = (edge for edge in edges if edge.boundary is None and edge.loop in bounded)
+    return not all((edge.points == sides).all(axis=1).any() for edge in adiabatic)

@@ -9,6 +9,7 @@ from fdheat.web.edits import Edit, document_of
 from fdheat.web.requests import Change
 
 from .assigning import assigned
+from .edges import edges_of, has_open_faces
 from .following import resized
 from .sketch import sketch_of
 from .stand_in import stand_in
@@ -25,7 +26,9 @@ def sketch(emit: Callable[..., None], text: str, path: str) -> None:
 
 
 def rewrite(emit: Callable[..., None], text: str, path: str, change: dict[str, Any]) -> None:
-    emit("text", text=ticked(assigned(text, Path(path).parent, Change(**change))))
+    changed = assigned(text, Path(path).parent, Change(**change))
+    drawn = stand_in(document_of(changed), Path(path).parent) if "todo" in changed else None
+    emit("text", text=ticked(changed, drawn is None or has_open_faces(edges_of(drawn))))
 
 
 def resize(emit: Callable[..., None], text: str, path: str, edits: list[dict[str, Any]]) -> None:

@@ -10,8 +10,8 @@ def is_insulated(keys: Keys) -> bool:
     return keys.keys() - {"on"} == {"heat_flux"} and not keys["heat_flux"]
 
 
-def ticked(text: str) -> str:
-    """The importer's comments on those things go too."""
+def ticked(text: str, has_open_faces: bool = True) -> str:
+    """The importer's comments on those things go too. An open face has no boundary, and is no cut plane."""
     if "todo" not in text:
         return text
     document = document_of(text)
@@ -24,7 +24,7 @@ def ticked(text: str) -> str:
     is_done = {
         GIVE_K: len(unused) == len(unfilled),
         # Heat needs a way in and a way out.
-        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries and len(passing_heat) > 1,
+        GIVE_BOUNDARIES: STAND_IN_NAME not in boundaries and len(passing_heat) > 1 and not has_open_faces,
         FILL_HOLES: not any(region.get("void") for region in regions),
     }
     done = [index for index, item in enumerate(todo) if str(item).startswith(tuple(filter(is_done.get, is_done)))]

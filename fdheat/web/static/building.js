@@ -45,7 +45,7 @@ export class Builder {
       readout: (text) => (this.place.textContent = text),
       chosen: () => this.#showPanels(),
       drawn: reporting((kind, points) => (kind === "flank" ? this.#addFlank(points) : this.#addShape(kind, points))),
-      resized: reporting((edits) => this.#change(() => changes.apply(...edits))),
+      resized: reporting((edits) => this.#resize(edits)),
     };
     this.sketch = new Sketch(byId("sketch"), owner);
     this.buttons = Object.entries(TOOLS).map(([tool, [label]]) => button(label, () => this.use(tool), { id: `tool-${tool}` }));
@@ -82,7 +82,7 @@ export class Builder {
   clear() {
     [this.#drawnText, this.#content, this.#isFresh] = [null, {}, true];
     delete document.body.dataset.drawing;
-    for (const topic of ["flanks", "edges"]) notice(topic, "");
+    for (const topic of ["flanks", "edges", "unlinked"]) notice(topic, "");
     this.sketch.show(null);
     this.use("read");
   }
@@ -192,6 +192,14 @@ export class Builder {
   #change(make) {
     if (this.#drawnText !== editor.text) throw new Error("The drawing was not yet up to date, so nothing was changed.");
     return make();
+  }
+
+  async #resize(edits) {
+    const writtenAt = (path) => path.reduce((holder, key) => holder?.[key], changes.document);
+    const unlinked = edits.map(({ path }) => writtenAt(path)).filter((written) => typeof written === "string");
+    await this.#change(() => changes.apply(...edits));
+    const words = `That replaced ${unlinked.join(" and ")} in this region, which no longer follows its slider.`;
+    notice("unlinked", unlinked.length ? words : "", { Undo: () => byId("undo").click() });
   }
 
   async #addShape(kind, points) {

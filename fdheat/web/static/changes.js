@@ -1,6 +1,7 @@
 // Changes that are made by pointing. Each rewrites the text, which is the case's only state.
 
 import { job, request } from "./api.js";
+import { notice } from "./dom.js";
 import { editor } from "./editor.js";
 
 export const set = (path, value) => ({ op: "set", path, value });
@@ -46,6 +47,7 @@ export const changes = {
       const text = await rewrite(before);
       if (editor.text !== before) throw new Error("The text changed meanwhile, so that change was not made.");
       if (text === before) return;
+      notice("error", ""); // it was about an earlier change
       editor.commit(text);
       rewritten();
       await this.read();

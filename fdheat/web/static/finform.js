@@ -74,7 +74,7 @@ export function finForm(keys) {
   material.name = "fin.material";
   const line = (...parts) => element("div", { className: "controls" }, ...parts);
   return [
-    line(profilePicker(fin, profile), "of", material),
+    line(profilePicker(fin, profile), "of", material, profile.startsWith("straight") ? element("small", {}, "Its two narrow sides pass no heat.") : ""),
     line(...["length", ...sizes].map(size), field("contact at the root", "contact_resistance", "m² K/W", { placeholder: "0" })),
     line(field("as a heat sink: count", "count", ""), field("on a base of", "base_area", "m²")),
     ...conditionRows(),

@@ -4,25 +4,35 @@ import { job } from "./api.js";
 import { changes, remove, set } from "./changes.js";
 import { ask, byId, element, notice } from "./dom.js";
 
-/** Its head is part of the case. False if the user thinks better of it. */
+const SYSTEMS = { Download: "si", "In US units": "us" };
+// Each with its label, and its place in the case.
+const HEAD = {
+  title: ["Title", ["title"]],
+  project: ["Project", ["report", "project"]],
+  client: ["Client", ["report", "client"]],
+  author: ["Author", ["report", "author"]],
+  date: ["Date", ["report", "date"]],
+};
+
+/** Its head is part of the case. Resolves to the system of units, or to null if the user thinks better of it. */
 async function askForHead() {
   await changes.read();
-  const stated = changes.document?.report;
+  const stated = { ...changes.document?.report, title: changes.document?.title };
   const today = new Date().toLocaleDateString("sv"); // which writes 2026-03-09
-  const labels = { project: "Project", client: "Client", author: "Author", date: "Date" };
-  const shown = stated ?? { date: today };
-  const fields = Object.fromEntries(Object.entries(labels).map(([key, label]) => [key, { label, value: shown[key] ?? "" }]));
-  const answer = await ask("The head of the report", "What you enter is kept in the case.", ["Download"], fields);
-  if (!answer) return false;
-  const changed = Object.keys(labels).filter((key) => answer[key].trim() !== (stated?.[key] ?? ""));
-  const editOf = (key) => (answer[key].trim() ? set(["report", key], answer[key].trim()) : remove("report", key));
+  const shown = changes.document?.report ? stated : { ...stated, date: today };
+  const fields = Object.fromEntries(Object.entries(HEAD).map(([key, [label]]) => [key, { label, value: shown[key] ?? "" }]));
+  const given = await ask("The head of the report", "What you enter is kept in the case.", Object.keys(SYSTEMS), fields);
+  if (!given) return null;
+  const changed = Object.keys(HEAD).filter((key) => given[key].trim() !== (stated[key] ?? ""));
+  const editOf = (key) => (given[key].trim() ? set(HEAD[key][1], given[key].trim()) : remove(...HEAD[key][1]));
   if (changed.length) await changes.apply(...changed.map(editOf));
-  return true;
+  return SYSTEMS[given.answer];
 }
 
 /** `question` gives the source, the text and the tolerance. */
 export async function downloadReport(question) {
-  if (!(await askForHead())) return;
+  const units = await askForHead();
+  if (!units) return;
   const name = question().source.name.replace(/\.toml$/i, ".html");
   const control = new AbortController();
   const working = (text) => notice("report", `Making ${name}. ${text}`, { Stop: () => control.abort() });
@@ -38,7 +48,7 @@ export async function downloadReport(question) {
   working("");
   byId("report").disabled = true;
   try {
-    const isDone = await job("report", question(), handlers, control.signal);
+    const isDone = await job("report", { ...question(), units }, handlers, control.signal);
     if (!isDone && !control.signal.aborted) throw new Error(`The making of ${name} was cut off.`);
   } finally {
     byId("report").disabled = false;

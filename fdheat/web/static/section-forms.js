@@ -147,6 +147,6 @@ export async function askForLength(sketch, [start, end]) {
   const along = Number(Math.abs(end[0] - start[0]) > Math.abs(end[1] - start[1]));
   const whole = rounded(sketch.bounds[along][1] - sketch.bounds[along][0]);
   const text = `Psi is the heat of the section, less each flank's U-value times its length. Measure all lengths outside or all inside, as your heat loss calculation does. The section is ${short(whole)} ${sketch.lengthUnit} long in that direction.`;
-  const answer = await ask("The length of this flank", text, ["Add the flank"], { length: { label: `Length, in ${sketch.lengthUnit}`, value: whole } });
+  const answer = await ask("The length of this flank", text, ["Add the flank"], { length: { label: `Length [${sketch.lengthUnit}]`, value: whole } });
   return answer?.length.trim() ? typed(answer.length) : null;
 }

@@ -59,15 +59,15 @@ units = { length = "mm" }
 
 # A floor rests in a wall. A later region covers an earlier one.
 regions = [
-  { boundary = "inside", x = [320, 1320], y = [-1100, 1100] },
-  { material = "mineral wool (100 kg/m3)", x = [0, 120], y = [-1100, 1100] },
-  { material = "clay brick (1600 kg/m3)", x = [120, 320], y = [-1100, 1100] },
-  { material = "concrete (2400 kg/m3)", x = [60, 1320], y = [-100, 100] },
+  { boundary = "inside", x = [-1000, 0], y = [-1100, 1100] },
+  { material = "clay brick (1600 kg/m3)", x = [0, 200], y = [-1100, 1100] },
+  { material = "mineral wool (100 kg/m3)", x = [200, 320], y = [-1100, 1100] },
+  { material = "concrete (2400 kg/m3)", x = [-1000, 260], y = [-100, 100] },
 ]
 
 [boundaries]
 inside = { resistance = 0.13, moisture_resistance = 0.25, ambient = 20, humidity = "50 %" }
-outside = { on = "left", resistance = 0.04, ambient = 0 }
+outside = { on = "right", resistance = 0.04, ambient = 0 }
 
 # psi is the heat beyond that of this length of plain wall.
 [psi]
