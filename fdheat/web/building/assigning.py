@@ -84,9 +84,6 @@ class _Assignment:
         self._takes_leftovers = painters | self._rests
         self._losers = {edges[index].boundary for index in change.edges}
         self._name, self._condition = change.name, change.condition
-        if change.name is None and (self._takes_leftovers - {STAND_IN_NAME}) & self._losers:  # it would take them back
-            insulated = (name for name, keys in self._stated.items() if is_insulated(keys))
-            self._name, self._condition = next(insulated, free_name("adiabatic", self._stated)), {"heat_flux": 0}
         self.owners = [self._name if index in change.edges else edge.boundary for index, edge in enumerate(edges)]
 
     def _edges_of(self, name: str) -> set[int]:
@@ -130,9 +127,21 @@ def assigned(text: str, folder: Path, change: Change) -> str:
         own = {key: value for key, value in change.condition.items() if key != "part_of"}  # the part is the whole room
         film = (setting(("boundaries", room, key), value) for key, value in own.items())
         return edited(text, [*film, removing("boundaries", room, "h")])
-    assignment = _Assignment(document, drawn, edges, change)
     frame = drawn.outline.frame  # where an endless body is cut off depends on its boundaries
     window = in_case_unit(drawn, (frame.core + np.array([-2, 2]) * frame.size).T).ravel()
-    changed = edited(text, assignment.edits())
-    _check(changed, folder, _lengths(drawn, edges, assignment.owners, window), window)
-    return changed
+
+    def checked(change: Change) -> str:
+        assignment = _Assignment(document, drawn, edges, change)
+        changed = edited(text, assignment.edits())
+        _check(changed, folder, _lengths(drawn, edges, assignment.owners, window), window)
+        return changed
+
+    try:
+        return checked(change)
+    except CaseError:
+        if change.name is not None:
+            raise
+    # A `boundary` region or the "rest" would take edges that no boundary has. So these get one that passes no heat.
+    stated = tables_in(document, "boundaries")
+    name = next((name for name, keys in stated.items() if is_insulated(keys)), free_name("adiabatic", stated))
+    return checked(Change(edges=change.edges, name=name, condition={"heat_flux": 0}))
