@@ -475,7 +475,7 @@ def third_temperature(draft: Draft) -> None:
 def isothermal(draft: Draft) -> None:
     boundary = draft.document["boundaries"].get("pipe", draft.a)
     if boundary is not draft.a and draft.rng.random() < 0.5:
-        boundary.clear()
+        del boundary["h"], boundary["ambient"]
         boundary["heat_rate"] = float(draft.rng.choice([0, 20]))
     boundary["isothermal"] = True
 
