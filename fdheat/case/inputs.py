@@ -50,7 +50,7 @@ def number_at(case: Case, place: Place) -> Any:
         return library()[str(place[1])].k
     if raw is None or isinstance(raw, dict) or as_list(raw) is not None or callable(raw):
         return None
-    scope = Scope(case.units.written or case.units, case._parameters, case.coordinates, case.model)
+    scope = Scope(case.units.as_written, case._parameters, case.coordinates, case.model)
     rule = Rule(kind, "any", "both", endless=True, total=kind_of(place, Total()) if _may_be_total(place) else None)
     return (read_total_or_density if rule.total else read_value)(raw, rule, scope)
 
@@ -72,7 +72,7 @@ def input_of(case: Case, name: str) -> Input:
         raise CaseError(f"cannot vary {name}: {error}") from None
     kind = kind_of(place, number)
     assert kind is not None
-    unit = (case.units.written or case.units).of(kind)
+    unit = case.units.as_written.of(kind)
     return Input(
         name, float(unit.from_si(number)) if isinstance(number, float) else None, unit.name or kind.si, place, kind
     )

@@ -97,7 +97,7 @@ def check(
     seen = preview(loaded)
     state = "not finished" if loaded.todo else "no faults found"
     tables = input_tables(case_in_system(loaded, units), model_in_system(seen.model, units), seen.mesh)
-    document = Document(loaded.title or "Untitled case", f"{loaded.model}: {state}.", [*tables], seen.warnings)
+    document = Document(loaded._heading, f"{loaded.model}: {state}.", [*tables], seen.warnings)
     with console.then(lambda: console.show(document)):
         if plot:
             loaded.plot(plot, units=units, slices=cuts)

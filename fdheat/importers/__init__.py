@@ -53,5 +53,5 @@ def import_drawing(data: bytes, name: Path, options: Options) -> Imported:
     try:
         from_text(as_toml(draft))
     except CaseError as error:
-        draft.todo += [f"Mend {Fault(fault.cause, fault.place)}." for fault in error.faults]
+        draft.todo += [f"Mend {fault.without_file}." for fault in error.faults]
     return Imported(as_toml(draft), draft)

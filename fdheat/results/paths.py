@@ -154,7 +154,7 @@ def shown_unit(name: str, units: Units, measures: Measures | None = None) -> Uni
         return Unit("hr ft °F/Btu", 1 / units.shown("W/(m K)").scale)
     if measure != _AS_TEMPERATURE:
         return units.shown(measure)
-    held, wanted = (units.written or units).temperature, units.temperature
+    held, wanted = units.as_written.temperature, units.temperature
     offset = 0.0 if name.endswith(".error") else held.from_si(wanted.offset)
     return Unit(wanted.symbol, wanted.scale / held.scale, offset)
 

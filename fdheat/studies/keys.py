@@ -74,7 +74,7 @@ def _conductivity(case: Case, model: Model, place: Place) -> Conductivity | None
         index
         for index, medium in enumerate(model.media)
         if medium and not medium.air
-        if medium.k_place == place or (medium.k_place[-1] == "material" and place[:2] == ("materials", medium.label))
+        if medium.k_place == place or (medium.from_library and place[:2] == ("materials", medium.label))
     ]
     return Conductivity(tuple(regions), axes) if regions else None
 

@@ -11,7 +11,7 @@ def point_text(inputs: Mapping[str, float], digits: int = 6) -> str:
 
 def causes_of(error: CaseError) -> str:
     """On one line, and without the file."""
-    return "; ".join(str(Fault(fault.cause, fault.place)) for fault in error.faults)
+    return "; ".join(fault.without_file for fault in error.faults)
 
 
 def first_cause(error: CaseError) -> str:

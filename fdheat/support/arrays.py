@@ -11,6 +11,8 @@ Array = NDArray[Any]
 EPSILON = float(np.finfo(float).eps)
 # Added to a divisor that may be zero. It is far below any value in a case, and its inverse is still finite.
 TINY = 1e-290
+# Steps by this part of a whole never come back to a place, and spread any run of them most evenly.
+GOLDEN = (5**0.5 - 1) / 2
 
 
 def scatter(index: Array, values: Array, size: int) -> Array:

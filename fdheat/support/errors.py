@@ -23,6 +23,11 @@ class Fault:
         where = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
         return ": ".join(filter(None, [where, place_name(self.place), self.cause]))
 
+    @property
+    def without_file(self) -> str:
+        """The place and the cause, for where a file's name and line would mean nothing."""
+        return str(Fault(self.cause, self.place))
+
 
 class CaseError(ValueError):
     """Input that cannot be solved. The message names each place and cause, one to a line.

@@ -18,7 +18,7 @@ from fdheat.output.reports.page import as_page
 from fdheat.output.systems import in_system
 from fdheat.solver.adapt.sampling import sampler_to_draw
 from fdheat.solver.adapt.targets import Step
-from fdheat.support.errors import CaseError, Fault, shown
+from fdheat.support.errors import CaseError, shown
 from fdheat.support.shipped import examples
 
 from .building.jobs import resize, rewrite, sketch
@@ -43,9 +43,7 @@ _last_solid: dict[tuple[str, str, float | None], Viewer] = {}
 def faults_of(error: CaseError, path: str | None) -> list[dict[str, Any]]:
     """Only a fault in the case itself has a line in the editor."""
     return [
-        {"text": str(Fault(fault.cause, fault.place)), "line": fault.line}
-        if fault.file in (None, path)
-        else {"text": str(fault)}
+        {"text": fault.without_file, "line": fault.line} if fault.file in (None, path) else {"text": str(fault)}
         for fault in error.faults
     ]
 

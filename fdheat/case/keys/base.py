@@ -198,6 +198,10 @@ class Case(Part):
     __eq__ = object.__eq__
     __hash__ = object.__hash__
 
+    @property
+    def _heading(self) -> str:
+        return self.title or "Untitled case"
+
     def __repr__(self) -> str:
         return f"<{self.model} case {self.title!r} with boundaries {', '.join(self.boundaries)}>"
 

@@ -226,9 +226,13 @@ class Units:
             return self.length
         return self.temperature if kind == TEMPERATURE else Unit("", 1.0)
 
+    @property
+    def as_written(self) -> "Units":
+        return self.written or self
+
     def in_system(self, system: str) -> "Units":
         """These for "si", which leaves a case's own lengths and temperatures as they are; or those of "us"."""
-        return self if system == "si" else Units(_INCH, _FAHRENHEIT, self.origin, self.written or self)
+        return self if system == "si" else Units(_INCH, _FAHRENHEIT, self.origin, self.as_written)
 
     def shown(self, si: str) -> Unit:
         """The unit in which to show a value, from the name of its SI unit."""

@@ -9,12 +9,11 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from fdheat.solver.model.boundary import Boundary
 from fdheat.solver.model.model import Model
+from fdheat.support.arrays import GOLDEN
 
 TEMPERATURE_MAP = "RdYlBu_r"
 _FILLS = ["#f3e2a9", "#c9d7e8", "#e8b9a5", "#c5dfb9", "#d7c3e0", "#b9dedb", "#d9d9d9", "#efc9dc", "#d8c3a0", "#a9bfd0"]
 _EDGES = ["#b8901a", "#3f6fa8", "#b5532d", "#4f8f3a", "#7e4f9a", "#2b8f88", "#666666", "#b8467f", "#80602a", "#2f4f6a"]
-# Steps by this part of the colour wheel never come back to a hue, and keep neighbours far apart.
-_GOLDEN = (5**0.5 - 1) / 2
 # The colour maps of warm, cold and other boundaries, and the part of each that is strong enough for a line.
 _WARM, _COLD, _BETWEEN, _INSULATED = "Reds", "Blues", "Purples", "Greys"
 _ALONE, _SHADES = 0.72, (0.95, 0.4)
@@ -26,7 +25,7 @@ def material_colours(number: int) -> tuple[str, str]:
     """The fill and the edge."""
     if number < len(_FILLS):
         return _FILLS[number], _EDGES[number]
-    hue, lightness = number * _GOLDEN % 1, (0.62, 0.72, 0.52)[number % 3]
+    hue, lightness = number * GOLDEN % 1, (0.62, 0.72, 0.52)[number % 3]
     return to_hex(colorsys.hls_to_rgb(hue, lightness, 0.5)), to_hex(colorsys.hls_to_rgb(hue, 0.3, 0.5))
 
 

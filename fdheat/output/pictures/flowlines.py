@@ -7,15 +7,13 @@ import numpy as np
 
 from fdheat.solver.fields.base import Sampling
 from fdheat.solver.mesh.base import Mesh
-from fdheat.support.arrays import Array
+from fdheat.support.arrays import GOLDEN, Array
 
 from .sheets import side_ends
 
 _LINES = 24
 # Where walls take the same heat in many times over, each channel carries more, so as to keep to this many lines.
 _MOST_LINES = 600
-# Steps by this part of the way from 0 to 1 spread any run of neighbouring lines evenly over it.
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 def _trace(field: Sampling, outflow: Array, conducted: Array, start: int, t: float, least: float) -> Array:
@@ -121,6 +119,6 @@ def flow_lines(field: Sampling, mesh: Mesh, generated: float, first_wall: float 
     channel = max(entering.sum() / _LINES, (entering.sum() + brought.sum()) / _MOST_LINES)
     starts = [*_starts(sides, entering, channel), *_starts(walls, brought, channel)]
     return [
-        _trace(field, outflow, conducted, side, t, least=(0.5 + number * _GOLDEN) % 1)
+        _trace(field, outflow, conducted, side, t, least=(0.5 + number * GOLDEN) % 1)
         for number, (side, t) in enumerate(starts)
     ]

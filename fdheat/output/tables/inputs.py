@@ -148,7 +148,7 @@ def _table(title: str, headings: list[str], rows: Iterable[list[str]], numeric: 
 
 
 def _parameter(case: Case, parameter: Parameter) -> str:
-    term, written = parameter.term, case.units.written or case.units
+    term, written = parameter.term, case.units.as_written
     if not term.has_units:
         return ""
     if term.dimension == units.TEMPERATURE.dimension and not parameter.only_difference:
@@ -341,7 +341,7 @@ def material_tables(model: Model, mesh: Mesh) -> list[Table]:
     """Each material that is not painted over, with where its k came from."""
     rows = {}
     for medium in filter(None, (model.media[index] for index in mesh.regions_present)):
-        from_library = medium.k_place[-1] == "material"
+        from_library = medium.from_library
         source = f"library: {library()[medium.label].source}" if from_library else "given in the case"
         k = _conductivity(model, medium)
         rules = "; ".join(dict.fromkeys(air.rule for air in medium.air))

@@ -237,7 +237,7 @@ def summarise(result: ResultData) -> Document:
         _comparison_table(result),
     ]
     return Document(
-        title=result.case.title or "Untitled case",
+        title=result.case._heading,
         lead=lead,
         parts=[table for table in tables if table.rows],
         warnings=list(result.warnings),

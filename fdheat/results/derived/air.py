@@ -29,7 +29,7 @@ def cavities(model: Model) -> dict[str, Cavity]:
 
 
 def library_materials(solved: Model) -> dict[str, Entry]:
-    return {medium.label: library()[medium.label] for medium in solved.solids if medium.k_place[-1] == "material"}
+    return {medium.label: library()[medium.label] for medium in solved.solids if medium.from_library}
 
 
 def air_warnings(solution: Solution) -> list[str]:

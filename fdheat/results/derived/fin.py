@@ -92,7 +92,7 @@ def is_whole(count: Any) -> Any:
 
 def is_base_in_doubt(case: Case, count: Any, root_area: Any, base_area: Any) -> Any:
     """Whether the fins are very sparse, and would fit too if the base's area were in the case's unit of length."""
-    scale = (case.units.written or case.units).length.scale
+    scale = case.units.as_written.length.scale
     return (scale < 1) & (np.maximum(count, 1) * root_area <= min(scale**2, _SPARSEST) * base_area)
 
 

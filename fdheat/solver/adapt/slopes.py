@@ -17,7 +17,7 @@ from fdheat.solver.goals.points import Interface, Probe, RegionPoint, patch_load
 from fdheat.solver.model.conductors import Conductivity, Conductor, FilmOf, films_of
 from fdheat.solver.model.model import Model
 from fdheat.solver.model.section import Section
-from fdheat.support.arrays import TINY, Array, scatter
+from fdheat.support.arrays import GOLDEN, TINY, Array, scatter
 
 from .couplings import base_case, place_of_extreme
 from .level import Level
@@ -32,8 +32,6 @@ _CAUTION = 2.0
 _STEEPEST = 16.0
 # In the second solve, each k and film is changed by a factor between this and its inverse.
 _DISTURBANCE = 2.0
-# Multiples of the golden ratio spread most evenly, so that any two materials get unlike factors.
-_GOLDEN = (5**0.5 - 1) / 2
 # An extreme may truly lie wherever the field is within this many bars of it. So many such places are tried.
 _RIVAL_BARS, _MOST_RIVALS = 2.0, 3
 
@@ -54,7 +52,7 @@ def _disturbed(model: Model) -> Model:
             alike.setdefault((medium.k_place if medium.k_place[-1] == "k" else medium.label, axis), []).append(index)
     conductors: list[Conductor] = [Conductivity(tuple(regions), key[1:]) for key, regions in alike.items()]  # type: ignore[index]
     for number, conductor in enumerate([*conductors, *films_of(model)], start=1):
-        model = conductor.scaled(model, _DISTURBANCE ** (2 * (number * _GOLDEN % 1) - 1))
+        model = conductor.scaled(model, _DISTURBANCE ** (2 * (number * GOLDEN % 1) - 1))
     return model
 
 

@@ -24,6 +24,11 @@ class Medium:
     emissivity: tuple[float, float] | None = None  # of a cavity's walls
     surface_emissivity: float | None = None  # of its own surfaces toward a cavity, if it has one
 
+    @property
+    def from_library(self) -> bool:
+        """Its k is then given by nothing but the material's name."""
+        return self.k_place[-1] == "material"
+
     def law(self, axis: int) -> Law:
         return self.k[axis if len(self.k) > 1 else 0]
 

@@ -103,4 +103,4 @@ def map_tables(findings: MapFindings) -> list[Table]:
 
 def summarise_map(findings: MapFindings) -> Document:
     lead = f"{counted(findings.solves, 'solve')}. {MEANING_OF_RANGES}"
-    return Document(findings.case.title or "Untitled case", lead, [*map_tables(findings)], findings.warnings)
+    return Document(findings.case._heading, lead, [*map_tables(findings)], findings.warnings)

@@ -136,5 +136,5 @@ class Fitted(ShownAsDocument):
     def _document(self, units: str = "si") -> Document:
         lead = f"Least squares on {counted(len(self.residuals), 'measurement')}."
         tables = [self._input_table(), self._residual_table(units)]
-        title = self.result.case.title or "Untitled case"
+        title = self.result.case._heading
         return Document(title, lead, [*tables], [*self.warnings, *self.result.warnings])

@@ -84,7 +84,7 @@ def summarise_sweep(sweep: SweepTable, names: Sequence[str], most_rows: int = 20
     said = {point.message: point for point in reversed(sweep.points) if point.message}
     warnings = [f"{point_text(point.parameters)}: {message}" for message, point in list(said.items())[::-1][:10]]
     table = Table("", headings, rows, tuple(range(len(sweep.axes) + len(columns))), notes)
-    return Document(sweep.case.title or "Untitled case", lead, [table], warnings)
+    return Document(sweep.case._heading, lead, [table], warnings)
 
 
 def varied_axes(axes: dict[str, list[float]]) -> dict[str, list[float]]:

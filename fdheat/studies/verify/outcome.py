@@ -158,7 +158,7 @@ class Verification(ShownAsDocument):
             parts.append(_orders_table(self.orders, _labels(self.files)))
         parts += [_values_table(result, shown, len(reference._model.coordinates)) for result in self.got.values()]
         lead = f"Held against a reference of {reference.cells:,} cells. The bars are its own doubt."
-        return Document(reference.case.title or "Untitled case", lead, parts, list(self.warnings))
+        return Document(reference.case._heading, lead, parts, list(self.warnings))
 
     def table(self, *, units: str = "si") -> str:
         """The errors and the orders as text, in "si" or "us" units."""
