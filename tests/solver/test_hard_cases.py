@@ -126,3 +126,14 @@ def test_a_given_heat_moves_the_cut_off_out_for_the_temperatures():
     )
     assert not result.warnings
     assert_holds(result.hottest, 1.0, limit=0.02)
+
+
+def test_the_last_of_a_narrow_source_s_tail_is_within_the_bar():
+    centre, width, start = 0.4589868663077789, 1.0001571048111758e-05, 0.4281321365569386
+    source = f"3e6*exp(-((x - {centre})/{width})**2)"
+    regions = [{"k": 1, "x": [start, 0.5], "y": [0, 1], "source": source}, {"k": 1, "x": [0, start], "y": [0, 1]}]
+    case = fdheat.from_dict(
+        {"model": "planar", "regions": regions, "boundaries": {"b": {"on": "right", "temperature": 0}}}
+    )
+    heat = fdheat.solve(case).heat_rate("b")
+    assert abs(heat.value + 3e6 * width * np.sqrt(np.pi)) <= heat.error

@@ -103,7 +103,7 @@ class _Ray:
             peaks = largest[octave] == around.max() > _PROMINENCE * max(around[0], around[-1])
             if peaks and largest[octave] > _FAINT * np.abs(values).max() and distances[octave] < widest:
                 half_width = self._halfway(int(changes[:, octave].argmax()), *distances[octave : octave + 2])
-                tail = distances[:-1][largest > _NO_TAIL * largest[octave]].max()
+                tail = distances[1:][largest > _NO_TAIL * largest[octave]].max()
                 count = np.log(min(_SPACING * tail, farthest) / half_width) / np.log(_SPACING)
                 return (half_width * _SPACING ** np.arange(max(int(count), 1) + 1)).tolist()
         return []
